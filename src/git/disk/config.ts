@@ -1,0 +1,100 @@
+import { dirname } from 'node:path';
+import { Problem } from '../../problem.js';
+import { type ConfigEntry, parseConfig } from './config-syntax.js';
+import { readText } from './files.js';
+import { expandPath } from './paths.js';
+
+const DEEPEST_INCLUDE = 10;
+
+export function booleanOf(value: string | null): boolean | undefined {
+  if (value === null || /^(?:true|yes|on|-?[1-9]\d*)$/i.test(value)) return true;
+  return /^(?:false|no|off|0|)$/i.test(value) ? false : undefined;
+}
+
+/** Git config as far as it is certain, beside the entries that only git can say whether it reads. */
+export class Config {
+  constructor(
+    readonly entries: readonly ConfigEntry[] = [],
+    /** From under an `includeIf`, say. */
+    readonly doubtful: readonly ConfigEntry[] = [],
+  ) {}
+
+  /** Later layers win, as in git. */
+  static layered(layers: readonly Config[]): Config {
+    return new Config(
+      layers.flatMap((layer) => layer.entries),
+      layers.flatMap((layer) => layer.doubtful),
+    );
+  }
+
+  get(key: string): string | undefined {
+    return this.entries.findLast((entry) => entry.key === key)?.value ?? undefined;
+  }
+
+  getAll(key: string): string[] {
+    return this.entries.filter((entry) => entry.key === key).map((entry) => entry.value ?? '');
+  }
+
+  getBoolean(key: string): boolean | undefined {
+    const entry = this.entries.findLast((candidate) => candidate.key === key);
+    return entry && booleanOf(entry.value);
+  }
+
+  /** The entries `section.<subsection>.name`, in file order. */
+  named(section: string, name: string): (ConfigEntry & { subsection: string })[] {
+    const start = `${section}.`;
+    const end = `.${name}`;
+    return this.entries
+      .filter(
+        ({ key }) => key.startsWith(start) && key.endsWith(end) && key.length > start.length + name.length,
+      )
+      .map(({ key, value, file }) => ({
+        key,
+        value,
+        file,
+        subsection: key.slice(start.length, -end.length),
+      }));
+  }
+
+  hasDoubtAbout(keys: RegExp): boolean {
+    return this.doubtful.some(({ key }) => keys.test(key) || isInclude(key));
+  }
+
+  /** True where git might read a value for the key. */
+  mayHave(key: string): boolean {
+    return [...this.entries, ...this.doubtful].some((entry) => entry.key === key);
+  }
+}
+
+function isInclude(key: string): boolean {
+  return key === 'include.path' || (key.startsWith('includeif.') && key.endsWith('.path'));
+}
+
+/** Puts what each include names in its place. One that only git can locate stays, as doubtful. */
+export function withIncludes(own: readonly ConfigEntry[], home: string, depth = 0): Config {
+  if (!own.some(({ key }) => isInclude(key))) return new Config(own);
+  return Config.layered(
+    own.map((entry) => {
+      const { key, value, file } = entry;
+      if (!isInclude(key)) return new Config([entry]);
+      if (!value || /^(?:~[^/]|%\(|:\()/.test(value)) return new Config([], [entry]);
+      const read = (): Config => readConfig(expandPath(value, { cwd: dirname(file), home }), home, depth + 1);
+      if (key === 'include.path') return read();
+      try {
+        return asDoubtful(read());
+      } catch {
+        return new Config([], [entry]);
+      }
+    }),
+  );
+}
+
+export function asDoubtful({ entries, doubtful }: Config): Config {
+  return new Config([], [...entries, ...doubtful]);
+}
+
+/** One file with its includes. A missing file is empty. */
+export function readConfig(file: string, home: string, depth = 0): Config {
+  if (depth > DEEPEST_INCLUDE) throw new Problem('failed', `${file} includes itself; remove that include`);
+  return withIncludes(parseConfig(readText(file) ?? '', file), home, depth);
+}

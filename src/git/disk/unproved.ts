@@ -1,0 +1,2 @@
+/** The files hold something that only git can judge. The message says what. */
+export class Unproved extends Error {}

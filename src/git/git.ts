@@ -1,0 +1,111 @@
+import { dirname } from 'node:path';
+import { Problem } from '../problem.js';
+import { redact } from '../url/login.js';
+import type { Command, Environment, Outcome } from './process/command.js';
+import type { Processes } from './process/processes.js';
+
+/** What git sets for its hooks to pin them to one repository. Inherited, it would pin all our children. */
+const REPOSITORY_VARIABLES = new Set([
+  'GIT_ALTERNATE_OBJECT_DIRECTORIES',
+  'GIT_COMMON_DIR',
+  'GIT_CONFIG',
+  'GIT_DIR',
+  'GIT_GRAFT_FILE',
+  'GIT_IMPLICIT_WORK_TREE',
+  'GIT_INDEX_FILE',
+  'GIT_INTERNAL_SUPER_PREFIX',
+  'GIT_NAMESPACE',
+  'GIT_NO_REPLACE_OBJECTS',
+  'GIT_OBJECT_DIRECTORY',
+  'GIT_PREFIX',
+  'GIT_QUARANTINE_PATH',
+  'GIT_REPLACE_REF_BASE',
+  'GIT_SHALLOW_FILE',
+  'GIT_WORK_TREE',
+]);
+
+const LARGEST_ANSWER = 256 * 2 ** 20;
+/** We read git's messages, so they must be in English. The rest of the locale stays for hooks. */
+export const UNTRANSLATED: Environment = { LANGUAGE: 'C', LC_MESSAGES: 'C' };
+const READ_ONLY: Environment = { GIT_OPTIONAL_LOCKS: '0', GIT_NO_LAZY_FETCH: '1' };
+
+export function isRepositoryVariable(name: string): boolean {
+  return REPOSITORY_VARIABLES.has(name);
+}
+
+export function needsGit(what: string): Problem {
+  return new Problem('failed', `${what} needs git; install it, or add it to PATH`);
+}
+
+/** Git's complaint on one line, without its advice and progress. */
+export function complaintOf({ code, stderr }: Outcome): string {
+  const lines = stderr
+    .split(/[\r\n]+/)
+    .filter(
+      (line) =>
+        !/^(?:hint:|Cloning into|From |Please make sure|and the repository| [ *+=t!-] |\s*$)/.test(line),
+    )
+    .map((line) => line.replace(/^(?:fatal|error): /, '').trim());
+  return redact([...new Set(lines)].slice(-6).join(' ')).slice(0, 1000) || `git ended with exit code ${code}`;
+}
+
+interface RunOptions {
+  /** An exit code that is an answer, not a failure. */
+  alsoFine?: number;
+  env?: Environment;
+}
+
+/** Runs the git program in a repository. */
+export class Git {
+  readonly #find: () => string | undefined;
+  readonly #processes: () => Promise<Processes>;
+  #found: { program: string | undefined } | undefined;
+
+  constructor(find: () => string | undefined, processes: () => Promise<Processes>) {
+    this.#find = find;
+    this.#processes = processes;
+  }
+
+  /** Undefined where there is none on PATH. */
+  get program(): string | undefined {
+    this.#found ??= { program: this.#find() };
+    return this.#found.program;
+  }
+
+  /** The ceiling keeps git from taking an outer repository for a damaged one. */
+  command({ path }: { path: string }, args: readonly string[], env: Environment = {}): Command {
+    if (!this.program) throw needsGit('this repository');
+    return { program: 'git', args, cwd: path, env: { GIT_CEILING_DIRECTORIES: dirname(path), ...env } };
+  }
+
+  /** Git's output; a failure is thrown with git's reason. */
+  async run(
+    repository: { path: string },
+    args: readonly string[],
+    options: RunOptions = {},
+  ): Promise<string> {
+    const command = this.command(repository, args, { ...UNTRANSLATED, ...options.env });
+    const outcome = await (await this.#processes()).capture({ ...command, maxBytes: LARGEST_ANSWER });
+    if (outcome.code !== 0 && outcome.code !== options.alsoFine)
+      throw new Problem('failed', complaintOf(outcome));
+    if (outcome.truncated)
+      throw new Problem('failed', 'git printed more than 256 MiB; look at it with git itself');
+    // Git carries on past these, and its answer then leaves out work that may be there.
+    if (
+      /^warning: (?:could not open directory|ignoring broken ref)|: Permission denied$/m.test(outcome.stderr)
+    ) {
+      throw new Problem('failed', complaintOf(outcome));
+    }
+    return outcome.stdout;
+  }
+
+  /** `run` for a question: it writes nothing, takes no lock, fetches nothing and starts no monitor. */
+  read(repository: { path: string }, args: readonly string[], options: RunOptions = {}): Promise<string> {
+    const env = { ...READ_ONLY, ...options.env };
+    return this.run(repository, ['-c', 'core.fsmonitor=false', ...args], { ...options, env });
+  }
+}
+
+export function linesOf(output: string): string[] {
+  return output.split('\n').filter(Boolean);
+}

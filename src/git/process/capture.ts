@@ -1,0 +1,36 @@
+import { constants } from 'node:os';
+import type { Outcome } from './command.js';
+
+const DEFAULT_MAX_BYTES = 8 * 2 ** 20;
+
+/** Keeps the start of a stream, so that any amount of output costs bounded memory. */
+export class Capture {
+  readonly #chunks: Uint8Array[] = [];
+  #room: number;
+  truncated = false;
+
+  constructor(maxBytes: number = DEFAULT_MAX_BYTES) {
+    this.#room = maxBytes;
+  }
+
+  /** Copies what it keeps, so the caller may use its buffer again. */
+  add(chunk: Uint8Array): void {
+    const kept = chunk.subarray(0, this.#room);
+    if (kept.length > 0) this.#chunks.push(Buffer.from(kept));
+    this.#room -= kept.length;
+    this.truncated ||= kept.length < chunk.length;
+  }
+
+  toString(): string {
+    return this.#chunks.length === 0 ? '' : Buffer.concat(this.#chunks).toString();
+  }
+}
+
+export function outcomeOf(code: number, stdout: Capture, stderr: Capture): Outcome {
+  const truncated = stdout.truncated || stderr.truncated;
+  return { code, stdout: stdout.toString(), stderr: stderr.toString(), truncated };
+}
+
+export function shellCode(exitCode: number | null | undefined, signal: string | null | undefined): number {
+  return exitCode ?? 128 + (constants.signals[signal as keyof typeof constants.signals] ?? 0);
+}

@@ -1,0 +1,36 @@
+/** An undefined value is an unset variable. */
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+export interface Command {
+  program: string;
+  args: readonly string[];
+  cwd: string;
+  /** Changes to the run's environment. */
+  env?: Environment;
+  timeoutMs?: number;
+  /** How much of each stream is kept. */
+  maxBytes?: number;
+  signal?: AbortSignal;
+}
+
+export interface Outcome {
+  /** As a shell gives it: 128+n after signal n. */
+  code: number;
+  stdout: string;
+  stderr: string;
+  truncated: boolean;
+}
+
+/** A command that has been started. */
+export interface Running {
+  /** It and all its descendants belong to the command. */
+  pid: number | undefined;
+  outcome: Promise<Outcome>;
+}
+
+export const TIMED_OUT = 124;
+export const NOT_EXECUTABLE = 126;
+export const NOT_FOUND = 127;
+
+/** How long a command's background processes may go on writing after it has ended. */
+export const LATE_OUTPUT_MS = 100;

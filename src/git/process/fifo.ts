@@ -1,0 +1,46 @@
+import { closeSync, constants, openSync, readSync } from 'node:fs';
+import { Socket } from 'node:net';
+import { codeOf } from '../../problem.js';
+import type { Capture } from './capture.js';
+
+const READ_WITHOUT_WAITING = constants.O_RDONLY | constants.O_NONBLOCK;
+/** More than a pipe holds, so that one `drain` empties it but no writer can keep it busy. */
+const MOST_READS = 32;
+const scratch = Buffer.allocUnsafe(65536);
+
+/** The reading end of a named pipe that one command after another writes to. */
+export class Fifo {
+  readonly #descriptor: number;
+  #follower: Socket | undefined;
+
+  constructor(readonly path: string) {
+    this.#descriptor = openSync(path, READ_WITHOUT_WAITING);
+  }
+
+  /** Reads as data arrives, for a command that may write more than the pipe holds. */
+  follow(capture: Capture): void {
+    this.#follower = new Socket({ fd: openSync(this.path, READ_WITHOUT_WAITING), writable: false });
+    this.#follower.on('data', (chunk: Buffer) => capture.add(chunk)).on('error', () => {});
+  }
+
+  /** Reads what is there now. True when no process has the pipe open for writing any more. */
+  drain(capture: Capture): boolean {
+    this.#follower?.destroy();
+    this.#follower = undefined;
+    try {
+      for (let reads = 0; reads < MOST_READS; reads++) {
+        const length = readSync(this.#descriptor, scratch);
+        if (length === 0) return true;
+        capture.add(scratch.subarray(0, length));
+      }
+    } catch (error) {
+      if (codeOf(error) !== 'EAGAIN') throw error;
+    }
+    return false;
+  }
+
+  close(): void {
+    this.#follower?.destroy();
+    closeSync(this.#descriptor);
+  }
+}

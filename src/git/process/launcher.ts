@@ -1,0 +1,108 @@
+import { rmSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Capture, outcomeOf, shellCode } from './capture.js';
+import { type Command, type Environment, LATE_OUTPUT_MS, type Outcome, type Running } from './command.js';
+import { Fifo } from './fifo.js';
+import { fragileVariables, launcherScript, withoutShellNotice } from './launcher-script.js';
+import { quote } from './quote.js';
+
+/** A command that is over sooner has its output read in one go, without the cost of streams. */
+const FOLLOW_AFTER_MS = 40;
+const LATE_OUTPUT_POLL_MS = 10;
+
+export class NoLauncher extends Error {}
+
+/**
+ * A small long-lived `sh` that starts one command after another, because forking it costs a fraction of
+ * forking Node. It has a session of its own, so nothing that it starts can prompt on the terminal.
+ * Commands go in on its standard input, exit codes come out, and output travels through two named pipes.
+ */
+export class Launcher {
+  /** False once it has ended, or while something from its last command may still write to its pipes. */
+  isReusable = true;
+  readonly #env: Environment;
+  readonly #fragile: string[];
+  #pipes: Fifo[] = [];
+  #pid: number | undefined;
+  #input: { write: (text: string) => unknown; end: () => unknown } | undefined;
+  #answer: (code: number) => void = () => {};
+
+  private constructor(env: Environment) {
+    this.#env = env;
+    this.#fragile = fragileVariables(env);
+  }
+
+  /** The pipes get their names from `pathPrefix`. */
+  static async start(env: Environment, pathPrefix: string): Promise<Launcher> {
+    const { execa } = await import('execa');
+    const launcher = new Launcher(env);
+    const shell = execa('/bin/sh', [], {
+      cwd: '/',
+      env,
+      extendEnv: false,
+      stderr: 'ignore',
+      detached: true,
+      buffer: false,
+      reject: false,
+      cleanup: false,
+    });
+    if (shell.pid === undefined) throw new NoLauncher();
+    launcher.#pid = shell.pid;
+    launcher.#input = shell.stdin;
+    shell.stdout.on('data', (line: Buffer) => launcher.#answer(Number(line.toString())));
+    shell.once('exit', (exitCode, signal) => {
+      launcher.isReusable = false;
+      launcher.#answer(shellCode(exitCode, signal));
+    });
+
+    const paths = [`${pathPrefix}.out`, `${pathPrefix}.err`];
+    if ((await launcher.#ask(`command -p mkfifo -m 600 ${paths.map(quote).join(' ')}`)) !== 0) {
+      launcher.close();
+      throw new NoLauncher();
+    }
+    launcher.#pipes = paths.map((path) => new Fifo(path));
+    return launcher;
+  }
+
+  run(command: Command): Running {
+    return { pid: this.#pid, outcome: this.#outcomeOf(command) };
+  }
+
+  close(): void {
+    this.#input?.end();
+    for (const pipe of this.#pipes.splice(0)) {
+      pipe.close();
+      rmSync(pipe.path, { force: true });
+    }
+  }
+
+  #ask(script: string): Promise<number> {
+    return new Promise((resolve) => {
+      this.#answer = resolve;
+      this.#input?.write(`${script}; echo $?\n`);
+    });
+  }
+
+  async #outcomeOf(command: Command): Promise<Outcome> {
+    const [out, err] = this.#pipes as [Fifo, Fifo];
+    const stdout = new Capture(command.maxBytes);
+    const stderr = new Capture(command.maxBytes);
+    const follower = setTimeout(() => {
+      out.follow(stdout);
+      err.follow(stderr);
+    }, FOLLOW_AFTER_MS);
+    const script = launcherScript(command, this.#env, this.#fragile);
+    const code = await this.#ask(`${script} </dev/null >${quote(out.path)} 2>${quote(err.path)}`);
+    clearTimeout(follower);
+
+    const isSilent = (): boolean => [out.drain(stdout), err.drain(stderr)].every(Boolean);
+    for (let waited = 0; !isSilent(); waited += LATE_OUTPUT_POLL_MS) {
+      // It left a background process behind, whose words must not count as the next command's.
+      this.isReusable = false;
+      if (waited >= LATE_OUTPUT_MS) break;
+      await sleep(LATE_OUTPUT_POLL_MS);
+    }
+    const outcome = outcomeOf(code, stdout, stderr);
+    return { ...outcome, stderr: withoutShellNotice(command, code, outcome.stderr) };
+  }
+}

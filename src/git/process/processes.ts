@@ -1,0 +1,147 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Pool } from '../../iter/pool.js';
+import { Semaphore } from '../../iter/semaphore.js';
+import { readText } from '../disk/files.js';
+import { type Command, type Environment, type Outcome, type Running, TIMED_OUT } from './command.js';
+import { startDirect, type Wiring } from './direct.js';
+import { endTree } from './end-tree.js';
+import { Launcher, NoLauncher } from './launcher.js';
+import { hasTerminal } from './terminal.js';
+import { which } from './which.js';
+
+const DESCRIPTORS_A_CHILD = 6;
+const DESCRIPTORS_KEPT_FREE = 36;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** How many children fit under the limit on open files. */
+function childLimit(): number {
+  const limit = /^Max open files +(\d+)/m.exec(readText('/proc/self/limits') ?? '')?.[1] ?? 256;
+  return Math.max(1, Math.floor((Number(limit) - DESCRIPTORS_KEPT_FREE) / DESCRIPTORS_A_CHILD));
+}
+
+/** Starts all child processes of a run, and ends each with its descendants when told to. */
+export class Processes {
+  readonly #env: Environment;
+  readonly #children = new Semaphore(childLimit());
+  readonly #launchers: Pool<Launcher>;
+  readonly #running = new Set<() => Promise<void>>();
+  #pipeFolder: string | undefined;
+  #launchersMade = 0;
+  #canLaunch = process.platform !== 'win32';
+  #terminalModes: Promise<string | undefined> | undefined;
+  #closing: Promise<void> | undefined;
+
+  constructor(env: Environment) {
+    this.#env = env;
+    this.#launchers = new Pool({
+      limit: 0,
+      make: () => Launcher.start(env, this.#nextPipePrefix()),
+      discard: (launcher) => launcher.close(),
+      isReusable: (launcher) => launcher.isReusable,
+    });
+  }
+
+  /** Runs a command with no input and no terminal, and keeps its output. */
+  capture(command: Command): Promise<Outcome> {
+    return this.#children.use(async () => {
+      this.#assertWanted(command);
+      try {
+        // `exec` and `env` would misread these names.
+        if (this.#canLaunch && !/^-|=/.test(command.program)) return await this.#launch(command);
+      } catch (error) {
+        if (!(error instanceof NoLauncher)) throw error;
+        this.#canLaunch = false;
+      }
+      const wiring = { input: 'none', output: 'capture' } as const;
+      return this.#supervise(command, await startDirect(command, this.#env, wiring));
+    });
+  }
+
+  /** Runs a command that may prompt. If we have to end it, the terminal gets its modes back. */
+  async attach(command: Command, wiring: Wiring): Promise<Outcome> {
+    this.#terminalModes ??= this.#stty('-g');
+    const modes = await this.#terminalModes;
+    this.#assertWanted(command);
+    const restore = async (): Promise<unknown> => modes && this.#stty(modes);
+    return this.#supervise(command, await startDirect(command, this.#env, wiring), restore);
+  }
+
+  /** Ends all that runs, and starts nothing more. */
+  close(): Promise<void> {
+    this.#closing ??= (async () => {
+      await Promise.all([...this.#running].map((end) => end()));
+      await this.#launchers.close();
+      if (this.#pipeFolder) rmSync(this.#pipeFolder, { recursive: true, force: true });
+    })();
+    return this.#closing;
+  }
+
+  #assertWanted({ signal }: Command): void {
+    signal?.throwIfAborted();
+    if (this.#closing) throw new Error('the run has ended');
+  }
+
+  #nextPipePrefix(): string {
+    try {
+      this.#pipeFolder ??= mkdtempSync(join(tmpdir(), 'ggman-'));
+    } catch {
+      throw new NoLauncher();
+    }
+    return join(this.#pipeFolder, String(this.#launchersMade++));
+  }
+
+  #launch(command: Command): Promise<Outcome> {
+    return this.#launchers.use(async (launcher) => {
+      this.#assertWanted(command);
+      const outcome = await this.#supervise(command, launcher.run(command));
+      // A time-out ends the launcher's whole session, which must hold no earlier command's daemon.
+      if (command.timeoutMs) launcher.isReusable = false;
+      return outcome;
+    });
+  }
+
+  async #stty(argument: string): Promise<string | undefined> {
+    const program = hasTerminal() ? which('stty', this.#env, '/') : undefined;
+    if (!program) return undefined;
+    const wiring = { input: 'terminal', output: 'capture' } as const;
+    const { outcome } = await startDirect({ program, args: [argument], cwd: '/' }, this.#env, wiring);
+    return (await outcome).stdout.trim();
+  }
+
+  async #supervise(
+    command: Command,
+    running: Running,
+    afterEnding?: () => Promise<unknown>,
+  ): Promise<Outcome> {
+    const { timeoutMs, signal } = command;
+    let ending: Promise<void> | undefined;
+    let hasTimedOut = false;
+    const end = (): Promise<void> => {
+      ending ??= (async () => {
+        if (running.pid !== undefined) await endTree(running.pid);
+        await afterEnding?.();
+      })();
+      return ending;
+    };
+    const timeOut = (): void => {
+      hasTimedOut = true;
+      void end();
+    };
+
+    const timer = timeoutMs ? setTimeout(timeOut, Math.min(timeoutMs, LONGEST_TIMER_MS)) : undefined;
+    signal?.addEventListener('abort', end);
+    this.#running.add(end);
+    if (this.#closing || signal?.aborted) void end();
+    try {
+      const outcome = await running.outcome;
+      return hasTimedOut ? { ...outcome, code: TIMED_OUT } : outcome;
+    } finally {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', end);
+      await ending;
+      this.#running.delete(end);
+    }
+  }
+}

@@ -1,0 +1,43 @@
+import fs from 'node:fs';
+import type isomorphicGit from 'isomorphic-git';
+import { Problem } from '../../problem.js';
+import { Unproved } from '../disk/unproved.js';
+import { needsGit } from '../git.js';
+import { isOwnedByUser, type Surroundings } from '../proof/settings.js';
+import type { Repository } from '../repository.js';
+
+export interface Library {
+  git: typeof isomorphicGit;
+  /** The arguments that every call takes. */
+  store: { fs: typeof fs; gitdir: string; cache: object };
+}
+
+/** isomorphic-git is large, and is loaded only where git is missing. */
+export async function loadLibrary(gitdir: string): Promise<Library> {
+  return { git: (await import('isomorphic-git')).default, store: { fs, gitdir, cache: {} } };
+}
+
+function assertTrusted(repository: Repository, { config }: Surroundings): void {
+  const trusted = config.getAll('safe.directory');
+  const current = trusted.slice(trusted.lastIndexOf('') + 1);
+  if (isOwnedByUser(repository) || current.includes('*') || current.includes(repository.path)) return;
+  throw new Problem(
+    'failed',
+    'it belongs to another user; add it to safe.directory in your git config to trust it',
+  );
+}
+
+/** Works on a repository that git would accept too. What only git can judge is refused. */
+export async function withLibrary<T>(
+  repository: Repository,
+  surroundings: Surroundings,
+  work: (library: Library) => T | Promise<T>,
+): Promise<T> {
+  assertTrusted(repository, surroundings);
+  if (repository.config.mayHave('extensions.objectformat')) throw needsGit('a SHA-256 repository');
+  try {
+    return await work(await loadLibrary(repository.commonDir));
+  } catch (error) {
+    throw error instanceof Unproved ? needsGit(`${error.message}, so this repository`) : error;
+  }
+}
