@@ -1,0 +1,142 @@
+// The composition root: all that a run may need, made only if something asks for it.
+import { homedir } from 'node:os';
+import { Config } from '../git/disk/config.js';
+import type { Layout } from '../git/disk/layout.js';
+import { realLocation } from '../git/disk/paths.js';
+import { Places } from '../git/disk/place.js';
+import { Staging } from '../git/disk/staging.js';
+import { environmentConfig, globalConfig, systemConfig } from '../git/disk/user-config.js';
+import { Git, isRepositoryVariable } from '../git/git.js';
+import type { Environment } from '../git/process/command.js';
+import type { Processes } from '../git/process/processes.js';
+import { which } from '../git/process/which.js';
+import type { Surroundings } from '../git/proof/settings.js';
+import { openRepository, type Repository } from '../git/repository.js';
+import type { CanonRule } from '../url/canfile.js';
+import type { Backend } from './backend.js';
+import { type Definitions, Lifetime } from './lifetime.js';
+import { readCanfile, readCaseRule, readRoot } from './settings.js';
+
+/** Where a stage sends what it has to say outside its records. */
+export interface Report {
+  warn: (message: string) => void;
+  /** Part of the work failed, and no record is left to carry the error. */
+  fail: (message: string) => void;
+}
+
+export interface ContextOptions {
+  /** Default: that of this process, as for `cwd`. */
+  env?: Environment;
+  cwd?: string;
+  /** Ends the stages' work and their child processes. */
+  signal?: AbortSignal;
+  /** Default: drops the messages. */
+  report?: Report;
+}
+
+export interface Components {
+  env: Environment;
+  cwd: string;
+  home: string;
+  signal: AbortSignal | undefined;
+  report: Report;
+  /** As the user spells it. */
+  root: string;
+  realRoot: string;
+  /** A search for the enclosing repository never answers with these. */
+  boundaries: string[];
+  places: Places;
+  canfile: CanonRule[];
+  /** The promised components have code that most runs need not load. */
+  processes: Promise<Processes>;
+  backend: Promise<Backend>;
+  git: Git;
+  open: (layout: Layout) => Promise<Repository>;
+  staging: Staging;
+  systemConfig: Config;
+  globalConfig: Config;
+  environmentConfig: Config;
+  surroundings: Surroundings;
+}
+
+/** Pass it to the stages, and dispose of it at the end. Its other members are the stages' own business. */
+export interface Context extends Components {
+  /** Ends what still runs, and removes what is half done. */
+  dispose: () => Promise<void>;
+}
+
+const SILENT: Report = { warn() {}, fail() {} };
+/** What an outer gg-exec says about its record must not pass for ours. */
+const RECORD_VARIABLE =
+  /^GG_(?:PATH|REL|LINK|KIND|BRANCH|URL|ID|SCORE|CANONICAL|WHERE|WEB|REMOTES?(?:_.+)?|(?:STATUS|EXEC|CLONE)_.+)$/;
+
+function currentFolder(): string {
+  try {
+    return process.cwd();
+  } catch {
+    // It has been deleted, which matters only to relative paths.
+    return process.env.PWD ?? '/nonexistent';
+  }
+}
+
+function inheritedEnvironment(env: Environment): Environment {
+  const isKept = ([name]: [string, unknown]): boolean =>
+    !isRepositoryVariable(name) && !RECORD_VARIABLE.test(name);
+  return Object.fromEntries(Object.entries(env).filter(isKept));
+}
+
+/** A component in `swapped` stands in for the usual one. */
+export function createContext(options: ContextOptions = {}, swapped: Partial<Components> = {}): Context {
+  const definitions: Definitions<ContextOptions, Components> = {
+    env: { make: (_, { env }) => inheritedEnvironment(env ?? process.env) },
+    cwd: { make: (_, { cwd }) => cwd ?? currentFolder() },
+    home: { make: ({ env }) => env.HOME || homedir() },
+    signal: { make: (_, { signal }) => signal },
+    report: { make: (_, { report }) => report ?? SILENT },
+    root: { make: readRoot },
+    realRoot: { make: ({ root }) => realLocation(root) },
+    boundaries: { make: ({ realRoot, home }) => [realRoot, realLocation(home)] },
+    places: { make: ({ root, env }) => new Places(root, readCaseRule(env)) },
+    canfile: { make: readCanfile },
+    processes: {
+      make: async ({ env }) => new (await import('../git/process/processes.js')).Processes(env),
+      init: (processes, { signal }) =>
+        signal?.addEventListener('abort', async () => (await processes).close()),
+      dispose: async (processes) => (await processes).close(),
+    },
+    backend: { make: async (components) => (await import('./backend.js')).chooseBackend(components) },
+    git: {
+      make: (run) =>
+        new Git(
+          () => which('git', run.env, run.cwd),
+          () => run.processes,
+        ),
+    },
+    open: {
+      make:
+        ({ home, git }) =>
+        (layout) =>
+          openRepository(layout, home, git),
+    },
+    staging: {
+      // A clone that still ran would write its scratch folder anew.
+      make: ({ report, processes }) => new Staging(report.fail, async () => (await processes).close()),
+      dispose: (staging) => staging.close(),
+    },
+    systemConfig: {
+      make: ({ env, home, git }) => systemConfig(env, home, git.program),
+      group: 'config',
+      rank: 1,
+    },
+    globalConfig: { make: ({ env, home }) => globalConfig(env, home), group: 'config', rank: 2 },
+    environmentConfig: { make: ({ env, home }) => environmentConfig(env, home), group: 'config', rank: 3 },
+    surroundings: {
+      make: ({ env, home, git }) => {
+        const config = Config.layered(lifetime.group<Config>('config'));
+        return { env, home, gitProgram: git.program, config };
+      },
+    },
+  };
+  const lifetime: Lifetime<ContextOptions, Components> = new Lifetime(definitions, options, swapped);
+  return Object.assign(lifetime.components, { dispose: () => lifetime.dispose() });
+}

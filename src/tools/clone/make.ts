@@ -1,0 +1,79 @@
+import { readdirSync, renameSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import type { Context } from '../../context/context.js';
+import { isEmptyFolder, isSymlink } from '../../git/disk/files.js';
+import { layoutNamed } from '../../git/disk/layout.js';
+import { isInside, realLocation } from '../../git/disk/paths.js';
+import type { TransferMode } from '../../git/remote/transport.js';
+import { remotesOf, TAG_KEY } from '../../git/repository.js';
+import { Problem } from '../../problem.js';
+import type { ClonePlan } from './plan.js';
+
+/** These make a folder a repository, so they arrive last. */
+const MARKERS = new Set(['.git', 'HEAD']);
+
+async function restoreDetails(context: Context, path: string, plan: ClonePlan): Promise<void> {
+  const { otherRemotes, tags, branch } = plan;
+  const layout = layoutNamed(path);
+  if (!layout)
+    throw new Problem('failed', 'git made no repository; check the arguments that were passed to it');
+  if (otherRemotes.length + tags.length === 0 && branch === undefined) return;
+
+  const { editor, source, transport } = await context.backend;
+  const repository = await context.open(layout);
+  const [remote = 'origin'] = remotesOf(repository).keys();
+  for (const [name, url] of otherRemotes) if (name !== remote) await editor.addRemote(repository, name, url);
+  for (const tag of tags) await editor.add(repository, TAG_KEY, tag);
+  if (branch === undefined || branch === repository.branch) return;
+  if ((await source.refs(repository)).has(`refs/remotes/${remote}/${branch}`)) {
+    await transport.switchTo(repository, remote, branch);
+  } else
+    context.report.warn(
+      `${plan.destination}: ${remote} has no branch ${branch}, so it is on the default one`,
+    );
+}
+
+/** An empty folder is filled, not replaced: a shell may be standing in it. */
+function fill(folder: string, from: string): void {
+  if (readdirSync(folder).length > 1)
+    throw new Problem('failed', `${folder} is no longer empty; move it away`);
+  const names = readdirSync(from).sort((a, b) => Number(MARKERS.has(a)) - Number(MARKERS.has(b)));
+  for (const name of names) renameSync(join(from, name), join(folder, name));
+}
+
+function replace(destination: string, fresh: string, trash: string): void {
+  renameSync(destination, trash);
+  try {
+    renameSync(fresh, destination);
+  } catch (error) {
+    renameSync(trash, destination);
+    throw error;
+  }
+}
+
+export function assertReplaceable({ boundaries }: Context, destination: string): void {
+  const real = realLocation(destination);
+  if (!isSymlink(destination) && boundaries.some((boundary) => isInside(boundary, real))) {
+    throw new Problem('failed', `${destination} holds the root or your home, and is never overwritten`);
+  }
+}
+
+/** Clones into a scratch folder, and gives the result its name only when it is whole. */
+export function makeClone(
+  context: Context,
+  plan: ClonePlan,
+  mode: TransferMode,
+  replaces: boolean,
+): Promise<void> {
+  const { destination } = plan;
+  const fills = isEmptyFolder(destination);
+  return context.staging.use(fills ? destination : dirname(destination), async (scratch) => {
+    const fresh = join(scratch, basename(destination));
+    await (await context.backend).transport.clone({ ...plan, destination: fresh }, mode);
+    await restoreDetails(context, fresh, plan);
+    mode.signal.throwIfAborted();
+    if (fills) fill(destination, fresh);
+    else if (replaces) replace(destination, fresh, `${fresh}.old`);
+    else renameSync(fresh, destination);
+  });
+}

@@ -1,0 +1,123 @@
+import { isAbsolute, join, resolve } from 'node:path';
+import type { Context } from '../../context/context.js';
+import { isEmptyFolder, isTaken } from '../../git/disk/files.js';
+import { layoutNamed } from '../../git/disk/layout.js';
+import { expandPath, isInside, realLocation } from '../../git/disk/paths.js';
+import type { CloneRequest } from '../../git/remote/transport.js';
+import { remotesOf } from '../../git/repository.js';
+import { Problem } from '../../problem.js';
+import { withoutSecrets } from '../../url/login.js';
+import { assertUsable, idOf, type ParsedUrl, parseRemote } from '../../url/parse.js';
+import { canonicalOf, placeComponents, urlOf } from '../canon.js';
+import type { RepoRecord } from '../record.js';
+
+export interface CloneOptions {
+  /** At a time; 0 is no limit but that for each host. Default: 16. */
+  jobs?: number;
+  /** Clone a bare URL as it is given, not by its canonical form. */
+  exactUrl?: boolean;
+  keepOrder?: boolean;
+  /** More arguments for `git clone`. */
+  gitArgs?: readonly string[];
+}
+
+/** What is allowed when a person asks for one clone by name. */
+export interface SingleClone {
+  /** Instead of its place. */
+  destination?: string;
+  /** Discard the clone that is there, once the new one is whole. */
+  overwrite: boolean;
+  attached: boolean;
+}
+
+export interface ClonePlan extends CloneRequest {
+  otherRemotes: [name: string, url: string][];
+  tags: readonly string[];
+  branch: string | undefined;
+}
+
+function destinationOf(context: Context, record: RepoRecord, url: ParsedUrl | undefined): string {
+  const { rel } = record;
+  if (rel === undefined || rel === null) {
+    if (!url) throw new Problem('failed', 'it has no remote to clone from; copy it by hand');
+    return context.places.promise(context.places.of(placeComponents(url)));
+  }
+  if (isAbsolute(rel) || rel.split(/[/\\]/).some((part) => part === '..' || part.toLowerCase() === '.git')) {
+    throw new Problem('failed', `its rel "${rel}" is no place inside the root; mend the record`);
+  }
+  return resolve(join(context.root, rel));
+}
+
+function sourceOf(
+  context: Context,
+  record: RepoRecord,
+  url: ParsedUrl | undefined,
+  exactUrl = false,
+): string {
+  if (!url) return '';
+  if (url.kind === 'local') {
+    const isPlainPath = !url.text.startsWith('file:');
+    return isPlainPath
+      ? expandPath(url.text, { cwd: record.path ?? context.cwd, home: context.home })
+      : url.text;
+  }
+  assertUsable(url);
+  const isRecorded =
+    record.path !== undefined || (record.rel !== undefined && parseRemote(url.text).kind !== 'local');
+  return isRecorded || exactUrl ? url.text : (record.canonical ?? canonicalOf(context, url));
+}
+
+/** What to clone, and where. A scanned record is restored as it was; a bare URL goes to its place. */
+export function planClone(
+  context: Context,
+  record: RepoRecord,
+  options: CloneOptions,
+  single?: SingleClone,
+): ClonePlan {
+  const url = urlOf(record);
+  const remotes = Object.entries(record.remotes ?? {});
+  const remote = record.remote ?? remotes.find(([, each]) => each === record.url)?.[0];
+  return {
+    destination: single?.destination ?? destinationOf(context, record, url),
+    url: sourceOf(context, record, url, options.exactUrl),
+    gitArgs: options.gitArgs ?? [],
+    remote,
+    bare: record.kind === 'bare',
+    otherRemotes: remotes.filter(([name]) => name !== (remote ?? 'origin')),
+    tags: record.tags ?? [],
+    branch: record.branch ?? undefined,
+  };
+}
+
+function identityOf(url: string): string {
+  return idOf(parseRemote(url))?.toLowerCase() ?? withoutSecrets(url);
+}
+
+/** Whether the clone is there already. Throws where something else is, or where it must not be made. */
+export async function isPresent(
+  context: Context,
+  record: RepoRecord,
+  { destination, url }: ClonePlan,
+  single?: SingleClone,
+): Promise<boolean> {
+  const layout = layoutNamed(destination);
+  if (layout) {
+    if (single || url === '') return true;
+    const known = [...remotesOf(await context.open(layout)).values()].map(identityOf);
+    const wanted = [url, record.url ?? url].map(identityOf);
+    if (wanted.some((identity) => known.includes(identity))) return true;
+    throw new Problem('failed', `another repository is at ${destination}; move it away`);
+  }
+  if (record.kind === 'worktree' || record.kind === 'submodule') {
+    const command = record.kind === 'worktree' ? 'git worktree add' : 'git submodule update --init';
+    throw new Problem('failed', `a ${record.kind} cannot be cloned on its own; restore it with "${command}"`);
+  }
+  if (url === '') throw new Problem('failed', 'it has no remote to clone from; copy it by hand');
+  if (isTaken(destination) && !isEmptyFolder(destination)) {
+    throw new Problem('failed', `${destination} exists and is no repository; move it away`);
+  }
+  if (!single && !isInside(realLocation(destination), context.realRoot)) {
+    throw new Problem('failed', `a symlink leads ${destination} out of the root; clone it there by hand`);
+  }
+  return false;
+}

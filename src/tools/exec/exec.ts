@@ -1,0 +1,131 @@
+import type { Context } from '../../context/context.js';
+import { isFolder, isTaken } from '../../git/disk/files.js';
+import { expandPath } from '../../git/disk/paths.js';
+import {
+  type Command,
+  type Environment,
+  NOT_EXECUTABLE,
+  NOT_FOUND,
+  type Outcome,
+} from '../../git/process/command.js';
+import type { Wiring } from '../../git/process/direct.js';
+import { unattendedEnvironment } from '../../git/process/unattended.js';
+import { which } from '../../git/process/which.js';
+import { mapConcurrent } from '../../iter/concurrent.js';
+import type { Stage } from '../../iter/pipe.js';
+import { Problem } from '../../problem.js';
+import { redact } from '../../url/login.js';
+import { failed, type RepoRecord, without } from '../record.js';
+import { noRepository, pathOf } from '../repository-of.js';
+import { variablesOf } from './variables.js';
+
+export interface ExecOptions {
+  /** The program and its arguments. */
+  command: readonly string[];
+  /** At a time; 0 is no limit. Default: 8. */
+  jobs?: number;
+  /** Start no more after a failure. */
+  failFast?: boolean;
+  timeoutSeconds?: number;
+  /** Join the command's words, and have `sh` read them. */
+  shell?: boolean;
+  /** Results in input order instead of as they finish. */
+  keepOrder?: boolean;
+  /** More variables for the program. */
+  env?: Environment;
+}
+
+/** What a command on a terminal needs beyond that. */
+export interface ExecHooks {
+  /** Connects the program to our own streams. Give it with one job only. */
+  attach?: Wiring;
+  onStart?: (record: RepoRecord) => unknown;
+}
+
+const TOOL = 'gg-exec';
+const DEFAULT_JOBS = 8;
+
+export function wordsOf({ command, shell }: ExecOptions): readonly string[] {
+  return shell ? ['/bin/sh', '-c', command.join(' ')] : command;
+}
+
+export function hasFailed({ error, exec: result }: RepoRecord): boolean {
+  return error !== undefined || result?.code !== 0;
+}
+
+/** The folder to run in. Where an earlier tool failed, the folder may not be what it seems. */
+export function folderOf(context: Context, record: RepoRecord): string {
+  if (record.error)
+    throw new Problem('failed', `not run, because ${record.error.tool} failed: ${record.error.message}`);
+  const path = pathOf(context, record);
+  if (!isFolder(path)) throw noRepository(path);
+  return path;
+}
+
+/** Runs a program in each repository, and adds `exec`. */
+export function exec<T extends RepoRecord>(
+  context: Context,
+  options: ExecOptions,
+  hooks: ExecHooks = {},
+): Stage<T> {
+  const { jobs = DEFAULT_JOBS, timeoutSeconds } = options;
+  const [program = '', ...args] = wordsOf(options);
+  const env = { ...(!hooks.attach && unattendedEnvironment(context.env)), ...options.env };
+  const isOnPath = !program.includes('/') && which(program, context.env, '/') !== undefined;
+
+  function whyNotStartable(cwd: string): [code: number, message: string] | undefined {
+    if (isOnPath || which(program, context.env, cwd)) return undefined;
+    if (program.includes('/') && isTaken(expandPath(program, { cwd, home: context.home }))) {
+      return [NOT_EXECUTABLE, `${program} is not executable; check its permissions`];
+    }
+    const advice = /\s/.test(program)
+      ? 'give each word as an argument of its own'
+      : 'check its name and PATH';
+    return [NOT_FOUND, `no program "${program}" was found; ${advice}`];
+  }
+
+  async function start(command: Command): Promise<Outcome> {
+    const processes = await context.processes;
+    return hooks.attach ? processes.attach(command, hooks.attach) : processes.capture(command);
+  }
+
+  async function run(input: T, signal: AbortSignal): Promise<T> {
+    const record = without(input, 'exec');
+    try {
+      const cwd = folderOf(context, record);
+      const [code, message] = whyNotStartable(cwd) ?? [];
+      if (code)
+        return failed(
+          { ...record, exec: { code, stdout: '', stderr: `${message}\n`, ms: 0 } },
+          TOOL,
+          message,
+        );
+
+      await hooks.onStart?.(record);
+      const startedAt = Date.now();
+      const timeoutMs = timeoutSeconds && Math.ceil(timeoutSeconds * 1000);
+      const outcome = await start({
+        program,
+        args,
+        cwd,
+        env: { ...env, ...variablesOf(record) },
+        timeoutMs,
+        signal,
+      });
+      const output = { stdout: redact(outcome.stdout), stderr: redact(outcome.stderr) };
+      const truncated = outcome.truncated && ({ truncated: true } as const);
+      return { ...record, exec: { code: outcome.code, ...output, ms: Date.now() - startedAt, ...truncated } };
+    } catch (error) {
+      // An earlier tool's error stays, so that a second try does not run what the first refused.
+      return record.error ? record : failed(record, TOOL, error);
+    }
+  }
+
+  return mapConcurrent(run, {
+    limit: jobs,
+    order: options.keepOrder ? 'input' : 'finish',
+    backlog: options.keepOrder && jobs > 1 ? 4 * jobs : undefined,
+    stopAfter: options.failFast ? hasFailed : undefined,
+    signal: context.signal,
+  });
+}

@@ -1,0 +1,25 @@
+import type { Context } from '../../context/context.js';
+import { pipe, type Stage, unchanged } from '../../iter/pipe.js';
+import type { RepoRecord } from '../record.js';
+import { type MatchOptions, match } from './match.js';
+import { rank } from './rank.js';
+import { inState, type State } from './state.js';
+
+export interface FilterOptions extends MatchOptions {
+  states?: readonly State[];
+  /** Best first. The first record then leaves only after the last has come. */
+  sort?: boolean;
+  /** Only so many, best first. */
+  best?: number;
+}
+
+/** Keeps the records that match, and adds their `score`. The cheap tests run first. */
+export function filter(context: Context, options: FilterOptions = {}): Stage<RepoRecord> {
+  const { states, sort, best } = options;
+  const stages: Stage<RepoRecord>[] = [
+    match(context, options),
+    inState(context, states),
+    sort || best !== undefined ? rank({ best }) : unchanged,
+  ];
+  return (records) => pipe(records, ...stages);
+}

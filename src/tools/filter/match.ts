@@ -1,0 +1,94 @@
+import type { Context } from '../../context/context.js';
+import { enclosingLayout } from '../../git/disk/layout.js';
+import { isInside } from '../../git/disk/paths.js';
+import type { Stage } from '../../iter/pipe.js';
+import { parseRemote, pathParts } from '../../url/parse.js';
+import { compilePattern } from '../../url/pattern.js';
+import { recordAt } from '../complete.js';
+import type { RepoRecord } from '../record.js';
+import { startsOf } from '../scan/locate.js';
+
+export interface MatchOptions {
+  /** Patterns and paths are ORed. With neither given, all records match; with an empty list, none. */
+  patterns?: readonly string[];
+  /** Folders: the repositories in them, or the one around them. */
+  paths?: readonly string[];
+  /** Patterns that rule a record out. They are never fuzzy. */
+  not?: readonly string[];
+  exact?: boolean;
+  /** A record must have all of them. */
+  tags?: readonly string[];
+}
+
+type Scorer = (record: RepoRecord, names: () => string[][]) => number | undefined;
+
+/** The component lists that a pattern is tried on. */
+function namesOf({ remotes, url, rel, path }: RepoRecord): string[][] {
+  const urls = Object.values(remotes ?? {});
+  if (url && !urls.includes(url)) urls.push(url);
+  const parsed = urls.map(parseRemote);
+  const names = parsed.map(({ components }) => components);
+  // A remote that is a path says little about what the repository is called.
+  if (!parsed.some(({ kind }) => kind === 'hosted'))
+    names.push(pathParts((rel !== '.' && rel) || path || ''));
+  return names;
+}
+
+function best(scores: readonly (number | undefined)[]): number | undefined {
+  let highest: number | undefined;
+  for (const score of scores)
+    if (score !== undefined && !(highest !== undefined && highest >= score)) highest = score;
+  return highest;
+}
+
+function patternScorer(context: Context, text: string, fuzzy: boolean): Scorer {
+  const named = recordAt(context, text)?.path;
+  if (named !== undefined) return ({ path }) => (path === named ? 1 : undefined);
+  const pattern = compilePattern(text, { fuzzy });
+  return (_record, names) => best(names().map(pattern));
+}
+
+function pathScorers(context: Context, dir: string): Scorer[] {
+  return startsOf(context, [dir]).map(({ real, foundAt }) => {
+    const around = enclosingLayout(real, context.boundaries)?.path;
+    return ({ path = '', link = '' }) =>
+      path === around || isInside(path, real) || isInside(link, foundAt) || isInside(link, real)
+        ? 1
+        : undefined;
+  });
+}
+
+/** Keeps the records that match, with their score. It reads no repository. */
+export function match<T extends RepoRecord>(context: Context, options: MatchOptions): Stage<T> {
+  const { patterns, paths, not = [], tags = [], exact = false } = options;
+  const wanted = (patterns ?? paths) && [
+    ...(patterns ?? []).map((text) => patternScorer(context, text, !exact)),
+    ...(paths ?? []).flatMap((dir) => pathScorers(context, dir)),
+  ];
+  const unwanted = not.filter(Boolean).map((text) => patternScorer(context, text, false));
+
+  return async function* (records) {
+    for await (const record of records) {
+      if (!tags.every((tag) => record.tags?.includes(tag))) continue;
+      let known: string[][] | undefined;
+      const names = (): string[][] => {
+        known ??= namesOf(record);
+        return known;
+      };
+      const score = wanted ? best(wanted.map((scorer) => scorer(record, names))) : (record.score ?? 1);
+      if (score === undefined || unwanted.some((scorer) => scorer(record, names) !== undefined)) continue;
+      yield { ...record, score };
+    }
+  };
+}
+
+/** The folders that a scan must take in for the options' paths to be found outside the root too. */
+export function foldersNamedBy(context: Context, { patterns = [], paths = [] }: MatchOptions): string[] {
+  const around = (dir: string): string[] =>
+    startsOf(context, [dir]).map(({ real, foundAt }) => {
+      const top = enclosingLayout(real, context.boundaries)?.path;
+      return top === undefined || top === real ? foundAt : top;
+    });
+  const named = patterns.flatMap((text) => recordAt(context, text) ?? []);
+  return [...named.map(({ link, path }) => link ?? path), ...paths.flatMap(around)];
+}

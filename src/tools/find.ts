@@ -1,0 +1,51 @@
+import { join } from 'node:path';
+import type { Context } from '../context/context.js';
+import { isTaken } from '../git/disk/files.js';
+import { readRefs } from '../git/disk/refs.js';
+import { Unproved } from '../git/disk/unproved.js';
+import type { Repository } from '../git/repository.js';
+import { HEADS } from '../git/status/tracking.js';
+import type { Stage } from '../iter/pipe.js';
+import { messageOf } from '../problem.js';
+import { type FoundRecord, nameOf } from './record.js';
+import { repositoryOf } from './repository-of.js';
+
+/** A repository for which the test fails is reported, and left out. */
+function keeping(
+  context: Context,
+  test: (record: FoundRecord) => boolean | Promise<boolean>,
+): Stage<FoundRecord> {
+  return async function* (records) {
+    for await (const record of records) {
+      let isKept = false;
+      try {
+        isKept = await test(record);
+      } catch (error) {
+        context.report.fail(`${nameOf(record)}: ${messageOf(error)}`);
+      }
+      if (isKept) yield record;
+    }
+  };
+}
+
+async function hasRef(context: Context, repository: Repository, ref: string): Promise<boolean> {
+  try {
+    if (!repository.config.mayHave('extensions.refstorage'))
+      return readRefs(repository.commonDir, ['heads']).has(ref);
+  } catch (error) {
+    if (!(error instanceof Unproved)) throw error;
+  }
+  return (await (await context.backend).source.refs(repository)).has(ref);
+}
+
+/** Keeps the repositories that have this local branch. */
+export function withBranch(context: Context, name: string): Stage<FoundRecord> {
+  return keeping(context, async (record) =>
+    hasRef(context, await repositoryOf(context, record), HEADS + name),
+  );
+}
+
+/** Keeps the repositories that have a file or folder at this relative path. */
+export function withFile(context: Context, file: string): Stage<FoundRecord> {
+  return keeping(context, ({ path }) => isTaken(join(path, file)));
+}

@@ -1,0 +1,25 @@
+import { symlinkSync } from 'node:fs';
+import { dirname } from 'node:path';
+import type { Context } from '../context/context.js';
+import { isTaken, realPath } from '../git/disk/files.js';
+import { Problem } from '../problem.js';
+import { placeComponents, urlOf } from './canon.js';
+import type { FoundRecord } from './record.js';
+import { assertVisible } from './relocate/obstacles.js';
+
+/** Makes an absolute symlink to a repository at its place, and gives that place. */
+export async function link(context: Context, record: FoundRecord): Promise<string> {
+  const url = urlOf(record);
+  if (url?.kind !== 'hosted') {
+    throw new Problem(
+      'failed',
+      `${record.path} has no remote on a host, and so no place; add one with git remote add`,
+    );
+  }
+  const place = context.places.of(placeComponents(url));
+  if (realPath(place) === record.path) throw new Problem('failed', `${record.path} is at ${place} already`);
+  if (isTaken(place)) throw new Problem('failed', `${place} is taken; move away what is there`);
+  assertVisible(context, place);
+  await context.staging.use(dirname(place), () => symlinkSync(record.path, place, 'dir'));
+  return place;
+}

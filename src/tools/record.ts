@@ -1,0 +1,67 @@
+import type { RepoKind } from '../git/disk/layout.js';
+import type { Status } from '../git/status/types.js';
+import { messageOf } from '../problem.js';
+import { redact } from '../url/login.js';
+
+export interface ExecResult {
+  /** As a shell gives it: 128+n after signal n, 124 after a time-out. */
+  code: number;
+  stdout: string;
+  stderr: string;
+  ms: number;
+  /** Present where a stream was cut at 8 MiB. */
+  truncated?: true;
+}
+
+export interface RecordError {
+  tool: string;
+  message: string;
+}
+
+/** One repository on its way through a pipeline. A stage adds its fields to a copy, and keeps all others. */
+export interface RepoRecord {
+  /** Absolute, symlinks resolved. */
+  path?: string;
+  /** Where it was found, relative to the root; null outside it. */
+  rel?: string | null;
+  /** The path it was found at, where a symlink led to it. */
+  link?: string;
+  kind?: RepoKind | 'empty';
+  /** Null when detached. */
+  branch?: string | null;
+  remote?: string | null;
+  url?: string | null;
+  remotes?: Record<string, string>;
+  id?: string | null;
+  tags?: string[];
+  score?: number;
+  canonical?: string | null;
+  where?: string | null;
+  web?: string | null;
+  status?: Status;
+  exec?: ExecResult;
+  clone?: { result: 'cloned' | 'present' | 'failed' };
+  error?: RecordError;
+  [field: string]: unknown;
+}
+
+/** A record of something that was found on disk. */
+export interface FoundRecord extends RepoRecord {
+  path: string;
+  rel: string | null;
+}
+
+export function failed<T extends RepoRecord>(record: T, tool: string, error: unknown): T {
+  return { ...record, error: { tool, message: redact(messageOf(error)) } };
+}
+
+/** The record without some fields, such as an earlier run's result that must not outlive a failure. */
+export function without<T extends RepoRecord>(record: T, ...fields: (keyof RepoRecord)[]): T {
+  if (!fields.some((field) => field in record)) return record;
+  return Object.fromEntries(Object.entries(record).filter(([field]) => !fields.includes(field))) as T;
+}
+
+/** What to call a record in a message. */
+export function nameOf({ rel, path, id, url }: RepoRecord): string {
+  return (rel !== '.' && rel) || path || id || url || 'a record';
+}

@@ -1,0 +1,121 @@
+import { readlinkSync } from 'node:fs';
+import { isAbsolute } from 'node:path';
+import type { Context } from '../../context/context.js';
+import { linkedWorktrees } from '../../git/disk/borrowing.js';
+import { isFolder, isSymlink, isTaken, realPath } from '../../git/disk/files.js';
+import { isInside, realLocation, upwards, withRealParent } from '../../git/disk/paths.js';
+import { mainRemote, remotesOf } from '../../git/repository.js';
+import type { Stage } from '../../iter/pipe.js';
+import { Problem, problemOf } from '../../problem.js';
+import { idOf, parseRemote } from '../../url/parse.js';
+import { findBorrowers } from '../borrowers.js';
+import type { ChangedRecord } from '../each-config.js';
+import { type FoundRecord, failed } from '../record.js';
+import { repositoryOf } from '../repository-of.js';
+import { carryOut, type Move, moveScript } from './move.js';
+import { assertMovable, hiddenBy, repositoryAbove } from './obstacles.js';
+
+export interface RelocateOptions {
+  simulate: boolean;
+  /** By default a repository at the place of any of its remotes stays. */
+  onlyCurrentRemote: boolean;
+}
+
+/** Something is in the way that a later move may take away. */
+class Blocked extends Problem {}
+
+/** Moves each repository to its place. Its `changes` are the shell commands for that. */
+export function relocate(context: Context, options: RelocateOptions): Stage<FoundRecord, ChangedRecord> {
+  // A simulation changes nothing on disk, so both kinds of run judge by these.
+  const vacated: string[] = [];
+  const filled: string[] = [];
+  let borrowersOf: ((folder: string) => string[]) | undefined;
+
+  function assertFree(from: string, to: string): void {
+    const real = withRealParent(to);
+    if (isInside(real, withRealParent(from)) && !isSymlink(from)) {
+      throw new Problem('failed', `not moved: its place ${to} is inside itself; move it elsewhere first`);
+    }
+    const isGone = (path: string): boolean =>
+      vacated.some((folder) => isInside(withRealParent(path), folder));
+    if (filled.some((other) => isInside(other, to)) || (isTaken(to) && !isGone(to))) {
+      throw new Blocked('failed', `not moved: ${to} is taken; move away what is there`);
+    }
+    const outer = filled.find((other) => isInside(to, other)) ?? repositoryAbove(context, to);
+    if (outer && (filled.includes(outer) || !isGone(outer)))
+      throw new Blocked('failed', hiddenBy(to, outer).message);
+    const file = [...upwards(to)].find((path) => isTaken(path) && !isFolder(path) && !isGone(path));
+    if (file) throw new Problem('failed', `not moved: ${file} is not a folder; move it away`);
+  }
+
+  async function plan(record: FoundRecord): Promise<Move | undefined> {
+    const repository = await repositoryOf(context, record);
+    const remotes = remotesOf(repository);
+    const main = parseRemote(remotes.get(mainRemote(repository, remotes) ?? '') ?? '');
+    if (repository.kind === 'worktree' || repository.kind === 'submodule' || idOf(main) === null)
+      return undefined;
+    const urls = options.onlyCurrentRemote ? [main] : [...remotes.values()].map(parseRemote);
+    const places = urls.filter((url) => idOf(url) !== null).map((url) => context.places.of(url.components));
+    if (places.some((place) => realPath(place) === record.path)) return undefined;
+
+    const { path, link } = record;
+    const to = context.places.of(main.components);
+    if (link && !isSymlink(link)) {
+      throw new Problem(
+        'failed',
+        `not moved: it lies in a linked folder; "ggman link ${path}" gives it its place`,
+      );
+    }
+    assertFree(link ?? path, to);
+    if (link)
+      return { from: link, to, worktrees: [], linkTarget: isAbsolute(readlinkSync(link)) ? undefined : path };
+
+    // This also has git say whether the repository is ours to touch.
+    const ask = ['rev-parse', '--show-superproject-working-tree'];
+    if (context.git.program && (await context.git.read(repository, ask)) !== '') return undefined;
+    borrowersOf ??= await findBorrowers(context);
+    assertMovable(context, repository, borrowersOf(path));
+    const worktrees = linkedWorktrees(repository.gitDir)
+      .filter(isFolder)
+      .map((worktree) =>
+        isInside(realLocation(worktree), path) ? to + realLocation(worktree).slice(path.length) : worktree,
+      );
+    return { from: path, to, worktrees };
+  }
+
+  async function moveOne(record: FoundRecord): Promise<string[]> {
+    const move = await plan(record);
+    if (!move) return [];
+    const from = withRealParent(move.from);
+    if (!options.simulate) await carryOut(context, move);
+    context.places.promise(move.to);
+    vacated.push(from);
+    filled.push(move.to);
+    return moveScript(move);
+  }
+
+  return async function* (records) {
+    let waiting: FoundRecord[] = [];
+    for await (const record of records) waiting.push(record);
+    while (waiting.length > 0) {
+      const movesBefore = filled.length;
+      const blocked: { record: FoundRecord; result: ChangedRecord }[] = [];
+      for (const record of waiting) {
+        let result: ChangedRecord = { ...record, changes: [] };
+        try {
+          result = { ...record, changes: await moveOne(record) };
+        } catch (error) {
+          if (problemOf(error)?.kind === 'configuration') throw error;
+          result = failed(result, 'relocate', error);
+          if (error instanceof Blocked) {
+            blocked.push({ record, result });
+            continue;
+          }
+        }
+        yield result;
+      }
+      if (filled.length === movesBefore) return yield* blocked.map(({ result }) => result);
+      waiting = blocked.map(({ record }) => record);
+    }
+  };
+}

@@ -1,0 +1,48 @@
+import { renameSync, rmSync, unlinkSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import type { Context } from '../../context/context.js';
+import { isSymlink } from '../../git/disk/files.js';
+import { type Layout, layoutAt } from '../../git/disk/layout.js';
+import { isInside } from '../../git/disk/paths.js';
+import { removeEmptyFolders } from '../../git/disk/staging.js';
+import { Problem } from '../../problem.js';
+import type { FoundRecord } from '../record.js';
+import { noRepository } from '../repository-of.js';
+import { type Losses, lossesOf } from './losses.js';
+
+export interface Removal extends Losses {
+  /** The folder or symlink that goes. */
+  target: string;
+  /** Undefined where only a link goes. */
+  layout: Layout | undefined;
+}
+
+/** What removing a repository would mean. It changes nothing. */
+export async function planRemoval(context: Context, { path, link }: FoundRecord): Promise<Removal> {
+  if (link && isSymlink(link)) return { target: link, layout: undefined, work: [], ignored: [] };
+  if (link)
+    throw new Problem('failed', `${link} lies in a linked folder; to delete the clone itself, name ${path}`);
+  const layout = layoutAt(path);
+  if (!layout) throw noRepository(path);
+  if (context.boundaries.some((boundary) => isInside(boundary, path))) {
+    throw new Problem('failed', `${path} holds the root or your home, and is never removed`);
+  }
+  if (layout.kind === 'submodule')
+    throw new Problem('failed', `${path} is a submodule; remove it with git rm`);
+  return { target: path, layout, ...(await lossesOf(context, layout)) };
+}
+
+/** Removes it, and the folders under the root that this leaves empty. */
+export async function remove(context: Context, { target, layout }: Removal): Promise<void> {
+  const { realRoot } = context;
+  if (!layout) unlinkSync(target);
+  else {
+    // It loses its name in one step, so an interruption leaves no half of a repository.
+    await context.staging.use(dirname(target), (trash) => renameSync(target, join(trash, basename(target))));
+    // All that `git worktree prune` would do, for this worktree alone.
+    const isRegistered =
+      layout.kind === 'worktree' && dirname(layout.gitDir) === join(layout.commonDir, 'worktrees');
+    if (isRegistered) rmSync(layout.gitDir, { recursive: true, force: true });
+  }
+  removeEmptyFolders(dirname(target), (folder) => folder !== realRoot && isInside(folder, realRoot));
+}

@@ -1,0 +1,31 @@
+import { resolve } from 'node:path';
+import type { Context } from '../context/context.js';
+import { isGarbled, isTaken } from '../git/disk/files.js';
+import { type Layout, layoutNamed, plainClone } from '../git/disk/layout.js';
+import type { Repository } from '../git/repository.js';
+import { Problem } from '../problem.js';
+import type { RepoRecord } from './record.js';
+
+export function noRepository(path: string): Problem {
+  if (isGarbled(path)) return new Problem('missing', 'its name is not UTF-8; rename it');
+  return isTaken(path)
+    ? new Problem('missing', 'not the top of a git repository; gg-scan DIR finds those below a folder')
+    : new Problem('missing', 'no such folder; check the path, or scan again');
+}
+
+export function pathOf(context: Context, { path }: RepoRecord): string {
+  if (!path) throw new Problem('missing', 'the record has no path; gg-clone gives it one');
+  return resolve(context.cwd, path);
+}
+
+function layoutOf(context: Context, record: RepoRecord): Layout {
+  const path = pathOf(context, record);
+  const layout = plainClone(path) ?? layoutNamed(path);
+  if (!layout) throw noRepository(path);
+  return layout;
+}
+
+/** The repository as it is now. A record may be old, and has no secrets, so nothing acts on its word. */
+export async function repositoryOf(context: Context, record: RepoRecord): Promise<Repository> {
+  return context.open(layoutOf(context, record));
+}

@@ -1,0 +1,92 @@
+import type { Context } from '../../context/context.js';
+import { isFolder, isTaken, realPath } from '../../git/disk/files.js';
+import type { Layout } from '../../git/disk/layout.js';
+import { expandPath, isInside, pathBelow, realLocation, withRealParent } from '../../git/disk/paths.js';
+import { walk } from '../../git/disk/walk.js';
+import { Problem } from '../../problem.js';
+import { compileGlob } from '../../url/glob.js';
+import type { FoundRecord } from '../record.js';
+
+export interface ScanOptions {
+  /** Default: the root. */
+  dirs?: readonly string[];
+  /** Look inside repositories too. */
+  nested?: boolean;
+  /** Globs for the names of folders to leave out. */
+  exclude?: readonly string[];
+  /** How many levels to go down. */
+  depth?: number;
+}
+
+export interface Start {
+  real: string;
+  foundAt: string;
+}
+
+/** The walk never waits, so it lets timers and signals have their turn this often. */
+const BREATH_MS = 50;
+
+/** The path under the real root where it lies under the root, however the root was spelt. */
+export function foundAtOf({ root, realRoot }: Context, path: string): string {
+  if (isInside(path, root)) return realRoot + path.slice(root.length);
+  return realLocation(path) === realRoot ? realRoot : isInside(path, realRoot) ? path : withRealParent(path);
+}
+
+/** Where to start in each folder. A missing root is empty; any other missing folder is an error. */
+export function startsOf(context: Context, dirs: readonly string[] = []): Start[] {
+  const { realRoot } = context;
+  if (dirs.length === 0) return isTaken(realRoot) ? [{ real: realRoot, foundAt: realRoot }] : [];
+  return dirs.flatMap((dir) => {
+    const path = expandPath(dir, context);
+    const real = dir === '' ? undefined : realPath(path);
+    if (real !== undefined && isFolder(real)) return [{ real, foundAt: foundAtOf(context, path) }];
+    if (path === context.root) return [];
+    throw new Problem('missing', `no such folder: ${dir}; check the path`);
+  });
+}
+
+export function foundRecord({ realRoot }: Context, { path, kind }: Layout, foundAt: string): FoundRecord {
+  const rel = pathBelow(foundAt, realRoot) ?? pathBelow(path, realRoot);
+  return foundAt === path ? { path, rel, kind } : { path, rel, link: foundAt, kind };
+}
+
+/** Makes a function that gives the event loop a turn when one is due, and else gives nothing to await. */
+export function breathing({ signal }: Context): () => Promise<void> | undefined {
+  let lastBreath = Date.now();
+  return () => {
+    if (Date.now() - lastBreath < BREATH_MS) return undefined;
+    return new Promise((resolve) => setImmediate(resolve)).then(() => {
+      lastBreath = Date.now();
+      signal?.throwIfAborted();
+    });
+  };
+}
+
+/** The first half of a scan: where the repositories are, without a look inside any. */
+export async function* locate(
+  context: Context,
+  options: ScanOptions = {},
+): AsyncGenerator<FoundRecord, void> {
+  const excluded = (options.exclude ?? []).map((glob) =>
+    compileGlob(glob.replace(/\/$/, ''), { ignoreCase: false }),
+  );
+  const walkOptions = {
+    root: context.realRoot,
+    nested: options.nested ?? false,
+    depth: options.depth ?? Number.POSITIVE_INFINITY,
+    followLinks: true,
+    isExcluded: (name: string) => excluded.some((matches) => matches(name)),
+    warn: context.report.warn,
+  };
+  const listed = new Set<string>();
+  const breathe = breathing(context);
+  for (const start of startsOf(context, options.dirs)) {
+    for (const { foundAt, layout } of walk(start.real, start.foundAt, walkOptions)) {
+      const breath = breathe();
+      if (breath) await breath;
+      if (!layout || listed.has(layout.path)) continue;
+      listed.add(layout.path);
+      yield foundRecord(context, layout, foundAt);
+    }
+  }
+}
