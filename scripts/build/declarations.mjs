@@ -1,0 +1,39 @@
+import { createRequire } from 'node:module';
+import { build } from 'esbuild';
+import { fs, path } from 'zx';
+
+const SOURCE = `
+  export { optionSections, usageOf } from './cli/arguments/help.js';
+  export { TOOLS } from './cli/tools/all.js';
+  export { allCommands } from './ggman/commands.js';
+  export { overview } from './ggman/commands/help.js';
+  export { FRONT } from './ggman/front.js';
+`;
+
+/** Each command's declaration with its usage line and help sections: ggman, its commands, then the tools. */
+export async function loadDeclarations() {
+  const folder = fs.mkdtempSync(path.resolve('dist', 'declarations-'));
+  try {
+    const outfile = path.join(folder, 'index.js');
+    await build({
+      stdin: { contents: SOURCE, resolveDir: 'src' },
+      bundle: true,
+      platform: 'node',
+      external: ['execa', 'isomorphic-git', 'open'],
+      define: { BUILD: '{}' },
+      outfile,
+    });
+    const { optionSections, usageOf, TOOLS, allCommands, overview, FRONT } = createRequire(import.meta.url)(
+      outfile,
+    );
+    const tools = await Promise.all(Object.values(TOOLS).map(async (load) => (await load()).tool));
+    const listing = await overview();
+    return [FRONT, ...(await allCommands()), ...tools].map((declaration) => ({
+      ...declaration,
+      usage: usageOf(declaration),
+      sections: [...(declaration === FRONT ? listing : []), ...optionSections(declaration)],
+    }));
+  } finally {
+    fs.removeSync(folder);
+  }
+}

@@ -1,0 +1,100 @@
+// Man pages and the command reference, from the declarations that the commands parse by.
+
+const EXIT_CODES = [
+  ['0', 'done'],
+  ['1', 'the work failed, in whole or in part'],
+  ['2', 'unknown command'],
+  ['3', 'bad global option'],
+  ['4', 'bad arguments'],
+  ['5', 'bad configuration'],
+  ['6', 'no such repository or folder, or an unusable URL'],
+  ['128+n', 'ended by signal n'],
+];
+
+const ENVIRONMENT = [
+  ['GGROOT', 'the folder that holds the clones; default: ~/Projects'],
+  ['GGMAN_CANFILE', 'the rules for canonical URLs; default: ~/.ggman'],
+  ['GGNORM', 'how a place reuses folders that differ in letter case: smart, fold or none'],
+  ['GGMAN_ASK_GIT', 'set to 1, every status comes from git itself'],
+  ['NO_COLOR', 'turns colour off'],
+];
+
+const roff = (text) =>
+  text
+    .replaceAll('\\', '\\e')
+    .replaceAll('-', '\\-')
+    .replaceAll('…', '...')
+    .replaceAll("'", '\\(aq')
+    .replace(/[~^]/g, (sign) => (sign === '~' ? '\\(ti' : '\\(ha'))
+    .replace(/^\./, '\\&.');
+
+const pageName = ({ name }) => name.replace(' ', '-');
+
+function manPage(declaration, related, version) {
+  const { summary, details, usage, sections, examples } = declaration;
+  const tables = [
+    ...sections,
+    { title: 'Environment', rows: ENVIRONMENT },
+    { title: 'Exit status', rows: EXIT_CODES },
+  ];
+  return [
+    `.TH ${roff(pageName(declaration).toUpperCase())} 1 "" "ggman ${version}" "ggman manual"`,
+    `.SH NAME\n${roff(pageName(declaration))} \\- ${roff(summary)}`,
+    `.SH SYNOPSIS\n${roff(usage)}`,
+    `.SH DESCRIPTION\n${roff(`${summary}. ${details ?? ''}`.trim())}`,
+    ...tables.flatMap(({ title, rows }) => [
+      `.SH ${title.toUpperCase()}`,
+      ...rows.map(([term, meaning]) => `.TP\n\\fB${roff(term)}\\fR\n${roff(meaning)}`),
+    ]),
+    `.SH EXAMPLES\n.nf\n${examples.map(roff).join('\n')}\n.fi`,
+    `.SH SEE ALSO\n.ad l\n.nh\n${related.map((other) => `${roff(pageName(other))}(1)`).join(', ')}\n`,
+  ].join('\n');
+}
+
+/** File name and text of each page. */
+export function manPages(declarations, version) {
+  return declarations.map((declaration) => {
+    const isRelated = (other) =>
+      other !== declaration && (declaration.name === 'ggman' || !other.name.includes(' '));
+    return [`${pageName(declaration)}.1`, manPage(declaration, declarations.filter(isRelated), version)];
+  });
+}
+
+const markdown = (text) => text.replace(/[*|[$~]/g, '\\$&');
+
+function markdownTable({ title, rows }) {
+  const lines = rows.map(([term, meaning]) => `| \`${term}\` | ${markdown(meaning)} |`);
+  return [`| ${title.toLowerCase()} | |`, '|---|---|', ...lines].join('\n');
+}
+
+/** Options that many commands share stand once, with the first that has them. */
+export function commandReference(declarations) {
+  const firstWith = new Map();
+  const entries = declarations.map(({ name, summary, details, usage, sections, examples }) => {
+    const tables = sections.flatMap(({ title, rows }) => {
+      const own = rows.filter(([term]) => term !== '-h, --help');
+      if (title === 'Options') return own.length > 0 ? markdownTable({ title, rows: own }) : [];
+      if (!firstWith.has(title)) firstWith.set(title, name);
+      const first = firstWith.get(title);
+      return first === name
+        ? markdownTable({ title, rows })
+        : `It takes the ${title === 'Filters' ? 'filters' : 'output options'} of [${first}](#${first}).`;
+    });
+    const block = (lines) => lines.map((line) => `    ${line}`).join('\n');
+    return [
+      `## ${name}`,
+      block([usage]),
+      markdown(`${summary}. ${details ?? ''}`.trim()),
+      ...tables,
+      'For example:',
+      block(examples),
+    ].join('\n\n');
+  });
+  const intro =
+    '`npm run docs` writes this page from the declarations that `--help` and the man pages come from.';
+  const general = [
+    markdownTable({ title: 'Variable', rows: ENVIRONMENT }),
+    markdownTable({ title: 'Exit code', rows: EXIT_CODES }),
+  ];
+  return `${['# Command reference', intro, ...general, ...entries].join('\n\n')}\n`;
+}

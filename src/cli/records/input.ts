@@ -1,0 +1,37 @@
+import { fstatSync } from 'node:fs';
+import { pipe } from '../../iter/pipe.js';
+import { Problem } from '../../problem.js';
+import { complete } from '../../tools/complete.js';
+import type { RepoRecord } from '../../tools/record.js';
+import { scan } from '../../tools/scan/scan.js';
+import { hasTerminalInput, type Session } from '../session.js';
+import { readRecords } from './read.js';
+
+export interface InputOptions {
+  /** Arguments that stand in for standard input. */
+  given?: readonly string[];
+  takesUrls?: boolean;
+  /** For a tool that must not run on the whole root unasked: the pipeline to suggest instead. */
+  example?: string;
+}
+
+async function* listed(items: readonly string[]): AsyncGenerator<string, void> {
+  yield* items;
+}
+
+/** A tool's input as whole records. With a terminal there, it is a scan of the root. */
+export function inputRecords(session: Session, options: InputOptions = {}): AsyncIterable<RepoRecord> {
+  const { given = [], takesUrls, example } = options;
+  const completion = complete(session.context, { tool: session.name, takesUrls });
+  if (given.length > 0) return pipe(listed(given), completion);
+  if (fstatSync(0).isDirectory())
+    throw new Problem('arguments', 'the input is a folder; use gg-scan DIR to list it');
+  if (!hasTerminalInput()) {
+    return pipe(
+      readRecords(process.stdin, (message) => session.fail(message)),
+      completion,
+    );
+  }
+  if (example) throw new Problem('arguments', `it reads repositories from a pipe, as in: ${example}`);
+  return scan(session.context);
+}

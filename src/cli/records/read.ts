@@ -1,0 +1,46 @@
+import { isUtf8 } from 'node:buffer';
+import { streamToUtf8 } from '../../iter/encoding.js';
+import type { RepoRecord } from '../../tools/record.js';
+import { type Piece, Splitter } from './splitter.js';
+import { whyNoRecord } from './validate.js';
+
+type Decoded = { value: RepoRecord | string } | { reason: string };
+
+function decode(piece: Piece): Decoded {
+  if (piece.type === 'bad') return piece;
+  const bytes = Buffer.from(piece.bytes.buffer, piece.bytes.byteOffset, piece.bytes.length);
+  if (!isUtf8(bytes)) return { reason: 'it is not UTF-8; save the input as UTF-8' };
+  if (piece.type === 'bare') return { value: bytes.toString() };
+  let value: unknown;
+  try {
+    value = JSON.parse(bytes.toString());
+  } catch {
+    // The parser's own message quotes the line, which may hold a password.
+    return { reason: 'it is not valid JSON' };
+  }
+  if (typeof value === 'string')
+    return value && !value.includes('\0') ? { value } : { reason: 'it is no path' };
+  const reason = whyNoRecord(value);
+  return reason ? { reason } : { value: value as RepoRecord };
+}
+
+/** The records, and the bare paths or URLs, in a stream. A bad one is reported and skipped. */
+export async function* readRecords(
+  input: AsyncIterable<Uint8Array>,
+  onBadLine: (message: string) => void,
+): AsyncGenerator<RepoRecord | string, void> {
+  const splitter = new Splitter();
+
+  function* valuesOf(pieces: readonly Piece[]): Generator<RepoRecord | string, void> {
+    for (const piece of pieces) {
+      const decoded = decode(piece);
+      if ('value' in decoded) yield decoded.value;
+      else onBadLine(`skipped line ${piece.line} of the input: ${decoded.reason}`);
+    }
+  }
+
+  for await (const chunk of streamToUtf8(input, 'the input')) {
+    for (const value of valuesOf(splitter.push(chunk))) yield value;
+  }
+  yield* valuesOf(splitter.end());
+}

@@ -1,0 +1,142 @@
+// The one runner that owns the process: its streams, its signals and its exit code.
+import { closeSync, fstatSync } from 'node:fs';
+import { type Context, createContext } from '../context/context.js';
+import type { Stage } from '../iter/pipe.js';
+import { codeOf, messageOf, type ProblemKind, problemOf, reasonOf } from '../problem.js';
+import { nameOf, type RepoRecord } from '../tools/record.js';
+import { redact } from '../url/login.js';
+import { Output } from './terminal/output.js';
+import { printable } from './terminal/printable.js';
+import { Progress } from './terminal/progress.js';
+
+const EXIT_CODES: Record<ProblemKind, number> = {
+  failed: 1,
+  command: 2,
+  'global-option': 3,
+  arguments: 4,
+  configuration: 5,
+  missing: 6,
+};
+const SIGNAL_NUMBERS = { SIGHUP: 1, SIGINT: 2, SIGQUIT: 3, SIGTERM: 15 };
+
+export class Session {
+  readonly context: Context;
+  readonly out: Output;
+  /** What the process ends with. The first failure decides. */
+  exitCode = 0;
+  readonly #progress = new Progress();
+  readonly #abort = new AbortController();
+  #err: Output | undefined;
+  #isEnding = false;
+
+  constructor(readonly name: string) {
+    const report = {
+      warn: (message: string) => this.warn(message),
+      fail: (message: string) => this.fail(message),
+    };
+    this.context = createContext({ signal: this.#abort.signal, report });
+    this.out = new Output(1, {
+      beforeWrite: () => this.#progress.clear(),
+      onError: (error) => {
+        // A reader that has had enough is no failure.
+        if (codeOf(error) !== 'EPIPE')
+          this.fail(`cannot write the output: ${reasonOf(error)}; make room, or write elsewhere`);
+        void this.#cutShort();
+      },
+    });
+  }
+
+  get err(): Output {
+    this.#err ??= new Output(2, { beforeWrite: () => this.#progress.clear(), onError: () => {} });
+    return this.#err;
+  }
+
+  /** Whether a person is there to answer a prompt. */
+  get isInteractive(): boolean {
+    return this.err.isTerminal && hasTerminalInput();
+  }
+
+  /** A line on standard error, after all output so far. */
+  say(text: string): Promise<void> {
+    void this.out.flush();
+    void this.err.write(`${printable(redact(text))}\n`);
+    return this.err.flush();
+  }
+
+  warn(message: string): void {
+    if (!this.#abort.signal.aborted) void this.say(`${this.name}: ${message}`);
+  }
+
+  fail(message: string): void {
+    this.warn(message);
+    this.exitCode ||= 1;
+  }
+
+  /** Reports the record's error, if it has one, and tells whether it had. */
+  failOn(record: RepoRecord): boolean {
+    if (record.error) this.fail(`${nameOf(record)}: ${record.error.message}`);
+    return record.error !== undefined;
+  }
+
+  /** Runs a stage under a progress line. In the middle of a pipeline there is none: the last tool has the screen. */
+  withProgress<In, Out>(stage: Stage<In, Out>): Stage<In, Out> {
+    if (this.out.isPipe || process.env.TERM === 'dumb' || !this.err.isTerminal) return stage;
+    const progress = this.#progress;
+    return (source) => {
+      progress.finished = progress.started = 0;
+      progress.start(this.name);
+      return progress.counting(stage(progress.counting(source, 'started')), 'finished');
+    };
+  }
+
+  /** Leaves the terminal to a child or a prompt. */
+  async handOver(): Promise<void> {
+    this.#progress.stop();
+    await this.out.flush();
+  }
+
+  async run(main: (session: Session) => Promise<void>): Promise<void> {
+    for (const [signal, number] of Object.entries(SIGNAL_NUMBERS)) {
+      process.on(signal, () => this.#cutShort(128 + number));
+    }
+    process.on('uncaughtException', (error) => {
+      this.#report(error);
+      void this.#cutShort();
+    });
+    await main(this).catch((error: unknown) => this.#report(error));
+    await this.handOver();
+    if (this.#isEnding) return;
+    await this.context.dispose().catch((error: unknown) => this.#report(error));
+    await this.#err?.flush();
+    if (!this.#isEnding) exit(this.exitCode);
+  }
+
+  #report(error: unknown): void {
+    if (this.#isEnding) return;
+    this.warn(messageOf(error));
+    this.exitCode = EXIT_CODES[problemOf(error)?.kind ?? 'failed'];
+  }
+
+  /** Ends the children and tidies up, without waiting for input or for a reader. */
+  async #cutShort(code: number = this.exitCode): Promise<void> {
+    if (this.#isEnding) return;
+    this.#isEnding = true;
+    this.#progress.stop();
+    void this.out.flush();
+    this.out.close();
+    this.#err?.close();
+    this.#abort.abort();
+    await this.context.dispose().catch(() => {});
+    exit(code);
+  }
+}
+
+export function hasTerminalInput(): boolean {
+  return fstatSync(0).isCharacterDevice() && process.getBuiltinModule('node:tty').isatty(0);
+}
+
+function exit(code: number): never {
+  // Node would reset a terminal on these to its modes at the start, under the feet of `less` or `fzf`.
+  for (const descriptor of [0, 2]) if (fstatSync(descriptor).isCharacterDevice()) closeSync(descriptor);
+  process.exit(code);
+}

@@ -1,0 +1,24 @@
+import { pipe } from '../../iter/pipe.js';
+import { canon } from '../../tools/canon.js';
+import { defineTool, type Tool } from '../command.js';
+import { inputRecords } from '../records/input.js';
+import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../records/write.js';
+
+export const tool: Tool = defineTool({
+  name: 'gg-canon',
+  operands: '[URL…]',
+  summary: 'Add the canonical URL, the place under the root and the web page',
+  details: 'The canonical form comes from the CANFILE: $GGMAN_CANFILE, else ~/.ggman.',
+  options: { spec: { value: 'CANSPEC', offer: 'nothing', help: 'use this instead of the CANFILE' } },
+  shared: OUTPUT_OPTIONS,
+  examples: [
+    "gg-scan | gg-canon --format '{web}'",
+    "gg-canon --spec 'https://$.git' git@github.com:hello/world",
+  ],
+  async run(session, args) {
+    const mode = outputMode(session, args);
+    const input = inputRecords(session, { given: args.operands, takesUrls: true });
+    const records = pipe(input, canon(session.context, { spec: args.text('spec') }));
+    await writeRecords(session, records, mode, async () => (await import('../views/lists.js')).canonView);
+  },
+});

@@ -1,0 +1,48 @@
+import { drain, pipe } from '../../iter/pipe.js';
+import { clone } from '../../tools/clone/clone.js';
+import { simulateClone } from '../../tools/clone/script.js';
+import { defineTool, type Tool } from '../command.js';
+import { inputRecords } from '../records/input.js';
+import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../records/write.js';
+
+export const tool: Tool = defineTool({
+  name: 'gg-clone',
+  operands: '[URL…] [-- GIT_ARG…]',
+  summary: 'Clone what is not there yet: saved records as they were, URLs to their place',
+  details:
+    'A record gets back its folder, remotes, tags and branch. It is safe to run again, and writes only under the root.',
+  options: {
+    jobs: { short: 'j', value: 'N', offer: 'nothing', help: 'clone N at a time (16), and at most 8 a host' },
+    'exact-url': { help: 'clone a URL as given, not in its canonical form' },
+    simulate: { help: 'print a bash script instead' },
+    'keep-order': { help: 'results in input order, not as they finish' },
+  },
+  shared: OUTPUT_OPTIONS,
+  passesOn: 'after-dashes',
+  examples: ['gg-clone < repos.ndjson', 'gg-clone github.com/hello/world github.com/hello/mars -- --depth 1'],
+  async run(session, args) {
+    const { context, out } = session;
+    const mode = outputMode(session, args);
+    const options = {
+      jobs: args.count('jobs'),
+      exactUrl: args.has('exact-url'),
+      keepOrder: args.has('keep-order'),
+      gitArgs: args.passed,
+    };
+    const input = inputRecords(session, {
+      given: args.operands,
+      takesUrls: true,
+      example: 'gg-clone < repos.ndjson',
+    });
+    if (args.has('simulate')) {
+      await out.line('#!/bin/bash');
+      await drain(
+        pipe(input, simulateClone(context, options)),
+        (record) => session.failOn(record) || out.lines(record.script ?? []),
+      );
+      return;
+    }
+    const records = pipe(input, session.withProgress(clone(context, options)));
+    await writeRecords(session, records, mode, async () => (await import('../views/lists.js')).cloneView());
+  },
+});

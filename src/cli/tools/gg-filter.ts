@@ -1,0 +1,43 @@
+import { pipe, unchanged } from '../../iter/pipe.js';
+import { filter } from '../../tools/filter/filter.js';
+import { FILTERS, filterOptions } from '../arguments/filters.js';
+import { defineTool, type Tool } from '../command.js';
+import { inputRecords } from '../records/input.js';
+import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../records/write.js';
+
+export const tool: Tool = defineTool({
+  name: 'gg-filter',
+  operands: '[PATTERN…]',
+  offers: ['repository'],
+  summary: 'Keep the repositories that match, and add their score',
+  details:
+    'A pattern matches a run of the host, owner and name of a remote: fuzzily, or as a glob where it has *, ? or [. ' +
+    'Patterns and paths are ORed; states and tags narrow the result.',
+  options: {
+    exact: { help: 'no fuzzy matches' },
+    ...FILTERS,
+    sort: { help: 'best match first' },
+    best: { value: 'N', offer: 'nothing', help: 'only the N best matches' },
+    'exit-code': { help: 'exit 1 if nothing matches' },
+  },
+  shared: OUTPUT_OPTIONS,
+  examples: [
+    "gg-scan | gg-filter 'hello/*' --not mars",
+    'gg-scan | gg-filter --unsaved',
+    "gg-filter --best 1 wrld --format '{path}'",
+  ],
+  async run(session, args) {
+    const { context } = session;
+    const mode = outputMode(session, args);
+    const ranking = { exact: args.has('exact'), sort: args.has('sort'), best: args.count('best') };
+    const stage = filter(context, { ...filterOptions(context, [args], args.operands), ...ranking });
+    const records = pipe(inputRecords(session), session.withProgress(unchanged), stage);
+    const count = await writeRecords(
+      session,
+      records,
+      mode,
+      async () => (await import('../views/lists.js')).scanView,
+    );
+    if (count === 0 && args.has('exit-code')) session.exitCode ||= 1;
+  },
+});

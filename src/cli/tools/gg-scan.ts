@@ -1,0 +1,33 @@
+import { pipe, unchanged } from '../../iter/pipe.js';
+import { scan } from '../../tools/scan/scan.js';
+import { defineTool, type Tool } from '../command.js';
+import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../records/write.js';
+
+export const tool: Tool = defineTool({
+  name: 'gg-scan',
+  operands: '[DIR…]',
+  summary: 'List the git repositories under the root, or in the given folders',
+  details: 'The root is $GGROOT, else ~/Projects.',
+  options: {
+    nested: { help: 'look inside repositories too' },
+    exclude: { value: 'GLOB', offer: 'nothing', help: 'leave out folders with such a name' },
+    depth: { value: 'N', offer: 'nothing', help: 'go at most N levels down' },
+  },
+  shared: OUTPUT_OPTIONS,
+  examples: [
+    'gg-scan > repos.ndjson',
+    'gg-scan ~/work --nested --exclude node_modules',
+    "gg-scan --format '{path}' | fzf",
+  ],
+  async run(session, args) {
+    const mode = outputMode(session, args);
+    const options = {
+      dirs: args.operands,
+      nested: args.has('nested'),
+      exclude: args.list('exclude'),
+      depth: args.count('depth'),
+    };
+    const records = pipe(scan(session.context, options), session.withProgress(unchanged));
+    await writeRecords(session, records, mode, async () => (await import('../views/lists.js')).scanView);
+  },
+});

@@ -1,0 +1,22 @@
+import { pipe } from '../../iter/pipe.js';
+import { status } from '../../tools/status.js';
+import { defineTool, type Tool } from '../command.js';
+import { inputRecords } from '../records/input.js';
+import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../records/write.js';
+
+export const tool: Tool = defineTool({
+  name: 'gg-status',
+  summary: "Add each repository's state: changes, branches, stashes and last commit",
+  details: 'It writes nothing and fetches nothing.',
+  options: { jobs: { short: 'j', value: 'N', offer: 'nothing', help: 'read N at a time; 0 is no limit' } },
+  shared: OUTPUT_OPTIONS,
+  examples: ['gg-status', "gg-scan | gg-status | jq -r 'select(.status.behind > 0) | .path'"],
+  async run(session, args) {
+    const mode = outputMode(session, args);
+    const stage = status(session.context, { jobs: args.count('jobs') });
+    const records = pipe(inputRecords(session), session.withProgress(stage));
+    await writeRecords(session, records, mode, async () =>
+      (await import('../views/status.js')).statusView(() => session.exitCode !== 0),
+    );
+  },
+});

@@ -1,0 +1,22 @@
+import { pipe, unchanged } from '../../iter/pipe.js';
+import { sweep } from '../../tools/sweep.js';
+import { defineTool, type Tool } from '../command.js';
+import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../records/write.js';
+
+export const tool: Tool = defineTool({
+  name: 'gg-sweep',
+  operands: '[DIR…]',
+  summary: 'List the empty folders under the root, or in the given folders',
+  details: 'A folder of empty folders is empty too. It follows no symlink and enters no repository.',
+  options: { delete: { help: 'remove them, by rmdir alone' } },
+  shared: OUTPUT_OPTIONS,
+  examples: ['gg-sweep', 'gg-sweep --delete ~/work'],
+  async run(session, args) {
+    const mode = outputMode(session, args);
+    const options = { dirs: args.operands, delete: args.has('delete') };
+    const records = pipe(sweep(session.context, options), session.withProgress(unchanged));
+    await writeRecords(session, records, mode, async () =>
+      (await import('../views/lists.js')).sweepView(options.delete),
+    );
+  },
+});

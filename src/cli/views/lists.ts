@@ -1,0 +1,90 @@
+// The views of one row a record.
+import { batches } from '../../iter/batch.js';
+import { nameOf, type RepoRecord } from '../../tools/record.js';
+import type { View } from '../records/write.js';
+import { printable } from '../terminal/printable.js';
+import { type Cell, type Column, counted, paint, repositories, Table } from './table.js';
+
+/** Rows that come this close together are aligned with each other. */
+const BATCH_MS = 250;
+const LARGEST_BATCH = 5000;
+
+const NAME: Column = { cut: 'start', fallbacks: [44, 30, 16] };
+const DETAIL: Column = { cut: 'end', fallbacks: [24, 16, 0] };
+
+/** `closing` gives the lines for the end, from the number of records. */
+export function tableView(
+  columns: readonly Column[],
+  rowOf: (record: RepoRecord) => Cell[],
+  closing: (count: number) => string[],
+): View {
+  return async (records, out) => {
+    const table = new Table(out, columns);
+    let count = 0;
+    for await (const batch of batches(records, BATCH_MS, LARGEST_BATCH)) {
+      count += batch.length;
+      const lines = table.render(batch.map(rowOf)).map((line, index) => {
+        const error = batch[index]?.error;
+        return error ? `${line}\n  ${paint(out, 'red', printable(error.message))}\n` : `${line}\n`;
+      });
+      await out.write(lines.join(''));
+    }
+    for (const line of closing(count)) await out.write(`${paint(out, 'dim', printable(line))}\n`);
+  };
+}
+
+function notesOn({ kind, link, tags = [] }: RepoRecord): string {
+  return [kind !== 'clone' && kind, link && 'linked', ...tags.map((tag) => `#${tag}`)]
+    .filter(Boolean)
+    .join(' ');
+}
+
+export const scanView: View = tableView(
+  [
+    NAME,
+    { cut: 'end', fallbacks: [16, 10, 8] },
+    { cut: 'end', fallbacks: [16, 10, 0] },
+    { ...DETAIL, cut: 'start' },
+  ],
+  (record) => [
+    { text: nameOf(record) },
+    { text: record.branch ?? (record.branch === null && !record.error ? '(detached)' : ''), style: 'cyan' },
+    { text: notesOn(record) },
+    { text: record.url ?? (record.url === null ? 'no remote' : ''), style: 'dim' },
+  ],
+  (count) => [repositories(count)],
+);
+
+export const canonView: View = tableView(
+  [
+    { cut: 'start', fallbacks: [44, 30] },
+    { cut: 'start', fallbacks: [34, 16] },
+  ],
+  (record) => [
+    { text: record.canonical ?? `${nameOf(record)}: no URL`, style: record.canonical ? undefined : 'dim' },
+    { text: record.where ?? '', style: 'dim' },
+  ],
+  () => [],
+);
+
+export function sweepView(deletes: boolean): View {
+  return tableView(
+    [NAME],
+    (record) => [{ text: nameOf(record) }],
+    (count) => [counted(count, 'empty folder') + (deletes || count === 0 ? '' : '; --delete removes them')],
+  );
+}
+
+export function cloneView(): View {
+  const counts = { cloned: 0, present: 0, failed: 0 };
+  const styles = { cloned: 'green', present: 'dim', failed: 'red' } as const;
+  return tableView(
+    [{}, NAME],
+    (record) => {
+      const result = record.clone?.result ?? 'failed';
+      counts[result]++;
+      return [{ text: result.padEnd('present'.length), style: styles[result] }, { text: nameOf(record) }];
+    },
+    () => [`${counts.cloned} cloned, ${counts.present} present, ${counts.failed} failed`],
+  );
+}

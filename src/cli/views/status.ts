@@ -1,0 +1,105 @@
+import type { Status } from '../../git/status/types.js';
+import { nameOf, type RepoRecord } from '../../tools/record.js';
+import type { View } from '../records/write.js';
+import { tableView } from './lists.js';
+import { type Cell, type Column, repositories } from './table.js';
+
+const COLUMNS: readonly Column[] = [
+  {},
+  { cut: 'start', fallbacks: [34, 24, 20, 12] },
+  { cut: 'end', fallbacks: [14, 10, 8, 6] },
+  {},
+  { alignRight: true, fallbacks: [4, 4, 4, 0] },
+  { cut: 'end', fallbacks: [16, 10, 0] },
+];
+
+const LEGEND = [
+  '* unsaved work   + staged   ~ unstaged   ? untracked   ! conflicted   $ stashes',
+  '↑ ahead   ↓ behind   ^ branches with unpushed commits   ≠ a branch is unsynced',
+];
+
+const UNITS: readonly [unit: string, seconds: number][] = [
+  ['y', 365 * 86400],
+  ['mo', 30 * 86400],
+  ['d', 86400],
+  ['h', 3600],
+  ['m', 60],
+];
+
+function ageOf(date: string): string {
+  const seconds = (Date.now() - Date.parse(date)) / 1000;
+  const [unit, length = 1] = UNITS.find(([, each]) => seconds >= each) ?? [];
+  return unit ? `${Math.floor(seconds / length)}${unit}` : 'now';
+}
+
+function stateOf(status: Status, branch: string | null | undefined): string {
+  const { ahead, behind, gone } = status;
+  // The arrow already speaks for the current branch.
+  const unpushed = status.unpushed.filter((name) => !(ahead && name === branch)).length;
+  const counts: [string, number | null][] = [
+    ['↑', ahead],
+    ['↓', behind],
+    ['^', unpushed],
+    ['!', status.conflicted],
+    ['+', status.staged],
+    ['~', status.unstaged],
+    ['?', status.untracked],
+    ['$', status.stashes],
+  ];
+  const isOtherUnsynced = !status.synced && !ahead && !behind && !gone;
+  const marks = counts.filter(([, count]) => count).map(([mark, count]) => mark + count);
+  return [status.operation, gone && 'gone', isOtherUnsynced && '≠', ...marks].filter(Boolean).join(' ');
+}
+
+/** 0 for what needs attention most. */
+export function urgencyOf({ status }: RepoRecord): number {
+  if (!status) return 0;
+  if (status.operation || status.conflicted > 0) return 1;
+  if (status.unsaved) return 2;
+  return status.synced ? 4 : 3;
+}
+
+function rowOf(record: RepoRecord): Cell[] {
+  const { status, branch } = record;
+  const name: Cell = { text: nameOf(record), style: status?.unsaved ? 'bold' : undefined };
+  if (!status) return [{ text: 'E', style: 'red' }, name];
+  const state = stateOf(status, branch);
+  const style = (['red', 'red', 'yellow', 'cyan', 'dim'] as const)[urgencyOf(record)];
+  return [
+    { text: status.unsaved ? '*' : '', style },
+    name,
+    { text: branch ?? '(detached)' },
+    { text: state || 'ok', style },
+    { text: status.head ? ageOf(status.head.date) : '', style: 'dim' },
+    { text: status.head?.subject ?? 'no commits', style: 'dim' },
+  ];
+}
+
+/** `hasFailed` tells whether a repository was left out because it could not be read. */
+export function statusView(hasFailed: () => boolean): View {
+  const counts = { unsaved: 0, unsynced: 0, unreadable: 0 };
+
+  function closing(count: number): string[] {
+    const { unsaved, unsynced, unreadable } = counts;
+    const isIncomplete = unreadable === 0 && hasFailed();
+    const parts = [
+      (unsaved > 0 || !hasFailed()) && `${unsaved || 'none'} with unsaved work`,
+      unsynced > 0 && `${unsynced} more out of sync`,
+      unreadable > 0 && `${unreadable} unreadable (E)`,
+      isIncomplete && 'and errors, shown above',
+    ];
+    const summary = `${repositories(count)}: ${parts.filter(Boolean).join(', ')}`;
+    return count > 0 ? ['', ...LEGEND, summary] : [summary];
+  }
+
+  return tableView(
+    COLUMNS,
+    (record) => {
+      if (!record.status) counts.unreadable++;
+      else if (record.status.unsaved) counts.unsaved++;
+      else if (!record.status.synced) counts.unsynced++;
+      return rowOf(record);
+    },
+    closing,
+  );
+}

@@ -1,0 +1,101 @@
+import { createColors } from 'picocolors';
+import stringWidth from 'string-width';
+import type { Output } from '../terminal/output.js';
+import { printable } from '../terminal/printable.js';
+
+export type Style = 'dim' | 'bold' | 'red' | 'green' | 'yellow' | 'cyan';
+
+export interface Cell {
+  text: string;
+  style?: Style;
+}
+
+export interface Column {
+  /** Which end gives way where the table is too wide. Default: the column is never cut. */
+  cut?: 'start' | 'end';
+  /** The widths that it falls back to, round by round; 0 drops it. */
+  fallbacks?: readonly number[];
+  alignRight?: boolean;
+}
+
+const GAP = 2;
+
+export function paint(out: Output, style: Style | undefined, text: string): string {
+  return style ? createColors(out.hasColour)[style](text) : text;
+}
+
+function fit(text: string, width: number, end: Column['cut']): string {
+  if (stringWidth(text) <= width) return text;
+  const near = end === 'start' ? text.slice(-8 * width) : text.slice(0, 8 * width);
+  const graphemes = [...new Intl.Segmenter().segment(near)].map(({ segment }) => segment);
+  let room = width - 1;
+  let kept = '';
+  for (const grapheme of end === 'start' ? graphemes.reverse() : graphemes) {
+    room -= stringWidth(grapheme);
+    if (room < 0) break;
+    kept = end === 'start' ? grapheme + kept : kept + grapheme;
+  }
+  return end === 'start' ? `…${kept}` : `${kept}…`;
+}
+
+/** Aligned rows that fit the output's width. Columns only grow, so later rows line up where they can. */
+export class Table {
+  readonly #out: Output;
+  readonly #columns: readonly Column[];
+  readonly #natural: number[];
+
+  constructor(out: Output, columns: readonly Column[]) {
+    this.#out = out;
+    this.#columns = columns;
+    this.#natural = columns.map(() => 0);
+  }
+
+  render(rows: readonly (readonly Cell[])[]): string[] {
+    const cells = rows.map((row) => row.map(({ text, style }) => ({ text: printable(text), style })));
+    for (const row of cells) {
+      for (const [index, { text }] of row.entries()) {
+        this.#natural[index] = Math.max(this.#natural[index] ?? 0, stringWidth(text));
+      }
+    }
+    const widths = this.#fittedWidths();
+    return cells.map((row) => this.#renderRow(row, widths));
+  }
+
+  /** In each round the last column gives way first. */
+  #fittedWidths(): number[] {
+    const widths = [...this.#natural];
+    const excess = (): number =>
+      widths.reduce((sum, width) => sum + (width && width + GAP), -GAP) - this.#out.width;
+    const rounds = Math.max(...this.#columns.map(({ fallbacks = [] }) => fallbacks.length));
+    for (let round = 0; round < rounds; round++) {
+      for (const [index, { fallbacks }] of [...this.#columns.entries()].reverse()) {
+        const least = fallbacks?.[round];
+        const width = widths[index] ?? 0;
+        if (least !== undefined && excess() > 0 && width > least)
+          widths[index] = least && Math.max(least, width - excess());
+      }
+    }
+    return widths;
+  }
+
+  #renderRow(row: readonly Cell[], widths: readonly number[]): string {
+    const parts = row.flatMap(({ text, style }, index) => {
+      const width = widths[index] ?? 0;
+      if (width === 0) return [];
+      const { cut, alignRight } = this.#columns[index] ?? {};
+      const fitted = fit(text, width, cut);
+      const padding = ' '.repeat(Math.max(0, width - stringWidth(fitted)));
+      const painted = fitted && paint(this.#out, style, fitted);
+      return alignRight ? padding + painted : painted + padding;
+    });
+    return parts.join(' '.repeat(GAP)).trimEnd();
+  }
+}
+
+export function counted(count: number, one: string, many = `${one}s`): string {
+  return `${count} ${count === 1 ? one : many}`;
+}
+
+export function repositories(count: number): string {
+  return counted(count, 'repository', 'repositories');
+}

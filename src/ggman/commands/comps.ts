@@ -1,0 +1,17 @@
+import { parsePasted } from '../../url/browser.js';
+import { assertUsable } from '../../url/parse.js';
+import { type Command, defineCommand } from '../command.js';
+
+export const command: Command = defineCommand({
+  name: 'ggman comps',
+  operands: 'URL',
+  offers: ['nothing'],
+  summary: "Print a URL's components, one a line",
+  options: {},
+  examples: ['ggman comps git@github.com:hello/world.git'],
+  run({ out }, { operands: [text = ''] }) {
+    const url = parsePasted(text);
+    assertUsable(url);
+    return out.lines(url.components);
+  },
+});

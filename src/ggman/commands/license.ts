@@ -1,0 +1,12 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { type Command, defineCommand } from '../command.js';
+
+export const command: Command = defineCommand({
+  name: 'ggman license',
+  summary: 'Print the licence, and those of the bundled packages',
+  options: {},
+  examples: ['ggman license | less'],
+  // The build writes this file beside the bundle.
+  run: ({ out }) => out.write(readFileSync(join(__dirname, 'licenses.txt'), 'utf8')),
+});

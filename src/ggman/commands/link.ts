@@ -1,0 +1,28 @@
+import { isFolder } from '../../git/disk/files.js';
+import { expandPath } from '../../git/disk/paths.js';
+import { Problem } from '../../problem.js';
+import { recordAt } from '../../tools/complete.js';
+import { link } from '../../tools/link.js';
+import { described } from '../../tools/scan/describe.js';
+import { type Command, defineCommand } from '../command.js';
+
+export const command: Command = defineCommand({
+  name: 'ggman link',
+  operands: 'PATH',
+  summary: 'Symlink a repository from elsewhere into its place',
+  options: {},
+  examples: ['ggman link ~/dotfiles'],
+  async run(session, { operands: [path = ''] }) {
+    const { context } = session;
+    if (!isFolder(expandPath(path, context)))
+      throw new Problem('missing', `no such folder: ${path}; check the path`);
+    const found = recordAt(context, path);
+    if (!found)
+      throw new Problem(
+        'failed',
+        `${path} is not the top of a git repository; give the folder that holds .git`,
+      );
+    const record = await described(context, found);
+    if (!session.failOn(record)) await session.out.line(`${await link(context, record)} -> ${record.path}`);
+  },
+});

@@ -1,0 +1,23 @@
+import { drain, pipe } from '../../iter/pipe.js';
+import { relocate } from '../../tools/relocate/relocate.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
+import { select } from '../select.js';
+
+export const command: Command = defineCommand({
+  name: 'ggman relocate',
+  summary: 'Move each repository to its place',
+  details:
+    'It prints the same as shell commands. Of a linked-in repository it moves the link. Worktrees and submodules stay.',
+  options: {
+    simulate: { short: 's', help: 'only print the commands' },
+    'only-current-remote': { short: 'o', help: "do not accept another remote's place" },
+  },
+  shared: FILTERS_AFTER_COMMAND,
+  examples: ['ggman relocate --simulate', 'ggman --path ~/old-projects relocate'],
+  run(session, args, filters) {
+    const { context, out } = session;
+    const options = { simulate: args.has('simulate'), onlyCurrentRemote: args.has('only-current-remote') };
+    const records = pipe(select(context, filters), relocate(context, options));
+    return drain(records, (record) => session.failOn(record) || out.lines(record.changes));
+  },
+});

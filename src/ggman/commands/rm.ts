@@ -1,0 +1,86 @@
+import { createInterface } from 'node:readline';
+import { toArray } from 'ix/asynciterable/toarray';
+import type { Session } from '../../cli/session.js';
+import { isSymlink } from '../../git/disk/files.js';
+import { expandPath, withRealParent } from '../../git/disk/paths.js';
+import { Problem } from '../../problem.js';
+import { recordAt } from '../../tools/complete.js';
+import type { FoundRecord } from '../../tools/record.js';
+import { planRemoval, remove } from '../../tools/remove/remove.js';
+import { type Command, defineCommand } from '../command.js';
+import { select } from '../select.js';
+
+const MOST_LISTED = 50;
+
+async function list(session: Session, title: string, items: readonly string[]): Promise<void> {
+  const more = items.length > MOST_LISTED ? [`and ${items.length - MOST_LISTED} more`] : [];
+  session.warn(title);
+  for (const item of [...items.slice(0, MOST_LISTED), ...more]) await session.say(`  ${item}`);
+}
+
+async function theOneMatch(session: Session, pattern: string): Promise<FoundRecord> {
+  const { context } = session;
+  const named = recordAt(context, pattern);
+  const typed = expandPath(pattern, context);
+  // Whoever names a link means that link, even where the scan knows its target by another way.
+  if (named && isSymlink(typed)) return { ...named, link: withRealParent(typed) };
+  const [first, ...others] = await toArray(select(context, { patterns: [pattern], exact: true }));
+  if (!first)
+    throw new Problem('missing', `no repository matches "${pattern}" exactly; "ggman ls" lists them`);
+  if (others.length === 0)
+    return named && !named.link && !isSymlink(first.link ?? first.path) ? named : first;
+  await list(
+    session,
+    `"${pattern}" matches these:`,
+    [first, ...others].map(({ link, path }) => link ?? path),
+  );
+  throw new Problem('failed', 'nothing was removed; name one of them by its path');
+}
+
+async function confirm(session: Session, question: string): Promise<boolean> {
+  await session.err.write(`${question} [y/N] `);
+  for await (const answer of createInterface({ input: process.stdin }))
+    return /^y(?:es)?$/i.test(answer.trim());
+  return false;
+}
+
+export const command: Command = defineCommand({
+  name: 'ggman rm',
+  operands: 'PATTERN',
+  offers: ['repository'],
+  summary: 'Delete one clone, unless that would lose work',
+  details:
+    'PATTERN is never fuzzy, and must match exactly one. Of a linked-in repository only the link is removed.',
+  options: {
+    force: { short: 'f', help: 'delete it even with unsaved work or linked worktrees' },
+    yes: { short: 'y', help: 'delete its ignored files without asking' },
+    simulate: { short: 's', help: 'only say what would happen' },
+  },
+  examples: ['ggman rm hello/world', 'ggman rm --simulate ~/Projects/old'],
+  async run(session, args) {
+    const { context, out } = session;
+    const [pattern = ''] = args.operands;
+    if (!/[^\s/^$]/.test(pattern)) throw args.problem('PATTERN is empty;');
+    const record = await theOneMatch(session, pattern);
+    const removal = await planRemoval(context, record);
+    const { target, work, ignored } = removal;
+    const kept = (advice: string): Problem => new Problem('failed', `nothing was removed; ${advice}`);
+
+    if (work.length > 0) await list(session, `deleting ${target} would lose:`, work);
+    if (work.length > 0 && !args.has('force')) throw kept('save that work, or pass --force');
+    if (ignored.length > 0) await list(session, `${target} holds files that git ignores:`, ignored);
+    const needsYes = ignored.length > 0 && !args.has('yes');
+    if (needsYes && !session.isInteractive) throw kept('pass --yes to delete them too');
+
+    const what = removal.layout ? target : `the link ${target}; the clone stays at ${record.path}`;
+    if (args.has('simulate')) return out.line(`would ${needsYes ? 'ask, then ' : ''}remove ${what}`);
+    if (needsYes) {
+      if (!(await confirm(session, 'Delete them too?'))) throw kept('the answer was not yes');
+      // The question may have stood for a long time.
+      const now = await planRemoval(context, record);
+      if (now.work.join() !== work.join()) throw kept('it has changed in the meantime, so run this again');
+    }
+    await remove(context, removal);
+    return out.line(`removed ${what}`);
+  },
+});

@@ -1,0 +1,12 @@
+import { drain } from '../../iter/pipe.js';
+import { sweep } from '../../tools/sweep.js';
+import { type Command, defineCommand } from '../command.js';
+
+export const command: Command = defineCommand({
+  name: 'ggman sweep',
+  summary: 'List the empty folders under the root, children first',
+  details: '"gg-sweep --delete" removes them.',
+  options: {},
+  examples: ['ggman sweep'],
+  run: ({ context, out }) => drain(sweep(context), ({ path }) => out.line(path)),
+});

@@ -1,0 +1,10 @@
+import { printVersion } from '../../cli/command.js';
+import { type Command, defineCommand } from '../command.js';
+
+export const command: Command = defineCommand({
+  name: 'ggman version',
+  summary: 'Print the version',
+  options: {},
+  examples: ['ggman version'],
+  run: printVersion,
+});

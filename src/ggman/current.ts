@@ -1,0 +1,20 @@
+import type { Context } from '../context/context.js';
+import { enclosingLayout, type Layout } from '../git/disk/layout.js';
+import { pathBelow } from '../git/disk/paths.js';
+import { Problem } from '../problem.js';
+
+export interface Current {
+  layout: Layout;
+  /** The current folder, relative to the repository; `.` at its top. */
+  below: string;
+}
+
+/** The repository around the current folder. */
+export function currentRepository({ cwd, boundaries }: Context): Current | undefined {
+  const layout = enclosingLayout(cwd, boundaries);
+  return layout && { layout, below: pathBelow(cwd, layout.path) ?? '.' };
+}
+
+export function notInRepository({ cwd }: Context): Problem {
+  return new Problem('missing', `${cwd} is not inside a repository; change into one first`);
+}

@@ -1,0 +1,56 @@
+import { filterOptions } from '../cli/arguments/filters.js';
+import { type Arguments, parseArguments, usageProblem } from '../cli/arguments/parse.js';
+import { splitArguments } from '../cli/arguments/split.js';
+import { printHelp, printVersion } from '../cli/command.js';
+import { Session } from '../cli/session.js';
+import type { FilterOptions } from '../tools/filter/filter.js';
+import { type Command, FILTERS_AFTER_COMMAND, FILTERS_BEFORE_COMMAND } from './command.js';
+import { findCommand } from './commands.js';
+import { FRONT, unknownCommand, withForAsOption, withPreset } from './front.js';
+
+function filtersOf({ context }: Session, command: Command, front: Arguments, args: Arguments): FilterOptions {
+  if (!command.shared) {
+    const filter = Object.keys(FILTERS_BEFORE_COMMAND.options).find((name) => front.has(name));
+    if (filter) throw args.problem(`${command.name} takes no filter, but got --${filter};`);
+    return {};
+  }
+  const given = [front, args];
+  const patterns = given.flatMap((each) => each.list('for'));
+  return {
+    ...filterOptions(context, given, patterns),
+    exact: given.some((each) => each.has('no-fuzzy-filter')),
+  };
+}
+
+/** A command that hands unknown options to git must not hand it a filter. */
+function assertNoFilterPassed(command: Command, words: readonly string[]): void {
+  if (typeof command.passesOn !== 'object') return;
+  const { own } = splitArguments(words, { ...command, shared: FILTERS_AFTER_COMMAND });
+  const filter = own.find(({ name }) => name !== 'help' && !(name in command.options));
+  if (filter)
+    throw usageProblem(command, `${command.name} takes no filter, but got --${filter.name};`, 'arguments');
+}
+
+async function main(session: Session): Promise<void> {
+  const argv = process.argv.slice(2);
+  if (argv[0] === '__complete')
+    return (await import('./completion/answer.js')).answer(session, argv.slice(1));
+
+  const front = parseArguments(withForAsOption(argv), FRONT, 'global-option');
+  const [name, ...words] = front.has('help') ? ['help', ...front.operands.slice(0, 1)] : front.operands;
+  if (front.has('version')) return printVersion(session);
+  if (name === undefined)
+    throw usageProblem(FRONT, 'a command is missing, such as ls or status;', 'global-option');
+  const { command, preset = [] } = (await findCommand(name)) ?? {};
+  if (!command) throw unknownCommand(name);
+
+  const args = parseArguments(withPreset(command, preset, words), command);
+  if (args.has('help')) return printHelp(session, command);
+  assertNoFilterPassed(command, words);
+  args.checkOperands();
+  await command.run(session, args, front.has('help') ? {} : filtersOf(session, command, front, args));
+}
+
+export function runGgman(): Promise<void> {
+  return new Session('ggman').run(main);
+}

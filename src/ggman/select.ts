@@ -1,0 +1,31 @@
+import type { Context } from '../context/context.js';
+import { compareBytes } from '../iter/byte-order.js';
+import { pipe, unchanged } from '../iter/pipe.js';
+import type { FilterOptions } from '../tools/filter/filter.js';
+import { foldersNamedBy, match } from '../tools/filter/match.js';
+import { rank } from '../tools/filter/rank.js';
+import { inState } from '../tools/filter/state.js';
+import type { FoundRecord } from '../tools/record.js';
+import { describe } from '../tools/scan/describe.js';
+import { locate } from '../tools/scan/locate.js';
+
+/**
+ * `gg-scan | gg-filter --sort`, which most commands start with. Records have branch, remotes and tags
+ * only where a filter or the caller `needsDetails`. States are read last, so a short list reads few.
+ */
+export function select(
+  context: Context,
+  filters: FilterOptions,
+  needsDetails = false,
+): AsyncIterable<FoundRecord> {
+  const { patterns, paths, not = [], tags = [] } = filters;
+  const matchesDetails = patterns !== undefined || not.length + tags.length > 0;
+  return pipe(
+    // The root comes first even for paths outside it: only its scan tells that a repository is linked in.
+    locate(context, { dirs: [context.root, ...foldersNamedBy(context, filters)] }),
+    needsDetails || matchesDetails ? describe(context) : unchanged,
+    matchesDetails || paths ? match<FoundRecord>(context, filters) : unchanged,
+    rank<FoundRecord>({ tieBreak: (a, b) => compareBytes(a.path, b.path) }),
+    inState<FoundRecord>(context, filters.states),
+  );
+}

@@ -1,0 +1,103 @@
+// The functions of `ggman shellrc`. They end with `return`, never `exit`, which would close the user's shell.
+
+export const POSIX_FUNCTIONS = `# ggman's shell functions, for bash, dash and zsh: eval "$(ggman shellrc)"
+
+# Prints the best match. One unreadable repository elsewhere does not stop it.
+_ggman_best() {
+  local found
+  found="$(command ggman --for "$1" ls --one)" || [ -n "$found" ] || return 1
+  if [ -z "$found" ]; then
+    printf 'ggman: no repository matches "%s"\\n' "$1" >&2
+    return 1
+  fi
+  printf '%s\\n' "$found"
+}
+
+ggdo() {
+  local found
+  if [ "$#" -lt 2 ]; then
+    echo 'usage: ggdo PATTERN COMMAND [ARG...]' >&2
+    return 4
+  fi
+  found="$(_ggman_best "$1")" || return 1
+  shift
+  printf '%s\\n' "$found"
+  "$@" "$found"
+}
+
+ggcd() { ggdo "\${1-}" cd; }
+ggcode() { ggdo "\${1-}" code; }
+ggcursor() { ggdo "\${1-}" cursor; }
+
+_ggman_show() { command ggman --for "$1" exec --no-repo git -c core.pager= show HEAD; }
+ggshow() { ggdo "\${1-}" _ggman_show; }
+
+ggclone() {
+  local found=
+  if [ "$#" -eq 1 ]; then
+    found="$(command ggman --for "^$1\\$" ls --one 2>/dev/null)" || :
+  fi
+  [ -n "$found" ] || found="$(command ggman clone --force "$@")" || return
+  printf '%s\\n' "$found"
+  cd "$found"
+}
+
+command -v gg >/dev/null 2>&1 || eval 'gg() { ggdo "$@"; }'
+`;
+
+export const FISH_FUNCTIONS = `# ggman's shell functions, for fish: ggman shellrc fish | source
+
+function ggdo --description 'Run a command on the path of the best match'
+    if test (count $argv) -lt 2
+        echo 'usage: ggdo PATTERN COMMAND [ARG...]' >&2
+        return 4
+    end
+    set -l found (command ggman --for "$argv[1]" ls --one | string collect)
+    if test -z "$found"
+        printf 'ggman: no repository matches "%s"\\n' "$argv[1]" >&2
+        return 1
+    end
+    printf '%s\\n' $found
+    $argv[2..-1] $found
+end
+
+function ggcd --description 'Change into the best match'
+    ggdo "$argv[1]" cd
+end
+
+function ggcode --description 'Open the best match in VS Code'
+    ggdo "$argv[1]" code
+end
+
+function ggcursor --description 'Open the best match in Cursor'
+    ggdo "$argv[1]" cursor
+end
+
+function _ggman_show
+    command ggman --for $argv[1] exec --no-repo git -c core.pager= show HEAD
+end
+
+function ggshow --description 'Show the last commit of the best match'
+    ggdo "$argv[1]" _ggman_show
+end
+
+function ggclone --description 'Clone a repository if need be, and change into it'
+    set -l found
+    if test (count $argv) -eq 1
+        set found (command ggman --for "^$argv[1]\\$" ls --one 2>/dev/null | string collect)
+    end
+    if test -z "$found"
+        set found (command ggman clone --force $argv)
+        or return
+        set found (string join \\n -- $found | string collect)
+    end
+    printf '%s\\n' $found
+    cd $found
+end
+
+if not type -q gg
+    function gg --wraps ggdo
+        ggdo $argv
+    end
+end
+`;
