@@ -11,7 +11,7 @@ export type { RepoKind } from './git/disk/layout.js';
 export type { Commit, Operation, Status } from './git/status/types.js';
 export { type CanonOptions, canon } from './tools/canon.js';
 export { type FilterOptions, filter } from './tools/filter/filter.js';
-export type { State } from './tools/filter/state.js';
+export type { State } from './tools/inspect/questions.js';
 export type { ExecResult, FoundRecord, RecordError, RepoRecord } from './tools/record.js';
 export type { ScanOptions } from './tools/scan/locate.js';
 export { scan } from './tools/scan/scan.js';

@@ -34,7 +34,8 @@ export class Session {
       warn: (message: string) => this.warn(message),
       fail: (message: string) => this.fail(message),
     };
-    this.context = createContext({ signal: this.#abort.signal, report });
+    const helperScript = `require(${JSON.stringify(`${__dirname}/load-bundle.js`)}).load('helper-thread')`;
+    this.context = createContext({ signal: this.#abort.signal, report, helperScript });
     this.out = new Output(1, {
       beforeWrite: () => this.#progress.clear(),
       onError: (error) => {
@@ -89,6 +90,17 @@ export class Session {
     };
   }
 
+  /**
+   * For a command that starts no process and is over in a blink. V8's optimiser would finish too late to
+   * help it, and Node waits for the optimiser before it exits.
+   */
+  skipOptimiser(): void {
+    const { setFlagsFromString } = process.getBuiltinModule('node:v8');
+    setFlagsFromString('--no-opt');
+    // The build saves bytecode at exit, which is valid only under the usual flags.
+    process.prependOnceListener('exit', () => setFlagsFromString('--opt'));
+  }
+
   /** Leaves the terminal to a child or a prompt. */
   async handOver(): Promise<void> {
     this.#progress.stop();
@@ -104,9 +116,12 @@ export class Session {
       void this.#cutShort();
     });
     await main(this).catch((error: unknown) => this.#report(error));
-    await this.handOver();
-    if (this.#isEnding) return;
+    this.#progress.stop();
     await this.context.dispose().catch((error: unknown) => this.#report(error));
+    if (this.#isEnding) return;
+    // Nothing is left to tidy up, and a handler could not run while the last write blocks.
+    for (const signal of Object.keys(SIGNAL_NUMBERS)) process.removeAllListeners(signal);
+    await this.out.finish();
     await this.#err?.flush();
     if (!this.#isEnding) exit(this.exitCode);
   }

@@ -1,5 +1,5 @@
 // The composition root: all that a run may need, made only if something asks for it.
-import { homedir } from 'node:os';
+import { availableParallelism, homedir } from 'node:os';
 import { Config } from '../git/disk/config.js';
 import type { Layout } from '../git/disk/layout.js';
 import { realLocation } from '../git/disk/paths.js';
@@ -12,6 +12,7 @@ import type { Processes } from '../git/process/processes.js';
 import { which } from '../git/process/which.js';
 import type { Surroundings } from '../git/proof/settings.js';
 import { openRepository, type Repository } from '../git/repository.js';
+import { HelperThreads } from '../iter/helper-threads.js';
 import type { CanonRule } from '../url/canfile.js';
 import type { Backend } from './backend.js';
 import { type Definitions, Lifetime } from './lifetime.js';
@@ -34,6 +35,11 @@ export interface ContextOptions {
   report?: Report;
 }
 
+export interface RunOptions extends ContextOptions {
+  /** Starts `tools/inspect/helper-thread` in a thread. Without it, the main thread reads every status. */
+  helperScript?: string;
+}
+
 export interface Components {
   env: Environment;
   cwd: string;
@@ -51,6 +57,7 @@ export interface Components {
   processes: Promise<Processes>;
   backend: Promise<Backend>;
   git: Git;
+  helpers: HelperThreads;
   open: (layout: Layout) => Promise<Repository>;
   staging: Staging;
   systemConfig: Config;
@@ -65,6 +72,8 @@ export interface Context extends Components {
   dispose: () => Promise<void>;
 }
 
+/** Each costs some 20 MB. */
+const MOST_HELPERS = 2;
 const SILENT: Report = { warn() {}, fail() {} };
 /** What an outer gg-exec says about its record must not pass for ours. */
 const RECORD_VARIABLE =
@@ -86,8 +95,8 @@ function inheritedEnvironment(env: Environment): Environment {
 }
 
 /** A component in `swapped` stands in for the usual one. */
-export function createContext(options: ContextOptions = {}, swapped: Partial<Components> = {}): Context {
-  const definitions: Definitions<ContextOptions, Components> = {
+export function createContext(options: RunOptions = {}, swapped: Partial<Components> = {}): Context {
+  const definitions: Definitions<RunOptions, Components> = {
     env: { make: (_, { env }) => inheritedEnvironment(env ?? process.env) },
     cwd: { make: (_, { cwd }) => cwd ?? currentFolder() },
     home: { make: ({ env }) => env.HOME || homedir() },
@@ -112,6 +121,13 @@ export function createContext(options: ContextOptions = {}, swapped: Partial<Com
           () => run.processes,
         ),
     },
+    helpers: {
+      make: ({ env, cwd }, { helperScript: script = '' }) => {
+        const threads = script ? Math.min(MOST_HELPERS, availableParallelism() - 1) : 0;
+        return new HelperThreads({ script, data: { env, cwd }, threads });
+      },
+      dispose: (helpers) => helpers.close(),
+    },
     open: {
       make:
         ({ home, git }) =>
@@ -133,10 +149,10 @@ export function createContext(options: ContextOptions = {}, swapped: Partial<Com
     surroundings: {
       make: ({ env, home, git }) => {
         const config = Config.layered(lifetime.group<Config>('config'));
-        return { env, home, gitProgram: git.program, config };
+        return { env, home, gitProgram: git.program, config, userFiles: new Map() };
       },
     },
   };
-  const lifetime: Lifetime<ContextOptions, Components> = new Lifetime(definitions, options, swapped);
+  const lifetime: Lifetime<RunOptions, Components> = new Lifetime(definitions, options, swapped);
   return Object.assign(lifetime.components, { dispose: () => lifetime.dispose() });
 }

@@ -6,12 +6,12 @@ import { foldersNamedBy, match } from '../tools/filter/match.js';
 import { rank } from '../tools/filter/rank.js';
 import { inState } from '../tools/filter/state.js';
 import type { FoundRecord } from '../tools/record.js';
-import { describe } from '../tools/scan/describe.js';
+import { describe, describeForMatching } from '../tools/scan/describe.js';
 import { locate } from '../tools/scan/locate.js';
 
 /**
- * `gg-scan | gg-filter --sort`, which most commands start with. Records have branch, remotes and tags
- * only where a filter or the caller `needsDetails`. States are read last, so a short list reads few.
+ * `gg-scan | gg-filter --sort`, which most commands start with. Records are sure to have more than their
+ * location only where the caller `needsDetails`. States are read last, so that a short list reads few.
  */
 export function select(
   context: Context,
@@ -23,7 +23,7 @@ export function select(
   return pipe(
     // The root comes first even for paths outside it: only its scan tells that a repository is linked in.
     locate(context, { dirs: [context.root, ...foldersNamedBy(context, filters)] }),
-    needsDetails || matchesDetails ? describe(context) : unchanged,
+    needsDetails ? describe(context) : matchesDetails ? describeForMatching(context) : unchanged,
     matchesDetails || paths ? match<FoundRecord>(context, filters) : unchanged,
     rank<FoundRecord>({ tieBreak: (a, b) => compareBytes(a.path, b.path) }),
     inState<FoundRecord>(context, filters.states),

@@ -4,7 +4,7 @@ import { Problem } from '../problem.js';
 import { Config, readConfig } from './disk/config.js';
 import type { ConfigEntry } from './disk/config-syntax.js';
 import { isSymlink, readText } from './disk/files.js';
-import type { Layout } from './disk/layout.js';
+import { cloneAt, type Layout } from './disk/layout.js';
 import { child } from './disk/paths.js';
 import { OBJECT_ID } from './disk/refs.js';
 import type { Git } from './git.js';
@@ -24,6 +24,16 @@ export function readOwnConfig({ commonDir, gitDir }: Layout, home: string): Conf
   const shared = readConfig(child(commonDir, 'config'), home);
   if (!shared.getBoolean('extensions.worktreeconfig')) return shared;
   return Config.layered([shared, readConfig(child(gitDir, 'config.worktree'), home)]);
+}
+
+/** The config of a clone with a `.git` folder, where that file alone is sure to tell its remotes and tags. */
+export function usualConfig(path: string, home: string): Config | undefined {
+  try {
+    const config = readOwnConfig(cloneAt(path), home);
+    return config.entries.length > 0 && !config.hasDoubtAbout(RECORD_KEYS) ? config : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 async function askConfig(layout: Layout, git: Git): Promise<Config> {

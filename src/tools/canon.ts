@@ -6,7 +6,7 @@ import { canonicalUrl } from '../url/canfile.js';
 import { applyCanspec } from '../url/canspec.js';
 import { withoutSecrets } from '../url/login.js';
 import { assertUsable, type ParsedUrl, parseRemote, parseUrl } from '../url/parse.js';
-import { failed, type RepoRecord } from './record.js';
+import { extended, failed, type RepoRecord } from './record.js';
 
 export interface CanonOptions {
   /** A CANSPEC to use instead of the CANFILE. */
@@ -54,9 +54,9 @@ export function canon<T extends RepoRecord>(context: Context, { spec }: CanonOpt
     for await (const record of records) {
       let result: T;
       try {
-        result = { ...record, ...fieldsOf(urlOf(record)) };
+        result = extended(record, fieldsOf(urlOf(record)));
       } catch (error) {
-        result = failed({ ...record, ...unknown }, 'gg-canon', error);
+        result = failed(extended(record, unknown), 'gg-canon', error);
       }
       yield result;
     }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Context } from '../context/context.js';
 import { isTaken } from '../git/disk/files.js';
-import { readRefs } from '../git/disk/refs.js';
+import { RefFiles } from '../git/disk/refs.js';
 import { Unproved } from '../git/disk/unproved.js';
 import type { Repository } from '../git/repository.js';
 import { HEADS } from '../git/status/tracking.js';
@@ -31,7 +31,7 @@ function keeping(
 async function hasRef(context: Context, repository: Repository, ref: string): Promise<boolean> {
   try {
     if (!repository.config.mayHave('extensions.refstorage'))
-      return readRefs(repository.commonDir, ['heads']).has(ref);
+      return new RefFiles(repository.commonDir).under('refs/heads').has(ref);
   } catch (error) {
     if (!(error instanceof Unproved)) throw error;
   }

@@ -51,8 +51,14 @@ export interface FoundRecord extends RepoRecord {
   rel: string | null;
 }
 
+/** A copy with more fields. In Node 20 a spread with new fields after it takes six times as long. */
+export function extended<T extends RepoRecord>(record: T, fields: RepoRecord): T {
+  // Assigning a field of this name would not copy it.
+  return Object.hasOwn(record, '__proto__') ? { ...record, ...fields } : Object.assign({}, record, fields);
+}
+
 export function failed<T extends RepoRecord>(record: T, tool: string, error: unknown): T {
-  return { ...record, error: { tool, message: redact(messageOf(error)) } };
+  return extended(record, { error: { tool, message: redact(messageOf(error)) } });
 }
 
 /** The record without some fields, such as an earlier run's result that must not outlive a failure. */

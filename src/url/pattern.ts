@@ -24,8 +24,9 @@ function scorerFor(part: string, fuzzy: boolean): PartScorer {
   }
   const query = joinWords(part);
   return (component) => {
+    if (component.length < folded.length) return undefined;
     if (fold(component) === folded) return 1;
-    if (!fuzzy || component.length < part.length || /^\.\.?$/.test(part)) return undefined;
+    if (!fuzzy || part === '.' || part === '..') return undefined;
     // A prepared target stays out of fuzzysort's cache, which has no bound.
     return single(query, prepare(joinWords(component)))?.score;
   };

@@ -4,7 +4,7 @@ import type { Context } from '../../context/context.js';
 import { expandPath } from '../../git/disk/paths.js';
 import { Problem, reasonOf } from '../../problem.js';
 import type { FilterOptions } from '../../tools/filter/filter.js';
-import type { State } from '../../tools/filter/state.js';
+import type { State } from '../../tools/inspect/questions.js';
 import { listLines } from '../../url/list-file.js';
 import type { Options } from './declaration.js';
 import type { Arguments } from './parse.js';

@@ -1,8 +1,9 @@
-import { fstatSync, writeFileSync } from 'node:fs';
+import { fstatSync, writeSync } from 'node:fs';
+import { codeOf } from '../../problem.js';
 import { redact } from '../../url/login.js';
 import { printable } from './printable.js';
 
-const LARGEST_BATCH = 65536;
+const LARGEST_BATCH = 2 ** 17;
 
 /** Standard output or error. What is written in one turn of the event loop leaves in one piece. */
 export class Output {
@@ -55,28 +56,46 @@ export class Output {
 
   /** Resolves when all that was written has left. */
   flush(): Promise<void> {
+    if (this.#isClosed) this.#batch = '';
+    if (this.#batch === '') return this.#written;
+    this.#beforeWrite();
+    // Node's stream for a file would overlook a write that a full disk cuts short.
+    if (!this.isPipe && !this.isTerminal) return this.#writeBlocking();
     const text = this.#batch;
     this.#batch = '';
-    if (text === '' || this.#isClosed) return this.#written;
-    this.#beforeWrite();
-    if (this.isPipe || this.isTerminal) {
-      this.#written = new Promise((resolve) => {
-        this.#open().write(text, (error) => resolve(error ? this.#fail(error) : undefined));
-      });
-      return this.#written;
-    }
-    try {
-      // Node's stream for a file overlooks a write that a full disk cuts short.
-      writeFileSync(this.#descriptor, text);
-    } catch (error) {
-      this.#fail(error);
-    }
-    return this.#written;
+    return this.#send(text);
+  }
+
+  /**
+   * The last `flush`. It may block, which is fine once nothing else runs, and so spares a short command
+   * the time that Node takes to load its streams.
+   */
+  finish(): Promise<void> {
+    return this.#stream || this.#isClosed ? this.flush() : this.#writeBlocking();
   }
 
   /** Drops all that is written from now on. */
   close(): void {
     this.#isClosed = true;
+  }
+
+  #writeBlocking(): Promise<void> {
+    let rest = Buffer.from(this.#batch);
+    this.#batch = '';
+    try {
+      while (rest.length > 0) rest = rest.subarray(writeSync(this.#descriptor, rest));
+    } catch (error) {
+      if (codeOf(error) === 'EAGAIN') return this.#send(rest);
+      this.#fail(error);
+    }
+    return this.#written;
+  }
+
+  #send(data: string | Uint8Array): Promise<void> {
+    this.#written = new Promise((resolve) => {
+      this.#open().write(data, (error) => resolve(error ? this.#fail(error) : undefined));
+    });
+    return this.#written;
   }
 
   #open(): NodeJS.WriteStream {

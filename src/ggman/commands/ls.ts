@@ -74,6 +74,7 @@ export const command: Command = defineCommand({
     const { context, out } = session;
     args.atMostOne('one', 'count');
     args.atMostOne('json', 'export');
+    if (!filters.states?.length) session.skipOptimiser();
     const limit = args.has('one') ? 1 : args.count('count');
     const isList = !args.has('json') && !args.has('export');
     const showsUrls = isList && (args.has('remote') || args.has('canonical'));

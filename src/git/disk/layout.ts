@@ -14,7 +14,7 @@ export interface Layout {
   commonDir: string;
 }
 
-function cloneAt(path: string): Layout {
+export function cloneAt(path: string): Layout {
   const gitDir = child(path, '.git');
   return { path, kind: 'clone', gitDir, commonDir: gitDir };
 }

@@ -6,51 +6,76 @@ import { Unproved } from './unproved.js';
 export type Refs = ReadonlyMap<string, string>;
 
 export const OBJECT_ID = /^(?:[0-9a-f]{40}|[0-9a-f]{64})$/;
-const PACKED_REF = /^([0-9a-f]{40}|[0-9a-f]{64}) (refs\/\S+)$/;
+const UNKNOWN_PACKED_LINE = /^(?!#|\^|(?:[0-9a-f]{40}|[0-9a-f]{64}) refs\/\S+\n)./m;
 // Stricter than git-check-ref-format(1): any other name is git's to judge.
-const PLAIN_NAME = /^(?!\.)(?!.*(?:\.\.|@\{|\.lock$|\.$))[^\0- ~^:?*[\\\x7f\uFFFD]+$/;
+const PLAIN_NAME = /^refs\/(?!.*(?:\.\.|@\{|\.lock(?:\/|$)|\.$|\/\.))[^\p{Cc} ~^:?*[\\\uFFFD]+$/u;
 
-function readPacked(commonDir: string, isWanted: (name: string) => boolean, refs: Map<string, string>): void {
-  const file = `${commonDir}/packed-refs`;
-  const text = existsSync(file) ? (readText(file) ?? '') : '';
-  if (text !== '' && !text.endsWith('\n')) throw new Unproved('packed-refs is cut short');
-  for (const line of text.split('\n')) {
-    if (line === '' || line.startsWith('#') || line.startsWith('^')) continue;
-    const [, oid, name] = PACKED_REF.exec(line) ?? [];
-    if (!oid || !name) throw new Unproved('packed-refs has an unknown line');
-    if (isWanted(name)) refs.set(name, oid);
+/** The refs in git's files backend. It reads only those that are asked for. */
+export class RefFiles {
+  readonly #commonDir: string;
+  readonly #packed: string;
+
+  constructor(commonDir: string) {
+    this.#commonDir = commonDir;
+    this.#packed = this.#textOf('packed-refs') ?? '';
+    if (UNKNOWN_PACKED_LINE.test(this.#packed)) throw new Unproved('packed-refs has an unknown line');
   }
-}
 
-/** The refs in the given folders of `refs/`, from git's files backend. */
-export function readRefs(commonDir: string, folders: readonly string[]): Refs {
-  const refs = new Map<string, string>();
-  const symbolic = new Map<string, string>();
+  get(name: string): string | undefined {
+    return this.#resolve(name, this.#textOf(name));
+  }
 
-  function readLoose(folder: string, only?: readonly string[]): void {
-    for (const entry of readEntries(`${commonDir}/${folder}`)) {
-      if (only && !only.includes(entry.name)) continue;
-      const name = `${folder}/${entry.name}`;
-      if (!PLAIN_NAME.test(entry.name)) throw new Unproved(`${name} is an unusual ref name`);
-      if (entry.isDirectory()) {
-        readLoose(name);
-        continue;
-      }
-      const content = entry.isFile() ? (readText(`${commonDir}/${name}`)?.trimEnd() ?? '') : '';
-      if (OBJECT_ID.test(content)) refs.set(name, content);
-      else if (content.startsWith('ref: ')) symbolic.set(name, content.slice('ref: '.length));
-      else throw new Unproved(`${name} is not a plain ref`);
+  /** All refs in a folder such as `refs/heads`. */
+  under(folder: string): Refs {
+    const refs = new Map<string, string>();
+    for (
+      let at = this.#packed.indexOf(` ${folder}/`);
+      at >= 0;
+      at = this.#packed.indexOf(` ${folder}/`, at + 1)
+    ) {
+      refs.set(this.#packed.slice(at + 1, this.#packed.indexOf('\n', at)), this.#oidBefore(at));
     }
+    const folders = [folder];
+    for (const current of folders) {
+      for (const entry of readEntries(`${this.#commonDir}/${current}`)) {
+        const name = `${current}/${entry.name}`;
+        if (entry.isDirectory()) folders.push(name);
+        else if (!entry.isFile()) throw new Unproved(`${name} is not a plain file`);
+        else {
+          // A remote's HEAD often outlives the branch that it names, and git passes over it.
+          const oid = this.#resolve(name, readText(`${this.#commonDir}/${name}`));
+          if (oid) refs.set(name, oid);
+        }
+      }
+    }
+    return refs;
   }
 
-  readPacked(commonDir, (name) => folders.includes(name.split('/', 2)[1] ?? ''), refs);
-  readLoose('refs', folders);
-  for (const [name, target] of symbolic) {
-    const oid = refs.get(target);
-    if (oid) refs.set(name, oid);
-    // A remote's HEAD often outlives the branch that it names, and git passes over it.
-    else if (name.startsWith('refs/remotes/') && !symbolic.has(target)) refs.delete(name);
-    else throw new Unproved(`${name} points to a ref that was not read`);
+  hasAnyUnder(folder: string): boolean {
+    const mayHave = this.#packed.includes(` ${folder}/`) || existsSync(`${this.#commonDir}/${folder}`);
+    return mayHave && this.under(folder).size > 0;
   }
-  return refs;
+
+  /** Most of these files are missing, and a failed read costs more than a look. */
+  #textOf(name: string): string | undefined {
+    const file = `${this.#commonDir}/${name}`;
+    return existsSync(file) ? readText(file) : undefined;
+  }
+
+  #resolve(name: string, loose: string | undefined, mayFollow = true): string | undefined {
+    if (!PLAIN_NAME.test(name)) throw new Unproved(`${name} is an unusual ref name`);
+    if (loose === undefined) {
+      const at = this.#packed.indexOf(` ${name}\n`);
+      return at < 0 ? undefined : this.#oidBefore(at);
+    }
+    const content = loose.trimEnd();
+    if (OBJECT_ID.test(content)) return content;
+    const target = content.slice('ref: '.length);
+    if (!mayFollow || !content.startsWith('ref: ')) throw new Unproved(`${name} is not a plain ref`);
+    return this.#resolve(target, this.#textOf(target), false);
+  }
+
+  #oidBefore(at: number): string {
+    return this.#packed.slice(this.#packed.lastIndexOf('\n', at) + 1, at);
+  }
 }

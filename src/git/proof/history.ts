@@ -1,35 +1,54 @@
 import { readText } from '../disk/files.js';
-import { type Refs, readRefs } from '../disk/refs.js';
+import { RefFiles } from '../disk/refs.js';
 import { Unproved } from '../disk/unproved.js';
 import type { Repository } from '../repository.js';
-import { configuredUpstream, HEADS, type LocalBranch, localBranches } from '../status/tracking.js';
+import {
+  configuredUpstream,
+  HEADS,
+  type LocalBranch,
+  localBranches,
+  maybeUnpushed,
+} from '../status/tracking.js';
 import type { Settings } from './settings.js';
 
 /** What the ref files say, without a look at any commit. */
-export interface History {
-  refs: Refs;
+export class History {
   /** Undefined before the first commit. */
-  headOid: string | undefined;
-  detachedAt: string | undefined;
-  branches: LocalBranch[];
-  current: LocalBranch | undefined;
-  stashes: number;
-}
+  readonly headOid: string | undefined;
+  readonly branches: LocalBranch[];
+  readonly current: LocalBranch | undefined;
+  readonly #repository: Repository;
 
-export function readHistory({ commonDir, gitDir, branch }: Repository, { config }: Settings): History {
-  const refs = readRefs(commonDir, ['heads', 'remotes', 'stash', 'replace']);
-  if ([...refs.keys()].some((ref) => ref.startsWith('refs/replace/')))
-    throw new Unproved('it replaces objects');
-  const detachedAt = branch === null ? readText(`${gitDir}/HEAD`)?.trimEnd() : undefined;
-  if (branch === null && !/^[0-9a-f]{40}$/.test(detachedAt ?? '')) throw new Unproved('its HEAD is unusual');
-  const branches = localBranches(refs, (name) => configuredUpstream(config, name));
-  const stashLog = refs.has('refs/stash') ? (readText(`${commonDir}/logs/refs/stash`) ?? '') : undefined;
-  return {
-    refs,
-    headOid: detachedAt ?? refs.get(HEADS + branch),
-    detachedAt,
-    branches,
-    current: branches.find(({ name }) => name === branch),
-    stashes: stashLog === undefined ? 0 : Math.max(1, stashLog.split('\n').length - 1),
-  };
+  readonly #refs: RefFiles;
+
+  constructor(repository: Repository, settings: Settings) {
+    const { commonDir, gitDir, branch } = repository;
+    this.#repository = repository;
+
+    this.#refs = new RefFiles(commonDir);
+    if (this.#refs.hasAnyUnder('refs/replace')) throw new Unproved('it replaces objects');
+    const upstreamOf = (name: string): string | undefined => configuredUpstream(settings.config, name);
+    this.branches = localBranches(this.#refs.under('refs/heads'), upstreamOf, (ref) => this.#refs.get(ref));
+    this.current = this.branches.find(({ name }) => name === branch);
+    this.headOid = branch === null ? readText(`${gitDir}/HEAD`)?.trimEnd() : this.current?.oid;
+    // It has no commit yet, unless its name is one that git would reject.
+    if (branch !== null && !this.current) this.#refs.get(HEADS + branch);
+    if (branch === null && !/^[0-9a-f]{40}$/.test(this.headOid ?? ''))
+      throw new Unproved('its HEAD is unusual');
+  }
+
+  remoteTips(): Set<string> {
+    return new Set(this.#refs.under('refs/remotes').values());
+  }
+
+  /** The tips, a detached HEAD's too, that are none of these commits. */
+  tipsBeyond(pushed: ReadonlySet<string>): { name: string; oid: string }[] {
+    return maybeUnpushed(this.branches, this.#repository.branch === null ? this.headOid : undefined, pushed);
+  }
+
+  stashes(): number {
+    if (!this.#refs.get('refs/stash')) return 0;
+    const log = readText(`${this.#repository.commonDir}/logs/refs/stash`) ?? '';
+    return Math.max(1, log.split('\n').length - 1);
+  }
 }

@@ -1,5 +1,5 @@
 // Git's index, versions 2 and 3 with SHA-1, as gitformat-index(5) describes it.
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { Unproved } from '../disk/unproved.js';
 
@@ -101,7 +101,7 @@ function cachedTree(bytes: Buffer, start: number, count: number): string | undef
 }
 
 function parseIndex(bytes: Buffer, writtenSeconds: number): Index {
-  const checksum = createHash('sha1').update(bytes.subarray(0, -HASH_BYTES)).digest();
+  const checksum = hash('sha1', bytes.subarray(0, -HASH_BYTES), 'buffer');
   if (!checksum.equals(bytes.subarray(-HASH_BYTES)))
     throw new Unproved("its index's checksum does not match");
   const count = bytes.readUInt32BE(8);

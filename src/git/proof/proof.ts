@@ -2,16 +2,20 @@
 // cases are settled from the files: by proof, or not at all.
 import { Unproved } from '../disk/unproved.js';
 import type { Repository } from '../repository.js';
-import { hasDiverged, isSynced, maybeUnpushed, remoteTips, summarise } from '../status/tracking.js';
-import { type Branches, type Changes, type Commit, NO_CHANGES } from '../status/types.js';
-import { readHistory } from './history.js';
-import { readIndex } from './index-file.js';
-import { readCommit } from './objects.js';
+import { hasDiverged, isSynced, summarise } from '../status/tracking.js';
+import { type Branches, type Changes, type Commit, commitDate, NO_CHANGES } from '../status/types.js';
+import { readCommit, readCommittedFiles, subjectOf } from './commit.js';
+import { History } from './history.js';
+import { type Index, readIndex } from './index-file.js';
+import { ObjectStore } from './objects.js';
 import { isOwnedByUser, Settings, type Surroundings } from './settings.js';
-import { type Difference, workTreeDifferences } from './work-tree.js';
+import { compareWithCommit, type Staged } from './staged.js';
+import { workTreeDifferences } from './work-tree.js';
 
 /** From about this many tracked files on, git is faster; docs/performance.md has the measurement. */
-const MOST_FILES = 1000;
+const MOST_FILES = 600;
+/** The same for files that must be hashed, as all must in a fresh clone. */
+const MOST_RACY_FILES = 200;
 
 /** Each answer is what git would say, or undefined where git must say it. Each reads only what it needs. */
 export interface Proof {
@@ -32,45 +36,65 @@ function attempt<T>(prove: () => T): T | undefined {
   }
 }
 
+function unlessLarge(index: Index | undefined): Index | undefined {
+  const racy = index?.entries.filter(({ mtimeSeconds }) => mtimeSeconds >= index.writtenSeconds);
+  return racy && racy.length > MOST_RACY_FILES ? undefined : index;
+}
+
+function proveBranches(history: History): Branches | undefined {
+  const { branches, current } = history;
+  if (hasDiverged(current)) return undefined;
+  // Most tips are those of their upstreams, which spares reading all other remote-tracking refs.
+  const tracked = branches.filter(({ upstream }) => upstream?.startsWith('refs/remotes/'));
+  let pushed = new Set(tracked.flatMap(({ upstreamOid }) => upstreamOid ?? []));
+  if (history.tipsBeyond(pushed).length > 0) pushed = history.remoteTips();
+  const unpushed = history.tipsBeyond(pushed);
+  return unpushed.length > 0 && pushed.size > 0
+    ? undefined
+    : summarise(branches, current, undefined, unpushed);
+}
+
 function proveOrThrow(repository: Repository, surroundings: Surroundings): Proof {
   if (repository.kind === 'bare' || !isOwnedByUser(repository)) throw new Unproved('git may refuse it');
   const settings = new Settings(repository, surroundings);
-  const history = readHistory(repository, settings);
-  const index = readIndex(repository.gitDir, MOST_FILES);
+  const history = new History(repository, settings);
+  const index = unlessLarge(readIndex(repository.gitDir, MOST_FILES));
+  const store = new ObjectStore(repository.commonDir);
   const { headOid } = history;
-  const commit = headOid === undefined ? null : attempt(() => readCommit(repository.commonDir, headOid));
+  const commit = headOid === undefined ? undefined : attempt(() => readCommit(store, headOid));
 
-  /** Each difference is certain, but they are all there is only where nothing is staged. */
-  function* differences(): Generator<Exclude<Difference['type'], 'submodule'>, void> {
-    if (!index || !commit) throw new Unproved('it is large, or its last commit was not read');
-    for (const { type } of workTreeDifferences(repository.path, index, settings, { contentDecides: false })) {
+  function staged({ tree, entries }: Index): Staged {
+    if (!commit || entries.some((entry) => entry.isConflicted))
+      throw new Unproved('it has conflicts, or no commit');
+    if (tree === commit.tree) return { count: 0, mayHaveRenames: false };
+    return compareWithCommit(readCommittedFiles(store, commit.tree), entries);
+  }
+
+  function* differences(known: Index): Generator<'unstaged' | 'untracked', void> {
+    for (const { type } of workTreeDifferences(repository.path, known, settings, { contentDecides: false })) {
       if (type === 'submodule') throw new Unproved('it has a submodule');
       yield type;
     }
   }
 
-  const hasNothingStaged = index?.tree !== undefined && index.tree === commit?.tree;
-
-  function changes(): Changes {
-    const counts = { ...NO_CHANGES };
-    for (const type of differences()) counts[type]++;
+  function changes(known: Index): Changes | undefined {
+    const { count, mayHaveRenames } = staged(known);
+    if (mayHaveRenames) return undefined;
+    const counts = { ...NO_CHANGES, staged: count };
+    for (const type of differences(known)) counts[type]++;
     return counts;
   }
 
-  function branches(): Branches | undefined {
-    const pushed = remoteTips(history.refs);
-    const unpushed = maybeUnpushed(history.branches, history.detachedAt, pushed);
-    const needsCommitGraph = hasDiverged(history.current) || (unpushed.length > 0 && pushed.size > 0);
-    return needsCommitGraph ? undefined : summarise(history.branches, history.current, undefined, unpushed);
-  }
-
   return {
-    isDirty: () => (hasNothingStaged ? attempt(() => !differences().next().done) : undefined),
-    changes: () => (hasNothingStaged ? attempt(changes) : undefined),
-    isSynced: () => (commit === undefined ? undefined : isSynced(history.branches)),
-    branches,
-    stashes: () => history.stashes,
-    head: () => commit && { oid: commit.oid, date: commit.date, subject: commit.subject },
+    isDirty: () => index && attempt(() => staged(index).count > 0 || !differences(index).next().done),
+    changes: () => index && attempt(() => changes(index)),
+    isSynced: () => commit && isSynced(history.branches),
+    branches: () => attempt(() => proveBranches(history)),
+    stashes: () => attempt(() => history.stashes()),
+    head() {
+      if (headOid === undefined) return null;
+      return commit && { oid: headOid, date: commitDate(commit.seconds), subject: subjectOf(commit.message) };
+    },
   };
 }
 

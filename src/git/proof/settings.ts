@@ -1,9 +1,9 @@
-import { lstatSync, statSync } from 'node:fs';
+import { existsSync, lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { booleanOf, Config } from '../disk/config.js';
 import type { ConfigEntry } from '../disk/config-syntax.js';
 import { readText } from '../disk/files.js';
-import { expandPath } from '../disk/paths.js';
+import { child, expandPath } from '../disk/paths.js';
 import { Unproved } from '../disk/unproved.js';
 import { systemFolders, userFolder } from '../disk/user-config.js';
 import type { Environment } from '../process/command.js';
@@ -16,7 +16,11 @@ export interface Surroundings {
   gitProgram: string | undefined;
   /** System, global and environment config. */
   config: Config;
+  /** The user's ignore and attribute files, each read once a run. */
+  userFiles: Map<string, string>;
 }
+
+const USER = process.geteuid?.();
 
 type Check = (value: string | null) => boolean;
 
@@ -59,13 +63,15 @@ function mattersIfRead({ key }: ConfigEntry): boolean {
   return (GUARDED.test(key) && !IRRELEVANT.test(key)) || /^(?:remote|branch)\..+\.|^include/.test(key);
 }
 
+/** These files are often missing, and a failed read costs more than a look. */
+function textOf(file: string): string {
+  return (existsSync(file) && readText(file)) || '';
+}
+
 /** Git refuses another user's repository unless `safe.directory` names it. */
 export function isOwnedByUser({ path, gitDir, kind }: Repository): boolean {
-  const user = process.geteuid?.();
-  const gitFile = kind !== 'bare' && gitDir !== join(path, '.git') ? lstatSync(join(path, '.git')).uid : user;
-  return (
-    user === undefined || (statSync(path).uid === user && statSync(gitDir).uid === user && gitFile === user)
-  );
+  const paths = new Set([path, gitDir, ...(kind === 'bare' ? [] : [child(path, '.git')])]);
+  return USER === undefined || [...paths].every((each) => lstatSync(each).uid === USER);
 }
 
 /** The config that bears on one repository's status. It exists only where all of that is understood. */
@@ -94,27 +100,32 @@ export class Settings {
 
   /** The ignore rules from outside the work tree, weakest first. */
   outerIgnoreRules(): string[] {
-    const files = [
-      this.#userFile('core.excludesfile', 'ignore'),
-      `${this.#repository.commonDir}/info/exclude`,
+    return [
+      this.#userText('core.excludesfile', 'ignore'),
+      textOf(`${this.#repository.commonDir}/info/exclude`),
     ];
-    return files.map((file) => (file && readText(file)) || '');
   }
 
   /** The text of all attribute files from outside the work tree. */
   outerAttributes(): string {
     const files = [
       ...systemFolders(this.#surroundings.gitProgram).map((folder) => join(folder, 'gitattributes')),
-      this.#userFile('core.attributesfile', 'attributes'),
+
       `${this.#repository.commonDir}/info/attributes`,
     ];
-    return files.map((file) => (file && readText(file)) || '').join('');
+    return files.map(textOf).join('') + this.#userText('core.attributesfile', 'attributes');
   }
 
-  #userFile(key: string, defaultName: string): string {
-    const { env, home } = this.#surroundings;
+  #userText(key: string, defaultName: string): string {
+    const { env, home, userFiles } = this.#surroundings;
     const configured = this.config.get(key);
-    if (configured === undefined) return join(userFolder(env, home), defaultName);
-    return configured && expandPath(configured, { cwd: this.#repository.path, home });
+    const name = configured ?? defaultName;
+    let text = userFiles.get(name);
+    if (text === undefined) {
+      const cwd = configured === undefined ? userFolder(env, home) : '/';
+      text = name && textOf(expandPath(name, { cwd, home }));
+      userFiles.set(name, text);
+    }
+    return text;
   }
 }

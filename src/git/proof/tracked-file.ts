@@ -1,7 +1,8 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { lstatSync, readFileSync, readlinkSync } from 'node:fs';
 import { Unproved } from '../disk/unproved.js';
 import { FILE_TYPE, type IndexEntry, SYMLINK } from './index-file.js';
+import { readAt, SCRATCH_BYTES } from './read-at.js';
 
 const OWNER_EXECUTES = 0o100;
 /** Git is the faster at hashing, so past this much in one repository the job is git's. */
@@ -14,6 +15,10 @@ export interface FileRules {
   mayConvert: (content: Uint8Array) => boolean;
   /** With no git to ask or to agree with, the content alone decides, however much of it there is. */
   contentDecides: boolean;
+}
+
+function contentOf(file: string, size: number): Buffer {
+  return size < SCRATCH_BYTES ? readAt(file, 0) : readFileSync(file);
 }
 
 /** Makes the test of whether a tracked file differs from its index entry. */
@@ -36,12 +41,12 @@ export function fileComparer(rules: FileRules): (file: string, entry: IndexEntry
     hashedBytes += stat.size;
     if (hashedBytes > MOST_HASHED_BYTES && !rules.contentDecides)
       throw new Unproved('much of it must be hashed');
-    const content = isLink ? readlinkSync(file, 'buffer') : readFileSync(file);
+    const content = isLink ? readlinkSync(file, 'buffer') : contentOf(file, stat.size);
     if (!isLink && content.length > 0 && rules.mayConvert(content)) {
       throw new Unproved('its attributes or line-end settings may convert a file');
     }
-    const oid = createHash('sha1').update(`blob ${content.length}\0`).update(content).digest('hex');
-    if (oid === entry.oid) return false;
+    if (hash('sha1', Buffer.concat([Buffer.from(`blob ${content.length}\0`), content])) === entry.oid)
+      return false;
     // How finely git compares times depends on its build, so it may not look at this content at all.
     const gitLooks = isRacy || size !== stat.size || Math.floor(stat.mtimeMs / 1000) !== entry.mtimeSeconds;
     if (gitLooks || rules.contentDecides) return true;

@@ -2,7 +2,7 @@ import type { Refs } from '../disk/refs.js';
 import { type Git, linesOf } from '../git.js';
 import type { Repository } from '../repository.js';
 import { operationOnDisk } from './operation.js';
-import { HEADS, hasDiverged, localBranches, maybeUnpushed, remoteTips, summarise } from './tracking.js';
+import { HEADS, hasDiverged, localBranches, maybeUnpushed, summarise } from './tracking.js';
 import {
   type Branches,
   type Changes,
@@ -62,14 +62,24 @@ export class StatusFromGit implements StatusSource {
     if (elsewhere.length > 0)
       for (const [ref, oid] of await this.refs(repository, elsewhere)) refs.set(ref, oid);
 
-    const branches = localBranches(refs, (name) => details.get(HEADS + name)?.upstream || undefined);
+    const branches = localBranches(
+      refs,
+      (name) => details.get(HEADS + name)?.upstream || undefined,
+      (ref) => refs.get(ref),
+    );
     const current = branches.find(({ name }) => name === repository.branch);
     const track = hasDiverged(current) ? (details.get(HEADS + current.name)?.track ?? '') : '';
     const count = (word: string): number => Number(new RegExp(`${word} (\\d+)`).exec(track)?.[1] ?? 0);
     const detachedAt = repository.branch === null ? await this.#resolve(repository, 'HEAD') : undefined;
-    const pushed = remoteTips(refs);
+    const pushed = new Set(
+      [...refs].filter(([ref]) => ref.startsWith('refs/remotes/')).map(([, oid]) => oid),
+    );
     const candidates = maybeUnpushed(branches, detachedAt, pushed);
-    const unpushed = pushed.size === 0 ? candidates : await this.#notOnAnyRemote(repository, candidates);
+    // Where the upstream is all that the remotes have, a branch that is ahead of it is unpushed.
+    const isPlainlyAhead = ({ name }: { name: string }): boolean =>
+      name === current?.name && count('ahead') > 0 && [...pushed].every((oid) => oid === current.upstreamOid);
+    const isCertain = pushed.size === 0 || candidates.every(isPlainlyAhead);
+    const unpushed = isCertain ? candidates : await this.#notOnAnyRemote(repository, candidates);
     return summarise(branches, current, { ahead: count('ahead'), behind: count('behind') }, unpushed);
   }
 
@@ -105,7 +115,7 @@ export class StatusFromGit implements StatusSource {
     return (await this.#resolve(repository, 'REVERT_HEAD')) ? 'revert' : null;
   }
 
-  async refs(repository: Repository, prefixes = ['refs/heads', 'refs/remotes', 'refs/tags']): Promise<Refs> {
+  async refs(repository: Repository, prefixes = ['refs']): Promise<Refs> {
     const rows = await this.#listRefs(repository, '%(refname) %(objectname)', prefixes);
     return new Map(rows.map(([ref = '', oid = '']) => [ref, oid]));
   }

@@ -21,13 +21,17 @@ export interface Divergence {
 
 export const HEADS = 'refs/heads/';
 
-export function localBranches(refs: Refs, upstreamOf: (name: string) => string | undefined): LocalBranch[] {
+export function localBranches(
+  refs: Refs,
+  upstreamOf: (name: string) => string | undefined,
+  oidOf: (ref: string) => string | undefined,
+): LocalBranch[] {
   return [...refs]
     .filter(([ref]) => ref.startsWith(HEADS))
     .map(([ref, oid]) => {
       const name = ref.slice(HEADS.length);
       const upstream = upstreamOf(name);
-      return { name, oid, upstream, upstreamOid: upstream === undefined ? undefined : refs.get(upstream) };
+      return { name, oid, upstream, upstreamOid: upstream === undefined ? undefined : oidOf(upstream) };
     })
     .sort((a, b) => compareBytes(a.name, b.name));
 }
@@ -59,10 +63,6 @@ export function configuredUpstream(config: Config, branch: string): string | und
 
 export function isSynced(branches: readonly LocalBranch[]): boolean {
   return branches.every(({ oid, upstream, upstreamOid }) => upstream === undefined || oid === upstreamOid);
-}
-
-export function remoteTips(refs: Refs): Set<string> {
-  return new Set([...refs].filter(([ref]) => ref.startsWith('refs/remotes/')).map(([, oid]) => oid));
 }
 
 /** The branches, after a detached HEAD, whose tip is not plainly that of a remote-tracking ref. */

@@ -46,7 +46,7 @@ export interface StatusSource {
   head: (repository: Repository) => Promise<Commit | null>;
   stashes: (repository: Repository) => Promise<number>;
   operation: (repository: Repository) => Promise<Operation | null>;
-  /** Branches, remote-tracking refs and tags. */
+
   refs: (repository: Repository) => Promise<Refs>;
 }
 

@@ -1,25 +1,22 @@
 import { readEntries, unlessMissing } from '../disk/files.js';
 import { type Layout, layoutAt } from '../disk/layout.js';
-import { type Refs, readRefs } from '../disk/refs.js';
+import { RefFiles, type Refs } from '../disk/refs.js';
 import { Unproved } from '../disk/unproved.js';
-import { type History, readHistory } from '../proof/history.js';
-import { type IndexEntry, readIndex } from '../proof/index-file.js';
-import { subjectOf } from '../proof/objects.js';
+import { type CommittedFiles, subjectOf } from '../proof/commit.js';
+import { History } from '../proof/history.js';
+import { readIndex } from '../proof/index-file.js';
 import { Settings, type Surroundings } from '../proof/settings.js';
+import { compareWithCommit } from '../proof/staged.js';
 import { workTreeDifferences } from '../proof/work-tree.js';
 import type { Repository } from '../repository.js';
 import { operationOnDisk } from '../status/operation.js';
-import { hasDiverged, maybeUnpushed, remoteTips, summarise } from '../status/tracking.js';
+import { hasDiverged, summarise } from '../status/tracking.js';
 import { type Changes, commitDate, isDirty, NO_CHANGES, type StatusSource } from '../status/types.js';
 import { CommitGraph } from './commit-graph.js';
 import { type Library, withLibrary } from './library.js';
 
-/** Each committed file's path, with its mode and object id. */
-async function committedFiles(
-  { git, store }: Library,
-  commit: string | undefined,
-): Promise<Map<string, string>> {
-  const files = new Map<string, string>();
+async function committedFiles({ git, store }: Library, commit: string | undefined): Promise<CommittedFiles> {
+  const files: CommittedFiles = new Map();
   const trees = commit ? [{ folder: '', oid: commit }] : [];
   for (const { folder, oid } of trees) {
     for (const entry of (await git.readTree({ ...store, oid })).tree) {
@@ -28,23 +25,6 @@ async function committedFiles(
     }
   }
   return files;
-}
-
-/** A file that was moved unchanged counts once, as in git. One that was also edited counts twice. */
-function countStaged(committed: Map<string, string>, entries: readonly IndexEntry[]): number {
-  const added: string[] = [];
-  let modified = 0;
-  for (const entry of entries) {
-    const before = committed.get(entry.path);
-    const now = `${entry.mode.toString(8)} ${entry.oid}`;
-    committed.delete(entry.path);
-    if (entry.isConflicted || before === now) continue;
-    if (before === undefined) added.push(now);
-    else modified++;
-  }
-  const deleted = [...committed.values()];
-  for (const file of added) if (deleted.includes(file)) deleted.splice(deleted.indexOf(file), 1);
-  return modified + added.length + deleted.length;
 }
 
 /**
@@ -67,7 +47,7 @@ export function statusWithoutGit(
     (repository: Repository): Promise<T> =>
       withLibrary(repository, surroundings, (library) => {
         const settings = new Settings(repository, surroundings);
-        return work(repository, library, readHistory(repository, settings), settings);
+        return work(repository, library, new History(repository, settings), settings);
       });
 
   async function hasSubmoduleChanged(path: string, recorded: string): Promise<boolean> {
@@ -87,7 +67,7 @@ export function statusWithoutGit(
       const index = unlessMissing(() => readIndex(gitDir, Number.POSITIVE_INFINITY)) ?? empty;
       const changes = {
         ...NO_CHANGES,
-        staged: countStaged(await committedFiles(library, headOid), index.entries),
+        staged: compareWithCommit(await committedFiles(library, headOid), index.entries).count,
         conflicted: new Set(index.entries.filter((entry) => entry.isConflicted).map((entry) => entry.path))
           .size,
       };
@@ -99,17 +79,18 @@ export function statusWithoutGit(
       return changes;
     }),
 
-    branches: using(async (_repository, library, { refs, branches, current, detachedAt }) => {
+    branches: using(async (_repository, library, history) => {
+      const { branches, current } = history;
       const graph = new CommitGraph(library);
-      const candidates = maybeUnpushed(branches, detachedAt, remoteTips(refs));
-      const pushed = await graph.reachable(candidates.length > 0 ? remoteTips(refs) : []);
+      const tips = history.remoteTips();
+      const pushed = history.tipsBeyond(tips).length > 0 ? await graph.reachable(tips) : tips;
       const divergence = hasDiverged(current)
         ? {
             ahead: await graph.countBeyond(current.oid, current.upstreamOid),
             behind: await graph.countBeyond(current.upstreamOid, current.oid),
           }
         : undefined;
-      return summarise(branches, current, divergence, maybeUnpushed(branches, detachedAt, pushed));
+      return summarise(branches, current, divergence, history.tipsBeyond(pushed));
     }),
 
     head: using(async (_repository, { git, store }, { headOid: oid }) => {
@@ -118,12 +99,10 @@ export function statusWithoutGit(
       return { oid, date: commitDate(commit.committer.timestamp), subject: subjectOf(commit.message) };
     }),
 
-    stashes: using((_repository, _library, { stashes }) => stashes),
+    stashes: using((_repository, _library, history) => history.stashes()),
     operation: async ({ gitDir }) => operationOnDisk(gitDir),
     refs: (repository): Promise<Refs> =>
-      withLibrary(repository, surroundings, () =>
-        readRefs(repository.commonDir, ['heads', 'remotes', 'tags']),
-      ),
+      withLibrary(repository, surroundings, () => new RefFiles(repository.commonDir).under('refs')),
   };
   return source;
 }

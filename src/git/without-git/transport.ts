@@ -4,7 +4,7 @@ import { redact, withoutSecrets } from '../../url/login.js';
 import { Config } from '../disk/config.js';
 import { readText } from '../disk/files.js';
 import { needsGit } from '../git.js';
-import { readHistory } from '../proof/history.js';
+import { History } from '../proof/history.js';
 import { Settings, type Surroundings } from '../proof/settings.js';
 import { effectiveUrl, TransferProblem, type Transport } from '../remote/transport.js';
 import { type Repository, remotesOf } from '../repository.js';
@@ -43,7 +43,7 @@ export function transportWithoutGit(surroundings: Surroundings, status: StatusSo
   /** The library's own fast-forward moves the branch first, and leaves it moved when the checkout fails. */
   async function fastForward(repository: Repository, library: Library): Promise<void> {
     const { git, store } = library;
-    const { current } = readHistory(repository, new Settings(repository, surroundings));
+    const { current } = new History(repository, new Settings(repository, surroundings));
     if (!current?.upstreamOid) throw new Problem('failed', 'its branch or its upstream does not exist');
     if (!hasDiverged(current)) return;
     const graph = new CommitGraph(library);

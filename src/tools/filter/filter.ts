@@ -1,9 +1,10 @@
 import type { Context } from '../../context/context.js';
 import { pipe, type Stage, unchanged } from '../../iter/pipe.js';
+import type { State } from '../inspect/questions.js';
 import type { RepoRecord } from '../record.js';
 import { type MatchOptions, match } from './match.js';
 import { rank } from './rank.js';
-import { inState, type State } from './state.js';
+import { inState } from './state.js';
 
 export interface FilterOptions extends MatchOptions {
   states?: readonly State[];

@@ -5,7 +5,7 @@ import type { Stage } from '../../iter/pipe.js';
 import { parseRemote, pathParts } from '../../url/parse.js';
 import { compilePattern } from '../../url/pattern.js';
 import { recordAt } from '../complete.js';
-import type { RepoRecord } from '../record.js';
+import { extended, type RepoRecord } from '../record.js';
 import { startsOf } from '../scan/locate.js';
 
 export interface MatchOptions {
@@ -77,7 +77,7 @@ export function match<T extends RepoRecord>(context: Context, options: MatchOpti
       };
       const score = wanted ? best(wanted.map((scorer) => scorer(record, names))) : (record.score ?? 1);
       if (score === undefined || unwanted.some((scorer) => scorer(record, names) !== undefined)) continue;
-      yield { ...record, score };
+      yield extended(record, { score });
     }
   };
 }

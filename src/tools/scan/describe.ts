@@ -1,16 +1,27 @@
 import type { Context } from '../../context/context.js';
 import { layoutAt } from '../../git/disk/layout.js';
-import { mainRemote, type Repository, readOwnConfig, remotesOf, tagsOf } from '../../git/repository.js';
+import {
+  mainRemote,
+  type Repository,
+  readOwnConfig,
+  remotesOf,
+  tagsOf,
+  usualConfig,
+} from '../../git/repository.js';
 import type { Stage } from '../../iter/pipe.js';
 import { withoutSecrets } from '../../url/login.js';
 import { idOf, parseRemote } from '../../url/parse.js';
-import { type FoundRecord, failed, type RepoRecord } from '../record.js';
+import { extended, type FoundRecord, failed, type RepoRecord } from '../record.js';
 import { repositoryOf } from '../repository-of.js';
+
+function shown(remotes: ReadonlyMap<string, string>): Record<string, string> {
+  return Object.fromEntries([...remotes].map(([name, url]) => [name, withoutSecrets(url)]));
+}
 
 function fieldsOf(repository: Pick<Repository, 'branch' | 'config' | 'kind'>): RepoRecord {
   const configured = remotesOf(repository);
   const remote = mainRemote(repository, configured) ?? null;
-  const remotes = Object.fromEntries([...configured].map(([name, url]) => [name, withoutSecrets(url)]));
+  const remotes = shown(configured);
   const url = remote === null ? null : (remotes[remote] ?? null);
   const id = url === null ? null : idOf(parseRemote(url));
   return {
@@ -41,10 +52,22 @@ export async function described(
   tool = 'gg-scan',
 ): Promise<FoundRecord> {
   try {
-    return { ...record, ...fieldsOf(await repositoryOf(context, record)) } as FoundRecord;
+    return extended(record, fieldsOf(await repositoryOf(context, record)));
   } catch (error) {
-    return failed({ ...record, ...salvagedFields(context, record.path) } as FoundRecord, tool, error);
+    return failed(extended(record, salvagedFields(context, record.path)), tool, error);
   }
+}
+
+/** Only what patterns and tags need, which in a usual clone is one file to read. */
+export function describeForMatching(context: Context): Stage<FoundRecord> {
+  return async function* (records) {
+    for await (const record of records) {
+      const config = record.kind === 'clone' ? usualConfig(record.path, context.home) : undefined;
+      yield config
+        ? extended(record, { remotes: shown(remotesOf({ config })), tags: tagsOf({ config }) })
+        : await described(context, record);
+    }
+  };
 }
 
 /** The second half of a scan: branch, remotes and tags. */

@@ -1,0 +1,40 @@
+import { availableParallelism } from 'node:os';
+import type { Context } from '../../context/context.js';
+import type { Status } from '../../git/status/types.js';
+import { mapConcurrent } from '../../iter/concurrent.js';
+import { JOBS_A_THREAD } from '../../iter/helper-threads.js';
+import type { Stage } from '../../iter/pipe.js';
+import type { RepoRecord } from '../record.js';
+import { answer, type Question, type State } from './questions.js';
+
+/** Results wait for their turn, so that one repository that needs git does not hold up those that do not. */
+const BACKLOG = 256;
+
+async function ask(context: Context, question: Question): Promise<unknown> {
+  // Reads in process never wait, and would keep the answers of git and the helpers from being taken in.
+  await new Promise((resolve) => setImmediate(resolve));
+  return (await context.helpers.offer(question)) ?? answer(context, question);
+}
+
+export function statusOf(context: Context, { path }: RepoRecord): Promise<Status> {
+  return ask(context, { path }) as Promise<Status>;
+}
+
+/** Both states of a pair mean either. */
+export function isInStates(
+  context: Context,
+  { path }: RepoRecord,
+  states: readonly State[],
+): Promise<boolean> {
+  return ask(context, { path, states }) as Promise<boolean>;
+}
+
+/** Asks about several repositories at a time, and keeps their order. */
+export function inspecting<In, Out>(
+  context: Context,
+  read: (item: In) => Promise<Out>,
+  jobs?: number,
+): Stage<In, Out> {
+  const limit = jobs ?? Math.min(8, availableParallelism()) + JOBS_A_THREAD * context.helpers.count;
+  return mapConcurrent(read, { limit, backlog: BACKLOG, signal: context.signal });
+}
