@@ -5,6 +5,7 @@ import type { FilterOptions } from '../tools/filter/filter.js';
 import { foldersNamedBy, match } from '../tools/filter/match.js';
 import { rank } from '../tools/filter/rank.js';
 import { inState } from '../tools/filter/state.js';
+import { expectingQuestions } from '../tools/inspect/inspect.js';
 import type { FoundRecord } from '../tools/record.js';
 import { describe, describeForMatching } from '../tools/scan/describe.js';
 import { locate } from '../tools/scan/locate.js';
@@ -25,6 +26,7 @@ export function select(
     locate(context, { dirs: [context.root, ...foldersNamedBy(context, filters)] }),
     needsDetails ? describe(context) : matchesDetails ? describeForMatching(context) : unchanged,
     matchesDetails || paths ? match<FoundRecord>(context, filters) : unchanged,
+    filters.states?.length ? expectingQuestions<FoundRecord>(context) : unchanged,
     rank<FoundRecord>({ tieBreak: (a, b) => compareBytes(a.path, b.path) }),
     inState<FoundRecord>(context, filters.states),
   );

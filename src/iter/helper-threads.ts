@@ -15,28 +15,37 @@ interface Helper {
   waiting: ((answer: unknown) => void)[];
 }
 
-/** A thread takes about as long to start as this many jobs take, so a short run starts none. */
-const JOBS_BEFORE_START = 48;
+/** A thread costs as much to start and warm up as some 250 jobs do, so a shorter run starts none. */
+const JOBS_BEFORE_START = 300;
 /** Enough to keep a thread busy while the main one works on a job of its own. */
-export const JOBS_A_THREAD = 6;
+const JOBS_A_THREAD = 6;
 
 /** Threads that take a share of many small jobs. Whatever they do not take or answer is the caller's to do. */
 export class HelperThreads {
   readonly #options: HelperOptions;
-  #helpers: Helper[] = [];
+  readonly #helpers: Helper[] = [];
   #offered = 0;
+  #hasStarted = false;
 
   constructor(options: HelperOptions) {
     this.#options = options;
   }
 
-  get count(): number {
-    return this.#options.threads;
+  /** How many jobs the threads can hold at a time. */
+  get capacity(): number {
+    return this.#options.threads * JOBS_A_THREAD;
+  }
+
+  /** Word that so many jobs will come, which may start the threads ahead of them. */
+  expect(jobs: number): void {
+    if (jobs < JOBS_BEFORE_START || this.#hasStarted) return;
+    this.#hasStarted = true;
+    this.#start();
   }
 
   /** The job's answer, or undefined. */
   async offer(job: unknown): Promise<unknown> {
-    if (++this.#offered === JOBS_BEFORE_START) this.#start();
+    this.expect(++this.#offered);
     const helper = this.#helpers.find(({ isReady, waiting }) => isReady && waiting.length < JOBS_A_THREAD);
     if (!helper) return undefined;
     helper.worker.postMessage(job);

@@ -13,9 +13,9 @@ import { compareWithCommit, type Staged } from './staged.js';
 import { workTreeDifferences } from './work-tree.js';
 
 /** From about this many tracked files on, git is faster; docs/performance.md has the measurement. */
-const MOST_FILES = 600;
+const MOST_FILES = 1000;
 /** The same for files that must be hashed, as all must in a fresh clone. */
-const MOST_RACY_FILES = 200;
+const MOST_RACY_FILES = 400;
 
 /** Each answer is what git would say, or undefined where git must say it. Each reads only what it needs. */
 export interface Proof {

@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import type { Context } from '../../context/context.js';
 import type { Status } from '../../git/status/types.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
-import { JOBS_A_THREAD } from '../../iter/helper-threads.js';
+
 import type { Stage } from '../../iter/pipe.js';
 import type { RepoRecord } from '../record.js';
 import { answer, type Question, type State } from './questions.js';
@@ -29,12 +29,23 @@ export function isInStates(
   return ask(context, { path, states }) as Promise<boolean>;
 }
 
+/** Goes before a stage that holds records back, so that the helpers are ready when these are asked about. */
+export function expectingQuestions<T>({ helpers }: Context): Stage<T> {
+  return async function* (records) {
+    let count = 0;
+    for await (const record of records) {
+      helpers.expect(++count);
+      yield record;
+    }
+  };
+}
+
 /** Asks about several repositories at a time, and keeps their order. */
 export function inspecting<In, Out>(
   context: Context,
   read: (item: In) => Promise<Out>,
   jobs?: number,
 ): Stage<In, Out> {
-  const limit = jobs ?? Math.min(8, availableParallelism()) + JOBS_A_THREAD * context.helpers.count;
+  const limit = jobs ?? Math.min(8, availableParallelism()) + context.helpers.capacity;
   return mapConcurrent(read, { limit, backlog: BACKLOG, signal: context.signal });
 }
