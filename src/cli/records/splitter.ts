@@ -137,7 +137,7 @@ export class Splitter {
       byte === COMMA
     )
       return true;
-    return this.#isCompact ? false : byte === QUOTE || (byte === OPEN_OBJECT && this.#depth > 1);
+    return !this.#isCompact && byte === QUOTE;
   }
 
   #endsJson(byte: number): boolean {

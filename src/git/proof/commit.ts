@@ -3,6 +3,8 @@ import type { ObjectStore } from './objects.js';
 
 export interface RawCommit {
   tree: string;
+  /** Undefined for a first commit and for a merge. */
+  onlyParent: string | undefined;
   seconds: number;
   message: string;
 }
@@ -28,7 +30,8 @@ export function readCommit(store: ObjectStore, oid: string): RawCommit {
     throw new Unproved('its last commit has an unusual form');
   }
   store.locate(tree);
-  return { tree, seconds: Number(seconds), message: text.slice(headerEnd + 2) };
+  const onlyParent = /^tree \w+\nparent ([0-9a-f]{40})\nauthor /.exec(header)?.[1];
+  return { tree, onlyParent, seconds: Number(seconds), message: text.slice(headerEnd + 2) };
 }
 
 export function readCommittedFiles(store: ObjectStore, top: string): CommittedFiles {

@@ -2,8 +2,9 @@
 // cases are settled from the files: by proof, or not at all.
 import { Unproved } from '../disk/unproved.js';
 import type { Repository } from '../repository.js';
-import { hasDiverged, isSynced, summarise } from '../status/tracking.js';
+import { isSynced } from '../status/tracking.js';
 import { type Branches, type Changes, type Commit, commitDate, NO_CHANGES } from '../status/types.js';
+import { proveBranches } from './branches.js';
 import { readCommit, readCommittedFiles, subjectOf } from './commit.js';
 import { History } from './history.js';
 import { type Index, readIndex } from './index-file.js';
@@ -41,19 +42,6 @@ function unlessLarge(index: Index | undefined): Index | undefined {
   return racy && racy.length > MOST_RACY_FILES ? undefined : index;
 }
 
-function proveBranches(history: History): Branches | undefined {
-  const { branches, current } = history;
-  if (hasDiverged(current)) return undefined;
-  // Most tips are those of their upstreams, which spares reading all other remote-tracking refs.
-  const tracked = branches.filter(({ upstream }) => upstream?.startsWith('refs/remotes/'));
-  let pushed = new Set(tracked.flatMap(({ upstreamOid }) => upstreamOid ?? []));
-  if (history.tipsBeyond(pushed).length > 0) pushed = history.remoteTips();
-  const unpushed = history.tipsBeyond(pushed);
-  return unpushed.length > 0 && pushed.size > 0
-    ? undefined
-    : summarise(branches, current, undefined, unpushed);
-}
-
 function proveOrThrow(repository: Repository, surroundings: Surroundings): Proof {
   if (repository.kind === 'bare' || !isOwnedByUser(repository)) throw new Unproved('git may refuse it');
   const settings = new Settings(repository, surroundings);
@@ -89,7 +77,7 @@ function proveOrThrow(repository: Repository, surroundings: Surroundings): Proof
     isDirty: () => index && attempt(() => staged(index).count > 0 || !differences(index).next().done),
     changes: () => index && attempt(() => changes(index)),
     isSynced: () => commit && isSynced(history.branches),
-    branches: () => attempt(() => proveBranches(history)),
+    branches: () => attempt(() => proveBranches(history, store, repository.commonDir)),
     stashes: () => attempt(() => history.stashes()),
     head() {
       if (headOid === undefined) return null;

@@ -75,11 +75,7 @@ export class StatusFromGit implements StatusSource {
       [...refs].filter(([ref]) => ref.startsWith('refs/remotes/')).map(([, oid]) => oid),
     );
     const candidates = maybeUnpushed(branches, detachedAt, pushed);
-    // Where the upstream is all that the remotes have, a branch that is ahead of it is unpushed.
-    const isPlainlyAhead = ({ name }: { name: string }): boolean =>
-      name === current?.name && count('ahead') > 0 && [...pushed].every((oid) => oid === current.upstreamOid);
-    const isCertain = pushed.size === 0 || candidates.every(isPlainlyAhead);
-    const unpushed = isCertain ? candidates : await this.#notOnAnyRemote(repository, candidates);
+    const unpushed = pushed.size === 0 ? candidates : await this.#notOnAnyRemote(repository, candidates);
     return summarise(branches, current, { ahead: count('ahead'), behind: count('behind') }, unpushed);
   }
 
