@@ -1,0 +1,82 @@
+// Real servers on loopback, which stop when their test ends.
+import { execFileSync, spawn } from 'node:child_process';
+import fs from 'node:fs';
+import net from 'node:net';
+import os from 'node:os';
+import { onTestFinished } from 'vitest';
+import { hasProgram, until, type World } from './world.js';
+
+export const hasSshd = hasProgram('sshd') && hasProgram('ssh-keygen');
+export const hasHttpBackend = fs.existsSync(
+  `${execFileSync('git', ['--exec-path']).toString().trim()}/git-http-backend`,
+);
+
+function freePort(): Promise<number> {
+  return new Promise((resolve) => {
+    const server = net.createServer().listen(0, '127.0.0.1', () => {
+      const { port } = server.address() as net.AddressInfo;
+      server.close(() => resolve(port));
+    });
+  });
+}
+
+function startServer(program: string, args: string[], env: World['env']) {
+  const child = spawn(program, args, { env });
+  const log = { text: '' };
+  child.stderr.on('data', (chunk) => {
+    log.text += chunk;
+  });
+  onTestFinished(() => void child.kill());
+  return log;
+}
+
+/** An sshd with its stock limits, and an `ssh` on the world's PATH that reads only the world's config. */
+export async function startSshd(world: World, { passphrase = '', knowsHost = true } = {}) {
+  const port = await freePort();
+  world.sh(`
+    mkdir ssh; ssh-keygen -q -t ed25519 -N '' -f ssh/host; ssh-keygen -q -t ed25519 -a 1 -N '${passphrase}' -f ssh/user
+    git config --global protocol.ssh.allow always`);
+  const at = (name: string) => world.at('ssh', name);
+  const server = [
+    `ListenAddress 127.0.0.1:${port}`,
+    `HostKey ${at('host')}`,
+    `AuthorizedKeysFile ${at('user.pub')}`,
+  ];
+  const session = `SetEnv HOME=${world.env.HOME}`;
+  world.write(
+    'ssh/sshd_config',
+    [...server, session, 'StrictModes no', 'PidFile none', 'UsePAM yes', ''].join('\n'),
+  );
+  world.write('ssh/known', knowsHost ? `[127.0.0.1]:${port} ${world.read('ssh/host.pub')}` : '');
+  const client = [
+    `IdentityFile ${at('user')}`,
+    `UserKnownHostsFile ${at('known')}`,
+    'KexAlgorithms curve25519-sha256',
+  ];
+  world.write('ssh/config', [...client, 'IdentitiesOnly yes', ''].join('\n'));
+  world.write(
+    'ssh/bin/ssh',
+    `#!/bin/sh\nexec ${world.sh('command -v ssh')[0]} -F ${at('config')} "$@"\n`,
+    0o755,
+  );
+  world.env.PATH = `${at('bin')}:${world.env.PATH}`;
+
+  if (process.getuid?.() === 0) fs.mkdirSync('/run/sshd', { recursive: true });
+  const [sshd = ''] = world.sh('PATH=$PATH:/usr/sbin command -v sshd');
+  const log = startServer(sshd, ['-D', '-e', '-f', at('sshd_config')], {});
+  await until(() => log.text.includes('Server listening'), 'sshd listens');
+  const urlOf = (id: string) =>
+    `ssh://${os.userInfo().username}@127.0.0.1:${port}${world.at('remotes', id)}.git`;
+  return { urlOf, log };
+}
+
+/** `git http-backend` for the world's remotes. See http-server.mjs for its settings. */
+export async function startHttp(world: World, settings: Record<string, string> = {}) {
+  world.git('.', 'config', '--global', 'protocol.http.allow', 'always');
+  const env = { ...world.env, GIT_PROJECT_ROOT: world.at('remotes'), ...settings };
+  const log = startServer(process.execPath, [`${import.meta.dirname}/http-server.mjs`], env);
+  await until(() => /port \d+\n/.test(log.text), 'the http server listens');
+  const port = /port (\d+)/.exec(log.text)?.[1];
+  const urlOf = (id: string, login = '') => `http://${login && `${login}@`}127.0.0.1:${port}/${id}.git`;
+  return { urlOf, log };
+}
