@@ -1,9 +1,11 @@
 import { fstatSync } from 'node:fs';
 import { pipe } from '../../iter/pipe.js';
 import { Problem } from '../../problem.js';
-import { complete } from '../../tools/complete.js';
+import { complete, recordAt } from '../../tools/complete.js';
 import type { RepoRecord } from '../../tools/record.js';
 import { scan } from '../../tools/scan/scan.js';
+import { parsePasted } from '../../url/browser.js';
+import { assertUsable } from '../../url/parse.js';
 import { hasTerminalInput, type Session } from '../session.js';
 import { readRecords } from './read.js';
 
@@ -23,6 +25,10 @@ async function* listed(items: readonly string[]): AsyncGenerator<string, void> {
 export function inputRecords(session: Session, options: InputOptions = {}): AsyncIterable<RepoRecord> {
   const { given = [], takesUrls, example } = options;
   const completion = complete(session.context, { tool: session.name, takesUrls });
+  // In a stream a bad URL is one record's fault. As an argument, it is the command's.
+  for (const url of given.map(parsePasted)) {
+    if (url.kind === 'hosted' && !recordAt(session.context, url.text)) assertUsable(url);
+  }
   if (given.length > 0) return pipe(listed(given), completion);
   if (fstatSync(0).isDirectory())
     throw new Problem('arguments', 'the input is a folder; use gg-scan DIR to list it');
