@@ -5,39 +5,48 @@ import { variablesOf } from '../tools/exec/variables.js';
 import { nameOf, type RepoRecord } from '../tools/record.js';
 import type { Session } from './session.js';
 
-export interface ScriptStyle {
-  /** Print each path before its command. */
-  announces: boolean;
-  /** Set the `GG_*` variables. */
-  setsVariables: boolean;
+/** The lines of a bash script: before, for each repository, and after. `folder` is quoted. */
+export interface ScriptForm {
+  start: string[];
+  each: (folder: string, command: string, record: RepoRecord) => string[];
+  end: string[];
 }
 
-/** Prints the bash script that does what the exec stage would. */
+/** It sets the same variables and ends with the same exit code as gg-exec. */
+export function exactForm({ failFast }: ExecOptions): ScriptForm {
+  return {
+    start: ['failed=0'],
+    each(folder, command, record) {
+      const assignments = Object.entries(variablesOf(record)).map(
+        ([name, value]) => `${name}=${quote(value)}`,
+      );
+      return [
+        `cd ${folder} &&`,
+        `${assignments.join(' ')} \\`,
+        `${command} || ${failFast ? 'exit 1' : 'failed=1'}`,
+      ];
+    },
+    end: ['exit $failed'],
+  };
+}
+
+/** Prints the script that does what the exec stage would. */
 export async function printExecScript(
   session: Session,
   records: AsyncIterable<RepoRecord>,
   options: ExecOptions,
-  style: ScriptStyle,
+  form: ScriptForm,
 ): Promise<void> {
   const { out, context } = session;
   const limit = options.timeoutSeconds ? ['timeout', String(options.timeoutSeconds)] : [];
   const command = commandLine([...limit, ...wordsOf(options)]);
-  await out.lines(['#!/bin/bash', ...(options.failFast ? ['set -e'] : []), '']);
+  await out.lines(['#!/bin/bash', ...form.start, '']);
   for await (const record of records) {
     try {
-      const folder = quote(folderOf(context, record));
-      const variables = Object.entries(style.setsVariables ? variablesOf(record) : {});
-      const assignments = variables.map(([name, value]) => `${name}=${quote(value)}`).join(' ');
-      const announcement = style.announces ? [`echo ${folder}`] : [];
-      await out.lines([
-        `cd ${folder}`,
-        ...announcement,
-        ...(assignments ? [`${assignments} \\`] : []),
-        command,
-        '',
-      ]);
+      await out.lines([...form.each(quote(folderOf(context, record)), command, record), '']);
     } catch (error) {
       session.fail(`${nameOf(record)}: ${messageOf(error)}`);
     }
   }
+  await out.lines(form.end);
 }

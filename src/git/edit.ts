@@ -33,6 +33,6 @@ export function editorWithGit(git: Git): ConfigEditor {
     remove: (repository, key, value) =>
       run(repository, ...config, '--fixed-value', '--unset-all', key, value),
     addRemote: (repository, name, url) => run(repository, 'remote', 'add', '--', name, url),
-    removeRemote: (repository, name) => run(repository, 'remote', 'remove', name),
+    removeRemote: (repository, name) => run(repository, 'remote', 'remove', '--', name),
   };
 }

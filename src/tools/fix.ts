@@ -2,6 +2,7 @@ import type { Context } from '../context/context.js';
 import { assertEditable } from '../git/edit.js';
 import { mainRemote, type Repository, remotesOf } from '../git/repository.js';
 import type { Stage } from '../iter/pipe.js';
+import { DEFAULT_RULE } from '../url/canfile.js';
 import { withoutSecrets } from '../url/login.js';
 import { idOf, parseRemote } from '../url/parse.js';
 import { canonicalOf } from './canon.js';
@@ -13,6 +14,9 @@ export interface FixOptions {
   /** Also remove the remotes that no branch tracks, but never the last. */
   pruneRemotes: boolean;
 }
+
+/** In `host:/srv/a.git` the slash counts: without it, the path starts in the home folder. */
+const ABSOLUTE_SCP_PATH = /^[^/]+:\/(?!\/)/;
 
 function unusedRemotes(repository: Repository): string[] {
   const { config } = repository;
@@ -42,9 +46,14 @@ export function fix(
     const unused = pruneRemotes ? unusedRemotes(repository) : [];
     for (const { subsection: name, key, value } of repository.config.named('remote', 'url')) {
       const url = parseRemote(value ?? '');
-      if (unused.includes(name) || idOf(url) === null) continue;
+      const isForHelper = repository.config.mayHave(`remote.${name}.vcs`);
+      if (unused.includes(name) || isForHelper || idOf(url) === null) continue;
       const canonical = canonicalOf(context, url);
       if (canonical === url.text) continue;
+      if (ABSOLUTE_SCP_PATH.test(url.text) && context.canfile.includes(DEFAULT_RULE)) {
+        context.report.warn(`${repository.path}: ${name} stays, because ${canonical} would be another path`);
+        continue;
+      }
       assertEditable(repository, key, url.text);
       await editor?.replace(repository, key, url.text, canonical);
       note(`${name}: ${withoutSecrets(url.text)} -> ${withoutSecrets(canonical)}`);

@@ -5,7 +5,7 @@ import { isTaken, realPath } from '../git/disk/files.js';
 import { Problem } from '../problem.js';
 import { placeComponents, urlOf } from './canon.js';
 import type { FoundRecord } from './record.js';
-import { assertVisible } from './relocate/obstacles.js';
+import { assertVisible } from './visibility.js';
 
 /** Makes an absolute symlink to a repository at its place, and gives that place. */
 export async function link(context: Context, record: FoundRecord): Promise<string> {

@@ -1,5 +1,7 @@
 import { rmdirSync } from 'node:fs';
+import { resolve } from 'node:path';
 import type { Context } from '../context/context.js';
+import { readConfig } from '../git/disk/config.js';
 import { enclosingLayout, layoutAt } from '../git/disk/layout.js';
 import { child, isInside, pathBelow } from '../git/disk/paths.js';
 import { listFolder, UNFINISHED_PREFIX } from '../git/disk/walk.js';
@@ -14,6 +16,12 @@ export interface SweepOptions {
   delete?: boolean;
 }
 
+/** The root and home are swept even if they are repositories, but git needs the folder of each submodule. */
+function submoduleFolders(top: string): string[] {
+  const entries = readConfig(child(top, '.gitmodules'), top).named('submodule', 'path');
+  return entries.map(({ value }) => resolve(top, value ?? ''));
+}
+
 /** The folders that hold nothing but such folders, children first. */
 export async function* sweep(
   context: Context,
@@ -21,6 +29,7 @@ export async function* sweep(
 ): AsyncGenerator<FoundRecord, void> {
   const { realRoot, report } = context;
   const listed = new Set<string>();
+  const submodules = new Set(context.boundaries.flatMap(submoduleFolders));
   const breathe = breathing(context);
 
   function found(path: string): FoundRecord {
@@ -37,11 +46,11 @@ export async function* sweep(
   /** Returns whether the folder is empty. */
   async function* visit(folder: string): AsyncGenerator<FoundRecord, boolean> {
     if (listed.has(folder)) return true;
+    if (submodules.has(folder)) return false;
     await breathe();
     const entries = listFolder(folder, report.warn);
     const has = (name: string): boolean => entries?.some((entry) => entry.name === name) ?? false;
     if (!entries || (folder !== realRoot && (has('.git') || layoutAt(folder, has)))) return false;
-    if (folder === realRoot && layoutAt(folder, has)?.kind === 'bare') return false;
 
     let isEmpty = !isInside(realRoot, folder);
     for (const entry of entries) {
@@ -54,7 +63,8 @@ export async function* sweep(
   }
 
   for (const { real } of startsOf(context, options.dirs)) {
-    if (enclosingLayout(real, context.boundaries) || /[/\\]\.git(?:[/\\]|$)/.test(real)) {
+    const isInGitFolder = /[/\\]\.git(?:[/\\]|$)/.test(real) || enclosingLayout(real, [])?.kind === 'bare';
+    if (isInGitFolder || enclosingLayout(real, context.boundaries)) {
       report.warn(`skipped ${real}: it is part of a repository`);
     } else yield* visit(real);
   }

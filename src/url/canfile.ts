@@ -9,13 +9,20 @@ export interface CanonRule {
   spec: string;
 }
 
-const DEFAULT_PORTS: Record<string, string> = { ssh: '22', http: '80', https: '443', git: '9418' };
+const DEFAULT_PORTS = new Map(
+  Object.entries({ '': '22', ssh: '22', http: '80', https: '443', git: '9418', ftp: '21', ftps: '990' }),
+);
 
-/** The rule without a CANFILE. It spares what it would break: another port, and an ssh or git alias. */
+/**
+ * The rule without a CANFILE. It spares what it would break: another port, an ssh or git alias, and a
+ * scheme that belongs to a remote helper.
+ */
 export const DEFAULT_RULE: CanonRule = {
   spec: 'git@^:$.git',
-  matches: ({ scheme, host, port }) =>
-    host.includes('.') && (port === '' || port === DEFAULT_PORTS[scheme.replace(/^git\+|\+git$/, '')]),
+  matches({ scheme, host, port }) {
+    const usualPort = DEFAULT_PORTS.get(scheme.replace(/^git\+|\+git$/, ''));
+    return host.includes('.') && usualPort !== undefined && (port === '' || port === usualPort);
+  },
 };
 
 export function parseCanfile(lines: readonly ListLine[], file: string): CanonRule[] {

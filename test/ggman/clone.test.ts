@@ -53,6 +53,31 @@ describe('ggman clone', () => {
     ).toEqual(['b', '.git', 'README', 'docs']);
   });
 
+  it.each([
+    ['git worktree add -q $W/wt', ''],
+    ['git clone -q --shared . $W/root/borrower', ''],
+    ['git init -q inner', ''],
+    [':', '--no-local --reference .'],
+    [':', "--to ''"],
+  ])('does not overwrite after "%s" with "%s"', (setUp, options) => {
+    const world = new World();
+    const cwd = world.clone('hub.test/a/b');
+    const { code } = world.run(`touch mine; ${setUp}; ggman clone --overwrite hub.test/a/b ${options}`, {
+      cwd,
+    });
+    expect([code === 0, world.exists(`${cwd}/mine`)]).toEqual([false, true]);
+  });
+
+  it('does not clone to a place where no scan would find it', () => {
+    const world = new World();
+    world.clone('hub.test/a/b');
+    world.remote('hub.test/a/b/c');
+    expect(world.run('ggman clone hub.test/a/b/c')).toMatchObject({
+      code: 1,
+      err: expect.stringContaining('no scan looks'),
+    });
+  });
+
   it.each(['SIGINT', 'SIGKILL'] as const)('leaves nothing that looks finished after %s', async (signal) => {
     const world = new World();
     world.remote('hub.test/a/b');
@@ -128,6 +153,6 @@ describe('gg-clone', () => {
     const { out, err } = world.run("gg-clone --format '{branch}'", {
       input: JSON.stringify({ rel: 'r', url, branch: 'local' }),
     });
-    expect([out, err]).toEqual(['main\n', expect.stringContaining('has no branch local')]);
+    expect([out, err]).toEqual(['main\n', expect.stringContaining('no branch local came')]);
   });
 });

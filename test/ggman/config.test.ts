@@ -11,10 +11,19 @@ describe.each(['with git', 'without git'])('%s', (mode) => {
 
   it('fix rewrites the URLs that it should, and no other byte', () => {
     const { world, ggman } = setUp();
-    const spared = ['/srv/a.git', 'dir.d/a', 'ssh://git@h.org:2222/a', 'alias:a', 'x::h.org/a'];
+    const spared = [
+      '/srv/a.git',
+      'dir.d/a',
+      'ssh://git@h.org:2222/a',
+      'alias:a',
+      'git@h.org:/srv/a.git',
+      's3://my.bucket/a',
+      'x::h.org/a',
+    ];
     const remotes = ['https://me:secret@h.org/a+b', ...spared].map(
       (url, index) => `[remote "r${index}"]\n\t# why\n\turl = ${url}\n`,
     );
+    remotes.push('[remote "hg"]\n\tvcs = hg\n\turl = https://h.org/a\n');
     const before = world.read('root/r/.git/config') + remotes.join('');
     world.write('root/r/.git/config', before);
     const report = ['r: r0: https://h.org/a+b -> git@h.org:a+b.git'];

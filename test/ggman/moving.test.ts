@@ -71,6 +71,19 @@ describe('relocate', () => {
     ['into itself', 'root/hub.test', ':', 'inside itself'],
     ['into another repository', 'root/x', 'git init -q root/hub.test/a', 'inside the repository'],
     ['that would break a relative remote', 'root/x', 'git -C root/x remote add near ../y', 'relative path'],
+    ["that would break another clone's remote", 'root/x', 'git clone -q root/x root/y', 'has it as a remote'],
+    [
+      "that would break another's worktree",
+      'root/x',
+      'git -C seed worktree add -q ../root/x/wt',
+      'off from its git folder',
+    ],
+    [
+      'that would break an include',
+      'root/x',
+      'git -C root/x config include.path ../../more',
+      'includes ../../more',
+    ],
     ['that would break a borrower', 'root/x', 'git clone -q --shared root/x root/y', 'borrows its objects'],
   ])('refuses a move %s', (_name, folder, setUp, message) => {
     const world = new World();

@@ -24,8 +24,8 @@ it('takes exactly one exact match', () => {
   const world = worldWith();
   world.clone('hub.test/a/other');
   expect(
-    ['othr', 'a', "''", `${CLONE}/docs`].map((pattern) => world.run(`ggman rm -f ${pattern}`).code),
-  ).toEqual([6, 1, 4, 6]);
+    ['othr', 'a', "''", `${CLONE}/docs`, '/a/b'].map((pattern) => world.run(`ggman rm -f ${pattern}`).code),
+  ).toEqual([6, 1, 4, 6, 6]);
   expect(world.sh('ggman ls')).toHaveLength(2);
 });
 
@@ -44,6 +44,7 @@ it.each([
     'echo vendor >.git/info/exclude; git init -q vendor/x; git -C vendor/x commit -q --allow-empty -m x',
   ],
   ['the linked worktree $W/wt', 'git worktree add -q --detach $W/wt'],
+  ['the linked worktree $W/root/moved', 'git worktree add -q --detach $W/wt; mv $W/wt $W/root/moved'],
   ['borrows its objects', 'git clone -q --shared . $W/root/borrower'],
   ['git could not read', 'echo x >.git/index'],
 ])('refuses unless forced, and says: %s', (loss, setUp) => {

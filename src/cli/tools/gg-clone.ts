@@ -35,12 +35,12 @@ export const tool: Tool = defineTool({
       example: 'gg-clone < repos.ndjson',
     });
     if (args.has('simulate')) {
-      await out.line('#!/bin/bash');
+      await out.lines(['#!/bin/bash', 'failed=0']);
       await drain(
         pipe(input, simulateClone(context, options)),
         (record) => session.failOn(record) || out.lines(record.script ?? []),
       );
-      return;
+      return out.line('exit $failed');
     }
     const records = pipe(input, session.withProgress(clone(context, options)));
     await writeRecords(session, records, mode, async () => (await import('../views/lists.js')).cloneView());

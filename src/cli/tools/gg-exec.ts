@@ -6,7 +6,7 @@ import { pipe } from '../../iter/pipe.js';
 import { type ExecHooks, type ExecOptions, exec, hasFailed } from '../../tools/exec/exec.js';
 import type { RepoRecord } from '../../tools/record.js';
 import { defineTool, type Tool } from '../command.js';
-import { printExecScript } from '../exec-script.js';
+import { exactForm, printExecScript } from '../exec-script.js';
 import { inputRecords } from '../records/input.js';
 import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../records/write.js';
 import type { Session } from '../session.js';
@@ -73,8 +73,7 @@ export const tool: Tool = defineTool({
       keepOrder: args.has('keep-order'),
     };
     const input = inputRecords(session, { example: 'gg-scan | gg-filter PATTERN | gg-exec git pull' });
-    if (args.has('simulate'))
-      return printExecScript(session, input, options, { announces: true, setsVariables: true });
+    if (args.has('simulate')) return printExecScript(session, input, options, exactForm(options));
 
     const isShown = mode.type === 'text' && session.out.isTerminal;
     const canPrompt = options.jobs === 1 && hasTerminal();

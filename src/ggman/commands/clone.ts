@@ -53,10 +53,11 @@ export const command: Command = defineCommand({
     }
 
     const folder = args.has('plain') ? url.components.at(-1) : args.text('to');
-    const destination =
-      folder === undefined ? context.places.of(placeComponents(url)) : expandPath(folder, context);
+    if (folder === '') throw args.problem('--to needs a folder, but got an empty word;');
+    const chosen = folder && expandPath(folder, context);
+    const destination = chosen ?? context.places.of(placeComponents(url));
     const options = { exactUrl: args.has('exact-url'), gitArgs: args.passed };
-    const single = { destination, overwrite: args.has('overwrite'), attached: session.isInteractive };
+    const single = { destination: chosen, overwrite: args.has('overwrite'), attached: session.isInteractive };
     await drain(pipe(of(record), clone(context, options, single)), async ({ clone: outcome, error }) => {
       if (error) throw new Problem('failed', `could not clone ${withoutSecrets(source)}: ${error.message}`);
       if (outcome?.result === 'present' && !args.has('force')) {

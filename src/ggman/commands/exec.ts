@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { printExecScript } from '../../cli/exec-script.js';
+import { printExecScript, type ScriptForm } from '../../cli/exec-script.js';
 import type { Session } from '../../cli/session.js';
 import type { Output } from '../../cli/terminal/output.js';
 import { printableOutput } from '../../cli/terminal/printable.js';
@@ -8,6 +8,15 @@ import { type ExecHooks, type ExecOptions, exec } from '../../tools/exec/exec.js
 import { type FoundRecord, nameOf, type RepoRecord } from '../../tools/record.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
 import { select } from '../select.js';
+
+/** The script as the Go ggman prints it. */
+function classicForm({ failFast }: ExecOptions, announces: boolean): ScriptForm {
+  return {
+    start: failFast ? ['set -e'] : [],
+    each: (folder, line) => [`cd ${folder}`, ...(announces ? [`echo ${folder}`] : []), line],
+    end: [],
+  };
+}
 
 async function printCaptured(session: Session, record: RepoRecord): Promise<void> {
   const { stdout = '', stderr = '', truncated } = record.exec ?? {};
@@ -55,7 +64,7 @@ export const command: Command = defineCommand({
     const records = select(context, filters, true);
     if (args.has('simulate')) {
       if (jobs !== 1) throw args.problem('a script runs one at a time, so --simulate takes no --parallel;');
-      return printExecScript(session, records, options, { announces, setsVariables: false });
+      return printExecScript(session, records, options, classicForm(options, announces));
     }
 
     const announce = async ({ path = '' }: RepoRecord): Promise<unknown> => announces && session.say(path);

@@ -1,3 +1,4 @@
+import { isAbsolute } from 'node:path';
 import { createInterface } from 'node:readline';
 import { toArray } from 'ix/asynciterable/toarray';
 import type { Session } from '../../cli/session.js';
@@ -22,6 +23,8 @@ async function theOneMatch(session: Session, pattern: string): Promise<FoundReco
   const { context } = session;
   const named = recordAt(context, pattern);
   const typed = expandPath(pattern, context);
+  if (!named && isAbsolute(pattern))
+    throw new Problem('missing', `no repository is at ${pattern}; check the path`);
   // Whoever names a link means that link, even where the scan knows its target by another way.
   if (named && isSymlink(typed)) return { ...named, link: withRealParent(typed) };
   const [first, ...others] = await toArray(select(context, { patterns: [pattern], exact: true }));

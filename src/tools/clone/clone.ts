@@ -23,7 +23,7 @@ export function clone(context: Context, options: CloneOptions = {}, single?: Sin
     const isThere = await isPresent(context, record, plan, single);
     const clones = !isThere || single?.overwrite;
     if (clones) {
-      if (isThere) assertReplaceable(context, plan.destination);
+      if (isThere) await assertReplaceable(context, plan.destination);
       const mode = { attached: single?.attached ?? false, signal };
       const claim = { urls: connectedUrls(context, [plan.url]), signal };
       await gate.pass(claim, () => makeClone(context, plan, mode, isThere));

@@ -3,10 +3,11 @@ import { basename, dirname, join } from 'node:path';
 import type { Context } from '../../context/context.js';
 import { isEmptyFolder, isSymlink } from '../../git/disk/files.js';
 import { layoutNamed } from '../../git/disk/layout.js';
-import { isInside, realLocation } from '../../git/disk/paths.js';
+import { isInside, withRealParent } from '../../git/disk/paths.js';
 import type { TransferMode } from '../../git/remote/transport.js';
 import { remotesOf, TAG_KEY } from '../../git/repository.js';
 import { Problem } from '../../problem.js';
+import { borrowedStores, describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../dependents.js';
 import type { ClonePlan } from './plan.js';
 
 /** These make a folder a repository, so they arrive last. */
@@ -29,7 +30,7 @@ async function restoreDetails(context: Context, path: string, plan: ClonePlan): 
     await transport.switchTo(repository, remote, branch);
   } else
     context.report.warn(
-      `${plan.destination}: ${remote} has no branch ${branch}, so it is on the default one`,
+      `${plan.destination}: no branch ${branch} came from ${remote}, so it is on the default one`,
     );
 }
 
@@ -51,10 +52,30 @@ function replace(destination: string, fresh: string, trash: string): void {
   }
 }
 
-export function assertReplaceable({ boundaries }: Context, destination: string): void {
-  const real = realLocation(destination);
-  if (!isSymlink(destination) && boundaries.some((boundary) => isInside(boundary, real))) {
+/** To overwrite is to discard one clone, so it is refused where that would take others along. */
+export async function assertReplaceable(context: Context, destination: string): Promise<void> {
+  const old = isSymlink(destination) ? undefined : layoutNamed(destination);
+  if (!old) return;
+  if (context.boundaries.some((boundary) => isInside(boundary, old.path))) {
     throw new Problem('failed', `${destination} holds the root or your home, and is never overwritten`);
+  }
+  const within = layoutsWithin(old);
+  const tie = tiesInto(old, within, await tiesUnderRoot(context)).find(({ kind }) => kind !== 'remote');
+  const inner = within.find(
+    ({ path, kind }) => path !== old.path && (kind === 'clone' || kind === 'worktree'),
+  );
+  const other = tie ? describeTie(tie) : inner && `the repository ${inner.path} inside it`;
+  if (other)
+    throw new Problem('failed', `overwriting it would also end ${other}; "ggman rm --force" goes that far`);
+}
+
+function assertStandsAlone(fresh: string, destination: string): void {
+  const layout = layoutNamed(fresh);
+  if (layout && borrowedStores(layout).some((store) => isInside(store, withRealParent(destination)))) {
+    throw new Problem(
+      'failed',
+      'the new clone would borrow objects from the one that it replaces; add --dissociate',
+    );
   }
 }
 
@@ -72,6 +93,7 @@ export function makeClone(
     await (await context.backend).transport.clone({ ...plan, destination: fresh }, mode);
     await restoreDetails(context, fresh, plan);
     mode.signal.throwIfAborted();
+    if (replaces) assertStandsAlone(fresh, destination);
     if (fills) fill(destination, fresh);
     else if (replaces) replace(destination, fresh, `${fresh}.old`);
     else renameSync(fresh, destination);

@@ -10,6 +10,7 @@ import { withoutSecrets } from '../../url/login.js';
 import { assertUsable, idOf, type ParsedUrl, parseRemote } from '../../url/parse.js';
 import { canonicalOf, placeComponents, urlOf } from '../canon.js';
 import type { RepoRecord } from '../record.js';
+import { assertVisible } from '../visibility.js';
 
 export interface CloneOptions {
   /** At a time; 0 is no limit but that for each host. Default: 16. */
@@ -89,7 +90,7 @@ export function planClone(
   };
 }
 
-function identityOf(url: string): string {
+export function identityOf(url: string): string {
   return idOf(parseRemote(url))?.toLowerCase() ?? withoutSecrets(url);
 }
 
@@ -116,6 +117,7 @@ export async function isPresent(
   if (isTaken(destination) && !isEmptyFolder(destination)) {
     throw new Problem('failed', `${destination} exists and is no repository; move it away`);
   }
+  if (typeof record.rel !== 'string' && !single?.destination) assertVisible(context, destination);
   if (!single && !isInside(realLocation(destination), context.realRoot)) {
     throw new Problem('failed', `a symlink leads ${destination} out of the root; clone it there by hand`);
   }

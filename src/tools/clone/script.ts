@@ -1,14 +1,16 @@
 import type { Context } from '../../context/context.js';
+import { isInside } from '../../git/disk/paths.js';
 import { commandLine } from '../../git/process/quote.js';
 import { cloneArguments } from '../../git/remote/with-git.js';
 import { TAG_KEY } from '../../git/repository.js';
 import type { Stage } from '../../iter/pipe.js';
+import { Problem } from '../../problem.js';
 import { withoutSecrets } from '../../url/login.js';
 import { failed, type RepoRecord } from '../record.js';
-import { type CloneOptions, type ClonePlan, isPresent, planClone } from './plan.js';
+import { type CloneOptions, type ClonePlan, identityOf, isPresent, planClone } from './plan.js';
 
 /** The shell commands that do what the plan says. */
-export function cloneScript(plan: ClonePlan): string[] {
+function cloneScript(plan: ClonePlan): string[] {
   const { destination, branch, remote = 'origin' } = plan;
   const git = (...args: string[]): string => commandLine(['git', '-C', destination, ...args]);
   const lines = [
@@ -22,20 +24,32 @@ export function cloneScript(plan: ClonePlan): string[] {
   return [...lines, `if ${git('show-ref', '--quiet', '--verify', start)}; then ${switchTo}; fi`];
 }
 
+/** What `isPresent` would find on disk, had the earlier plans been carried out. */
+function isPlanned({ destination, url }: ClonePlan, earlier: readonly ClonePlan[]): boolean {
+  const other = earlier.find((plan) => isInside(plan.destination, destination));
+  if (!other || (other.destination === destination && identityOf(other.url) === identityOf(url)))
+    return !!other;
+  throw new Problem('failed', `an earlier record takes ${other.destination}; give one of them another rel`);
+}
+
 /** Instead of cloning, adds the `script` that would. It is empty for a clone that is there. */
 export function simulateClone(
   context: Context,
   options: CloneOptions,
 ): Stage<RepoRecord, RepoRecord & { script?: string[] }> {
   return async function* (records) {
-    const planned = new Set<string>();
+    const planned: ClonePlan[] = [];
     for await (const record of records) {
       let result: RepoRecord;
       try {
         const plan = planClone(context, record, options);
-        const isThere = planned.has(plan.destination) || (await isPresent(context, record, plan));
-        planned.add(plan.destination);
-        result = { ...record, error: undefined, script: isThere ? [] : cloneScript(plan) };
+        const isThere = isPlanned(plan, planned) || (await isPresent(context, record, plan));
+        if (!isThere) planned.push(plan);
+        result = {
+          ...record,
+          error: undefined,
+          script: isThere ? [] : [`${cloneScript(plan).join(' && ')} || failed=1`],
+        };
       } catch (error) {
         result = failed(record, 'gg-clone', error);
       }

@@ -1,58 +1,56 @@
 // What a move would break.
-import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { isAbsolute, join, resolve } from 'node:path';
 import type { Context } from '../../context/context.js';
-import { alternates, linkedWorktrees, submoduleGitDirs } from '../../git/disk/borrowing.js';
-import { readText } from '../../git/disk/files.js';
-import { layoutNamed } from '../../git/disk/layout.js';
-import { isInside, upwards } from '../../git/disk/paths.js';
+import { alternates } from '../../git/disk/borrowing.js';
+import { parseConfig } from '../../git/disk/config-syntax.js';
+import { isFolder, readText } from '../../git/disk/files.js';
+import type { Layout } from '../../git/disk/layout.js';
+import { isInside } from '../../git/disk/paths.js';
 import { needsGit } from '../../git/git.js';
 import { type Repository, remotesOf } from '../../git/repository.js';
 import { Problem } from '../../problem.js';
 import { parseRemote } from '../../url/parse.js';
+import { describeTie, layoutsWithin, type Tie, tiesInto } from '../dependents.js';
 
-/** The repository that a place under the root lies in, if any. */
-export function repositoryAbove({ root }: Context, place: string): string | undefined {
-  return [...upwards(dirname(place))].find(
-    (folder) => folder !== root && isInside(folder, root) && layoutNamed(folder),
-  );
+const isRelative = (path: string): boolean => !isAbsolute(path) && !/^(?:~|file:)/.test(path);
+
+/** A `.git` file must point into what moves by a relative path, and out of it by an absolute one. */
+function wouldLoseGitDir({ path, gitDir }: Layout, moved: string): boolean {
+  if (gitDir === path || isFolder(join(path, '.git'))) return false;
+  const pointer = readText(join(path, '.git'))?.slice('gitdir: '.length) ?? '';
+  return isAbsolute(pointer) === isInside(gitDir, moved);
 }
 
-export function hiddenBy(place: string, outer: string): Problem {
-  return new Problem(
-    'failed',
-    `its place ${place} is inside the repository ${outer}, where no scan looks; move that one`,
-  );
-}
-
-export function assertVisible(context: Context, place: string): void {
-  const outer = repositoryAbove(context, place);
-  if (outer) throw hiddenBy(place, outer);
-}
-
-function whatWouldBreak(repository: Repository): string | undefined {
-  const { path, gitDir, config } = repository;
-  const isRelative = (text: string): boolean => !isAbsolute(text) && !/^(?:~|file:)/.test(text);
+function ownObstacle(repository: Repository): string | undefined {
+  const { path, commonDir, config } = repository;
   const [remote] =
     [...remotesOf(repository)].find(([, url]) => parseRemote(url).kind === 'local' && isRelative(url)) ?? [];
   if (remote) return `its remote ${remote} is a relative path; make that absolute first`;
   if (alternates(repository).some(isRelative))
     return 'it borrows objects by a relative path; make that absolute first';
-  if (config.mayHave('core.worktree')) return 'its config sets core.worktree; move it by hand';
-  if (submoduleGitDirs(gitDir).some((folder) => linkedWorktrees(folder).length > 0)) {
-    return 'one of its submodules has linked worktrees; move it by hand';
-  }
-  if (gitDir === path || gitDir === join(path, '.git')) return undefined;
-  const pointer = readText(join(path, '.git'))?.slice('gitdir: '.length).trimEnd() ?? '';
-  const survives = isAbsolute(pointer) !== isInside(resolve(path, pointer), path);
-  return survives ? undefined : 'its .git file would point nowhere; move it by hand';
+  const include = parseConfig(readText(join(commonDir, 'config')) ?? '', 'its config').find(
+    ({ key, value }) =>
+      key.startsWith('include') && value && isRelative(value) && !isInside(resolve(commonDir, value), path),
+  );
+  if (include) return `its config includes ${include.value} by a relative path; make that absolute first`;
+  return config.mayHave('core.worktree') ? 'its config sets core.worktree; move it by hand' : undefined;
 }
 
-/** Throws unless the repository, and all that depends on it, will work after a move. */
-export function assertMovable({ git }: Context, repository: Repository, borrowers: readonly string[]): void {
-  const reason = borrowers[0]
-    ? `${borrowers[0]} borrows its objects; run "git repack -a -d" there and delete its objects/info/alternates`
-    : whatWouldBreak(repository);
+/** The repository's own worktrees, which git can repair after a move. Throws where anything else would break. */
+export function worktreesToRepair({ git }: Context, repository: Repository, known: readonly Tie[]): string[] {
+  const { path, gitDir } = repository;
+  const within = layoutsWithin(repository);
+  const ties = tiesInto(repository, within, known);
+  const isOwnWorktree = ({ kind, to }: Tie): boolean => kind === 'worktree' && to === gitDir;
+  const tie = ties.find((each) => !isOwnWorktree(each));
+  const inner = within.find((each) =>
+    each.kind === 'worktree' ? each.commonDir !== gitDir : wouldLoseGitDir(each, path),
+  );
+  const reason =
+    (tie && `that would break ${describeTie(tie)}; move it by hand`) ||
+    (inner && `that would cut ${inner.path} off from its git folder; move it by hand`) ||
+    ownObstacle(repository);
   if (reason) throw new Problem('failed', `not moved: ${reason}`);
-  if (!git.program && linkedWorktrees(repository.gitDir).length > 0)
-    throw needsGit('moving it with its worktrees');
+  if (ties.length > 0 && !git.program) throw needsGit('moving it with its worktrees');
+  return ties.map(({ from }) => from).filter(isFolder);
 }

@@ -1,19 +1,19 @@
 import { readlinkSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import type { Context } from '../../context/context.js';
-import { linkedWorktrees } from '../../git/disk/borrowing.js';
 import { isFolder, isSymlink, isTaken, realPath } from '../../git/disk/files.js';
-import { isInside, realLocation, upwards, withRealParent } from '../../git/disk/paths.js';
+import { isInside, upwards, withRealParent } from '../../git/disk/paths.js';
 import { mainRemote, remotesOf } from '../../git/repository.js';
 import type { Stage } from '../../iter/pipe.js';
 import { Problem, problemOf } from '../../problem.js';
 import { idOf, parseRemote } from '../../url/parse.js';
-import { findBorrowers } from '../borrowers.js';
+import { type Tie, tiesUnderRoot } from '../dependents.js';
 import type { ChangedRecord } from '../each-config.js';
 import { type FoundRecord, failed } from '../record.js';
 import { repositoryOf } from '../repository-of.js';
+import { repositoryAbove, whyHidden } from '../visibility.js';
 import { carryOut, type Move, moveScript } from './move.js';
-import { assertMovable, hiddenBy, repositoryAbove } from './obstacles.js';
+import { worktreesToRepair } from './obstacles.js';
 
 export interface RelocateOptions {
   simulate: boolean;
@@ -29,7 +29,7 @@ export function relocate(context: Context, options: RelocateOptions): Stage<Foun
   // A simulation changes nothing on disk, so both kinds of run judge by these.
   const vacated: string[] = [];
   const filled: string[] = [];
-  let borrowersOf: ((folder: string) => string[]) | undefined;
+  let ties: Tie[] | undefined;
 
   function assertFree(from: string, to: string): void {
     const real = withRealParent(to);
@@ -43,7 +43,7 @@ export function relocate(context: Context, options: RelocateOptions): Stage<Foun
     }
     const outer = filled.find((other) => isInside(to, other)) ?? repositoryAbove(context, to);
     if (outer && (filled.includes(outer) || !isGone(outer)))
-      throw new Blocked('failed', hiddenBy(to, outer).message);
+      throw new Blocked('failed', `not moved: ${whyHidden(to, outer)}`);
     const file = [...upwards(to)].find((path) => isTaken(path) && !isFolder(path) && !isGone(path));
     if (file) throw new Problem('failed', `not moved: ${file} is not a folder; move it away`);
   }
@@ -73,13 +73,10 @@ export function relocate(context: Context, options: RelocateOptions): Stage<Foun
     // This also has git say whether the repository is ours to touch.
     const ask = ['rev-parse', '--show-superproject-working-tree'];
     if (context.git.program && (await context.git.read(repository, ask)) !== '') return undefined;
-    borrowersOf ??= await findBorrowers(context);
-    assertMovable(context, repository, borrowersOf(path));
-    const worktrees = linkedWorktrees(repository.gitDir)
-      .filter(isFolder)
-      .map((worktree) =>
-        isInside(realLocation(worktree), path) ? to + realLocation(worktree).slice(path.length) : worktree,
-      );
+    ties ??= await tiesUnderRoot(context);
+    const worktrees = worktreesToRepair(context, repository, ties).map((worktree) =>
+      isInside(worktree, path) ? to + worktree.slice(path.length) : worktree,
+    );
     return { from: path, to, worktrees };
   }
 

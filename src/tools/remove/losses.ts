@@ -1,17 +1,16 @@
 // What deleting a clone would take with it. All of it is asked of git, never proved in process.
 import { join, relative } from 'node:path';
 import type { Context } from '../../context/context.js';
-import { linkedWorktrees, submoduleGitDirs } from '../../git/disk/borrowing.js';
+import { submoduleGitDirs } from '../../git/disk/borrowing.js';
 import { isFolder, isSymlink, isTaken, readEntries } from '../../git/disk/files.js';
 import { type Layout, layoutAt } from '../../git/disk/layout.js';
-import { walk } from '../../git/disk/walk.js';
 import { type Git, linesOf, needsGit } from '../../git/git.js';
 import type { Repository } from '../../git/repository.js';
 import { STATUS_ARGS, StatusFromGit } from '../../git/status/from-git.js';
 import { StatusReader } from '../../git/status/reader.js';
 import type { Status } from '../../git/status/types.js';
 import { messageOf } from '../../problem.js';
-import { findBorrowers } from '../borrowers.js';
+import { describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../dependents.js';
 
 export interface Losses {
   /** Work that exists nowhere else, what depends on the clone, and what could not be checked. */
@@ -103,17 +102,8 @@ export async function lossesOf(context: Context, top: Layout): Promise<Losses> {
     return [...found, ...(await hiddenEdits(git, repository))];
   }
 
-  // Submodules, and clones that someone put into an ignored folder.
   const warn = (message: string): void => void (message.startsWith('skipped') && losses.work.push(message));
-  const options = {
-    root: top.path,
-    nested: true,
-    depth: Infinity,
-    followLinks: false,
-    isExcluded: () => false,
-    warn,
-  };
-  const layouts = [...walk(top.path, top.path, options)].flatMap(({ layout }) => layout ?? []);
+  const layouts = layoutsWithin(top, warn);
   for (const layout of layouts) {
     await note(layout.path, async () => {
       const ask = ['ls-files', '--', `:(literal)${join(layout.path, 'HEAD')}`];
@@ -127,15 +117,9 @@ export async function lossesOf(context: Context, top: Layout): Promise<Losses> {
     for (const store of stores.filter((gitDir) => !layouts.some((layout) => layout.gitDir === gitDir))) {
       await note(store, () => lossesInStore(git, store));
     }
-    const gitDirs = new Set([...layouts.map(({ gitDir }) => gitDir), ...stores]);
-    return [
-      ...[...gitDirs]
-        .flatMap(linkedWorktrees)
-        .map((path) => `the linked worktree ${path}, which depends on it`),
-      ...(await findBorrowers(context))(top.path).map(
-        (path) => `the clone ${path}, which borrows its objects`,
-      ),
-    ];
+    const ties = tiesInto(top, layouts, await tiesUnderRoot(context)).filter(({ kind }) => kind !== 'remote');
+    const isLocked = top.kind === 'worktree' && isTaken(join(top.gitDir, 'locked'));
+    return [...ties.map(describeTie), ...(isLocked ? ['a worktree that was locked against removal'] : [])];
   });
   return losses;
 }

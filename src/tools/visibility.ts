@@ -1,0 +1,22 @@
+// A scan does not look inside repositories, so nothing gets a place there.
+import { dirname } from 'node:path';
+import type { Context } from '../context/context.js';
+import { layoutNamed } from '../git/disk/layout.js';
+import { isInside, upwards } from '../git/disk/paths.js';
+import { Problem } from '../problem.js';
+
+/** The repository that a place under the root lies in, if any. */
+export function repositoryAbove({ root }: Context, place: string): string | undefined {
+  return [...upwards(dirname(place))].find(
+    (folder) => folder !== root && isInside(folder, root) && layoutNamed(folder),
+  );
+}
+
+export function whyHidden(place: string, outer: string): string {
+  return `its place ${place} is inside the repository ${outer}, where no scan looks; move that one`;
+}
+
+export function assertVisible(context: Context, place: string): void {
+  const outer = repositoryAbove(context, place);
+  if (outer) throw new Problem('failed', whyHidden(place, outer));
+}
