@@ -1,8 +1,9 @@
 // The one runner that owns the process: its streams, its signals and its exit code.
-import { closeSync, fstatSync } from 'node:fs';
+import { isUtf8 } from 'node:buffer';
+import { closeSync, fstatSync, readFileSync } from 'node:fs';
 import { type Context, createContext } from '../context/context.js';
 import type { Stage } from '../iter/pipe.js';
-import { codeOf, messageOf, type ProblemKind, problemOf, reasonOf } from '../problem.js';
+import { codeOf, messageOf, Problem, type ProblemKind, problemOf, reasonOf } from '../problem.js';
 import { nameOf, type RepoRecord } from '../tools/record.js';
 import { redact } from '../url/login.js';
 import { Output } from './terminal/output.js';
@@ -115,7 +116,8 @@ export class Session {
       this.#report(error);
       void this.#cutShort();
     });
-    await main(this).catch((error: unknown) => this.#report(error));
+    if (hasGarbledArgument()) this.#report(new Problem('arguments', GARBLED_ARGUMENT));
+    else await main(this).catch((error: unknown) => this.#report(error));
     this.#progress.stop();
     await this.context.dispose().catch((error: unknown) => this.#report(error));
     if (this.#isEnding) return;
@@ -144,6 +146,15 @@ export class Session {
     await this.context.dispose().catch(() => {});
     exit(code);
   }
+}
+
+const GARBLED_ARGUMENT =
+  'an argument is not UTF-8, and would be changed on its way; put the command in a script';
+
+/** Node has decoded the arguments before we see them. Only Linux tells what they were. */
+function hasGarbledArgument(): boolean {
+  const isSuspect = process.platform === 'linux' && process.argv.some((word) => word.includes('\uFFFD'));
+  return isSuspect && !isUtf8(readFileSync('/proc/self/cmdline'));
 }
 
 export function hasTerminalInput(): boolean {

@@ -92,7 +92,9 @@ export class Git {
       throw new Problem('failed', 'git printed more than 256 MiB; look at it with git itself');
     // Git carries on past these, and its answer then leaves out work that may be there.
     if (
-      /^warning: (?:could not open directory|ignoring broken ref)|: Permission denied$/m.test(outcome.stderr)
+      /^warning: (?:could not open directory|ignoring broken ref)|^(?!warning: unable to access).*: Permission denied$/m.test(
+        outcome.stderr,
+      )
     ) {
       throw new Problem('failed', complaintOf(outcome));
     }

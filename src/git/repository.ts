@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { delimiter, dirname } from 'node:path';
 import { compareBytes } from '../iter/byte-order.js';
 import { Problem } from '../problem.js';
 import { Config, readConfig } from './disk/config.js';
@@ -18,7 +19,7 @@ export interface Repository extends Layout {
 
 /** The keys that a record is made from. */
 const RECORD_KEYS = /^(?:remote|branch|ggman)\.|^core\.bare$/;
-const BRANCH_HEAD = /^ref:\s*refs\/heads\/(\S+)\s*$/;
+const BRANCH_HEAD = /^ref:[ \t]*refs\/heads\/([^ \t\r\n]+)[ \t\r\n]*$/;
 
 export function readOwnConfig({ commonDir, gitDir }: Layout, home: string): Config {
   const shared = readConfig(child(commonDir, 'config'), home);
@@ -71,6 +72,9 @@ function branchOnDisk({ gitDir, commonDir }: Layout): string | null | undefined 
 }
 
 async function askBranch(layout: Layout, git: Git): Promise<string | null> {
+  // The ceiling that keeps git inside a damaged repository cannot name a folder with a colon.
+  if (dirname(layout.path).includes(delimiter))
+    await git.read(layout, ['rev-parse', '--resolve-git-dir', layout.gitDir]);
   const ref = await git.read(layout, ['symbolic-ref', '--quiet', 'HEAD'], { alsoFine: 1 });
   return /^refs\/heads\/(.+)/.exec(ref)?.[1] ?? null;
 }

@@ -12,9 +12,12 @@ interface LoginSplit {
 const SCHEME = /^([a-z][a-z0-9+.-]*):\/\//i;
 // The second form is a password with a bare slash in it, which shows as a port that is no number.
 const LOGIN_AFTER_SCHEME = /^(?:([^/]*)@|([^/:[]*:(?!\d*\/)[^@]*)@)/;
-// `host:name@v2` has no login, so without a scheme a password counts only where a path follows the host.
-const LOGIN_WITHOUT_SCHEME = /^(?:([^/\\:[]*)@|([^/\\:@[]*:[^/]*)@(?=[^/:@]+[/:]))/;
-const LOGIN_IN_TEXT = /:\/\/([^\s/"<>?#:]*)(:[^\s/"<>]*)?@/g;
+// `host.org:name@v2/x` has no login, so without a scheme a password counts only before what looks like a host.
+const LOGIN_WITHOUT_SCHEME =
+  /^(?:([^/\\:[]*)@|(?![^:]*\.[^:]*:[^/]*@[^/:.@]+\/)([^/\\:@[]*:[^/]*)@(?=[^/:@]+[/:]))/;
+const LOGIN_IN_TEXT = /:\/\/([^\s/"<>?#:[]*)(?::[^\s/"<>]*|:(?!\d*\/)[^\s"<>@]{1,200})?@/g;
+/** A colour may stand between the scheme and the rest. */
+const ENDS_IN_HTTP = /https?(?:.\[[\d;]*[mK])*$/i;
 
 export function isHttp(scheme: string): boolean {
   return /(?:^|[+-])https?$/.test(scheme);
@@ -45,7 +48,7 @@ export function withoutSecrets(url: string): string {
 /** `withoutSecrets` for every URL in running text. */
 export function redact(text: string): string {
   if (!text.includes('@')) return text;
-  return text.replace(LOGIN_IN_TEXT, (_match, user: string, _password, offset: number) =>
-    /https?$/i.test(text.slice(Math.max(0, offset - 5), offset)) ? '://' : `://${user}@`,
+  return text.replace(LOGIN_IN_TEXT, (_match, user: string, offset: number) =>
+    ENDS_IN_HTTP.test(text.slice(Math.max(0, offset - 24), offset)) ? '://' : `://${user}@`,
   );
 }

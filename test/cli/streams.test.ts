@@ -151,7 +151,7 @@ describe('on a terminal', () => {
     const world = new World();
     world.init('root/r');
     const running = world.start(
-      `gg-scan | gg-exec -j 1 sh -c 'echo "name?" >/dev/tty; read name; echo $name >answer' ${redirection}`,
+      `gg-scan | gg-exec -j 1 sh -c 'echo "name?" >/dev/tty; read name; echo $name >/dev/stderr && echo $name >answer' ${redirection}`,
       { terminal: 80 },
     );
     await running.sees('name?');

@@ -81,6 +81,12 @@ describe.each([
     expect(results.slice(0, 4).map(({ stderr }) => stderr)).toEqual(['', '', '', '']);
   });
 
+  it('gives the true exit code of a program that signals its own group', () => {
+    expect(execs(worldOf(2), `-j 1 sh -c 'trap "" TERM; kill 0; exit 5'`).map(({ code }) => code)).toEqual([
+      5, 5,
+    ]);
+  });
+
   it('cuts a flood at 8 MiB', () => {
     const [{ code, stdout, stderr, truncated }] = execs(
       worldOf(1),
@@ -156,6 +162,10 @@ describe('gg-exec', () => {
       '$(touch pwned) x\n',
       false,
     ]);
+  });
+
+  it('refuses an argument that it could not pass on untouched', () => {
+    expect(worldOf(1).run("gg-scan | gg-exec rm $'caf\\xe9'")).toMatchObject({ code: 4, out: '' });
   });
 
   it('opens no editor', () => {

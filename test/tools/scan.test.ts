@@ -232,6 +232,17 @@ describe('gg-canon', () => {
 });
 
 describe('gg-sweep', () => {
+  it('does no harm to a root that is a repository', () => {
+    const world = new World();
+    world.init('root');
+    world.sh(
+      `git submodule -q add ${world.remote('hub.test/a/b')} sub; git commit -qm s; git submodule -q deinit sub; mkdir e`,
+      { cwd: 'root' },
+    );
+    expect(
+      world.sh('ggman sweep; GGROOT=remotes/hub.test/a/b.git gg-sweep remotes/hub.test/a/b.git/refs'),
+    ).toEqual(['$W/root/e']);
+  });
   it('lists and removes only folders of folders', () => {
     const world = new World();
     world.sh(`mkdir -p out/e root/{a/b/c,a/d,file/e,link}; touch root/file/f; ln -s ../../out root/link/l

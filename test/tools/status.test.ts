@@ -116,6 +116,35 @@ describe('gg-status', () => {
     else expect(withoutGit.error.message).toContain('needs git');
   });
 
+  it('sees work in a nested submodule that the config hides', () => {
+    const world = new World();
+    const add = (id: string) => `git submodule -q add ${world.remote(id)} s; git commit -qm s; git push -q`;
+    world.sh(add('hub.test/a/inner'), { cwd: world.clone('hub.test/a/middle', 'middle') });
+    const hide =
+      'git submodule -q update --init --recursive; echo x >s/s/README; git config --global diff.ignoreSubmodules all';
+    world.sh(`${add('hub.test/a/middle')}; ${hide}`, { cwd: world.clone('hub.test/a/outer') });
+    expect(world.sh('ggman --dirty ls -l')).toEqual(['hub.test/a/outer']);
+  });
+
+  it('follows an include out of a symlinked config folder', () => {
+    const world = new World();
+    world.clone('hub.test/a/b', 'root/r');
+    world.write('dot/git/config', '[include]\npath = ../common\n');
+    world.write('dot/git/ignore', '*.log\n');
+    world.write('dot/common', '[core]\nexcludesFile = /dev/null\n');
+    expect(
+      world.sh('mkdir home/.config; ln -s $W/dot/git home/.config; touch root/r/a.log; ggman -D ls -l'),
+    ).toEqual(['r']);
+  });
+
+  it.each(['plain', 'co:lon'])('does not take the repository %s for a damaged one inside it', (name) => {
+    const world = new World();
+    world.sh('echo in >.git/info/exclude; git init -q in; : >in/.git/HEAD', {
+      cwd: world.clone('hub.test/a/b', name),
+    });
+    expect(world.records(`echo ${name}/in | GGMAN_ASK_GIT=1 gg-status`)[0]).not.toHaveProperty('status');
+  });
+
   it('starts git for none of the usual cases, unless told to', () => {
     const world = usualWorld();
     const env = world.wrappedGit('echo "$PWD" >>$W/asked');

@@ -12,6 +12,8 @@ it.each([
   ['me@h.org:b', 'h.org/me/b'],
   ['h.org:22/a', 'h.org/22/a'],
   ['h.org:a@v2', 'h.org/a@v2'],
+  ['h.org:a@v2/b', 'h.org/a@v2/b'],
+  ['j.doe:pw@h.org/a', 'h.org/j.doe/a'],
   ['h.org\\a\\b', 'h.org/a/b'],
   ['ssh://me:pw@h.org:2222/~me/b.git/', 'h.org/me/~me/b'],
   ['HTTPS://token@h.org//a/b/.git', 'h.org/a/b'],
@@ -82,6 +84,12 @@ it('keeps any password out of a URL and of text', () =>
       },
     ),
   ));
+
+it('finds a login with a slash in it, or behind a colour', () => {
+  expect(redact('https://u:a/b@h.org/x https\u001b[m://token@h.org')).toBe(
+    'https://h.org/x https\u001b[m://h.org',
+  );
+});
 
 it('leaves alone what only looks like a login', () => {
   const text = '{"a":"https://h.org","b":"me@h.org"} https://h.org/@scope/x https://h.org?to=me@h.org';

@@ -1,8 +1,7 @@
-import { dirname } from 'node:path';
+import { dirname, isAbsolute } from 'node:path';
 import { Problem } from '../../problem.js';
 import { type ConfigEntry, parseConfig } from './config-syntax.js';
 import { readText } from './files.js';
-import { expandPath } from './paths.js';
 
 const DEEPEST_INCLUDE = 10;
 
@@ -70,6 +69,12 @@ function isInclude(key: string): boolean {
   return key === 'include.path' || (key.startsWith('includeif.') && key.endsWith('.path'));
 }
 
+/** Not normalised: behind a symlink, only the system knows where `..` leads. */
+function includedFile(path: string, from: string, home: string): string {
+  if (path.startsWith('~/')) return home + path.slice(1);
+  return isAbsolute(path) ? path : `${dirname(from)}/${path}`;
+}
+
 /** Puts what each include names in its place. One that only git can locate stays, as doubtful. */
 export function withIncludes(own: readonly ConfigEntry[], home: string, depth = 0): Config {
   if (!own.some(({ key }) => isInclude(key))) return new Config(own);
@@ -78,7 +83,7 @@ export function withIncludes(own: readonly ConfigEntry[], home: string, depth = 
       const { key, value, file } = entry;
       if (!isInclude(key)) return new Config([entry]);
       if (!value || /^(?:~[^/]|%\(|:\()/.test(value)) return new Config([], [entry]);
-      const read = (): Config => readConfig(expandPath(value, { cwd: dirname(file), home }), home, depth + 1);
+      const read = (): Config => readConfig(includedFile(value, file, home), home, depth + 1);
       if (key === 'include.path') return read();
       try {
         return asDoubtful(read());

@@ -26,6 +26,8 @@ export interface Running {
   /** It and all its descendants belong to the command. */
   pid: number | undefined;
   outcome: Promise<Outcome>;
+  /** To be called before it is ended by force. */
+  abandon?: () => void;
 }
 
 export const TIMED_OUT = 124;

@@ -5,6 +5,7 @@ import { type Command, type Environment, LATE_OUTPUT_MS, type Outcome, type Runn
 import { Fifo } from './fifo.js';
 import { fragileVariables, launcherScript, withoutShellNotice } from './launcher-script.js';
 import { quote } from './quote.js';
+import { TERMINAL } from './terminal.js';
 
 /** A command that is over sooner has its output read in one go, without the cost of streams. */
 const FOLLOW_AFTER_MS = 40;
@@ -14,7 +15,7 @@ export class NoLauncher extends Error {}
 
 /**
  * A small long-lived `sh` that starts one command after another, because forking it costs a fraction of
- * forking Node. It has a session of its own, so nothing that it starts can prompt on the terminal.
+ * forking Node. Unless it gets the terminal it has a session of its own, where nothing can prompt.
  * Commands go in on its standard input, exit codes come out, and output travels through two named pipes.
  */
 export class Launcher {
@@ -22,26 +23,28 @@ export class Launcher {
   isReusable = true;
   readonly #env: Environment;
   readonly #fragile: string[];
+  readonly #commandInput: string;
   #pipes: Fifo[] = [];
   #pid: number | undefined;
   #input: { write: (text: string) => unknown; end: () => unknown } | undefined;
   #answer: (code: number) => void = () => {};
 
-  private constructor(env: Environment) {
+  private constructor(env: Environment, hasTerminal: boolean) {
+    this.#commandInput = hasTerminal ? TERMINAL : '/dev/null';
     this.#env = env;
     this.#fragile = fragileVariables(env);
   }
 
   /** The pipes get their names from `pathPrefix`. */
-  static async start(env: Environment, pathPrefix: string): Promise<Launcher> {
+  static async start(env: Environment, pathPrefix: string, hasTerminal: boolean): Promise<Launcher> {
     const { execa } = await import('execa');
-    const launcher = new Launcher(env);
+    const launcher = new Launcher(env, hasTerminal);
     const shell = execa('/bin/sh', [], {
       cwd: '/',
       env,
       extendEnv: false,
       stderr: 'ignore',
-      detached: true,
+      detached: !hasTerminal,
       buffer: false,
       reject: false,
       cleanup: false,
@@ -56,7 +59,10 @@ export class Launcher {
     });
 
     const paths = [`${pathPrefix}.out`, `${pathPrefix}.err`];
-    if ((await launcher.#ask(`command -p mkfifo -m 600 ${paths.map(quote).join(' ')}`)) !== 0) {
+    // The trap lets it outlive a command that signals its whole process group, and report the true exit code.
+    if (
+      (await launcher.#ask(`trap : TERM HUP; command -p mkfifo -m 600 ${paths.map(quote).join(' ')}`)) !== 0
+    ) {
       launcher.close();
       throw new NoLauncher();
     }
@@ -65,7 +71,11 @@ export class Launcher {
   }
 
   run(command: Command): Running {
-    return { pid: this.#pid, outcome: this.#outcomeOf(command) };
+    const abandon = (): void => {
+      this.isReusable = false;
+      this.#input?.end();
+    };
+    return { pid: this.#pid, outcome: this.#outcomeOf(command), abandon };
   }
 
   close(): void {
@@ -92,7 +102,7 @@ export class Launcher {
       err.follow(stderr);
     }, FOLLOW_AFTER_MS);
     const script = launcherScript(command, this.#env, this.#fragile);
-    const code = await this.#ask(`${script} </dev/null >${quote(out.path)} 2>${quote(err.path)}`);
+    const code = await this.#ask(`${script} <${this.#commandInput} >${quote(out.path)} 2>${quote(err.path)}`);
     clearTimeout(follower);
 
     const isSilent = (): boolean => [out.drain(stdout), err.drain(stderr)].every(Boolean);

@@ -25,7 +25,7 @@ function childLimit(): number {
 export class Processes {
   readonly #env: Environment;
   readonly #children = new Semaphore(childLimit());
-  readonly #launchers: Pool<Launcher>;
+  readonly #launchers = { none: this.#launcherPool(false), terminal: this.#launcherPool(true) };
   readonly #running = new Set<() => Promise<void>>();
   #pipeFolder: string | undefined;
   #launchersMade = 0;
@@ -35,44 +35,25 @@ export class Processes {
 
   constructor(env: Environment) {
     this.#env = env;
-    this.#launchers = new Pool({
-      limit: 0,
-      make: () => Launcher.start(env, this.#nextPipePrefix()),
-      discard: (launcher) => launcher.close(),
-      isReusable: (launcher) => launcher.isReusable,
-    });
   }
 
   /** Runs a command with no input and no terminal, and keeps its output. */
   capture(command: Command): Promise<Outcome> {
-    return this.#children.use(async () => {
-      this.#assertWanted(command);
-      try {
-        // `exec` and `env` would misread these names.
-        if (this.#canLaunch && !/^-|=/.test(command.program)) return await this.#launch(command);
-      } catch (error) {
-        if (!(error instanceof NoLauncher)) throw error;
-        this.#canLaunch = false;
-      }
-      const wiring = { input: 'none', output: 'capture' } as const;
-      return this.#supervise(command, await startDirect(command, this.#env, wiring));
-    });
+    return this.#children.use(() => this.#run(command, { input: 'none', output: 'capture' }));
   }
 
   /** Runs a command that may prompt. If we have to end it, the terminal gets its modes back. */
   async attach(command: Command, wiring: Wiring): Promise<Outcome> {
     this.#terminalModes ??= this.#stty('-g');
     const modes = await this.#terminalModes;
-    this.#assertWanted(command);
-    const restore = async (): Promise<unknown> => modes && this.#stty(modes);
-    return this.#supervise(command, await startDirect(command, this.#env, wiring), restore);
+    return this.#run(command, wiring, async () => modes && this.#stty(modes));
   }
 
   /** Ends all that runs, and starts nothing more. */
   close(): Promise<void> {
     this.#closing ??= (async () => {
       await Promise.all([...this.#running].map((end) => end()));
-      await this.#launchers.close();
+      await Promise.all(Object.values(this.#launchers).map((pool) => pool.close()));
       if (this.#pipeFolder) rmSync(this.#pipeFolder, { recursive: true, force: true });
     })();
     return this.#closing;
@@ -92,14 +73,33 @@ export class Processes {
     return join(this.#pipeFolder, String(this.#launchersMade++));
   }
 
-  #launch(command: Command): Promise<Outcome> {
-    return this.#launchers.use(async (launcher) => {
-      this.#assertWanted(command);
-      const outcome = await this.#supervise(command, launcher.run(command));
-      // A time-out ends the launcher's whole session, which must hold no earlier command's daemon.
-      if (command.timeoutMs) launcher.isReusable = false;
-      return outcome;
+  #launcherPool(hasTerminal: boolean): Pool<Launcher> {
+    return new Pool({
+      limit: 0,
+      make: () => Launcher.start(this.#env, this.#nextPipePrefix(), hasTerminal),
+      discard: (launcher) => launcher.close(),
+      isReusable: (launcher) => launcher.isReusable,
     });
+  }
+
+  async #run(command: Command, wiring: Wiring, afterEnding?: () => Promise<unknown>): Promise<Outcome> {
+    this.#assertWanted(command);
+    // `exec` and `env` would misread these names.
+    const fitsLauncher = this.#canLaunch && wiring.output === 'capture' && !/^-|=/.test(command.program);
+    try {
+      if (fitsLauncher && wiring.input !== 'inherit') {
+        return await this.#launchers[wiring.input].use(async (launcher) => {
+          this.#assertWanted(command);
+          // A time-out ends the launcher's whole session, which must hold no earlier command's daemon.
+          if (command.timeoutMs) launcher.isReusable = false;
+          return this.#supervise(command, launcher.run(command), afterEnding);
+        });
+      }
+    } catch (error) {
+      if (!(error instanceof NoLauncher)) throw error;
+      this.#canLaunch = false;
+    }
+    return this.#supervise(command, await startDirect(command, this.#env, wiring), afterEnding);
   }
 
   async #stty(argument: string): Promise<string | undefined> {
@@ -120,6 +120,7 @@ export class Processes {
     let hasTimedOut = false;
     const end = (): Promise<void> => {
       ending ??= (async () => {
+        running.abandon?.();
         if (running.pid !== undefined) await endTree(running.pid);
         await afterEnding?.();
       })();

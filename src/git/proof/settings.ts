@@ -1,5 +1,5 @@
 import { existsSync, lstatSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { booleanOf, Config } from '../disk/config.js';
 import type { ConfigEntry } from '../disk/config-syntax.js';
 import { readText } from '../disk/files.js';
@@ -27,7 +27,7 @@ type Check = (value: string | null) => boolean;
 const isBoolean: Check = (value) => booleanOf(value) !== undefined;
 const isTrue: Check = (value) => booleanOf(value) === true;
 const isFalse: Check = (value) => booleanOf(value) === false;
-const isPlainPath: Check = (value) => value !== null && /^(?:\/|~\/|$)/.test(value);
+const isPlainPath: Check = (value) => value !== null && /^(?:\/|~\/|$)/.test(value) && !value.includes('..');
 
 /** The sections that can bear on a status. A key of theirs that is not listed below goes to git. */
 const GUARDED = /^(?:core|extensions|index|attr|status)\./;
@@ -84,9 +84,16 @@ export class Settings {
     this.#repository = repository;
     this.#surroundings = surroundings;
     this.config = Config.layered([surroundings.config, repository.config]);
+    // A submodule names its own folder here.
+    const namesItself = ({ key, value }: ConfigEntry): boolean =>
+      key === 'core.worktree' && resolve(repository.gitDir, value ?? '') === repository.path;
     const unknown =
-      this.config.entries.find((entry) => !isUnderstood(entry)) ?? this.config.doubtful.find(mattersIfRead);
+      this.config.entries.find((entry) => !isUnderstood(entry) && !namesItself(entry)) ??
+      this.config.doubtful.find(mattersIfRead);
     if (unknown) throw new Unproved(`its git config sets ${unknown.key}`);
+    const isBareAllOver =
+      this.config.getBoolean('core.bare') && this.config.getBoolean('extensions.worktreeconfig');
+    if (isBareAllOver && repository.kind !== 'bare') throw new Unproved('its worktree is set to be bare');
     if (surroundings.env.GIT_ATTR_SOURCE) throw new Unproved('GIT_ATTR_SOURCE is set');
   }
 

@@ -42,7 +42,7 @@ export function fileComparer(rules: FileRules): (file: string, entry: IndexEntry
     if (hashedBytes > MOST_HASHED_BYTES && !rules.contentDecides)
       throw new Unproved('much of it must be hashed');
     const content = isLink ? readlinkSync(file, 'buffer') : contentOf(file, stat.size);
-    if (!isLink && content.length > 0 && rules.mayConvert(content)) {
+    if (!isLink && rules.mayConvert(content)) {
       throw new Unproved('its attributes or line-end settings may convert a file');
     }
     if (hash('sha1', Buffer.concat([Buffer.from(`blob ${content.length}\0`), content])) === entry.oid)

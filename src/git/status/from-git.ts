@@ -1,3 +1,4 @@
+import { messageOf } from '../../problem.js';
 import type { Refs } from '../disk/refs.js';
 import { type Git, linesOf } from '../git.js';
 import type { Repository } from '../repository.js';
@@ -16,6 +17,7 @@ import {
 /** Pins all that the user's config could change. The `-c` settings reach submodules too. */
 export const STATUS_ARGS = [
   ...['-c', 'status.showUntrackedFiles=normal', '-c', 'status.renames=true', '-c', 'core.quotePath=true'],
+  ...['-c', 'diff.ignoreSubmodules=none', '-c', 'status.renameLimit=1000'],
   ...['status', '--porcelain=v2', '--untracked-files=normal', '--ignore-submodules=none'],
 ];
 
@@ -43,9 +45,13 @@ export class StatusFromGit implements StatusSource {
   }
 
   async changes(repository: Repository): Promise<Changes> {
-    return repository.kind === 'bare'
-      ? NO_CHANGES
-      : countChanges(await this.#git.read(repository, STATUS_ARGS));
+    if (repository.kind === 'bare') return NO_CHANGES;
+    const porcelain = await this.#git.read(repository, STATUS_ARGS).catch((error: unknown) => {
+      // To pair renamed files, a partial clone would have to fetch them.
+      if (!/lazy fetching|promisor/.test(messageOf(error))) throw error;
+      return this.#git.read(repository, [...STATUS_ARGS, '--no-renames']);
+    });
+    return countChanges(porcelain);
   }
 
   async branches(repository: Repository): Promise<Branches> {

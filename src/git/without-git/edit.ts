@@ -35,8 +35,7 @@ export function editorWithoutGit(surroundings: Surroundings): ConfigEditor {
         if (before.length === 1 && after.length === 1) await git.setConfig({ ...copy, value: after[0] });
         else {
           for (const _ of before) await git.setConfig({ ...copy, value: undefined });
-          // The library adds each value above the one before.
-          for (const value of after.toReversed()) await git.setConfig({ ...copy, value, append: true });
+          for (const value of after) await git.setConfig({ ...copy, value, append: true });
         }
         const written = valuesIn(`${scratch}/config`);
         for (const values of [expected, written])

@@ -34,7 +34,11 @@ export async function withLibrary<T>(
   work: (library: Library) => T | Promise<T>,
 ): Promise<T> {
   assertTrusted(repository, surroundings);
-  if (repository.config.mayHave('extensions.objectformat')) throw needsGit('a SHA-256 repository');
+  // gitrepository-layout(5) forbids working on a format that one does not know.
+  const unknown = repository.config.entries.find(({ key, value }) =>
+    key === 'core.repositoryformatversion' ? Number(value) > 1 : /^extensions\.(?!worktreeconfig$)/.test(key),
+  );
+  if (unknown) throw needsGit(`a repository with ${unknown.key}=${unknown.value}`);
   try {
     return await work(await loadLibrary(repository.commonDir));
   } catch (error) {
