@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
-import { fs, path } from 'zx';
+import { fs, os, path } from 'zx';
 
 const SOURCE = `
   export { optionSections, usageOf } from './cli/arguments/help.js';
@@ -12,9 +12,9 @@ const SOURCE = `
 
 /** Each command's declaration with its usage line and help sections: ggman, its commands, then the tools. */
 export async function loadDeclarations() {
-  const folder = fs.mkdtempSync(path.resolve('dist', 'declarations-'));
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'ggman-declarations-'));
   try {
-    const outfile = path.join(folder, 'index.js');
+    const outfile = path.join(folder, 'index.cjs');
     await build({
       stdin: { contents: SOURCE, resolveDir: 'src' },
       bundle: true,
