@@ -8,6 +8,12 @@ import type { RepoRecord } from './record.js';
 
 export function noRepository(path: string): Problem {
   if (isGarbled(path)) return new Problem('missing', 'its name is not UTF-8; rename it');
+  if (!isTaken(path) && ['NFC', 'NFD'].some((form) => isTaken(path.normalize(form)))) {
+    return new Problem(
+      'missing',
+      'its accents are composed differently on disk (Unicode NFC and NFD); scan again',
+    );
+  }
   return isTaken(path)
     ? new Problem('missing', 'not the top of a git repository; gg-scan DIR finds those below a folder')
     : new Problem('missing', 'no such folder; check the path, or scan again');

@@ -47,6 +47,15 @@ describe('records', () => {
     });
   });
 
+  it.each([
+    ['# exported today', 'takes no comments'],
+    ['root/cafe\u0301', 'accents are composed differently'],
+  ])('say what is wrong with the line %s', (input, cause) => {
+    const world = new World();
+    world.init('root/caf\u00e9');
+    expect(world.run('gg-status', { input })).toMatchObject({ code: 1, err: expect.stringContaining(cause) });
+  });
+
   it('never show a login', () => {
     const world = new World();
     world.init('root/r');

@@ -57,6 +57,7 @@ it.runIf(hasProgram('man'))('each command has a man page that renders', () => {
     (name) => `${name}.1`,
   );
   expect(fs.readdirSync(path.join(PROJECT, 'man')).sort()).toEqual(pages.sort());
+  expect(JSON.parse(read('package.json')).man.sort()).toEqual(pages.map((page) => `man/${page}`));
   const { out, err } = world.run(`man --warnings -l ${PROJECT}/man/{ggman,ggman-clone,gg-exec}.1`);
   expect([err, out]).toEqual(['', expect.stringMatching(/--no-fuzzy-filter.*--overwrite.*--fail-fast/s)]);
 });
