@@ -78,7 +78,7 @@ export function commandReference(declarations) {
       const first = firstWith.get(title);
       return first === name
         ? markdownTable({ title, rows })
-        : `It takes the ${title === 'Filters' ? 'filters' : 'output options'} of [${first}](#${first}).`;
+        : `It takes the ${title === 'Filters' ? 'filters' : 'common options'} of [${first}](#${first}).`;
     });
     const block = (lines) => lines.map((line) => `    ${line}`).join('\n');
     return [

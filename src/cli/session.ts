@@ -1,11 +1,12 @@
 // The one runner that owns the process: its streams, its signals and its exit code.
-import { isUtf8 } from 'node:buffer';
-import { closeSync, fstatSync, readFileSync } from 'node:fs';
+
 import { type Context, createContext } from '../context/context.js';
+import { isFolder } from '../git/disk/files.js';
 import type { Stage } from '../iter/pipe.js';
-import { codeOf, messageOf, Problem, type ProblemKind, problemOf, reasonOf } from '../problem.js';
+import { codeOf, messageOf, type ProblemKind, problemOf, reasonOf } from '../problem.js';
 import { nameOf, type RepoRecord } from '../tools/record.js';
 import { redact } from '../url/login.js';
+import { assertArgumentsIntact, exit, hasTerminalInput } from './own-process.js';
 import { Output } from './terminal/output.js';
 import { printable } from './terminal/printable.js';
 import { Progress } from './terminal/progress.js';
@@ -91,15 +92,11 @@ export class Session {
     };
   }
 
-  /**
-   * For a command that starts no process and is over in a blink. V8's optimiser would finish too late to
-   * help it, and Node waits for the optimiser before it exits.
-   */
-  skipOptimiser(): void {
-    const { setFlagsFromString } = process.getBuiltinModule('node:v8');
-    setFlagsFromString('--no-opt');
-    // The build saves bytecode at exit, which is valid only under the usual flags.
-    process.prependOnceListener('exit', () => setFlagsFromString('--opt'));
+  /** A missing root is empty, but a person at a terminal has more likely mistyped it. */
+  noteMissingRoot(): void {
+    const { root } = this.context;
+    if (!isFolder(root) && this.err.isTerminal)
+      this.warn(`the root ${root} does not exist; set GGROOT to the folder of your clones`);
   }
 
   /** Leaves the terminal to a child or a prompt. */
@@ -116,8 +113,10 @@ export class Session {
       this.#report(error);
       void this.#cutShort();
     });
-    if (hasGarbledArgument()) this.#report(new Problem('arguments', GARBLED_ARGUMENT));
-    else await main(this).catch((error: unknown) => this.#report(error));
+    await Promise.resolve()
+      .then(assertArgumentsIntact)
+      .then(() => main(this))
+      .catch((error: unknown) => this.#report(error));
     this.#progress.stop();
     await this.context.dispose().catch((error: unknown) => this.#report(error));
     if (this.#isEnding) return;
@@ -146,23 +145,4 @@ export class Session {
     await this.context.dispose().catch(() => {});
     exit(code);
   }
-}
-
-const GARBLED_ARGUMENT =
-  'an argument is not UTF-8, and would be changed on its way; put the command in a script';
-
-/** Node has decoded the arguments before we see them. Only Linux tells what they were. */
-function hasGarbledArgument(): boolean {
-  const isSuspect = process.platform === 'linux' && process.argv.some((word) => word.includes('\uFFFD'));
-  return isSuspect && !isUtf8(readFileSync('/proc/self/cmdline'));
-}
-
-export function hasTerminalInput(): boolean {
-  return fstatSync(0).isCharacterDevice() && process.getBuiltinModule('node:tty').isatty(0);
-}
-
-function exit(code: number): never {
-  // Node would reset a terminal on these to its modes at the start, under the feet of `less` or `fzf`.
-  for (const descriptor of [0, 2]) if (fstatSync(descriptor).isCharacterDevice()) closeSync(descriptor);
-  process.exit(code);
 }

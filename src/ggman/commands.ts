@@ -1,7 +1,7 @@
 import type { Command } from './command.js';
 
 /** In the order of the help. Only the command that runs is loaded. */
-export const COMMANDS: Readonly<Record<string, () => Promise<{ command: Command }>>> = {
+const COMMANDS: Readonly<Record<string, () => Promise<{ command: Command }>>> = {
   ls: () => import('./commands/ls.js'),
   status: () => import('./commands/status.js'),
   'find-branch': () => import('./commands/find-branch.js'),

@@ -52,6 +52,13 @@ export function withPreset(
   return [...words.slice(0, filterEnd), ...preset, ...rest.slice(isOldHabit ? 1 : 0)];
 }
 
+function hintFor(name: string): string {
+  if (name.includes('/')) return ' if the shell expanded a pattern, quote that, or';
+  if (name === 'cd') return ' the function ggcd of "ggman shellrc" does that, or';
+  const isGitCommand = /^(?:push|log|diff|commit|checkout|switch|branch|stash|grep|gc)$/.test(name);
+  return isGitCommand ? ` did you mean "ggman git ${name}"?` : didYouMean(name, COMMAND_NAMES);
+}
+
 export function unknownCommand(name: string): Problem {
-  return usageProblem(FRONT, `unknown command "${name}";${didYouMean(name, COMMAND_NAMES)}`, 'command');
+  return usageProblem(FRONT, `unknown command "${name}";${hintFor(name)}`, 'command');
 }

@@ -8,16 +8,17 @@ import { type Command, FILTERS_AFTER_COMMAND, FILTERS_BEFORE_COMMAND } from './c
 import { findCommand } from './commands.js';
 import { FRONT, unknownCommand, withForAsOption, withPreset } from './front.js';
 
-function filtersOf({ context }: Session, command: Command, front: Arguments, args: Arguments): FilterOptions {
+function filtersOf(session: Session, command: Command, front: Arguments, args: Arguments): FilterOptions {
   if (!command.shared) {
     const filter = Object.keys(FILTERS_BEFORE_COMMAND.options).find((name) => front.has(name));
     if (filter) throw args.problem(`${command.name} takes no filter, but got --${filter};`);
     return {};
   }
+  session.noteMissingRoot();
   const given = [front, args];
   const patterns = given.flatMap((each) => each.list('for'));
   return {
-    ...filterOptions(context, given, patterns),
+    ...filterOptions(session.context, given, patterns),
     exact: given.some((each) => each.has('no-fuzzy-filter')),
   };
 }

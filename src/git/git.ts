@@ -46,7 +46,14 @@ export function complaintOf({ code, stderr }: Outcome): string {
         !/^(?:hint:|Cloning into|From |Please make sure|and the repository| [ *+=t!-] |\s*$)/.test(line),
     )
     .map((line) => line.replace(/^(?:fatal|error): /, '').trim());
-  return redact([...new Set(lines)].slice(-6).join(' ')).slice(0, 1000) || `git ended with exit code ${code}`;
+  return (
+    redact(
+      [...new Set(lines)]
+        .slice(-6)
+        .join('\n')
+        .replace(/([.:]?)\n/g, (_all, mark) => `${mark || ';'} `),
+    ).slice(0, 1000) || `git ended with exit code ${code}`
+  );
 }
 
 interface RunOptions {

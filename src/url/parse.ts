@@ -52,7 +52,7 @@ export function parseRemote(text: string): ParsedUrl {
 }
 
 /** Why a URL must reach neither git nor the file system, if so. */
-export function whyUnusable({ kind, text, host, components }: ParsedUrl): string | undefined {
+function whyUnusable({ kind, text, host, components }: ParsedUrl): string | undefined {
   if (text.startsWith('-') || host.startsWith('-')) return 'it starts with "-"';
   if (components.length === 0) return 'it names no host and no path';
   if (kind === 'hosted' && host === '') return 'it names no host';

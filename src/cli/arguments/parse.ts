@@ -60,7 +60,10 @@ export class Arguments<Name extends string = string> {
     const missing = wanted.filter((word) => !word.startsWith('['))[this.operands.length];
     if (missing) throw this.problem(`${missing} is missing;`);
     const excess = wanted.at(-1)?.includes('…') ? undefined : this.operands[wanted.length];
-    if (excess !== undefined) throw this.problem(`unexpected argument "${excess}";`);
+    const advice = this.#declaration.shared?.options.for
+      ? ' to choose repositories, put --for before it, or'
+      : '';
+    if (excess !== undefined) throw this.problem(`unexpected argument "${excess}";${advice}`);
   }
 
   #valueOf(name: string): unknown {

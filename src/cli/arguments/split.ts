@@ -45,7 +45,8 @@ export function splitArguments(
       const known = Object.entries(options).flatMap((entry) =>
         spellingsOf(...entry).filter((each) => each.length > 2),
       );
-      split.complaint ??= `unknown option ${spelling};${spelling.length > 2 ? didYouMean(spelling, known) : ''}`;
+      const capital = [spelling.toUpperCase()].filter((each) => findOption(options, each));
+      split.complaint ??= `unknown option ${spelling};${didYouMean(spelling, spelling.length > 2 ? known : capital)}`;
     } else if (!option.value) {
       if (attached !== undefined) split.complaint ??= `${spelling} takes no value, but got "${attached}";`;
       split.own.push({ name });

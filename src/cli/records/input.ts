@@ -1,4 +1,6 @@
-import { fstatSync } from 'node:fs';
+import { existsSync, fstatSync } from 'node:fs';
+import { isFolder } from '../../git/disk/files.js';
+import { quote } from '../../git/process/quote.js';
 import { pipe } from '../../iter/pipe.js';
 import { Problem } from '../../problem.js';
 import { complete, recordAt } from '../../tools/complete.js';
@@ -6,7 +8,8 @@ import type { RepoRecord } from '../../tools/record.js';
 import { scan } from '../../tools/scan/scan.js';
 import { parsePasted } from '../../url/browser.js';
 import { assertUsable } from '../../url/parse.js';
-import { hasTerminalInput, type Session } from '../session.js';
+import { hasTerminalInput } from '../own-process.js';
+import type { Session } from '../session.js';
 import { readRecords } from './read.js';
 
 export interface InputOptions {
@@ -25,6 +28,12 @@ async function* listed(items: readonly string[]): AsyncGenerator<string, void> {
 export function inputRecords(session: Session, options: InputOptions = {}): AsyncIterable<RepoRecord> {
   const { given = [], takesUrls, example } = options;
   const completion = complete(session.context, { tool: session.name, takesUrls });
+  const file = given.find((word) => existsSync(word) && !isFolder(word));
+  if (file)
+    throw new Problem(
+      'arguments',
+      `${file} is a file, not a URL; to read it, run: ${session.name} < ${quote(file)}`,
+    );
   // In a stream a bad URL is one record's fault. As an argument, it is the command's.
   for (const url of given.map(parsePasted)) {
     if (url.kind === 'hosted' && !recordAt(session.context, url.text)) assertUsable(url);
@@ -39,5 +48,6 @@ export function inputRecords(session: Session, options: InputOptions = {}): Asyn
     );
   }
   if (example) throw new Problem('arguments', `it reads repositories from a pipe, as in: ${example}`);
+  session.noteMissingRoot();
   return scan(session.context);
 }

@@ -15,7 +15,7 @@ export type OutputMode = { type: 'json' | 'text' } | { type: 'template'; templat
 
 /** The options of every `gg-*` tool. */
 export const OUTPUT_OPTIONS: { title: string; options: Options } = {
-  title: 'Output',
+  title: 'Options of every tool',
   options: {
     json: { help: 'print NDJSON, as to a pipe or file' },
     text: { help: 'print the view for people, as on a terminal' },

@@ -27,6 +27,7 @@ export const tool: Tool = defineTool({
       exclude: args.list('exclude'),
       depth: args.count('depth'),
     };
+    if (args.operands.length === 0) session.noteMissingRoot();
     const records = pipe(scan(session.context, options), session.withProgress(unchanged));
     await writeRecords(session, records, mode, async () => (await import('../views/lists.js')).scanView);
   },

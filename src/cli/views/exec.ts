@@ -33,7 +33,7 @@ export function execView(isLive: boolean): View {
     for await (const record of records) {
       count++;
       const failure = hasFailed(record) ? printable(failureOf(record)) : '';
-      if (failure) failures.push(`  ${printable(nameOf(record))}: ${failure}\n`);
+      if (failure) failures.push(`  ${printable(nameOf(record))}: ${record.error ? 'not run' : failure}\n`);
       const verdict = failure && paint(out, 'red', failure);
       if (isLive && !record.error) await out.write(verdict && `${verdict}\n`);
       else await out.write(`${heading(out, record)}${verdict && `  ${verdict}`}\n${bodyOf(out, record)}`);

@@ -39,6 +39,12 @@ function notesOn({ kind, link, tags = [] }: RepoRecord): string {
     .join(' ');
 }
 
+/** A clone at its place says by its name where it is from. */
+function remoteOf({ url, id, rel }: RepoRecord): string {
+  if (url === null) return 'no remote';
+  return id && id === rel ? '' : (id ?? url ?? '');
+}
+
 export const scanView: View = tableView(
   [
     NAME,
@@ -50,7 +56,7 @@ export const scanView: View = tableView(
     { text: nameOf(record) },
     { text: record.branch ?? (record.branch === null && !record.error ? '(detached)' : ''), style: 'cyan' },
     { text: notesOn(record) },
-    { text: record.url ?? (record.url === null ? 'no remote' : ''), style: 'dim' },
+    { text: remoteOf(record), style: 'dim' },
   ],
   (count) => [repositories(count)],
 );

@@ -75,20 +75,29 @@ function rowOf(record: RepoRecord): Cell[] {
   ];
 }
 
+/** Which repositories the view was chosen from, so that an empty one does not pass for an all-clear. */
+export interface Scope {
+  checked: number;
+  root: string;
+  states: readonly string[];
+}
+
 /** `hasFailed` tells whether a repository was left out because it could not be read. */
-export function statusView(hasFailed: () => boolean): View {
+export function statusView(hasFailed: () => boolean, scope?: Scope): View {
   const counts = { unsaved: 0, unsynced: 0, unreadable: 0 };
 
   function closing(count: number): string[] {
+    if (scope?.checked === 0) return [`nothing was checked: no repository in ${scope.root} matches`];
     const { unsaved, unsynced, unreadable } = counts;
-    const isIncomplete = unreadable === 0 && hasFailed();
+    const showsAllUnsaved = !hasFailed() && (scope?.states ?? []).every((state) => state === 'unsaved');
     const parts = [
-      (unsaved > 0 || !hasFailed()) && `${unsaved || 'none'} with unsaved work`,
-      unsynced > 0 && `${unsynced} more out of sync`,
+      (unsaved > 0 || (showsAllUnsaved && (scope || count > 0))) && `${unsaved || 'none'} with unsaved work`,
+      unsynced > 0 && `${unsynced}${unsaved > 0 ? ' more' : ''} out of sync`,
       unreadable > 0 && `${unreadable} unreadable (E)`,
-      isIncomplete && 'and errors, shown above',
-    ];
-    const summary = `${repositories(count)}: ${parts.filter(Boolean).join(', ')}`;
+      unreadable === 0 && hasFailed() && 'some could not be checked',
+    ].filter(Boolean);
+    const shown = scope?.states.length ? `${count} of ${repositories(scope.checked)}` : repositories(count);
+    const summary = parts.length > 0 ? `${shown}: ${parts.join(', ')}` : shown;
     return count > 0 ? ['', ...LEGEND, summary] : [summary];
   }
 

@@ -61,7 +61,10 @@ export const command: Command = defineCommand({
     await drain(pipe(of(record), clone(context, options, single)), async ({ clone: outcome, error }) => {
       if (error) throw new Problem('failed', `could not clone ${withoutSecrets(source)}: ${error.message}`);
       if (outcome?.result === 'present' && !args.has('force')) {
-        throw new Problem('failed', `there is a repository at ${destination} already; --force accepts that`);
+        throw new Problem(
+          'failed',
+          `there is a repository at ${destination} already; with --force, that counts as done`,
+        );
       }
       await session.out.line(destination);
     });

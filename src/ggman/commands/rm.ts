@@ -78,7 +78,7 @@ export const command: Command = defineCommand({
     const what = removal.layout ? target : `the link ${target}; the clone stays at ${record.path}`;
     if (args.has('simulate')) return out.line(`would ${needsYes ? 'ask, then ' : ''}remove ${what}`);
     if (needsYes) {
-      if (!(await confirm(session, 'Delete them too?'))) throw kept('the answer was not yes');
+      if (!(await confirm(session, 'Delete them too?'))) throw kept('its ignored files stay too');
       // The question may have stood for a long time.
       const now = await planRemoval(context, record);
       if (now.work.join() !== work.join()) throw kept('it has changed in the meantime, so run this again');

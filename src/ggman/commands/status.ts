@@ -1,7 +1,10 @@
+import { from } from 'ix/asynciterable/asynciterablex';
 import { orderBy } from 'ix/asynciterable/operators/orderby';
+import { toArray } from 'ix/asynciterable/toarray';
 import { writeRecords } from '../../cli/records/write.js';
 import { statusView, urgencyOf } from '../../cli/views/status.js';
 import { drain, pipe } from '../../iter/pipe.js';
+import { inState } from '../../tools/filter/state.js';
 import type { FoundRecord } from '../../tools/record.js';
 import { status } from '../../tools/status.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
@@ -19,20 +22,23 @@ export const command: Command = defineCommand({
   examples: ['ggman status', 'ggman --unsaved status', 'ggman status --fetch --unsynced'],
   async run(session, args, filters) {
     const { context } = session;
+    // The states come last, because a fetch changes them.
+    const { states = [], ...others } = filters;
+    const matching = await toArray(select(context, others, true));
     if (args.has('fetch')) {
-      // The fetch decides which are in a state, so it cannot go by that itself.
-      const fetched = pipe(
-        select(context, { ...filters, states: [] }),
-        updating(session, { action: 'fetch' }),
+      await drain(pipe(from(matching), updating(session, { action: 'fetch' })), (record) =>
+        session.failOn(record),
       );
-      await drain(fetched, (record) => session.failOn(record));
     }
+    context.helpers.expect(matching.length);
     const records = pipe(
-      select(context, filters, true),
+      from(matching),
+      inState<FoundRecord>(context, states),
       session.withProgress(status<FoundRecord>(context)),
       orderBy(urgencyOf),
     );
-    const view = statusView(() => session.exitCode !== 0);
+    const scope = { checked: matching.length, root: context.root, states };
+    const view = statusView(() => session.exitCode !== 0, scope);
     await writeRecords(session, records, { type: args.has('json') ? 'json' : 'text' }, async () => view);
   },
 });

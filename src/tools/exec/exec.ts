@@ -79,7 +79,7 @@ export function exec<T extends RepoRecord>(
       return [NOT_EXECUTABLE, `${program} is not executable; check its permissions`];
     }
     const advice = /\s/.test(program)
-      ? 'give each word as an argument of its own'
+      ? 'leave out the quotes, or have a shell read it (--shell, sh -c)'
       : 'check its name and PATH';
     return [NOT_FOUND, `no program "${program}" was found; ${advice}`];
   }

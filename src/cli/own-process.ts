@@ -1,0 +1,36 @@
+// The quirks of being a Node process.
+import { isUtf8 } from 'node:buffer';
+import { closeSync, fstatSync, readFileSync } from 'node:fs';
+import { Problem } from '../problem.js';
+
+/** Node has decoded the arguments before we see them. Only Linux tells what they were. */
+export function assertArgumentsIntact(): void {
+  const isSuspect = process.platform === 'linux' && process.argv.some((word) => word.includes('\uFFFD'));
+  if (isSuspect && !isUtf8(readFileSync('/proc/self/cmdline'))) {
+    throw new Problem(
+      'arguments',
+      'an argument is not UTF-8, and would be changed on its way; put the command in a script',
+    );
+  }
+}
+
+export function hasTerminalInput(): boolean {
+  return fstatSync(0).isCharacterDevice() && process.getBuiltinModule('node:tty').isatty(0);
+}
+
+/**
+ * For a command that starts no process and is over in a blink. V8's optimiser would finish too late to
+ * help it, and Node waits for the optimiser before it exits.
+ */
+export function skipOptimiser(): void {
+  const { setFlagsFromString } = process.getBuiltinModule('node:v8');
+  setFlagsFromString('--no-opt');
+  // The build saves bytecode at exit, which is valid only under the usual flags.
+  process.prependOnceListener('exit', () => setFlagsFromString('--opt'));
+}
+
+export function exit(code: number): never {
+  // Node would reset a terminal on these to its modes at the start, under the feet of `less` or `fzf`.
+  for (const descriptor of [0, 2]) if (fstatSync(descriptor).isCharacterDevice()) closeSync(descriptor);
+  process.exit(code);
+}
