@@ -41,13 +41,6 @@ export function complete(
       const whole = await described(context, found, tool);
       return { ...whole, ...given, path: whole.path };
     }
-    if (given.path === undefined && /^(?:#|\/\/ |```)/.test(text)) {
-      return failed<RepoRecord>(
-        { path: text },
-        tool,
-        'the input takes no comments or fences; remove that line',
-      );
-    }
     if (takesUrls && given.path === undefined) return urlRecord(text);
     const path = expandPath(text, context);
     // A URL in the place of a path must not show its password either.

@@ -3,10 +3,15 @@ import type { Context } from '../context/context.js';
 import { isGarbled, isTaken } from '../git/disk/files.js';
 import { type Layout, layoutNamed, plainClone } from '../git/disk/layout.js';
 import type { Repository } from '../git/repository.js';
-import { Problem } from '../problem.js';
+import { Problem, reasonOf } from '../problem.js';
 import type { RepoRecord } from './record.js';
 
 export function noRepository(path: string): Problem {
+  try {
+    isTaken(path);
+  } catch (error) {
+    return new Problem('missing', `cannot look at it: ${reasonOf(error)}`);
+  }
   if (isGarbled(path)) return new Problem('missing', 'its name is not UTF-8; rename it');
   if (!isTaken(path) && ['NFC', 'NFD'].some((form) => isTaken(path.normalize(form)))) {
     return new Problem(

@@ -69,6 +69,7 @@ it.each([
   ['{"path": "/x', 'cut short'],
   ['"/x', 'not valid JSON'],
   ['{\n  "path": "/x",\n  "a": {', 'cut short'],
+  ['x'.repeat(20_000), 'too long'],
   ['{"path": 5}', '"path" is not a string'],
   ['{"other": 1}', 'neither a "path" nor a "url"'],
   [`{"path":"/x","a":${'['.repeat(999)}${']'.repeat(999)}}`, 'nested'],

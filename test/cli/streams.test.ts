@@ -49,8 +49,9 @@ describe('records', () => {
 
   it.each([
     ['# exported today', 'takes no comments'],
+    ['x'.repeat(300), 'cannot look at it: name too long'],
     ['root/cafe\u0301', 'accents are composed differently'],
-  ])('say what is wrong with the line %s', (input, cause) => {
+  ])('say what is wrong with odd line %#', (input, cause) => {
     const world = new World();
     world.init('root/caf\u00e9');
     expect(world.run('gg-status', { input })).toMatchObject({ code: 1, err: expect.stringContaining(cause) });

@@ -1,4 +1,5 @@
 import { existsSync, fstatSync } from 'node:fs';
+import { from } from 'ix/asynciterable/asynciterablex';
 import { isFolder } from '../../git/disk/files.js';
 import { quote } from '../../git/process/quote.js';
 import { pipe } from '../../iter/pipe.js';
@@ -20,10 +21,6 @@ export interface InputOptions {
   example?: string;
 }
 
-async function* listed(items: readonly string[]): AsyncGenerator<string, void> {
-  yield* items;
-}
-
 /** A tool's input as whole records. With a terminal there, it is a scan of the root. */
 export function inputRecords(session: Session, options: InputOptions = {}): AsyncIterable<RepoRecord> {
   const { given = [], takesUrls, example } = options;
@@ -38,7 +35,7 @@ export function inputRecords(session: Session, options: InputOptions = {}): Asyn
   for (const url of given.map(parsePasted)) {
     if (url.kind === 'hosted' && !recordAt(session.context, url.text)) assertUsable(url);
   }
-  if (given.length > 0) return pipe(listed(given), completion);
+  if (given.length > 0) return pipe(from(given), completion);
   if (fstatSync(0).isDirectory())
     throw new Problem('arguments', 'the input is a folder; use gg-scan DIR to list it');
   if (!hasTerminalInput()) {

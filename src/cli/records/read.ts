@@ -2,24 +2,32 @@ import { isUtf8 } from 'node:buffer';
 import { streamToUtf8 } from '../../iter/encoding.js';
 import type { RepoRecord } from '../../tools/record.js';
 import { type Piece, Splitter } from './splitter.js';
-import { whyNoRecord } from './validate.js';
+import { isText, whyNoRecord } from './validate.js';
 
 type Decoded = { value: RepoRecord | string } | { reason: string };
+
+function asPath(text: string): Decoded {
+  return text && isText(text)
+    ? { value: text }
+    : { reason: 'it is empty, too long or has a NUL, and so is no path' };
+}
 
 function decode(piece: Piece): Decoded {
   if (piece.type === 'bad') return piece;
   const bytes = Buffer.from(piece.bytes.buffer, piece.bytes.byteOffset, piece.bytes.length);
   if (!isUtf8(bytes)) return { reason: 'it is not UTF-8; save the input as UTF-8' };
-  if (piece.type === 'bare') return { value: bytes.toString() };
+  const text = bytes.toString();
+  if (piece.type === 'bare') {
+    return /^(?:#|\/\/ |```)/.test(text) ? { reason: 'the input takes no comments or fences' } : asPath(text);
+  }
   let value: unknown;
   try {
-    value = JSON.parse(bytes.toString());
+    value = JSON.parse(text);
   } catch {
     // The parser's own message quotes the line, which may hold a password.
     return { reason: 'it is not valid JSON' };
   }
-  if (typeof value === 'string')
-    return value && !value.includes('\0') ? { value } : { reason: 'it is no path' };
+  if (typeof value === 'string') return asPath(value);
   const reason = whyNoRecord(value);
   return reason ? { reason } : { value: value as RepoRecord };
 }

@@ -2,9 +2,14 @@ import { isObject } from '../../iter/fields.js';
 
 type Shape = [description: string, fits: (value: unknown) => boolean];
 
-const isText = (value: unknown): boolean => typeof value === 'string' && !value.includes('\0');
-const TEXT: Shape = ['a string', isText];
-const TEXT_OR_NULL: Shape = ['a string or null', (value) => value === null || isText(value)];
+/** Far beyond any path or URL, and short enough to be worked on at once. */
+const LONGEST_TEXT = 16384;
+
+export function isText(value: unknown): boolean {
+  return typeof value === 'string' && value.length <= LONGEST_TEXT && !value.includes('\0');
+}
+const TEXT: Shape = ['a string of up to 16,384 characters', isText];
+const TEXT_OR_NULL: Shape = [`${TEXT[0]}, or null`, (value) => value === null || isText(value)];
 
 /** The fields that some stage reads. Any other is passed on unseen. */
 const SHAPES: [field: string, ...Shape][] = [

@@ -38,8 +38,8 @@ export function editorWithoutGit(surroundings: Surroundings): ConfigEditor {
           for (const value of after) await git.setConfig({ ...copy, value, append: true });
         }
         const written = valuesIn(`${scratch}/config`);
-        for (const values of [expected, written])
-          values.set(key, values === expected ? after : (values.get(key) ?? []));
+        if (after.length > 0) expected.set(key, after);
+        else expected.delete(key);
         if (!isDeepStrictEqual(written, expected)) throw needsGit('this change to the config');
         renameSync(`${scratch}/config`, file);
       } finally {

@@ -1,4 +1,5 @@
 import type { HttpClient } from 'isomorphic-git';
+import { schedule } from '../../iter/schedule.js';
 import { messageOf, Problem } from '../../problem.js';
 import { redact, withoutSecrets } from '../../url/login.js';
 import { Config } from '../disk/config.js';
@@ -78,11 +79,10 @@ export function transportWithoutGit(surroundings: Surroundings, status: StatusSo
     },
     fetch: (repository) =>
       withLibrary(repository, surroundings, async (library) => {
-        const failures: unknown[] = [];
-        for (const remote of remotesOf(repository).keys()) {
-          await fetchRemote(repository, library, remote).catch((error: unknown) => failures.push(error));
-        }
-        if (failures.length > 0) throw failures[0];
+        const fetches = [...remotesOf(repository).keys()].map(
+          (remote) => () => fetchRemote(repository, library, remote),
+        );
+        await schedule(fetches, { limit: 1, force: true });
       }),
     pull: (repository) =>
       withLibrary(repository, surroundings, async (library) => {

@@ -1,5 +1,6 @@
 import { readlinkSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
+import { toArray } from 'ix/asynciterable/toarray';
 import type { Context } from '../../context/context.js';
 import { isFolder, isSymlink, isTaken, realPath } from '../../git/disk/files.js';
 import { isInside, upwards, withRealParent } from '../../git/disk/paths.js';
@@ -36,8 +37,10 @@ export function relocate(context: Context, options: RelocateOptions): Stage<Foun
     if (isInside(real, withRealParent(from)) && !isSymlink(from)) {
       throw new Problem('failed', `not moved: its place ${to} is inside itself; move it elsewhere first`);
     }
-    const isGone = (path: string): boolean =>
-      vacated.some((folder) => isInside(withRealParent(path), folder));
+    const isGone = (path: string): boolean => {
+      const located = withRealParent(path);
+      return vacated.some((folder) => isInside(located, folder));
+    };
     if (filled.some((other) => isInside(other, to)) || (isTaken(to) && !isGone(to))) {
       throw new Blocked('failed', `not moved: ${to} is taken; move away what is there`);
     }
@@ -92,8 +95,7 @@ export function relocate(context: Context, options: RelocateOptions): Stage<Foun
   }
 
   return async function* (records) {
-    let waiting: FoundRecord[] = [];
-    for await (const record of records) waiting.push(record);
+    let waiting = await toArray(records);
     while (waiting.length > 0) {
       const movesBefore = filled.length;
       const blocked: { record: FoundRecord; result: ChangedRecord }[] = [];
