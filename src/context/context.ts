@@ -72,8 +72,8 @@ export interface Context extends Components {
   dispose: () => Promise<void>;
 }
 
-/** Each costs some 20 MB. */
-const MOST_HELPERS = 2;
+/** Each costs some 25 MB, and a run over 10,000 clones is to stay under 150 MB. */
+const MOST_HELPERS = 1;
 const SILENT: Report = { warn() {}, fail() {} };
 /** What an outer gg-exec says about its record must not pass for ours. */
 const RECORD_VARIABLE =

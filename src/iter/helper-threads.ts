@@ -63,7 +63,10 @@ export class HelperThreads {
       while (this.#helpers.length < threads) {
         // With streams of its own, a thread leaves ours alone.
         const options = { eval: true, workerData: data, stdout: true, stderr: true };
-        const worker = new Worker(script, { ...options, resourceLimits: { maxYoungGenerationSizeMb: 8 } });
+        const worker = new Worker(script, {
+          ...options,
+          resourceLimits: { maxYoungGenerationSizeMb: 3, maxOldGenerationSizeMb: 48 },
+        });
         const helper: Helper = { worker, isReady: false, waiting: [] };
         worker.on('message', (answer: unknown) => {
           helper.isReady = true;
