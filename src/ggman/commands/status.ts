@@ -6,6 +6,7 @@ import { statusView, urgencyOf } from '../../cli/views/status.js';
 import { drain, pipe } from '../../iter/pipe.js';
 import { inState } from '../../tools/filter/state.js';
 import type { FoundRecord } from '../../tools/record.js';
+import { describe } from '../../tools/scan/describe.js';
 import { status } from '../../tools/status.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
 import { select } from '../select.js';
@@ -24,7 +25,7 @@ export const command: Command = defineCommand({
     const { context } = session;
     // The states come last, because a fetch changes them.
     const { states = [], ...others } = filters;
-    const matching = await toArray(select(context, others, true));
+    const matching = await toArray(select(context, others));
     if (args.has('fetch')) {
       await drain(pipe(from(matching), updating(session, { action: 'fetch' })), (record) =>
         session.failOn(record),
@@ -34,6 +35,7 @@ export const command: Command = defineCommand({
     const records = pipe(
       from(matching),
       inState<FoundRecord>(context, states),
+      describe(context),
       session.withProgress(status<FoundRecord>(context)),
       orderBy(urgencyOf),
     );

@@ -13,7 +13,7 @@ import { isOwnedByUser, Settings, type Surroundings } from './settings.js';
 import { compareWithCommit, type Staged } from './staged.js';
 import { workTreeDifferences } from './work-tree.js';
 
-/** From about this many tracked files on, git is faster; docs/performance.md has the measurement. */
+/** Beyond this many tracked files, git is faster; docs/performance.md has the measurement. */
 const MOST_FILES = 1000;
 /** The same for files that must be hashed, as all must in a fresh clone. */
 const MOST_RACY_FILES = 400;
