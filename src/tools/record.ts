@@ -45,6 +45,9 @@ export interface RepoRecord {
   [field: string]: unknown;
 }
 
+/** The fields whose text is a URL as a whole, where others may only mention one. */
+export const URL_FIELDS: ReadonlySet<string> = new Set(['url', 'remotes', 'canonical']);
+
 /** A record of something that was found on disk. */
 export interface FoundRecord extends RepoRecord {
   path: string;

@@ -9,6 +9,7 @@ interface LoginSplit {
   rest: string;
 }
 
+export const HELPER = /^[a-z][a-z0-9+.-]*::/i;
 const SCHEME = /^([a-z][a-z0-9+.-]*):\/\//i;
 // The second form is a password with a bare slash in it, which shows as a port that is no number.
 const LOGIN_AFTER_SCHEME = /^(?:([^/]*)@|([^/:[]*:(?!\d*\/)[^@]*)@)/;
@@ -38,7 +39,7 @@ export function splitLogin(url: string): LoginSplit {
 /** The URL without its password and, for http(s), without the user too, which is often a token. */
 export function withoutSecrets(url: string): string {
   if (!url.includes('@')) return url;
-  const helper = /^[a-z][a-z0-9+.-]*::/i.exec(url)?.[0];
+  const helper = HELPER.exec(url)?.[0];
   if (helper) return helper + redact(withoutSecrets(url.slice(helper.length)));
   const { prefix, scheme, login, rest } = splitLogin(url);
   const user = isHttp(scheme) ? '' : login.split(':')[0];

@@ -1,5 +1,5 @@
 import { Problem } from '../problem.js';
-import { isHttp, splitLogin, withoutSecrets } from './login.js';
+import { HELPER, isHttp, splitLogin, withoutSecrets } from './login.js';
 
 export interface ParsedUrl {
   /** Only a `hosted` URL has a place and may be rewritten. */
@@ -13,7 +13,6 @@ export interface ParsedUrl {
   components: string[];
 }
 
-const HELPER = /^[a-z][a-z0-9+.-]*::/i;
 const EXPLICIT_PATH = /^(?:[/\\~]|\.\.?(?:[/\\]|$)|file:\/\/|[a-z]:\\)/i;
 // In brackets git takes an IPv6 address, or a host with its port.
 const HOST = /^(?:\[(?:[^\]@/]*@)?([^\]:/]+):(\d+)\]?|(\[[^\]/]*\]|[^:/]*))(.*)$/s;

@@ -1,8 +1,6 @@
 import { isObject } from '../../iter/fields.js';
-import type { RepoRecord } from '../../tools/record.js';
+import { type RepoRecord, URL_FIELDS } from '../../tools/record.js';
 import { redact, withoutSecrets } from '../../url/login.js';
-
-const URL_FIELDS = new Set(['url', 'remotes', 'canonical']);
 
 /** The same value, uncopied, where it holds no secret. */
 function cleaned(value: unknown, isUrl: boolean): unknown {

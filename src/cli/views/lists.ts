@@ -10,7 +10,6 @@ const BATCH_MS = 250;
 const LARGEST_BATCH = 5000;
 
 const NAME: Column = { cut: 'start', fallbacks: [44, 30, 16] };
-const DETAIL: Column = { cut: 'end', fallbacks: [24, 16, 0] };
 
 /** `closing` gives the lines for the end, from the number of records. */
 export function tableView(
@@ -50,7 +49,7 @@ export const scanView: View = tableView(
     NAME,
     { cut: 'end', fallbacks: [16, 10, 8] },
     { cut: 'end', fallbacks: [16, 10, 0] },
-    { ...DETAIL, cut: 'start' },
+    { cut: 'start', fallbacks: [24, 16, 0] },
   ],
   (record) => [
     { text: nameOf(record) },

@@ -1,5 +1,13 @@
 // Disk access is synchronous throughout: for thousands of tiny reads it is four times as fast.
-import { type Dirent, lstatSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import {
+  type Dirent,
+  existsSync,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  statSync,
+} from 'node:fs';
 import { codeOf } from '../../problem.js';
 
 /** What `read` gives, or undefined where the path does not exist. Any other failure is thrown. */
@@ -15,6 +23,11 @@ export function unlessMissing<T>(read: () => T): T | undefined {
 
 export function readText(path: string): string | undefined {
   return unlessMissing(() => readFileSync(path, 'utf8'));
+}
+
+/** For a file that is often missing: a failed read costs more than a look. */
+export function readTextIfThere(path: string): string | undefined {
+  return existsSync(path) ? readText(path) : undefined;
 }
 
 export function readEntries(folder: string): Dirent[] {

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { readEntries, readText } from './files.js';
+import { readEntries, readText, readTextIfThere } from './files.js';
 import { Unproved } from './unproved.js';
 
 /** Full ref name to object id. */
@@ -56,10 +56,8 @@ export class RefFiles {
     return mayHave && this.under(folder).size > 0;
   }
 
-  /** Most of these files are missing, and a failed read costs more than a look. */
   #textOf(name: string): string | undefined {
-    const file = `${this.#commonDir}/${name}`;
-    return existsSync(file) ? readText(file) : undefined;
+    return readTextIfThere(`${this.#commonDir}/${name}`);
   }
 
   #resolve(name: string, loose: string | undefined, mayFollow = true): string | undefined {

@@ -3,6 +3,7 @@ import { hash } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { Unproved } from '../disk/unproved.js';
 
+const KNOWN_HEADERS = ['DIRC\0\0\0\x02', 'DIRC\0\0\0\x03'];
 const HEADER_BYTES = 12;
 const HASH_BYTES = 20;
 const FLAGS_AT = 60;
@@ -116,8 +117,7 @@ export function readIndex(gitDir: string, mostEntries: number): Index | undefine
     const { size, mtimeMs } = fstatSync(descriptor);
     const bytes = Buffer.allocUnsafe(size);
     let filled = readSync(descriptor, bytes, 0, Math.min(size, 65536), 0);
-    const isKnown =
-      /^DIRC\0\0\0[^\0]/.test(bytes.toString('latin1', 0, 8)) && (bytes[7] === 2 || bytes[7] === 3);
+    const isKnown = KNOWN_HEADERS.includes(bytes.toString('latin1', 0, 8));
     if (size < HEADER_BYTES + HASH_BYTES || !isKnown)
       throw new Unproved('its index is damaged or of another version');
     if (bytes.readUInt32BE(8) > mostEntries) return undefined;

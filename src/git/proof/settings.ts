@@ -1,8 +1,8 @@
-import { existsSync, lstatSync } from 'node:fs';
+import { lstatSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { booleanOf, Config } from '../disk/config.js';
 import type { ConfigEntry } from '../disk/config-syntax.js';
-import { readText } from '../disk/files.js';
+import { readTextIfThere } from '../disk/files.js';
 import { child, expandPath } from '../disk/paths.js';
 import { Unproved } from '../disk/unproved.js';
 import { systemFolders, userFolder } from '../disk/user-config.js';
@@ -63,10 +63,7 @@ function mattersIfRead({ key }: ConfigEntry): boolean {
   return (GUARDED.test(key) && !IRRELEVANT.test(key)) || /^(?:remote|branch)\..+\.|^include/.test(key);
 }
 
-/** These files are often missing, and a failed read costs more than a look. */
-function textOf(file: string): string {
-  return (existsSync(file) && readText(file)) || '';
-}
+const textOf = (file: string): string => readTextIfThere(file) ?? '';
 
 /** Git refuses another user's repository unless `safe.directory` names it. */
 export function isOwnedByUser({ path, gitDir, kind }: Repository): boolean {

@@ -52,15 +52,15 @@ export function workTreeDifferences(
   settings: Settings,
   { contentDecides }: { contentDecides: boolean },
 ): Generator<Difference, void> {
-  const attributeFiles: string[] = [];
-  let outerAttributes: string | undefined;
+  const unreadAttributeFiles: string[] = [];
+  let attributes: string | undefined;
   const differs = fileComparer({
     indexWrittenSeconds: index.writtenSeconds,
     trustsFileMode: settings.trustsFileMode,
     contentDecides,
     mayConvert(content) {
-      outerAttributes ??= settings.outerAttributes();
-      const attributes = outerAttributes + attributeFiles.map((file) => readFileSync(file, 'utf8')).join('');
+      attributes ??= settings.outerAttributes();
+      for (const file of unreadAttributeFiles.splice(0)) attributes += readFileSync(file, 'utf8');
       if (/filter|ident|working-tree-encoding/.test(attributes)) return true;
       return (attributes !== '' || settings.convertsLineEnds) && content.includes(0x0d);
     },
@@ -77,7 +77,7 @@ export function workTreeDifferences(
       if (name === '.git' && folder !== '') throw new Unproved('it holds another repository');
       if (name !== '.gitignore' && name !== '.gitattributes') continue;
       if (!entry.isFile()) throw new Unproved(`a ${name} is not a plain file`);
-      if (name === '.gitattributes') attributeFiles.push(path);
+      if (name === '.gitattributes') unreadAttributeFiles.push(path);
       else if (outer) rules = new IgnoreRules(() => readText(path) ?? '', folder, outer);
     }
     return [entries, rules];

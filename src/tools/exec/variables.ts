@@ -1,6 +1,6 @@
 import { allFields } from '../../iter/fields.js';
 import { redact, withoutSecrets } from '../../url/login.js';
-import type { RepoRecord } from '../record.js';
+import { type RepoRecord, URL_FIELDS } from '../record.js';
 
 // The environment and the arguments share a limit of the system's.
 const LONGEST_VALUE = 4096;
@@ -15,7 +15,7 @@ export function variablesOf(record: RepoRecord): Record<string, string> {
     const name = `GG_${path.join('_').toUpperCase().replace(/\W/g, '_')}`;
     const text = String(value ?? '');
     if (text.length > LONGEST_VALUE || name.length > LONGEST_NAME || text.includes('\0')) continue;
-    const isUrl = path[0] === 'url' || path[0] === 'remotes' || path[0] === 'canonical';
+    const isUrl = URL_FIELDS.has(path[0] ?? '');
     if (variables.push([name, isUrl ? withoutSecrets(text) : redact(text)]) >= MOST_VARIABLES) break;
   }
   return Object.fromEntries(variables);
