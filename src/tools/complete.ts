@@ -1,33 +1,17 @@
 import type { Context } from '../context/context.js';
-import { layoutNamed } from '../git/disk/layout.js';
 import { expandPath } from '../git/disk/paths.js';
 import type { Stage } from '../iter/pipe.js';
-import { parsePasted } from '../url/browser.js';
 import { withoutSecrets } from '../url/login.js';
-import { idOf } from '../url/parse.js';
-import { type FoundRecord, failed, type RepoRecord, without } from './record.js';
+import { failed, type RepoRecord, without } from './record.js';
+import { recordAt, urlRecord } from './record-for.js';
 import { noRepository } from './repository-of.js';
 import { described } from './scan/describe.js';
-import { foundAtOf, foundRecord } from './scan/locate.js';
 
 export interface CompleteOptions {
   /** The name under which errors are noted. */
   tool: string;
   /** Text that names no repository on disk is a URL. */
   takesUrls?: boolean;
-}
-
-/** A record for a URL that the user gave. Its login stays for now, because a clone needs it. */
-export function urlRecord(text: string): RepoRecord {
-  const url = parsePasted(text);
-  return { url: url.text, id: idOf(url) };
-}
-
-/** The record of the repository at a path, if there is one. */
-export function recordAt(context: Context, text: string): FoundRecord | undefined {
-  const path = expandPath(text, context).replace(/[/\\]\.git$/, '');
-  const layout = text === '' ? undefined : layoutNamed(path);
-  return layout && foundRecord(context, layout, foundAtOf(context, path));
 }
 
 /** Makes whole records of paths, URLs, and records that have no `url`. */

@@ -5,9 +5,9 @@ import type { Stage } from '../iter/pipe.js';
 import { DEFAULT_RULE } from '../url/canfile.js';
 import { withoutSecrets } from '../url/login.js';
 import { idOf, parseRemote } from '../url/parse.js';
-import { canonicalOf } from './canon.js';
 import { type ChangedRecord, eachConfig } from './each-config.js';
 import type { FoundRecord } from './record.js';
+import { canonicalOf } from './record-urls.js';
 
 export interface FixOptions {
   simulate: boolean;

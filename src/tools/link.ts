@@ -3,8 +3,8 @@ import { dirname } from 'node:path';
 import type { Context } from '../context/context.js';
 import { isTaken, realPath } from '../git/disk/files.js';
 import { Problem } from '../problem.js';
-import { placeComponents, urlOf } from './canon.js';
 import type { FoundRecord } from './record.js';
+import { placeComponents, urlOf } from './record-urls.js';
 import { assertVisible } from './visibility.js';
 
 /** Makes an absolute symlink to a repository at its place, and gives that place. */

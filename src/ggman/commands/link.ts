@@ -1,8 +1,8 @@
 import { isFolder } from '../../git/disk/files.js';
 import { expandPath } from '../../git/disk/paths.js';
 import { Problem } from '../../problem.js';
-import { recordAt } from '../../tools/complete.js';
 import { link } from '../../tools/link.js';
+import { recordAt } from '../../tools/record-for.js';
 import { described } from '../../tools/scan/describe.js';
 import { type Command, defineCommand } from '../command.js';
 

@@ -2,7 +2,9 @@ import { mkdirSync, mkdtempSync, rmdirSync, rmSync } from 'node:fs';
 import { reasonOf } from '../../problem.js';
 import { isTaken } from './files.js';
 import { child, upwards } from './paths.js';
-import { UNFINISHED_PREFIX } from './walk.js';
+
+/** Starts the name of a folder in which a clone, move or removal is under way. */
+export const UNFINISHED_PREFIX = '.ggman-unfinished-';
 
 /** Removes `folder` and those above it for as long as they are empty and `mayGo`. */
 export function removeEmptyFolders(folder: string, mayGo: (folder: string) => boolean): void {

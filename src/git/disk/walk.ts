@@ -5,9 +5,7 @@ import { reasonOf } from '../../problem.js';
 import { isFolder, isGarbled, realPath } from './files.js';
 import { type Layout, layoutAt, plainClone } from './layout.js';
 import { child, isInside } from './paths.js';
-
-/** Starts the name of a folder in which a clone, move or removal is under way. */
-export const UNFINISHED_PREFIX = '.ggman-unfinished-';
+import { UNFINISHED_PREFIX } from './staging.js';
 
 const GIT_INTERNALS = new Set(['objects', 'refs', 'logs', 'modules', 'worktrees', 'hooks']);
 

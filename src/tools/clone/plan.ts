@@ -8,8 +8,8 @@ import { remotesOf } from '../../git/repository.js';
 import { Problem } from '../../problem.js';
 import { withoutSecrets } from '../../url/login.js';
 import { assertUsable, idOf, type ParsedUrl, parseRemote } from '../../url/parse.js';
-import { canonicalOf, placeComponents, urlOf } from '../canon.js';
 import type { RepoRecord } from '../record.js';
+import { canonicalOf, placeComponents, urlOf } from '../record-urls.js';
 import { assertVisible } from '../visibility.js';
 
 export interface CloneOptions {

@@ -4,8 +4,8 @@ import { isInside } from '../../git/disk/paths.js';
 import type { Stage } from '../../iter/pipe.js';
 import { parseRemote, pathParts } from '../../url/parse.js';
 import { compilePattern } from '../../url/pattern.js';
-import { recordAt } from '../complete.js';
 import { extended, type RepoRecord } from '../record.js';
+import { recordAt } from '../record-for.js';
 import { startsOf } from '../scan/locate.js';
 
 export interface MatchOptions {

@@ -1,0 +1,22 @@
+// Records for what a person names: a path or a URL.
+
+import type { Context } from '../context/context.js';
+import { layoutNamed } from '../git/disk/layout.js';
+import { expandPath } from '../git/disk/paths.js';
+import { parsePasted } from '../url/browser.js';
+import { idOf } from '../url/parse.js';
+import type { FoundRecord, RepoRecord } from './record.js';
+import { foundAtOf, foundRecord } from './scan/locate.js';
+
+/** A record for a URL that the user gave. Its login stays for now, because a clone needs it. */
+export function urlRecord(text: string): RepoRecord {
+  const url = parsePasted(text);
+  return { url: url.text, id: idOf(url) };
+}
+
+/** The record of the repository at a path, if there is one. */
+export function recordAt(context: Context, text: string): FoundRecord | undefined {
+  const path = expandPath(text, context).replace(/[/\\]\.git$/, '');
+  const layout = text === '' ? undefined : layoutNamed(path);
+  return layout && foundRecord(context, layout, foundAtOf(context, path));
+}
