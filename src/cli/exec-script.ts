@@ -1,5 +1,5 @@
-import { commandLine, quote } from '../git/process/quote.js';
 import { messageOf } from '../problem.js';
+import { commandLine, quote } from '../process/quote.js';
 import { type ExecOptions, folderOf, wordsOf } from '../tools/exec/exec.js';
 import { variablesOf } from '../tools/exec/variables.js';
 import { nameOf, type RepoRecord } from '../tools/record.js';

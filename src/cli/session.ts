@@ -1,7 +1,7 @@
 // The one runner that owns the process: its streams, its signals and its exit code.
 
 import { type Context, createContext } from '../context/context.js';
-import { isFolder } from '../git/disk/files.js';
+import { isFolder } from '../files/read.js';
 import type { Stage } from '../iter/pipe.js';
 import { codeOf, messageOf, type ProblemKind, problemOf, reasonOf } from '../problem.js';
 import { nameOf, type RepoRecord } from '../tools/record.js';

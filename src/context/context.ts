@@ -1,18 +1,18 @@
 // The composition root: all that a run may need, made only if something asks for it.
 import { availableParallelism, homedir } from 'node:os';
+import { realLocation } from '../files/paths.js';
+import { Places } from '../files/places.js';
+import { Staging } from '../files/staging.js';
 import { Config } from '../git/disk/config.js';
 import type { Layout } from '../git/disk/layout.js';
-import { realLocation } from '../git/disk/paths.js';
-import { Places } from '../git/disk/place.js';
-import { Staging } from '../git/disk/staging.js';
 import { environmentConfig, globalConfig, systemConfig } from '../git/disk/user-config.js';
 import { Git, isRepositoryVariable } from '../git/git.js';
-import type { Environment } from '../git/process/command.js';
-import type { Processes } from '../git/process/processes.js';
-import { which } from '../git/process/which.js';
 import type { Surroundings } from '../git/proof/settings.js';
 import { openRepository, type Repository } from '../git/repository.js';
 import { HelperThreads } from '../iter/helper-threads.js';
+import type { Environment } from '../process/command.js';
+import type { Processes } from '../process/processes.js';
+import { which } from '../process/which.js';
 import type { CanonRule } from '../url/canfile.js';
 import type { Backend } from './backend.js';
 import { type Definitions, Lifetime } from './lifetime.js';
@@ -108,7 +108,7 @@ export function createContext(options: RunOptions = {}, swapped: Partial<Compone
     places: { make: ({ root, env }) => new Places(root, readCaseRule(env)) },
     canfile: { make: readCanfile },
     processes: {
-      make: async ({ env }) => new (await import('../git/process/processes.js')).Processes(env),
+      make: async ({ env }) => new (await import('../process/processes.js')).Processes(env),
       init: (processes, { signal }) =>
         signal?.addEventListener('abort', async () => (await processes).close()),
       dispose: async (processes) => (await processes).close(),

@@ -1,11 +1,11 @@
 // What the user sets through the environment and the CANFILE.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { isFolder, isTaken } from '../git/disk/files.js';
-import { expandPath } from '../git/disk/paths.js';
-import type { CaseRule } from '../git/disk/place.js';
-import type { Environment } from '../git/process/command.js';
+import { expandPath } from '../files/paths.js';
+import type { CaseRule } from '../files/places.js';
+import { isFolder, isTaken } from '../files/read.js';
 import { Problem, reasonOf } from '../problem.js';
+import type { Environment } from '../process/command.js';
 import { type CanonRule, DEFAULT_RULE, parseCanfile } from '../url/canfile.js';
 import { type ListLine, listLines } from '../url/list-file.js';
 

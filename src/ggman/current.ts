@@ -1,6 +1,6 @@
 import type { Context } from '../context/context.js';
+import { pathBelow } from '../files/paths.js';
 import { enclosingLayout, type Layout } from '../git/disk/layout.js';
-import { pathBelow } from '../git/disk/paths.js';
 import { Problem } from '../problem.js';
 
 export interface Current {

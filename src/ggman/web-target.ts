@@ -1,5 +1,5 @@
 import type { Context } from '../context/context.js';
-import { pathBelow } from '../git/disk/paths.js';
+import { pathBelow } from '../files/paths.js';
 import { mainRemote, remotesOf } from '../git/repository.js';
 import { Problem } from '../problem.js';
 import { withoutSecrets } from '../url/login.js';

@@ -1,6 +1,6 @@
+import { child } from '../files/paths.js';
 import { Problem } from '../problem.js';
 import type { ConfigEntry } from './disk/config-syntax.js';
-import { child } from './disk/paths.js';
 import type { Git } from './git.js';
 import type { Repository } from './repository.js';
 

@@ -1,8 +1,8 @@
 import { dirname } from 'node:path';
 import { Problem } from '../problem.js';
+import type { Command, Environment, Outcome } from '../process/command.js';
+import type { Processes } from '../process/processes.js';
 import { redact } from '../url/login.js';
-import type { Command, Environment, Outcome } from './process/command.js';
-import type { Processes } from './process/processes.js';
 
 /** What git sets for its hooks to pin them to one repository. Inherited, it would pin all our children. */
 const REPOSITORY_VARIABLES = new Set([

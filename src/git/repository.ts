@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { delimiter, dirname } from 'node:path';
+import { child } from '../files/paths.js';
+import { isSymlink, readText } from '../files/read.js';
 import { compareBytes } from '../iter/byte-order.js';
 import { Problem } from '../problem.js';
 import { Config, readConfig } from './disk/config.js';
 import type { ConfigEntry } from './disk/config-syntax.js';
-import { isSymlink, readText } from './disk/files.js';
 import { cloneAt, type Layout } from './disk/layout.js';
-import { child } from './disk/paths.js';
 import { OBJECT_ID } from './disk/refs.js';
 import type { Git } from './git.js';
 

@@ -1,5 +1,5 @@
 import type { Context } from '../context/context.js';
-import { expandPath } from '../git/disk/paths.js';
+import { expandPath } from '../files/paths.js';
 import type { Stage } from '../iter/pipe.js';
 import { withoutSecrets } from '../url/login.js';
 import { failed, type RepoRecord, without } from './record.js';

@@ -1,9 +1,9 @@
 // The repositories that would break if a folder went away.
 import { resolve } from 'node:path';
 import { type Context, createContext } from '../context/context.js';
+import { expandPath, isInside, realLocation } from '../files/paths.js';
 import { alternates, linkedWorktrees, submoduleGitDirs } from '../git/disk/borrowing.js';
 import { type Layout, layoutAt } from '../git/disk/layout.js';
-import { expandPath, isInside, realLocation } from '../git/disk/paths.js';
 import { walk } from '../git/disk/walk.js';
 import { readOwnConfig, remotesOf } from '../git/repository.js';
 import { parseRemote } from '../url/parse.js';

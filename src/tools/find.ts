@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Context } from '../context/context.js';
-import { isTaken } from '../git/disk/files.js';
+import { isTaken } from '../files/read.js';
 import { RefFiles } from '../git/disk/refs.js';
 import { Unproved } from '../git/disk/unproved.js';
 import type { Repository } from '../git/repository.js';

@@ -1,7 +1,7 @@
 import { symlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Context } from '../context/context.js';
-import { isTaken, realPath } from '../git/disk/files.js';
+import { isTaken, realPath } from '../files/read.js';
 import { Problem } from '../problem.js';
 import type { FoundRecord } from './record.js';
 import { placeComponents, urlOf } from './record-urls.js';

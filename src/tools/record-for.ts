@@ -1,8 +1,8 @@
 // Records for what a person names: a path or a URL.
 
 import type { Context } from '../context/context.js';
+import { expandPath } from '../files/paths.js';
 import { layoutNamed } from '../git/disk/layout.js';
-import { expandPath } from '../git/disk/paths.js';
 import { parsePasted } from '../url/browser.js';
 import { idOf } from '../url/parse.js';
 import type { FoundRecord, RepoRecord } from './record.js';

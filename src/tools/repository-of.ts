@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { Context } from '../context/context.js';
-import { isGarbled, isTaken } from '../git/disk/files.js';
+import { isGarbled, isTaken } from '../files/read.js';
 import { type Layout, layoutNamed, plainClone } from '../git/disk/layout.js';
 import type { Repository } from '../git/repository.js';
 import { Problem, reasonOf } from '../problem.js';

@@ -1,10 +1,10 @@
 import { rmdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Context } from '../context/context.js';
+import { child, isInside, pathBelow } from '../files/paths.js';
+import { UNFINISHED_PREFIX } from '../files/staging.js';
 import { readConfig } from '../git/disk/config.js';
 import { enclosingLayout, layoutAt } from '../git/disk/layout.js';
-import { child, isInside, pathBelow } from '../git/disk/paths.js';
-import { UNFINISHED_PREFIX } from '../git/disk/staging.js';
 import { listFolder } from '../git/disk/walk.js';
 import { reasonOf } from '../problem.js';
 import { type FoundRecord, failed } from './record.js';

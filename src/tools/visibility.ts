@@ -1,8 +1,8 @@
 // A scan does not look inside repositories, so nothing gets a place there.
 import { dirname } from 'node:path';
 import type { Context } from '../context/context.js';
+import { isInside, upwards } from '../files/paths.js';
 import { layoutNamed } from '../git/disk/layout.js';
-import { isInside, upwards } from '../git/disk/paths.js';
 import { Problem } from '../problem.js';
 
 /** The repository that a place under the root lies in, if any. */

@@ -68,7 +68,19 @@ it('the demo runs the main job', () => {
 });
 
 it('imports point down the layers only', () => {
-  const layers = ['index.ts', 'ggman', 'cli', 'tools', 'context', 'git', 'url', 'iter', 'problem.ts'];
+  const layers = [
+    'index.ts',
+    'ggman',
+    'cli',
+    'tools',
+    'context',
+    'git',
+    'process',
+    'files',
+    'url',
+    'iter',
+    'problem.ts',
+  ];
   const layerOf = (file: string) => layers.indexOf(file.replace(/\.js$/, '.ts').split(path.sep)[0] ?? '');
   const files = fs
     .readdirSync(path.join(PROJECT, 'src'), { recursive: true, encoding: 'utf8' })

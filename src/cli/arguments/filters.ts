@@ -1,7 +1,7 @@
 // The filters, which gg-filter and ggman share.
 import { readFileSync } from 'node:fs';
 import type { Context } from '../../context/context.js';
-import { expandPath } from '../../git/disk/paths.js';
+import { expandPath } from '../../files/paths.js';
 import { Problem, reasonOf } from '../../problem.js';
 import type { FilterOptions } from '../../tools/filter/filter.js';
 import type { State } from '../../tools/inspect/questions.js';

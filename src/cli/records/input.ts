@@ -1,9 +1,9 @@
 import { existsSync, fstatSync } from 'node:fs';
 import { from } from 'ix/asynciterable/asynciterablex';
-import { isFolder } from '../../git/disk/files.js';
-import { quote } from '../../git/process/quote.js';
+import { isFolder } from '../../files/read.js';
 import { pipe } from '../../iter/pipe.js';
 import { Problem } from '../../problem.js';
+import { quote } from '../../process/quote.js';
 import { complete } from '../../tools/complete.js';
 import type { RepoRecord } from '../../tools/record.js';
 import { recordAt } from '../../tools/record-for.js';

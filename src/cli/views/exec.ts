@@ -1,4 +1,4 @@
-import { TIMED_OUT } from '../../git/process/command.js';
+import { TIMED_OUT } from '../../process/command.js';
 import { hasFailed } from '../../tools/exec/exec.js';
 import { nameOf, type RepoRecord } from '../../tools/record.js';
 import type { View } from '../records/write.js';

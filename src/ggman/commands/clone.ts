@@ -1,6 +1,6 @@
 import { of } from 'ix/asynciterable/of';
-import { isTaken } from '../../git/disk/files.js';
-import { expandPath } from '../../git/disk/paths.js';
+import { expandPath } from '../../files/paths.js';
+import { isTaken } from '../../files/read.js';
 import { drain, pipe } from '../../iter/pipe.js';
 import { Problem } from '../../problem.js';
 import { clone } from '../../tools/clone/clone.js';

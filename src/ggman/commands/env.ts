@@ -1,7 +1,7 @@
 import { didYouMean } from '../../cli/arguments/suggest.js';
 import { BUILD_TIME, VERSION_NUMBER } from '../../cli/build-info.js';
 import type { Context } from '../../context/context.js';
-import { quote } from '../../git/process/quote.js';
+import { quote } from '../../process/quote.js';
 import { type Command, defineCommand } from '../command.js';
 
 interface Variable {

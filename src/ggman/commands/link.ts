@@ -1,5 +1,5 @@
-import { isFolder } from '../../git/disk/files.js';
-import { expandPath } from '../../git/disk/paths.js';
+import { expandPath } from '../../files/paths.js';
+import { isFolder } from '../../files/read.js';
 import { Problem } from '../../problem.js';
 import { link } from '../../tools/link.js';
 import { recordAt } from '../../tools/record-for.js';

@@ -1,6 +1,6 @@
 import type { Arguments } from '../../cli/arguments/parse.js';
-import { commandLine } from '../../git/process/quote.js';
 import { messageOf, Problem } from '../../problem.js';
+import { commandLine } from '../../process/quote.js';
 import { webPage } from '../../url/browser.js';
 import { assertUsable, type ParsedUrl } from '../../url/parse.js';
 import { type Command, defineCommand } from '../command.js';

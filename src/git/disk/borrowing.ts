@@ -1,6 +1,6 @@
 // The ways in which other folders depend on where a repository is.
 import { dirname, resolve } from 'node:path';
-import { isTaken, readEntries, readText, realPath } from './files.js';
+import { isTaken, readEntries, readText, realPath } from '../../files/read.js';
 import { type Layout, layoutAt } from './layout.js';
 
 /** The linked worktrees of a repository that git would not prune: those that exist or are locked. */

@@ -1,7 +1,7 @@
 import { dirname, isAbsolute } from 'node:path';
+import { readText } from '../../files/read.js';
 import { Problem } from '../../problem.js';
 import { type ConfigEntry, parseConfig } from './config-syntax.js';
-import { readText } from './files.js';
 
 const DEEPEST_INCLUDE = 10;
 

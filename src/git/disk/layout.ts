@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
-import { readText, realPath } from './files.js';
-import { child, upwards } from './paths.js';
+import { child, upwards } from '../../files/paths.js';
+import { readText, realPath } from '../../files/read.js';
 
 export type RepoKind = 'clone' | 'worktree' | 'submodule' | 'bare';
 

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { readEntries, readText, readTextIfThere } from './files.js';
+import { readEntries, readText, readTextIfThere } from '../../files/read.js';
 import { Unproved } from './unproved.js';
 
 /** Full ref name to object id. */

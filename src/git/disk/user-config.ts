@@ -1,8 +1,8 @@
 // The layers of git config that lie outside any repository.
 import { dirname, join } from 'node:path';
-import type { Environment } from '../process/command.js';
+import { realPath } from '../../files/read.js';
+import type { Environment } from '../../process/command.js';
 import { asDoubtful, booleanOf, Config, readConfig, withIncludes } from './config.js';
-import { realPath } from './files.js';
 
 /** The folders in which this git may keep its system-wide files. That is fixed when git is compiled. */
 export function systemFolders(gitProgram: string | undefined): string[] {

@@ -1,11 +1,11 @@
 import { type Dirent, readdirSync } from 'node:fs';
 import { basename } from 'node:path';
+import { child, isInside } from '../../files/paths.js';
+import { isFolder, isGarbled, realPath } from '../../files/read.js';
+import { UNFINISHED_PREFIX } from '../../files/staging.js';
 import { compareBytes } from '../../iter/byte-order.js';
 import { reasonOf } from '../../problem.js';
-import { isFolder, isGarbled, realPath } from './files.js';
 import { type Layout, layoutAt, plainClone } from './layout.js';
-import { child, isInside } from './paths.js';
-import { UNFINISHED_PREFIX } from './staging.js';
 
 const GIT_INTERNALS = new Set(['objects', 'refs', 'logs', 'modules', 'worktrees', 'hooks']);
 

@@ -1,4 +1,4 @@
-import { readText } from '../disk/files.js';
+import { readText } from '../../files/read.js';
 import { RefFiles } from '../disk/refs.js';
 import { Unproved } from '../disk/unproved.js';
 import type { Repository } from '../repository.js';

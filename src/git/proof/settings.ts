@@ -1,12 +1,12 @@
 import { lstatSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { child, expandPath } from '../../files/paths.js';
+import { readTextIfThere } from '../../files/read.js';
+import type { Environment } from '../../process/command.js';
 import { booleanOf, Config } from '../disk/config.js';
 import type { ConfigEntry } from '../disk/config-syntax.js';
-import { readTextIfThere } from '../disk/files.js';
-import { child, expandPath } from '../disk/paths.js';
 import { Unproved } from '../disk/unproved.js';
 import { systemFolders, userFolder } from '../disk/user-config.js';
-import type { Environment } from '../process/command.js';
 import type { Repository } from '../repository.js';
 
 /** What git reads outside a repository. */

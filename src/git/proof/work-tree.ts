@@ -1,5 +1,5 @@
 import { type Dirent, readdirSync, readFileSync } from 'node:fs';
-import { readText } from '../disk/files.js';
+import { readText } from '../../files/read.js';
 import { Unproved } from '../disk/unproved.js';
 import { IgnoreRules } from './ignore-rules.js';
 import { FILE_TYPE, GITLINK, type Index, type IndexEntry } from './index-file.js';

@@ -1,9 +1,9 @@
+import type { Command, Environment } from '../../process/command.js';
+import type { Processes } from '../../process/processes.js';
 import { Config } from '../disk/config.js';
 import { complaintOf, type Git, UNTRANSLATED } from '../git.js';
-import type { Command, Environment } from '../process/command.js';
-import type { Processes } from '../process/processes.js';
-import { unattendedEnvironment } from '../process/unattended.js';
 import type { Repository } from '../repository.js';
+import { unattendedEnvironment } from '../unattended.js';
 import { type CloneRequest, type TransferMode, TransferProblem, type Transport } from './transport.js';
 
 export function cloneArguments({ url, destination, gitArgs, remote, bare }: CloneRequest): string[] {

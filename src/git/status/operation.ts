@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { readText } from '../disk/files.js';
+import { readText } from '../../files/read.js';
 import type { Operation } from './types.js';
 
 /** In the order in which they count: a rebase that stops at a merge is still a rebase. */

@@ -1,4 +1,4 @@
-import { readText } from '../disk/files.js';
+import { readText } from '../../files/read.js';
 import type { Library } from './library.js';
 
 /** Sets of ancestors. Each commit is read once. */

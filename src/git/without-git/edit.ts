@@ -1,7 +1,7 @@
 import { closeSync, copyFileSync, mkdtempSync, openSync, renameSync, rmSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
+import { readText } from '../../files/read.js';
 import { parseConfig } from '../disk/config-syntax.js';
-import { readText } from '../disk/files.js';
 import type { ConfigEditor } from '../edit.js';
 import { needsGit } from '../git.js';
 import type { Surroundings } from '../proof/settings.js';

@@ -1,4 +1,4 @@
-import { readEntries, unlessMissing } from '../disk/files.js';
+import { readEntries, unlessMissing } from '../../files/read.js';
 import { type Layout, layoutAt } from '../disk/layout.js';
 import { RefFiles, type Refs } from '../disk/refs.js';
 import { Unproved } from '../disk/unproved.js';

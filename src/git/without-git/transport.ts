@@ -1,9 +1,9 @@
 import type { HttpClient } from 'isomorphic-git';
+import { readText } from '../../files/read.js';
 import { schedule } from '../../iter/schedule.js';
 import { messageOf, Problem } from '../../problem.js';
 import { redact, withoutSecrets } from '../../url/login.js';
 import { Config } from '../disk/config.js';
-import { readText } from '../disk/files.js';
 import { needsGit } from '../git.js';
 import { History } from '../proof/history.js';
 import { Settings, type Surroundings } from '../proof/settings.js';

@@ -1,5 +1,5 @@
 import type { Context } from '../../context/context.js';
-import { isInside } from '../../git/disk/paths.js';
+import { isInside } from '../../files/paths.js';
 import { DEFAULT_TRANSFERS, TransferGate } from '../../git/remote/gate.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
 import type { Stage } from '../../iter/pipe.js';

@@ -1,9 +1,9 @@
 import { readdirSync, renameSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Context } from '../../context/context.js';
-import { isEmptyFolder, isSymlink } from '../../git/disk/files.js';
+import { isInside, withRealParent } from '../../files/paths.js';
+import { isEmptyFolder, isSymlink } from '../../files/read.js';
 import { layoutNamed } from '../../git/disk/layout.js';
-import { isInside, withRealParent } from '../../git/disk/paths.js';
 import type { TransferMode } from '../../git/remote/transport.js';
 import { remotesOf, TAG_KEY } from '../../git/repository.js';
 import { Problem } from '../../problem.js';

@@ -1,8 +1,8 @@
 import { isAbsolute, join, resolve } from 'node:path';
 import type { Context } from '../../context/context.js';
-import { isEmptyFolder, isTaken } from '../../git/disk/files.js';
+import { expandPath, isInside, realLocation } from '../../files/paths.js';
+import { isEmptyFolder, isTaken } from '../../files/read.js';
 import { layoutNamed } from '../../git/disk/layout.js';
-import { expandPath, isInside, realLocation } from '../../git/disk/paths.js';
 import type { CloneRequest } from '../../git/remote/transport.js';
 import { remotesOf } from '../../git/repository.js';
 import { Problem } from '../../problem.js';

@@ -1,19 +1,19 @@
 import type { Context } from '../../context/context.js';
-import { isFolder, isTaken } from '../../git/disk/files.js';
-import { expandPath } from '../../git/disk/paths.js';
+import { expandPath } from '../../files/paths.js';
+import { isFolder, isTaken } from '../../files/read.js';
+import { unattendedEnvironment } from '../../git/unattended.js';
+import { mapConcurrent } from '../../iter/concurrent.js';
+import type { Stage } from '../../iter/pipe.js';
+import { Problem } from '../../problem.js';
 import {
   type Command,
   type Environment,
   NOT_EXECUTABLE,
   NOT_FOUND,
   type Outcome,
-} from '../../git/process/command.js';
-import type { Wiring } from '../../git/process/direct.js';
-import { unattendedEnvironment } from '../../git/process/unattended.js';
-import { which } from '../../git/process/which.js';
-import { mapConcurrent } from '../../iter/concurrent.js';
-import type { Stage } from '../../iter/pipe.js';
-import { Problem } from '../../problem.js';
+} from '../../process/command.js';
+import type { Wiring } from '../../process/direct.js';
+import { which } from '../../process/which.js';
 import { redact } from '../../url/login.js';
 import { failed, type RepoRecord, without } from '../record.js';
 import { noRepository, pathOf } from '../repository-of.js';

@@ -1,6 +1,6 @@
 import type { Context } from '../../context/context.js';
+import { isInside } from '../../files/paths.js';
 import { enclosingLayout } from '../../git/disk/layout.js';
-import { isInside } from '../../git/disk/paths.js';
 import type { Stage } from '../../iter/pipe.js';
 import { parseRemote, pathParts } from '../../url/parse.js';
 import { compilePattern } from '../../url/pattern.js';

@@ -1,9 +1,9 @@
 import { renameSync, symlinkSync, unlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Context } from '../../context/context.js';
-import { isTaken } from '../../git/disk/files.js';
-import { commandLine } from '../../git/process/quote.js';
+import { isTaken } from '../../files/read.js';
 import { codeOf, Problem } from '../../problem.js';
+import { commandLine } from '../../process/quote.js';
 
 export interface Move {
   from: string;

@@ -1,11 +1,11 @@
 // What a move would break.
 import { isAbsolute, join, resolve } from 'node:path';
 import type { Context } from '../../context/context.js';
+import { isInside } from '../../files/paths.js';
+import { isFolder, readText } from '../../files/read.js';
 import { alternates } from '../../git/disk/borrowing.js';
 import { parseConfig } from '../../git/disk/config-syntax.js';
-import { isFolder, readText } from '../../git/disk/files.js';
 import type { Layout } from '../../git/disk/layout.js';
-import { isInside } from '../../git/disk/paths.js';
 import { needsGit } from '../../git/git.js';
 import { type Repository, remotesOf } from '../../git/repository.js';
 import { Problem } from '../../problem.js';

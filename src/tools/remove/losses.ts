@@ -1,8 +1,8 @@
 // What deleting a clone would take with it. All of it is asked of git, never proved in process.
 import { join, relative } from 'node:path';
 import type { Context } from '../../context/context.js';
+import { isFolder, isSymlink, isTaken, readEntries } from '../../files/read.js';
 import { submoduleGitDirs } from '../../git/disk/borrowing.js';
-import { isFolder, isSymlink, isTaken, readEntries } from '../../git/disk/files.js';
 import { type Layout, layoutAt } from '../../git/disk/layout.js';
 import { type Git, linesOf, needsGit } from '../../git/git.js';
 import type { Repository } from '../../git/repository.js';

@@ -1,10 +1,10 @@
 import { renameSync, rmSync, unlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Context } from '../../context/context.js';
-import { isSymlink } from '../../git/disk/files.js';
+import { isInside } from '../../files/paths.js';
+import { isSymlink } from '../../files/read.js';
+import { removeEmptyFolders } from '../../files/staging.js';
 import { type Layout, layoutAt } from '../../git/disk/layout.js';
-import { isInside } from '../../git/disk/paths.js';
-import { removeEmptyFolders } from '../../git/disk/staging.js';
 import { Problem } from '../../problem.js';
 import type { FoundRecord } from '../record.js';
 import { noRepository } from '../repository-of.js';

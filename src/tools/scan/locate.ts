@@ -1,7 +1,7 @@
 import type { Context } from '../../context/context.js';
-import { isFolder, isTaken, realPath } from '../../git/disk/files.js';
+import { expandPath, isInside, pathBelow, realLocation, withRealParent } from '../../files/paths.js';
+import { isFolder, isTaken, realPath } from '../../files/read.js';
 import type { Layout } from '../../git/disk/layout.js';
-import { expandPath, isInside, pathBelow, realLocation, withRealParent } from '../../git/disk/paths.js';
 import { walk } from '../../git/disk/walk.js';
 import { Problem } from '../../problem.js';
 import { compileGlob } from '../../url/glob.js';

@@ -1,9 +1,9 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Pool } from '../../iter/pool.js';
-import { Semaphore } from '../../iter/semaphore.js';
-import { readText } from '../disk/files.js';
+import { readText } from '../files/read.js';
+import { Pool } from '../iter/pool.js';
+import { Semaphore } from '../iter/semaphore.js';
 import { type Command, type Environment, type Outcome, type Running, TIMED_OUT } from './command.js';
 import { startDirect, type Wiring } from './direct.js';
 import { endTree } from './end-tree.js';

@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, rmdirSync, rmSync } from 'node:fs';
-import { reasonOf } from '../../problem.js';
-import { isTaken } from './files.js';
+import { reasonOf } from '../problem.js';
 import { child, upwards } from './paths.js';
+import { isTaken } from './read.js';
 
 /** Starts the name of a folder in which a clone, move or removal is under way. */
 export const UNFINISHED_PREFIX = '.ggman-unfinished-';

@@ -1,5 +1,5 @@
 import { basename, dirname, join, resolve, sep } from 'node:path';
-import { realPath } from './files.js';
+import { realPath } from './read.js';
 
 /** `join` for a normal folder and one name, without the cost of normalising again. */
 export function child(folder: string, name: string): string {

@@ -8,7 +8,7 @@ import {
   realpathSync,
   statSync,
 } from 'node:fs';
-import { codeOf } from '../../problem.js';
+import { codeOf } from '../problem.js';
 
 /** What `read` gives, or undefined where the path does not exist. Any other failure is thrown. */
 export function unlessMissing<T>(read: () => T): T | undefined {

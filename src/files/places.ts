@@ -1,8 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { compareBytes } from '../../iter/byte-order.js';
-import { isFolder } from './files.js';
+import { compareBytes } from '../iter/byte-order.js';
 import { child, upwards } from './paths.js';
+import { isFolder } from './read.js';
 
 export type CaseRule = 'smart' | 'fold' | 'none';
 

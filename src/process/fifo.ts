@@ -1,6 +1,6 @@
 import { closeSync, constants, openSync, readSync } from 'node:fs';
 import { Socket } from 'node:net';
-import { codeOf } from '../../problem.js';
+import { codeOf } from '../problem.js';
 import type { Capture } from './capture.js';
 
 const READ_WITHOUT_WAITING = constants.O_RDONLY | constants.O_NONBLOCK;

@@ -1,4 +1,4 @@
-import type { Environment } from './command.js';
+import type { Environment } from '../process/command.js';
 
 const NO_EDITOR =
   'echo "an editor cannot open here; give the text as an option, or run one at a time" >&2; false';

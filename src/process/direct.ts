@@ -2,7 +2,7 @@ import { closeSync, openSync } from 'node:fs';
 import { finished } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Options } from 'execa';
-import { Problem } from '../../problem.js';
+import { Problem } from '../problem.js';
 import { Capture, outcomeOf, shellCode } from './capture.js';
 import { type Command, type Environment, LATE_OUTPUT_MS, type Outcome, type Running } from './command.js';
 
