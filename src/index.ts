@@ -1,20 +1,20 @@
 // The library: the stages behind the gg-* commands. docs/recipes.md shows their use.
 import { type Context, type ContextOptions, createContext as createWithParts } from './context/context.js';
+import type { RepoRecord } from './fleet/record.js';
 import type { Stage } from './iter/pipe.js';
 import { clone as cloneWithHooks } from './tools/clone/clone.js';
 import type { CloneOptions } from './tools/clone/plan.js';
 import { type ExecOptions, exec as execWithHooks } from './tools/exec/exec.js';
-import type { RepoRecord } from './tools/record.js';
 
 export type { Report } from './context/context.js';
+export type { ScanOptions } from './fleet/locate.js';
+export type { ExecResult, FoundRecord, RecordError, RepoRecord } from './fleet/record.js';
+export type { State } from './fleet/state/questions.js';
 export type { RepoKind } from './git/disk/layout.js';
 export type { Commit, Operation, Status } from './git/status/types.js';
 export { type CanonOptions, canon } from './tools/canon.js';
 export { type FilterOptions, filter } from './tools/filter/filter.js';
-export type { State } from './tools/inspect/questions.js';
-export type { ExecResult, FoundRecord, RecordError, RepoRecord } from './tools/record.js';
-export type { ScanOptions } from './tools/scan/locate.js';
-export { scan } from './tools/scan/scan.js';
+export { scan } from './tools/scan.js';
 export { type StatusOptions, status } from './tools/status.js';
 export { type SweepOptions, sweep } from './tools/sweep.js';
 export type { CloneOptions, Context, ContextOptions, ExecOptions, Stage };

@@ -27,9 +27,9 @@ const LOADABLE = {
 };
 
 function entryOf(command) {
-  if (command === 'helper-thread') return "import './tools/inspect/helper-thread.js';";
+  if (command === 'helper-thread') return "import './fleet/state/helper-thread.js';";
   if (command === 'ggman') return "import { runGgman } from './ggman/main.js'; runGgman();";
-  return `import { runTool } from './cli/command.js'; import { tool } from './cli/tools/${command}.js'; runTool(tool);`;
+  return `import { runTool } from './cli/command.js'; import { tool } from './cli/mains/${command}.js'; runTool(tool);`;
 }
 
 /** Gives esbuild's metafiles. */

@@ -4,7 +4,7 @@ import { fs, os, path } from 'zx';
 
 const SOURCE = `
   export { optionSections, usageOf } from './cli/arguments/help.js';
-  export { TOOLS } from './cli/tools/all.js';
+  export { TOOLS } from './cli/mains/all.js';
   export { allCommands } from './ggman/commands.js';
   export { overview } from './ggman/commands/help.js';
   export { FRONT } from './ggman/front.js';

@@ -1,8 +1,8 @@
+import { nameOf, type RepoRecord } from '../fleet/record.js';
 import { messageOf } from '../problem.js';
 import { commandLine, quote } from '../process/quote.js';
 import { type ExecOptions, folderOf, wordsOf } from '../tools/exec/exec.js';
 import { variablesOf } from '../tools/exec/variables.js';
-import { nameOf, type RepoRecord } from '../tools/record.js';
 import type { Session } from './session.js';
 
 /** The lines of a bash script: before, for each repository, and after. `folder` is quoted. */

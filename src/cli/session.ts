@@ -2,9 +2,9 @@
 
 import { type Context, createContext } from '../context/context.js';
 import { isFolder } from '../files/read.js';
+import { nameOf, type RepoRecord } from '../fleet/record.js';
 import type { Stage } from '../iter/pipe.js';
 import { codeOf, messageOf, type ProblemKind, problemOf, reasonOf } from '../problem.js';
-import { nameOf, type RepoRecord } from '../tools/record.js';
 import { redact } from '../url/login.js';
 import { assertArgumentsIntact, exit, hasTerminalInput } from './own-process.js';
 import { Output } from './terminal/output.js';

@@ -36,7 +36,7 @@ export interface ContextOptions {
 }
 
 export interface RunOptions extends ContextOptions {
-  /** Starts `tools/inspect/helper-thread` in a thread. Without it, the main thread reads every status. */
+  /** Starts `fleet/state/helper-thread` in a thread. Without it, the main thread reads every status. */
   helperScript?: string;
 }
 

@@ -1,14 +1,14 @@
 import type { Context } from '../context/context.js';
+import { describe, describeForMatching } from '../fleet/describe.js';
+import { locate } from '../fleet/locate.js';
+import type { FoundRecord } from '../fleet/record.js';
+import { expectingQuestions } from '../fleet/state/ask.js';
 import { compareBytes } from '../iter/byte-order.js';
 import { pipe, unchanged } from '../iter/pipe.js';
 import type { FilterOptions } from '../tools/filter/filter.js';
 import { foldersNamedBy, match } from '../tools/filter/match.js';
 import { rank } from '../tools/filter/rank.js';
 import { inState } from '../tools/filter/state.js';
-import { expectingQuestions } from '../tools/inspect/inspect.js';
-import type { FoundRecord } from '../tools/record.js';
-import { describe, describeForMatching } from '../tools/scan/describe.js';
-import { locate } from '../tools/scan/locate.js';
 
 /**
  * `gg-scan | gg-filter --sort`, which most commands start with. Records are sure to have more than their

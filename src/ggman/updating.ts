@@ -1,8 +1,8 @@
 // What fetch, pull and `status --fetch` share.
 import type { Options } from '../cli/arguments/declaration.js';
 import type { Session } from '../cli/session.js';
+import { type FoundRecord, nameOf } from '../fleet/record.js';
 import { drain, type Stage } from '../iter/pipe.js';
-import { type FoundRecord, nameOf } from '../tools/record.js';
 import { type UpdatedRecord, type UpdateOptions, update } from '../tools/update.js';
 
 export const UPDATE_OPTIONS: Options<'jobs'> = {

@@ -1,10 +1,10 @@
 import type { Context } from '../context/context.js';
+import { extended, failed, type RepoRecord } from '../fleet/record.js';
+import { canonicalOf, urlOf } from '../fleet/record-urls.js';
 import type { Stage } from '../iter/pipe.js';
 import { webPage } from '../url/browser.js';
 import { withoutSecrets } from '../url/login.js';
 import type { ParsedUrl } from '../url/parse.js';
-import { extended, failed, type RepoRecord } from './record.js';
-import { canonicalOf, urlOf } from './record-urls.js';
 
 export interface CanonOptions {
   /** A CANSPEC to use instead of the CANFILE. */

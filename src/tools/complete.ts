@@ -1,11 +1,11 @@
 import type { Context } from '../context/context.js';
 import { expandPath } from '../files/paths.js';
+import { described } from '../fleet/describe.js';
+import { failed, type RepoRecord, without } from '../fleet/record.js';
+import { recordAt, urlRecord } from '../fleet/record-for.js';
+import { noRepository } from '../fleet/repository-of.js';
 import type { Stage } from '../iter/pipe.js';
 import { withoutSecrets } from '../url/login.js';
-import { failed, type RepoRecord, without } from './record.js';
-import { recordAt, urlRecord } from './record-for.js';
-import { noRepository } from './repository-of.js';
-import { described } from './scan/describe.js';
 
 export interface CompleteOptions {
   /** The name under which errors are noted. */

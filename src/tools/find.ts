@@ -1,14 +1,14 @@
 import { join } from 'node:path';
 import type { Context } from '../context/context.js';
 import { isTaken } from '../files/read.js';
+import { type FoundRecord, nameOf } from '../fleet/record.js';
+import { repositoryOf } from '../fleet/repository-of.js';
 import { RefFiles } from '../git/disk/refs.js';
 import { Unproved } from '../git/disk/unproved.js';
 import type { Repository } from '../git/repository.js';
 import { HEADS } from '../git/status/tracking.js';
 import type { Stage } from '../iter/pipe.js';
 import { messageOf } from '../problem.js';
-import { type FoundRecord, nameOf } from './record.js';
-import { repositoryOf } from './repository-of.js';
 
 /** A repository for which the test fails is reported, and left out. */
 function keeping(

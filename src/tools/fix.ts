@@ -1,13 +1,13 @@
 import type { Context } from '../context/context.js';
+import { type ChangedRecord, eachConfig } from '../fleet/config-changes.js';
+import type { FoundRecord } from '../fleet/record.js';
+import { canonicalOf } from '../fleet/record-urls.js';
 import { assertEditable } from '../git/edit.js';
 import { mainRemote, type Repository, remotesOf } from '../git/repository.js';
 import type { Stage } from '../iter/pipe.js';
 import { DEFAULT_RULE } from '../url/canfile.js';
 import { withoutSecrets } from '../url/login.js';
 import { idOf, parseRemote } from '../url/parse.js';
-import { type ChangedRecord, eachConfig } from './each-config.js';
-import type { FoundRecord } from './record.js';
-import { canonicalOf } from './record-urls.js';
 
 export interface FixOptions {
   simulate: boolean;

@@ -1,7 +1,7 @@
 import type { Context } from '../context/context.js';
+import { extended, failed, type RepoRecord, without } from '../fleet/record.js';
+import { inspecting, statusOf } from '../fleet/state/ask.js';
 import type { Stage } from '../iter/pipe.js';
-import { inspecting, statusOf } from './inspect/inspect.js';
-import { extended, failed, type RepoRecord, without } from './record.js';
 
 export interface StatusOptions {
   /** Repositories at a time; 0 is no limit. Default: by the number of processors. */

@@ -3,12 +3,12 @@ import { resolve } from 'node:path';
 import type { Context } from '../context/context.js';
 import { child, isInside, pathBelow } from '../files/paths.js';
 import { UNFINISHED_PREFIX } from '../files/staging.js';
+import { breathing, startsOf } from '../fleet/locate.js';
+import { type FoundRecord, failed } from '../fleet/record.js';
 import { readConfig } from '../git/disk/config.js';
 import { enclosingLayout, layoutAt } from '../git/disk/layout.js';
 import { listFolder } from '../git/disk/walk.js';
 import { reasonOf } from '../problem.js';
-import { type FoundRecord, failed } from './record.js';
-import { breathing, startsOf } from './scan/locate.js';
 
 export interface SweepOptions {
   /** Default: the root. */

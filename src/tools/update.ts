@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Context } from '../context/context.js';
+import { type FoundRecord, failed } from '../fleet/record.js';
+import { repositoryOf } from '../fleet/repository-of.js';
+import { connectedUrls, LOOKAHEAD } from '../fleet/transfers.js';
 import { DEFAULT_TRANSFERS, TransferGate } from '../git/remote/gate.js';
 import { type TransferMode, TransferProblem } from '../git/remote/transport.js';
 import { type Repository, remotesOf } from '../git/repository.js';
 import { mapConcurrent } from '../iter/concurrent.js';
 import type { Stage } from '../iter/pipe.js';
-import { connectedUrls, LOOKAHEAD } from './network.js';
-import { type FoundRecord, failed } from './record.js';
-import { repositoryOf } from './repository-of.js';
 
 export interface UpdateOptions {
   action: 'fetch' | 'pull';

@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { createContext } from '../../src/context/context.js';
 import { Lifetime } from '../../src/context/lifetime.js';
 import { canon } from '../../src/tools/canon.js';
-import { scan } from '../../src/tools/scan/scan.js';
+import { scan } from '../../src/tools/scan.js';
 import { World } from '../support/world.js';
 
 it('makes each component once, on first use, from the parameters', () => {

@@ -2,9 +2,9 @@
 import { readFileSync } from 'node:fs';
 import type { Context } from '../../context/context.js';
 import { expandPath } from '../../files/paths.js';
+import type { State } from '../../fleet/state/questions.js';
 import { Problem, reasonOf } from '../../problem.js';
 import type { FilterOptions } from '../../tools/filter/filter.js';
-import type { State } from '../../tools/inspect/questions.js';
 import { listLines } from '../../url/list-file.js';
 import type { Options } from './declaration.js';
 import type { Arguments } from './parse.js';

@@ -1,13 +1,13 @@
 import { existsSync, fstatSync } from 'node:fs';
 import { from } from 'ix/asynciterable/asynciterablex';
 import { isFolder } from '../../files/read.js';
+import type { RepoRecord } from '../../fleet/record.js';
+import { recordAt } from '../../fleet/record-for.js';
 import { pipe } from '../../iter/pipe.js';
 import { Problem } from '../../problem.js';
 import { quote } from '../../process/quote.js';
 import { complete } from '../../tools/complete.js';
-import type { RepoRecord } from '../../tools/record.js';
-import { recordAt } from '../../tools/record-for.js';
-import { scan } from '../../tools/scan/scan.js';
+import { scan } from '../../tools/scan.js';
 import { parsePasted } from '../../url/browser.js';
 import { assertUsable } from '../../url/parse.js';
 import { hasTerminalInput } from '../own-process.js';

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
+import type { RepoRecord } from '../../fleet/record.js';
 import { streamToUtf8 } from '../../iter/encoding.js';
-import type { RepoRecord } from '../../tools/record.js';
 import { type Piece, Splitter } from './splitter.js';
 import { isText, whyNoRecord } from './validate.js';
 

@@ -1,6 +1,6 @@
+import { nameOf, type RepoRecord } from '../../fleet/record.js';
 import { TIMED_OUT } from '../../process/command.js';
 import { hasFailed } from '../../tools/exec/exec.js';
-import { nameOf, type RepoRecord } from '../../tools/record.js';
 import type { View } from '../records/write.js';
 import type { Output } from '../terminal/output.js';
 import { printable, printableOutput } from '../terminal/printable.js';

@@ -1,6 +1,7 @@
 // The views of one row a record.
+
+import { nameOf, type RepoRecord } from '../../fleet/record.js';
 import { batches } from '../../iter/batch.js';
-import { nameOf, type RepoRecord } from '../../tools/record.js';
 import type { View } from '../records/write.js';
 import { printable } from '../terminal/printable.js';
 import { type Cell, type Column, counted, paint, repositories, Table } from './table.js';

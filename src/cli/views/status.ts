@@ -1,5 +1,5 @@
+import { nameOf, type RepoRecord } from '../../fleet/record.js';
 import type { Status } from '../../git/status/types.js';
-import { nameOf, type RepoRecord } from '../../tools/record.js';
 import type { View } from '../records/write.js';
 import { tableView } from './lists.js';
 import { type Cell, type Column, repositories } from './table.js';

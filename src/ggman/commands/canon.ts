@@ -1,4 +1,4 @@
-import { canonicalOf } from '../../tools/record-urls.js';
+import { canonicalOf } from '../../fleet/record-urls.js';
 import { parsePasted } from '../../url/browser.js';
 import { withoutSecrets } from '../../url/login.js';
 import { type Command, defineCommand } from '../command.js';

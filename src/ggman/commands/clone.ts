@@ -1,11 +1,11 @@
 import { of } from 'ix/asynciterable/of';
 import { expandPath } from '../../files/paths.js';
 import { isTaken } from '../../files/read.js';
+import { urlRecord } from '../../fleet/record-for.js';
+import { canonicalOf, placeComponents } from '../../fleet/record-urls.js';
 import { drain, pipe } from '../../iter/pipe.js';
 import { Problem } from '../../problem.js';
 import { clone } from '../../tools/clone/clone.js';
-import { urlRecord } from '../../tools/record-for.js';
-import { canonicalOf, placeComponents } from '../../tools/record-urls.js';
 import { withoutSecrets } from '../../url/login.js';
 import { assertUsable, parseRemote, parseUrl } from '../../url/parse.js';
 import { type Command, defineCommand } from '../command.js';

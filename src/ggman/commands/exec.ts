@@ -3,9 +3,9 @@ import { printExecScript, type ScriptForm } from '../../cli/exec-script.js';
 import type { Session } from '../../cli/session.js';
 import type { Output } from '../../cli/terminal/output.js';
 import { printableOutput } from '../../cli/terminal/printable.js';
+import { type FoundRecord, nameOf, type RepoRecord } from '../../fleet/record.js';
 import { drain, pipe } from '../../iter/pipe.js';
 import { type ExecHooks, type ExecOptions, exec } from '../../tools/exec/exec.js';
-import { type FoundRecord, nameOf, type RepoRecord } from '../../tools/record.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
 import { select } from '../select.js';
 

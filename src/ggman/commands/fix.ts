@@ -1,6 +1,6 @@
+import { nameOf } from '../../fleet/record.js';
 import { drain, pipe } from '../../iter/pipe.js';
 import { fix } from '../../tools/fix.js';
-import { nameOf } from '../../tools/record.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
 import { select } from '../select.js';
 

@@ -1,9 +1,9 @@
 import { expandPath } from '../../files/paths.js';
 import { isFolder } from '../../files/read.js';
+import { described } from '../../fleet/describe.js';
+import { recordAt } from '../../fleet/record-for.js';
 import { Problem } from '../../problem.js';
 import { link } from '../../tools/link.js';
-import { recordAt } from '../../tools/record-for.js';
-import { described } from '../../tools/scan/describe.js';
 import { type Command, defineCommand } from '../command.js';
 
 export const command: Command = defineCommand({

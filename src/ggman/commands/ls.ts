@@ -3,10 +3,10 @@ import { take } from 'ix/asynciterable/operators/take';
 import { skipOptimiser } from '../../cli/own-process.js';
 import type { Session } from '../../cli/session.js';
 import { printableJson } from '../../cli/terminal/printable.js';
+import { type FoundRecord, nameOf } from '../../fleet/record.js';
 import { drain, pipe, unchanged } from '../../iter/pipe.js';
 import { commandLine } from '../../process/quote.js';
 import { canon } from '../../tools/canon.js';
-import { type FoundRecord, nameOf } from '../../tools/record.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
 import { select } from '../select.js';
 

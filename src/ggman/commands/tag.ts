@@ -1,7 +1,7 @@
 import type { Session } from '../../cli/session.js';
+import { type FoundRecord, nameOf } from '../../fleet/record.js';
 import { compareBytes } from '../../iter/byte-order.js';
 import { drain, pipe } from '../../iter/pipe.js';
-import { type FoundRecord, nameOf } from '../../tools/record.js';
 import { tag } from '../../tools/tag.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
 import { select } from '../select.js';

@@ -1,4 +1,4 @@
-import { placeComponents } from '../../tools/record-urls.js';
+import { placeComponents } from '../../fleet/record-urls.js';
 import { parsePasted } from '../../url/browser.js';
 import { type Command, defineCommand } from '../command.js';
 

@@ -7,11 +7,11 @@ import {
   spellingsOf,
 } from '../../cli/arguments/declaration.js';
 import { splitArguments } from '../../cli/arguments/split.js';
+import { TOOLS } from '../../cli/mains/all.js';
 import type { Session } from '../../cli/session.js';
-import { TOOLS } from '../../cli/tools/all.js';
 import type { Context } from '../../context/context.js';
 import { drain } from '../../iter/pipe.js';
-import { scan } from '../../tools/scan/scan.js';
+import { scan } from '../../tools/scan.js';
 import { COMMAND_NAMES, findCommand } from '../commands.js';
 import { FRONT, withForAsOption } from '../front.js';
 

@@ -1,14 +1,14 @@
 import type { Context } from '../../context/context.js';
 import { isInside } from '../../files/paths.js';
+import { described } from '../../fleet/describe.js';
+import { failed, type RepoRecord, without } from '../../fleet/record.js';
+import { recordAt } from '../../fleet/record-for.js';
+import { connectedUrls, LOOKAHEAD } from '../../fleet/transfers.js';
 import { DEFAULT_TRANSFERS, TransferGate } from '../../git/remote/gate.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
 import type { Stage } from '../../iter/pipe.js';
 import { problemOf } from '../../problem.js';
 import { withoutSecrets } from '../../url/login.js';
-import { connectedUrls, LOOKAHEAD } from '../network.js';
-import { failed, type RepoRecord, without } from '../record.js';
-import { recordAt } from '../record-for.js';
-import { described } from '../scan/describe.js';
 import { assertReplaceable, makeClone } from './make.js';
 import { type CloneOptions, type ClonePlan, isPresent, planClone, type SingleClone } from './plan.js';
 

@@ -3,11 +3,11 @@ import { basename, dirname, join } from 'node:path';
 import type { Context } from '../../context/context.js';
 import { isInside, withRealParent } from '../../files/paths.js';
 import { isEmptyFolder, isSymlink } from '../../files/read.js';
+import { borrowedStores, describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../../fleet/ties.js';
 import { layoutNamed } from '../../git/disk/layout.js';
 import type { TransferMode } from '../../git/remote/transport.js';
 import { remotesOf, TAG_KEY } from '../../git/repository.js';
 import { Problem } from '../../problem.js';
-import { borrowedStores, describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../dependents.js';
 import type { ClonePlan } from './plan.js';
 
 /** These make a folder a repository, so they arrive last. */

@@ -2,15 +2,15 @@ import { isAbsolute, join, resolve } from 'node:path';
 import type { Context } from '../../context/context.js';
 import { expandPath, isInside, realLocation } from '../../files/paths.js';
 import { isEmptyFolder, isTaken } from '../../files/read.js';
+import { assertVisible } from '../../fleet/hidden-places.js';
+import type { RepoRecord } from '../../fleet/record.js';
+import { canonicalOf, placeComponents, urlOf } from '../../fleet/record-urls.js';
 import { layoutNamed } from '../../git/disk/layout.js';
 import type { CloneRequest } from '../../git/remote/transport.js';
 import { remotesOf } from '../../git/repository.js';
 import { Problem } from '../../problem.js';
 import { withoutSecrets } from '../../url/login.js';
 import { assertUsable, idOf, type ParsedUrl, parseRemote } from '../../url/parse.js';
-import type { RepoRecord } from '../record.js';
-import { canonicalOf, placeComponents, urlOf } from '../record-urls.js';
-import { assertVisible } from '../visibility.js';
 
 export interface CloneOptions {
   /** At a time; 0 is no limit but that for each host. Default: 16. */

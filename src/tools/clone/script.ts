@@ -1,12 +1,12 @@
 import type { Context } from '../../context/context.js';
 import { isInside } from '../../files/paths.js';
+import { failed, type RepoRecord } from '../../fleet/record.js';
 import { cloneArguments } from '../../git/remote/with-git.js';
 import { TAG_KEY } from '../../git/repository.js';
 import type { Stage } from '../../iter/pipe.js';
 import { Problem } from '../../problem.js';
 import { commandLine } from '../../process/quote.js';
 import { withoutSecrets } from '../../url/login.js';
-import { failed, type RepoRecord } from '../record.js';
 import { type CloneOptions, type ClonePlan, identityOf, isPresent, planClone } from './plan.js';
 
 /** The shell commands that do what the plan says. */

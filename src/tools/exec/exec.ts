@@ -1,6 +1,8 @@
 import type { Context } from '../../context/context.js';
 import { expandPath } from '../../files/paths.js';
 import { isFolder, isTaken } from '../../files/read.js';
+import { failed, type RepoRecord, without } from '../../fleet/record.js';
+import { noRepository, pathOf } from '../../fleet/repository-of.js';
 import { unattendedEnvironment } from '../../git/unattended.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
 import type { Stage } from '../../iter/pipe.js';
@@ -15,8 +17,6 @@ import {
 import type { Wiring } from '../../process/direct.js';
 import { which } from '../../process/which.js';
 import { redact } from '../../url/login.js';
-import { failed, type RepoRecord, without } from '../record.js';
-import { noRepository, pathOf } from '../repository-of.js';
 import { variablesOf } from './variables.js';
 
 export interface ExecOptions {

@@ -1,6 +1,6 @@
+import { type RepoRecord, URL_FIELDS } from '../../fleet/record.js';
 import { allFields } from '../../iter/fields.js';
 import { redact, withoutSecrets } from '../../url/login.js';
-import { type RepoRecord, URL_FIELDS } from '../record.js';
 
 // The environment and the arguments share a limit of the system's.
 const LONGEST_VALUE = 4096;

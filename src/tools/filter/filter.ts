@@ -1,7 +1,7 @@
 import type { Context } from '../../context/context.js';
+import type { RepoRecord } from '../../fleet/record.js';
+import type { State } from '../../fleet/state/questions.js';
 import { pipe, type Stage, unchanged } from '../../iter/pipe.js';
-import type { State } from '../inspect/questions.js';
-import type { RepoRecord } from '../record.js';
 import { type MatchOptions, match } from './match.js';
 import { rank } from './rank.js';
 import { inState } from './state.js';

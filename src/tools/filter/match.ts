@@ -1,12 +1,12 @@
 import type { Context } from '../../context/context.js';
 import { isInside } from '../../files/paths.js';
+import { startsOf } from '../../fleet/locate.js';
+import { extended, type RepoRecord } from '../../fleet/record.js';
+import { recordAt } from '../../fleet/record-for.js';
 import { enclosingLayout } from '../../git/disk/layout.js';
 import type { Stage } from '../../iter/pipe.js';
 import { parseRemote, pathParts } from '../../url/parse.js';
 import { compilePattern } from '../../url/pattern.js';
-import { extended, type RepoRecord } from '../record.js';
-import { recordAt } from '../record-for.js';
-import { startsOf } from '../scan/locate.js';
 
 export interface MatchOptions {
   /** Patterns and paths are ORed. With neither given, all records match; with an empty list, none. */

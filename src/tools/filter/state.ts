@@ -1,9 +1,9 @@
 import type { Context } from '../../context/context.js';
+import { nameOf, type RepoRecord } from '../../fleet/record.js';
+import { inspecting, isInStates } from '../../fleet/state/ask.js';
+import type { State } from '../../fleet/state/questions.js';
 import { type Stage, unchanged } from '../../iter/pipe.js';
 import { messageOf } from '../../problem.js';
-import { inspecting, isInStates } from '../inspect/inspect.js';
-import type { State } from '../inspect/questions.js';
-import { nameOf, type RepoRecord } from '../record.js';
 
 /** Keeps the repositories that are in all the states. A `status` in the record may be old, so each is read. */
 export function inState<T extends RepoRecord>(context: Context, states: readonly State[] = []): Stage<T> {

@@ -3,6 +3,7 @@ import { isAbsolute, join, resolve } from 'node:path';
 import type { Context } from '../../context/context.js';
 import { isInside } from '../../files/paths.js';
 import { isFolder, readText } from '../../files/read.js';
+import { describeTie, layoutsWithin, type Tie, tiesInto } from '../../fleet/ties.js';
 import { alternates } from '../../git/disk/borrowing.js';
 import { parseConfig } from '../../git/disk/config-syntax.js';
 import type { Layout } from '../../git/disk/layout.js';
@@ -10,7 +11,6 @@ import { needsGit } from '../../git/git.js';
 import { type Repository, remotesOf } from '../../git/repository.js';
 import { Problem } from '../../problem.js';
 import { parseRemote } from '../../url/parse.js';
-import { describeTie, layoutsWithin, type Tie, tiesInto } from '../dependents.js';
 
 const isRelative = (path: string): boolean => !isAbsolute(path) && !/^(?:~|file:)/.test(path);
 

@@ -2,6 +2,7 @@
 import { join, relative } from 'node:path';
 import type { Context } from '../../context/context.js';
 import { isFolder, isSymlink, isTaken, readEntries } from '../../files/read.js';
+import { describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../../fleet/ties.js';
 import { submoduleGitDirs } from '../../git/disk/borrowing.js';
 import { type Layout, layoutAt } from '../../git/disk/layout.js';
 import { type Git, linesOf, needsGit } from '../../git/git.js';
@@ -10,7 +11,6 @@ import { STATUS_ARGS, StatusFromGit } from '../../git/status/from-git.js';
 import { StatusReader } from '../../git/status/reader.js';
 import type { Status } from '../../git/status/types.js';
 import { messageOf } from '../../problem.js';
-import { describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../dependents.js';
 
 export interface Losses {
   /** Work that exists nowhere else, what depends on the clone, and what could not be checked. */

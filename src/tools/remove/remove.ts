@@ -4,10 +4,10 @@ import type { Context } from '../../context/context.js';
 import { isInside } from '../../files/paths.js';
 import { isSymlink } from '../../files/read.js';
 import { removeEmptyFolders } from '../../files/staging.js';
+import type { FoundRecord } from '../../fleet/record.js';
+import { noRepository } from '../../fleet/repository-of.js';
 import { type Layout, layoutAt } from '../../git/disk/layout.js';
 import { Problem } from '../../problem.js';
-import type { FoundRecord } from '../record.js';
-import { noRepository } from '../repository-of.js';
 import { type Losses, lossesOf } from './losses.js';
 
 export interface Removal extends Losses {

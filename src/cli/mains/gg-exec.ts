@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
 import { tap } from 'ix/asynciterable/operators/tap';
+import type { RepoRecord } from '../../fleet/record.js';
 import { pipe } from '../../iter/pipe.js';
 import type { Environment } from '../../process/command.js';
 import { hasTerminal } from '../../process/terminal.js';
 import { type ExecHooks, type ExecOptions, exec, hasFailed } from '../../tools/exec/exec.js';
-import type { RepoRecord } from '../../tools/record.js';
 import { defineTool, type Tool } from '../command.js';
 import { exactForm, printExecScript } from '../exec-script.js';
 import { inputRecords } from '../records/input.js';

@@ -5,8 +5,8 @@ import { expandPath } from '../files/paths.js';
 import { layoutNamed } from '../git/disk/layout.js';
 import { parsePasted } from '../url/browser.js';
 import { idOf } from '../url/parse.js';
+import { foundAtOf, foundRecord } from './locate.js';
 import type { FoundRecord, RepoRecord } from './record.js';
-import { foundAtOf, foundRecord } from './scan/locate.js';
 
 /** A record for a URL that the user gave. Its login stays for now, because a clone needs it. */
 export function urlRecord(text: string): RepoRecord {

@@ -7,7 +7,7 @@ import { type Layout, layoutAt } from '../git/disk/layout.js';
 import { walk } from '../git/disk/walk.js';
 import { readOwnConfig, remotesOf } from '../git/repository.js';
 import { parseRemote } from '../url/parse.js';
-import { locate } from './scan/locate.js';
+import { locate } from './locate.js';
 
 export interface Tie {
   /** The repository that depends on something. */

@@ -1,11 +1,11 @@
-import type { Context } from '../../context/context.js';
-import { expandPath, isInside, pathBelow, realLocation, withRealParent } from '../../files/paths.js';
-import { isFolder, isTaken, realPath } from '../../files/read.js';
-import type { Layout } from '../../git/disk/layout.js';
-import { walk } from '../../git/disk/walk.js';
-import { Problem } from '../../problem.js';
-import { compileGlob } from '../../url/glob.js';
-import type { FoundRecord } from '../record.js';
+import type { Context } from '../context/context.js';
+import { expandPath, isInside, pathBelow, realLocation, withRealParent } from '../files/paths.js';
+import { isFolder, isTaken, realPath } from '../files/read.js';
+import type { Layout } from '../git/disk/layout.js';
+import { walk } from '../git/disk/walk.js';
+import { Problem } from '../problem.js';
+import { compileGlob } from '../url/glob.js';
+import type { FoundRecord } from './record.js';
 
 export interface ScanOptions {
   /** Default: the root. */

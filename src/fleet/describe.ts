@@ -1,5 +1,5 @@
-import type { Context } from '../../context/context.js';
-import { layoutAt } from '../../git/disk/layout.js';
+import type { Context } from '../context/context.js';
+import { layoutAt } from '../git/disk/layout.js';
 import {
   mainRemote,
   type Repository,
@@ -7,12 +7,12 @@ import {
   remotesOf,
   tagsOf,
   usualConfig,
-} from '../../git/repository.js';
-import type { Stage } from '../../iter/pipe.js';
-import { withoutSecrets } from '../../url/login.js';
-import { idOf, parseRemote } from '../../url/parse.js';
-import { extended, type FoundRecord, failed, type RepoRecord } from '../record.js';
-import { repositoryOf } from '../repository-of.js';
+} from '../git/repository.js';
+import type { Stage } from '../iter/pipe.js';
+import { withoutSecrets } from '../url/login.js';
+import { idOf, parseRemote } from '../url/parse.js';
+import { extended, type FoundRecord, failed, type RepoRecord } from './record.js';
+import { repositoryOf } from './repository-of.js';
 
 function shown(remotes: ReadonlyMap<string, string>): Record<string, string> {
   return Object.fromEntries([...remotes].map(([name, url]) => [name, withoutSecrets(url)]));

@@ -1,5 +1,5 @@
 import { pipe, unchanged } from '../../iter/pipe.js';
-import { scan } from '../../tools/scan/scan.js';
+import { scan } from '../../tools/scan.js';
 import { defineTool, type Tool } from '../command.js';
 import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../records/write.js';
 
