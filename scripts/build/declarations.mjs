@@ -27,7 +27,7 @@ export async function loadDeclarations() {
       outfile,
     );
     const tools = await Promise.all(Object.values(TOOLS).map(async (load) => (await load()).tool));
-    const listing = await overview();
+    const listing = overview(await allCommands());
     return [FRONT, ...(await allCommands()), ...tools].map((declaration) => ({
       ...declaration,
       usage: usageOf(declaration),

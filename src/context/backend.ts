@@ -1,5 +1,8 @@
+import type { Layout } from '../git/disk/layout.js';
 import { type ConfigEditor, editorWithGit } from '../git/edit.js';
+import type { Git } from '../git/git.js';
 import { prove } from '../git/proof/proof.js';
+import type { Surroundings } from '../git/proof/settings.js';
 import type { Transport } from '../git/remote/transport.js';
 import { transportWithGit } from '../git/remote/with-git.js';
 import type { Repository } from '../git/repository.js';
@@ -9,7 +12,8 @@ import type { StatusSource } from '../git/status/types.js';
 import { editorWithoutGit } from '../git/without-git/edit.js';
 import { statusWithoutGit } from '../git/without-git/status.js';
 import { transportWithoutGit } from '../git/without-git/transport.js';
-import type { Components } from './context.js';
+import type { Environment } from '../process/command.js';
+import type { Processes } from '../process/processes.js';
 
 /** What goes beyond reading HEAD and the config: done by git, or by isomorphic-git where git is missing. */
 export interface Backend {
@@ -20,7 +24,16 @@ export interface Backend {
   stateOf: (repository: Repository) => StatusReader;
 }
 
-export function chooseBackend(run: Components): Backend {
+interface Parts {
+  git: Git;
+  surroundings: Surroundings;
+  env: Environment;
+  cwd: string;
+  open: (layout: Layout) => Promise<Repository>;
+  processes: Promise<Processes>;
+}
+
+export function chooseBackend(run: Parts): Backend {
   const { git, surroundings, env } = run;
   const source = git.program
     ? new StatusFromGit(git)

@@ -1,7 +1,10 @@
 import type { Command } from './command.js';
+import { ALIASES, COMMAND_NAMES, OWN_NAMES } from './names.js';
 
-/** In the order of the help. Only the command that runs is loaded. */
-const COMMANDS: Readonly<Record<string, () => Promise<{ command: Command }>>> = {
+type OwnName = (typeof OWN_NAMES)[number];
+
+/** Only the command that runs is loaded. */
+const COMMANDS: Readonly<Record<OwnName, () => Promise<{ command: Command }>>> = {
   ls: () => import('./commands/ls.js'),
   status: () => import('./commands/status.js'),
   'find-branch': () => import('./commands/find-branch.js'),
@@ -24,30 +27,20 @@ const COMMANDS: Readonly<Record<string, () => Promise<{ command: Command }>>> = 
   env: () => import('./commands/env.js'),
   shellrc: () => import('./commands/shellrc.js'),
   completion: () => import('./commands/completion.js'),
-  help: () => import('./commands/help.js'),
+  help: async () => ({
+    command: (await import('./commands/help.js')).helpCommand({ findCommand, allCommands }),
+  }),
   version: () => import('./commands/version.js'),
   license: () => import('./commands/license.js'),
 };
-
-export const ALIASES: Readonly<Record<string, readonly string[]>> = {
-  lsr: ['ls', '--remote'],
-  url: ['web', '--url'],
-  git: ['exec', 'git'],
-  show: ['exec', 'git', '-c', 'core.pager=', 'show', 'HEAD'],
-  require: ['clone', '--force'],
-  root: ['env', '--raw', 'GGROOT'],
-};
-
-export const COMMAND_NAMES = [...Object.keys(COMMANDS), ...Object.keys(ALIASES)];
 
 /** The command for a name or an alias, and the arguments that the alias stands for. */
 export async function findCommand(name: string): Promise<{ command: Command; preset: string[] } | undefined> {
   if (!COMMAND_NAMES.includes(name)) return undefined;
   const [target = name, ...preset] = ALIASES[name] ?? [];
-  const loaded = await COMMANDS[target]?.();
-  return loaded && { command: loaded.command, preset };
+  return { command: (await COMMANDS[target as OwnName]()).command, preset };
 }
 
 export async function allCommands(): Promise<Command[]> {
-  return (await Promise.all(Object.values(COMMANDS).map((load) => load()))).map(({ command }) => command);
+  return (await Promise.all(OWN_NAMES.map((name) => COMMANDS[name]()))).map(({ command }) => command);
 }

@@ -5,7 +5,7 @@ import { splitArguments } from '../cli/arguments/split.js';
 import { didYouMean } from '../cli/arguments/suggest.js';
 import type { Problem } from '../problem.js';
 import { FILTERS_AFTER_COMMAND, FILTERS_BEFORE_COMMAND } from './command.js';
-import { COMMAND_NAMES } from './commands.js';
+import { COMMAND_NAMES } from './names.js';
 
 export const FRONT: Declaration = {
   name: 'ggman',

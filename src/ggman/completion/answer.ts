@@ -12,13 +12,10 @@ import type { Session } from '../../cli/session.js';
 import type { Context } from '../../context/context.js';
 import { drain } from '../../iter/pipe.js';
 import { scan } from '../../tools/scan.js';
-import { COMMAND_NAMES, findCommand } from '../commands.js';
+import { findCommand } from '../commands.js';
 import { FRONT, withForAsOption } from '../front.js';
-
-/** The shell functions whose first argument is a pattern. `gg` is left out: it may be another program. */
-const FUNCTIONS = ['ggcd', 'ggcode', 'ggcursor', 'ggshow', 'ggdo'];
-
-export const COMPLETED_NAMES = ['ggman', ...Object.keys(TOOLS), ...FUNCTIONS];
+import { COMMAND_NAMES } from '../names.js';
+import { FUNCTIONS } from './names.js';
 
 /** What may come after `before`; undefined stands for file names. */
 function offerOf(declaration: Declaration, before: readonly string[], current: string): Offer | undefined {

@@ -1,6 +1,6 @@
 // Each shell passes the words up to the cursor to `ggman __complete`, and shows the lines that come back.
 // Exit code 1 asks for the shell's own completion of file names.
-import { COMPLETED_NAMES } from './answer.js';
+import { COMPLETED_NAMES } from './names.js';
 
 const NAMES = COMPLETED_NAMES.join(' ');
 
