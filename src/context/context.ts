@@ -72,6 +72,9 @@ export interface Context extends Components {
   dispose: () => Promise<void>;
 }
 
+/** The members that a helper uses, so that its signature tells what it touches. */
+export type Needs<Name extends keyof Components> = Pick<Components, Name>;
+
 /** Each costs some 25 MB, and a run over 10,000 clones is to stay under 150 MB. */
 const MOST_HELPERS = 1;
 const SILENT: Report = { warn() {}, fail() {} };

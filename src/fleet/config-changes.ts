@@ -1,4 +1,4 @@
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import type { Repository } from '../git/repository.js';
 import type { Stage } from '../iter/pipe.js';
 import { problemOf } from '../problem.js';
@@ -13,7 +13,7 @@ export type ChangedRecord = FoundRecord & { changes: string[] };
  * share their config, so `change` sees only the first of them. It notes each change as it makes it.
  */
 export function eachConfig(
-  context: Context,
+  context: Needs<'cwd' | 'open'>,
   tool: string,
   change: (repository: Repository, note: (line: string) => void) => Promise<void>,
 ): Stage<FoundRecord, ChangedRecord> {

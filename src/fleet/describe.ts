@@ -1,4 +1,4 @@
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { layoutAt } from '../git/disk/layout.js';
 import {
   mainRemote,
@@ -36,7 +36,7 @@ function fieldsOf(repository: Pick<Repository, 'branch' | 'config' | 'kind'>): R
 }
 
 /** A repository whose HEAD cannot be read may still tell its remotes, by which patterns find it. */
-function salvagedFields({ home }: Context, path: string): RepoRecord {
+function salvagedFields({ home }: Needs<'home'>, path: string): RepoRecord {
   try {
     const layout = layoutAt(path);
     if (layout) return fieldsOf({ kind: layout.kind, branch: null, config: readOwnConfig(layout, home) });
@@ -47,7 +47,7 @@ function salvagedFields({ home }: Context, path: string): RepoRecord {
 }
 
 export async function described(
-  context: Context,
+  context: Needs<'cwd' | 'home' | 'open'>,
   record: FoundRecord,
   tool = 'gg-scan',
 ): Promise<FoundRecord> {
@@ -59,7 +59,7 @@ export async function described(
 }
 
 /** Only what patterns and tags need, which in a usual clone is one file to read. */
-export function describeForMatching(context: Context): Stage<FoundRecord> {
+export function describeForMatching(context: Needs<'cwd' | 'home' | 'open'>): Stage<FoundRecord> {
   return async function* (records) {
     for await (const record of records) {
       const config = record.kind === 'clone' ? usualConfig(record.path, context.home) : undefined;
@@ -71,7 +71,7 @@ export function describeForMatching(context: Context): Stage<FoundRecord> {
 }
 
 /** The second half of a scan: branch, remotes and tags. */
-export function describe(context: Context): Stage<FoundRecord> {
+export function describe(context: Needs<'cwd' | 'home' | 'open'>): Stage<FoundRecord> {
   return async function* (records) {
     for await (const record of records) yield await described(context, record);
   };

@@ -1,4 +1,4 @@
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { expandPath, isInside, pathBelow, realLocation, withRealParent } from '../files/paths.js';
 import { isFolder, isTaken, realPath } from '../files/read.js';
 import type { Layout } from '../git/disk/layout.js';
@@ -27,13 +27,16 @@ export interface Start {
 const BREATH_MS = 50;
 
 /** The path under the real root where it lies under the root, however the root was spelt. */
-export function foundAtOf({ root, realRoot }: Context, path: string): string {
+export function foundAtOf({ root, realRoot }: Needs<'root' | 'realRoot'>, path: string): string {
   if (isInside(path, root)) return realRoot + path.slice(root.length);
   return realLocation(path) === realRoot ? realRoot : isInside(path, realRoot) ? path : withRealParent(path);
 }
 
 /** Where to start in each folder. A missing root is empty; any other missing folder is an error. */
-export function startsOf(context: Context, dirs: readonly string[] = []): Start[] {
+export function startsOf(
+  context: Needs<'cwd' | 'home' | 'root' | 'realRoot'>,
+  dirs: readonly string[] = [],
+): Start[] {
   const { realRoot } = context;
   if (dirs.length === 0) return isTaken(realRoot) ? [{ real: realRoot, foundAt: realRoot }] : [];
   return dirs.flatMap((dir) => {
@@ -45,13 +48,17 @@ export function startsOf(context: Context, dirs: readonly string[] = []): Start[
   });
 }
 
-export function foundRecord({ realRoot }: Context, { path, kind }: Layout, foundAt: string): FoundRecord {
+export function foundRecord(
+  { realRoot }: Needs<'realRoot'>,
+  { path, kind }: Layout,
+  foundAt: string,
+): FoundRecord {
   const rel = pathBelow(foundAt, realRoot) ?? pathBelow(path, realRoot);
   return foundAt === path ? { path, rel, kind } : { path, rel, link: foundAt, kind };
 }
 
 /** Makes a function that gives the event loop a turn when one is due, and else gives nothing to await. */
-export function breathing({ signal }: Context): () => Promise<void> | undefined {
+export function breathing({ signal }: Needs<'signal'>): () => Promise<void> | undefined {
   let lastBreath = Date.now();
   return () => {
     if (Date.now() - lastBreath < BREATH_MS) return undefined;
@@ -64,7 +71,7 @@ export function breathing({ signal }: Context): () => Promise<void> | undefined 
 
 /** The first half of a scan: where the repositories are, without a look inside any. */
 export async function* locate(
-  context: Context,
+  context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'root' | 'realRoot'>,
   options: ScanOptions = {},
 ): AsyncGenerator<FoundRecord, void> {
   const excluded = (options.exclude ?? []).map((glob) =>

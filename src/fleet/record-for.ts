@@ -1,6 +1,6 @@
 // Records for what a person names: a path or a URL.
 
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { expandPath } from '../files/paths.js';
 import { layoutNamed } from '../git/disk/layout.js';
 import { parsePasted } from '../url/browser.js';
@@ -15,7 +15,10 @@ export function urlRecord(text: string): RepoRecord {
 }
 
 /** The record of the repository at a path, if there is one. */
-export function recordAt(context: Context, text: string): FoundRecord | undefined {
+export function recordAt(
+  context: Needs<'cwd' | 'home' | 'root' | 'realRoot'>,
+  text: string,
+): FoundRecord | undefined {
   const path = expandPath(text, context).replace(/[/\\]\.git$/, '');
   const layout = text === '' ? undefined : layoutNamed(path);
   return layout && foundRecord(context, layout, foundAtOf(context, path));

@@ -1,6 +1,6 @@
 // What a record's URL says about its canonical form and its place.
 
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { Problem } from '../problem.js';
 import { canonicalUrl } from '../url/canfile.js';
 import { applyCanspec } from '../url/canspec.js';
@@ -16,7 +16,7 @@ export function urlOf({ url, path }: RepoRecord): ParsedUrl | undefined {
 }
 
 /** The canonical URL, login and all. */
-export function canonicalOf(context: Context, url: ParsedUrl, spec?: string): string {
+export function canonicalOf(context: Needs<'canfile'>, url: ParsedUrl, spec?: string): string {
   if (url.kind !== 'hosted') return url.text;
   assertUsable(url);
   return spec === undefined ? canonicalUrl(url, context.canfile) : applyCanspec(url, spec);

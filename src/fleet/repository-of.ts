@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { isGarbled, isTaken } from '../files/read.js';
 import { type Layout, layoutNamed, plainClone } from '../git/disk/layout.js';
 import type { Repository } from '../git/repository.js';
@@ -24,12 +24,12 @@ export function noRepository(path: string): Problem {
     : new Problem('missing', 'no such folder; check the path, or scan again');
 }
 
-export function pathOf(context: Context, { path }: RepoRecord): string {
+export function pathOf(context: Needs<'cwd'>, { path }: RepoRecord): string {
   if (!path) throw new Problem('missing', 'the record has no path; gg-clone gives it one');
   return resolve(context.cwd, path);
 }
 
-function layoutOf(context: Context, record: RepoRecord): Layout {
+function layoutOf(context: Needs<'cwd'>, record: RepoRecord): Layout {
   const path = pathOf(context, record);
   const layout = plainClone(path) ?? layoutNamed(path);
   if (!layout) throw noRepository(path);
@@ -37,6 +37,6 @@ function layoutOf(context: Context, record: RepoRecord): Layout {
 }
 
 /** The repository as it is now. A record may be old, and has no secrets, so nothing acts on its word. */
-export async function repositoryOf(context: Context, record: RepoRecord): Promise<Repository> {
+export async function repositoryOf(context: Needs<'cwd' | 'open'>, record: RepoRecord): Promise<Repository> {
   return context.open(layoutOf(context, record));
 }

@@ -1,6 +1,7 @@
 // The repositories that would break if a folder went away.
 import { resolve } from 'node:path';
-import { type Context, createContext } from '../context/context.js';
+import type { Needs } from '../context/context.js';
+import { createContext } from '../context/context.js';
 import { expandPath, isInside, realLocation } from '../files/paths.js';
 import { alternates, linkedWorktrees, submoduleGitDirs } from '../git/disk/borrowing.js';
 import { type Layout, layoutAt } from '../git/disk/layout.js';
@@ -42,7 +43,12 @@ function tiesOf(layout: Layout, home: string): Tie[] {
 }
 
 /** What the repositories under the root depend on outside themselves. */
-export async function tiesUnderRoot({ env, cwd, signal, home }: Context): Promise<Tie[]> {
+export async function tiesUnderRoot({
+  env,
+  cwd,
+  signal,
+  home,
+}: Needs<'env' | 'cwd' | 'home' | 'signal'>): Promise<Tie[]> {
   const ties: Tie[] = [];
   // The command's own scan has warned of all there is, so this one has a silent context.
   for await (const { path } of locate(createContext({ env, cwd, signal }))) {

@@ -1,4 +1,4 @@
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { Config } from '../git/disk/config.js';
 import { effectiveUrl } from '../git/remote/transport.js';
 
@@ -7,7 +7,7 @@ export const LOOKAHEAD = 1024;
 
 /** The URLs that git will connect to for these. */
 export function connectedUrls(
-  { surroundings }: Context,
+  { surroundings }: Needs<'surroundings'>,
   urls: Iterable<string>,
   own = new Config(),
 ): string[] {

@@ -1,4 +1,4 @@
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { pathBelow } from '../files/paths.js';
 import { enclosingLayout, type Layout } from '../git/disk/layout.js';
 import { Problem } from '../problem.js';
@@ -10,11 +10,11 @@ export interface Current {
 }
 
 /** The repository around the current folder. */
-export function currentRepository({ cwd, boundaries }: Context): Current | undefined {
+export function currentRepository({ cwd, boundaries }: Needs<'cwd' | 'boundaries'>): Current | undefined {
   const layout = enclosingLayout(cwd, boundaries);
   return layout && { layout, below: pathBelow(cwd, layout.path) ?? '.' };
 }
 
-export function notInRepository({ cwd }: Context): Problem {
+export function notInRepository({ cwd }: Needs<'cwd'>): Problem {
   return new Problem('missing', `${cwd} is not inside a repository; change into one first`);
 }

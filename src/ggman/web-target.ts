@@ -1,4 +1,4 @@
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { pathBelow } from '../files/paths.js';
 import { mainRemote, remotesOf } from '../git/repository.js';
 import { Problem } from '../problem.js';
@@ -18,7 +18,7 @@ export interface WebTarget {
 
 /** The repository around the current folder or, where it `mayPretend`, one that would belong in that folder. */
 export async function webTarget(
-  context: Context,
+  context: Needs<'cwd' | 'realRoot' | 'boundaries' | 'backend' | 'open'>,
   remote: string | undefined,
   mayPretend: boolean,
 ): Promise<WebTarget> {

@@ -1,4 +1,4 @@
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { extended, failed, type RepoRecord } from '../fleet/record.js';
 import { canonicalOf, urlOf } from '../fleet/record-urls.js';
 import type { Stage } from '../iter/pipe.js';
@@ -12,7 +12,10 @@ export interface CanonOptions {
 }
 
 /** Adds `canonical`, `where` and `web`. */
-export function canon<T extends RepoRecord>(context: Context, { spec }: CanonOptions = {}): Stage<T> {
+export function canon<T extends RepoRecord>(
+  context: Needs<'places' | 'canfile'>,
+  { spec }: CanonOptions = {},
+): Stage<T> {
   const unknown = { canonical: null, where: null, web: null };
 
   function fieldsOf(url: ParsedUrl | undefined): RepoRecord {

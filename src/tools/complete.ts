@@ -1,4 +1,4 @@
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { expandPath } from '../files/paths.js';
 import { described } from '../fleet/describe.js';
 import { failed, type RepoRecord, without } from '../fleet/record.js';
@@ -16,7 +16,7 @@ export interface CompleteOptions {
 
 /** Makes whole records of paths, URLs, and records that have no `url`. */
 export function complete(
-  context: Context,
+  context: Needs<'cwd' | 'home' | 'root' | 'realRoot' | 'open'>,
   { tool, takesUrls }: CompleteOptions,
 ): Stage<RepoRecord | string, RepoRecord> {
   async function fromDisk(given: RepoRecord, text: string): Promise<RepoRecord> {

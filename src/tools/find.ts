@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { isTaken } from '../files/read.js';
 import { type FoundRecord, nameOf } from '../fleet/record.js';
 import { repositoryOf } from '../fleet/repository-of.js';
@@ -12,7 +12,7 @@ import { messageOf } from '../problem.js';
 
 /** A repository for which the test fails is reported, and left out. */
 function keeping(
-  context: Context,
+  context: Needs<'report'>,
   test: (record: FoundRecord) => boolean | Promise<boolean>,
 ): Stage<FoundRecord> {
   return async function* (records) {
@@ -28,7 +28,7 @@ function keeping(
   };
 }
 
-async function hasRef(context: Context, repository: Repository, ref: string): Promise<boolean> {
+async function hasRef(context: Needs<'backend'>, repository: Repository, ref: string): Promise<boolean> {
   try {
     if (!repository.config.mayHave('extensions.refstorage'))
       return new RefFiles(repository.commonDir).under('refs/heads').has(ref);
@@ -39,13 +39,16 @@ async function hasRef(context: Context, repository: Repository, ref: string): Pr
 }
 
 /** Keeps the repositories that have this local branch. */
-export function withBranch(context: Context, name: string): Stage<FoundRecord> {
+export function withBranch(
+  context: Needs<'cwd' | 'report' | 'backend' | 'open'>,
+  name: string,
+): Stage<FoundRecord> {
   return keeping(context, async (record) =>
     hasRef(context, await repositoryOf(context, record), HEADS + name),
   );
 }
 
 /** Keeps the repositories that have a file or folder at this relative path. */
-export function withFile(context: Context, file: string): Stage<FoundRecord> {
+export function withFile(context: Needs<'report'>, file: string): Stage<FoundRecord> {
   return keeping(context, ({ path }) => isTaken(join(path, file)));
 }

@@ -1,4 +1,4 @@
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { type ChangedRecord, eachConfig } from '../fleet/config-changes.js';
 import type { FoundRecord } from '../fleet/record.js';
 import { canonicalOf } from '../fleet/record-urls.js';
@@ -38,7 +38,7 @@ function unusedRemotes(repository: Repository): string[] {
 
 /** Sets every remote to its canonical URL. */
 export function fix(
-  context: Context,
+  context: Needs<'cwd' | 'report' | 'canfile' | 'backend' | 'open'>,
   { simulate, pruneRemotes }: FixOptions,
 ): Stage<FoundRecord, ChangedRecord> {
   return eachConfig(context, 'fix', async (repository, note) => {

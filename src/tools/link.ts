@@ -1,6 +1,6 @@
 import { symlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { isTaken, realPath } from '../files/read.js';
 import { assertVisible } from '../fleet/hidden-places.js';
 import type { FoundRecord } from '../fleet/record.js';
@@ -8,7 +8,10 @@ import { placeComponents, urlOf } from '../fleet/record-urls.js';
 import { Problem } from '../problem.js';
 
 /** Makes an absolute symlink to a repository at its place, and gives that place. */
-export async function link(context: Context, record: FoundRecord): Promise<string> {
+export async function link(
+  context: Needs<'root' | 'places' | 'staging'>,
+  record: FoundRecord,
+): Promise<string> {
   const url = urlOf(record);
   if (url?.kind !== 'hosted') {
     throw new Problem(

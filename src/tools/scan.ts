@@ -1,10 +1,13 @@
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { describe } from '../fleet/describe.js';
 import { locate, type ScanOptions } from '../fleet/locate.js';
 import type { FoundRecord } from '../fleet/record.js';
 import { pipe } from '../iter/pipe.js';
 
 /** The repositories under the root or the given folders: depth first, names in byte order. */
-export function scan(context: Context, options: ScanOptions = {}): AsyncIterable<FoundRecord> {
+export function scan(
+  context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'root' | 'realRoot' | 'open'>,
+  options: ScanOptions = {},
+): AsyncIterable<FoundRecord> {
   return pipe(locate(context, options), describe(context));
 }

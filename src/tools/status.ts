@@ -1,4 +1,4 @@
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { extended, failed, type RepoRecord, without } from '../fleet/record.js';
 import { inspecting, statusOf } from '../fleet/state/ask.js';
 import type { Stage } from '../iter/pipe.js';
@@ -9,7 +9,10 @@ export interface StatusOptions {
 }
 
 /** Adds `status`. */
-export function status<T extends RepoRecord>(context: Context, options: StatusOptions = {}): Stage<T> {
+export function status<T extends RepoRecord>(
+  context: Needs<'cwd' | 'signal' | 'backend' | 'helpers' | 'open'>,
+  options: StatusOptions = {},
+): Stage<T> {
   async function withStatus(record: T): Promise<T> {
     try {
       return extended(record, { status: await statusOf(context, record) });

@@ -1,6 +1,6 @@
 import { rmdirSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { child, isInside, pathBelow } from '../files/paths.js';
 import { UNFINISHED_PREFIX } from '../files/staging.js';
 import { breathing, startsOf } from '../fleet/locate.js';
@@ -25,7 +25,7 @@ function submoduleFolders(top: string): string[] {
 
 /** The folders that hold nothing but such folders, children first. */
 export async function* sweep(
-  context: Context,
+  context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'root' | 'realRoot' | 'boundaries'>,
   options: SweepOptions = {},
 ): AsyncGenerator<FoundRecord, void> {
   const { realRoot, report } = context;

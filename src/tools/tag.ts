@@ -1,4 +1,4 @@
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { type ChangedRecord, eachConfig } from '../fleet/config-changes.js';
 import type { FoundRecord } from '../fleet/record.js';
 import { assertEditable } from '../git/edit.js';
@@ -7,7 +7,7 @@ import type { Stage } from '../iter/pipe.js';
 
 /** Adds a tag to each repository's own config, or removes it. Doing so twice changes nothing. */
 export function tag(
-  context: Context,
+  context: Needs<'cwd' | 'backend' | 'open'>,
   action: 'add' | 'remove',
   name: string,
 ): Stage<FoundRecord, ChangedRecord> {

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Context } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { type FoundRecord, failed } from '../fleet/record.js';
 import { repositoryOf } from '../fleet/repository-of.js';
 import { connectedUrls, LOOKAHEAD } from '../fleet/transfers.js';
@@ -33,7 +33,10 @@ function whyNotPullable({ kind, branch, config }: Repository): string | undefine
 }
 
 /** Fetches or pulls each repository under the run's rules for transfers, and adds `update`. */
-export function update(context: Context, options: UpdateOptions): Stage<FoundRecord, UpdatedRecord> {
+export function update(
+  context: Needs<'cwd' | 'signal' | 'backend' | 'open' | 'surroundings'>,
+  options: UpdateOptions,
+): Stage<FoundRecord, UpdatedRecord> {
   const { action, beforePrompt } = options;
   const gate = new TransferGate(options.jobs ?? DEFAULT_TRANSFERS);
 

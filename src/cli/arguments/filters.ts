@@ -1,6 +1,6 @@
 // The filters, which gg-filter and ggman share.
 import { readFileSync } from 'node:fs';
-import type { Context } from '../../context/context.js';
+import type { Needs } from '../../context/context.js';
 import { expandPath } from '../../files/paths.js';
 import type { State } from '../../fleet/state/questions.js';
 import { Problem, reasonOf } from '../../problem.js';
@@ -28,7 +28,7 @@ export const FILTERS = {
   ...STATES,
 } satisfies Options;
 
-function patternsIn(context: Context, file: string): string[] {
+function patternsIn(context: Needs<'cwd' | 'home'>, file: string): string[] {
   try {
     return listLines(readFileSync(expandPath(file, context)), 'it').map(({ text }) => text);
   } catch (error) {
@@ -38,7 +38,7 @@ function patternsIn(context: Context, file: string): string[] {
 
 /** The filter that all of `given` describe together. */
 export function filterOptions(
-  context: Context,
+  context: Needs<'cwd' | 'home' | 'report'>,
   given: readonly Arguments[],
   patterns: readonly string[],
 ): FilterOptions {

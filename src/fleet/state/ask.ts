@@ -1,8 +1,7 @@
 import { availableParallelism } from 'node:os';
-import type { Context } from '../../context/context.js';
+import type { Needs } from '../../context/context.js';
 import type { Status } from '../../git/status/types.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
-
 import type { Stage } from '../../iter/pipe.js';
 import type { RepoRecord } from '../record.js';
 import { answer, type Question, type State } from './questions.js';
@@ -10,19 +9,25 @@ import { answer, type Question, type State } from './questions.js';
 /** Results wait for their turn, so that one repository that needs git does not hold up those that do not. */
 const BACKLOG = 256;
 
-async function ask(context: Context, question: Question): Promise<unknown> {
+async function ask(
+  context: Needs<'cwd' | 'backend' | 'helpers' | 'open'>,
+  question: Question,
+): Promise<unknown> {
   // Reads in process never wait, and would keep the answers of git and the helpers from being taken in.
   await new Promise((resolve) => setImmediate(resolve));
   return (await context.helpers.offer(question)) ?? answer(context, question);
 }
 
-export function statusOf(context: Context, { path }: RepoRecord): Promise<Status> {
+export function statusOf(
+  context: Needs<'cwd' | 'backend' | 'helpers' | 'open'>,
+  { path }: RepoRecord,
+): Promise<Status> {
   return ask(context, { path }) as Promise<Status>;
 }
 
 /** Both states of a pair mean either. */
 export function isInStates(
-  context: Context,
+  context: Needs<'cwd' | 'backend' | 'helpers' | 'open'>,
   { path }: RepoRecord,
   states: readonly State[],
 ): Promise<boolean> {
@@ -30,7 +35,7 @@ export function isInStates(
 }
 
 /** Goes before a stage that holds records back, so that the helpers are ready when these are asked about. */
-export function expectingQuestions<T>({ helpers }: Context): Stage<T> {
+export function expectingQuestions<T>({ helpers }: Needs<'helpers'>): Stage<T> {
   return async function* (records) {
     let count = 0;
     for await (const record of records) {
@@ -42,7 +47,7 @@ export function expectingQuestions<T>({ helpers }: Context): Stage<T> {
 
 /** Asks about several repositories at a time, and keeps their order. */
 export function inspecting<In, Out>(
-  context: Context,
+  context: Needs<'signal' | 'helpers'>,
   read: (item: In) => Promise<Out>,
   jobs?: number,
 ): Stage<In, Out> {

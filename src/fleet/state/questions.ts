@@ -1,4 +1,4 @@
-import type { Context } from '../../context/context.js';
+import type { Needs } from '../../context/context.js';
 import type { StatusReader } from '../../git/status/reader.js';
 import type { Status } from '../../git/status/types.js';
 import { repositoryOf } from '../repository-of.js';
@@ -29,7 +29,10 @@ const PAIRS: readonly Pair[] = [
   { yes: 'unsaved', holds: (reader) => reader.isUnsaved() },
 ];
 
-export async function answer(context: Context, { path, states }: Question): Promise<Status | boolean> {
+export async function answer(
+  context: Needs<'cwd' | 'backend' | 'open'>,
+  { path, states }: Question,
+): Promise<Status | boolean> {
   const reader = (await context.backend).stateOf(await repositoryOf(context, { path }));
   if (!states) return reader.status();
   const isWanted = (state: State | undefined): boolean => state !== undefined && states.includes(state);

@@ -9,7 +9,7 @@ import {
 import { splitArguments } from '../../cli/arguments/split.js';
 import { TOOLS } from '../../cli/mains/all.js';
 import type { Session } from '../../cli/session.js';
-import type { Context } from '../../context/context.js';
+import type { Needs } from '../../context/context.js';
 import { drain } from '../../iter/pipe.js';
 import { scan } from '../../tools/scan.js';
 import { findCommand } from '../commands.js';
@@ -51,7 +51,11 @@ async function offerFor(
   return found && offerOf(found.command, [...found.preset, ...words], current);
 }
 
-async function wordsOf(context: Context, offer: Offer, current: string): Promise<readonly string[]> {
+async function wordsOf(
+  context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'root' | 'realRoot' | 'open'>,
+  offer: Offer,
+  current: string,
+): Promise<readonly string[]> {
   if (typeof offer !== 'string') return offer;
   const words = new Set<string>();
   if (offer === 'nothing') return [];

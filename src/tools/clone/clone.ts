@@ -1,4 +1,4 @@
-import type { Context } from '../../context/context.js';
+import type { Needs } from '../../context/context.js';
 import { isInside } from '../../files/paths.js';
 import { described } from '../../fleet/describe.js';
 import { failed, type RepoRecord, without } from '../../fleet/record.js';
@@ -15,7 +15,26 @@ import { type CloneOptions, type ClonePlan, isPresent, planClone, type SingleClo
 const TOOL = 'gg-clone';
 
 /** Clones what each record or URL names, unless it is there, and adds `clone.result`. */
-export function clone(context: Context, options: CloneOptions = {}, single?: SingleClone): Stage<RepoRecord> {
+export function clone(
+  context: Needs<
+    | 'env'
+    | 'cwd'
+    | 'home'
+    | 'signal'
+    | 'report'
+    | 'root'
+    | 'realRoot'
+    | 'boundaries'
+    | 'places'
+    | 'canfile'
+    | 'backend'
+    | 'open'
+    | 'staging'
+    | 'surroundings'
+  >,
+  options: CloneOptions = {},
+  single?: SingleClone,
+): Stage<RepoRecord> {
   const gate = new TransferGate(options.jobs ?? DEFAULT_TRANSFERS);
   const underWay = new Set<{ destination: string; done: Promise<unknown> }>();
 

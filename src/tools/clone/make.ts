@@ -1,6 +1,6 @@
 import { readdirSync, renameSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import type { Context } from '../../context/context.js';
+import type { Needs } from '../../context/context.js';
 import { isInside, withRealParent } from '../../files/paths.js';
 import { isEmptyFolder, isSymlink } from '../../files/read.js';
 import { borrowedStores, describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../../fleet/ties.js';
@@ -13,7 +13,11 @@ import type { ClonePlan } from './plan.js';
 /** These make a folder a repository, so they arrive last. */
 const MARKERS = new Set(['.git', 'HEAD']);
 
-async function restoreDetails(context: Context, path: string, plan: ClonePlan): Promise<void> {
+async function restoreDetails(
+  context: Needs<'report' | 'backend' | 'open'>,
+  path: string,
+  plan: ClonePlan,
+): Promise<void> {
   const { otherRemotes, tags, branch } = plan;
   const layout = layoutNamed(path);
   if (!layout)
@@ -53,7 +57,10 @@ function replace(destination: string, fresh: string, trash: string): void {
 }
 
 /** To overwrite is to discard one clone, so it is refused where that would take others along. */
-export async function assertReplaceable(context: Context, destination: string): Promise<void> {
+export async function assertReplaceable(
+  context: Needs<'env' | 'cwd' | 'home' | 'signal' | 'boundaries'>,
+  destination: string,
+): Promise<void> {
   const old = isSymlink(destination) ? undefined : layoutNamed(destination);
   if (!old) return;
   if (context.boundaries.some((boundary) => isInside(boundary, old.path))) {
@@ -81,7 +88,7 @@ function assertStandsAlone(fresh: string, destination: string): void {
 
 /** Clones into a scratch folder, and gives the result its name only when it is whole. */
 export function makeClone(
-  context: Context,
+  context: Needs<'report' | 'backend' | 'open' | 'staging'>,
   plan: ClonePlan,
   mode: TransferMode,
   replaces: boolean,

@@ -1,5 +1,5 @@
 import { isAbsolute, join, resolve } from 'node:path';
-import type { Context } from '../../context/context.js';
+import type { Needs } from '../../context/context.js';
 import { expandPath, isInside, realLocation } from '../../files/paths.js';
 import { isEmptyFolder, isTaken } from '../../files/read.js';
 import { assertVisible } from '../../fleet/hidden-places.js';
@@ -37,7 +37,11 @@ export interface ClonePlan extends CloneRequest {
   branch: string | undefined;
 }
 
-function destinationOf(context: Context, record: RepoRecord, url: ParsedUrl | undefined): string {
+function destinationOf(
+  context: Needs<'root' | 'places'>,
+  record: RepoRecord,
+  url: ParsedUrl | undefined,
+): string {
   const { rel } = record;
   if (rel === undefined || rel === null) {
     if (!url) throw new Problem('failed', 'it has no remote to clone from; copy it by hand');
@@ -50,7 +54,7 @@ function destinationOf(context: Context, record: RepoRecord, url: ParsedUrl | un
 }
 
 function sourceOf(
-  context: Context,
+  context: Needs<'cwd' | 'home' | 'canfile'>,
   record: RepoRecord,
   url: ParsedUrl | undefined,
   exactUrl = false,
@@ -70,7 +74,7 @@ function sourceOf(
 
 /** What to clone, and where. A scanned record is restored as it was; a bare URL goes to its place. */
 export function planClone(
-  context: Context,
+  context: Needs<'cwd' | 'home' | 'root' | 'places' | 'canfile'>,
   record: RepoRecord,
   options: CloneOptions,
   single?: SingleClone,
@@ -96,7 +100,7 @@ export function identityOf(url: string): string {
 
 /** Whether the clone is there already. Throws where something else is, or where it must not be made. */
 export async function isPresent(
-  context: Context,
+  context: Needs<'root' | 'realRoot' | 'open'>,
   record: RepoRecord,
   { destination, url }: ClonePlan,
   single?: SingleClone,

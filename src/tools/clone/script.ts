@@ -1,4 +1,4 @@
-import type { Context } from '../../context/context.js';
+import type { Needs } from '../../context/context.js';
 import { isInside } from '../../files/paths.js';
 import { failed, type RepoRecord } from '../../fleet/record.js';
 import { cloneArguments } from '../../git/remote/with-git.js';
@@ -34,7 +34,7 @@ function isPlanned({ destination, url }: ClonePlan, earlier: readonly ClonePlan[
 
 /** Instead of cloning, adds the `script` that would. It is empty for a clone that is there. */
 export function simulateClone(
-  context: Context,
+  context: Needs<'cwd' | 'home' | 'root' | 'realRoot' | 'places' | 'canfile' | 'open'>,
   options: CloneOptions,
 ): Stage<RepoRecord, RepoRecord & { script?: string[] }> {
   return async function* (records) {

@@ -1,4 +1,4 @@
-import type { Context } from '../../context/context.js';
+import type { Needs } from '../../context/context.js';
 import { expandPath } from '../../files/paths.js';
 import { isFolder, isTaken } from '../../files/read.js';
 import { failed, type RepoRecord, without } from '../../fleet/record.js';
@@ -54,7 +54,7 @@ export function hasFailed({ error, exec: result }: RepoRecord): boolean {
 }
 
 /** The folder to run in. Where an earlier tool failed, the folder may not be what it seems. */
-export function folderOf(context: Context, record: RepoRecord): string {
+export function folderOf(context: Needs<'cwd'>, record: RepoRecord): string {
   if (record.error)
     throw new Problem('failed', `not run, because ${record.error.tool} failed: ${record.error.message}`);
   const path = pathOf(context, record);
@@ -64,7 +64,7 @@ export function folderOf(context: Context, record: RepoRecord): string {
 
 /** Runs a program in each repository, and adds `exec`. */
 export function exec<T extends RepoRecord>(
-  context: Context,
+  context: Needs<'env' | 'cwd' | 'home' | 'signal' | 'processes'>,
   options: ExecOptions,
   hooks: ExecHooks = {},
 ): Stage<T> {

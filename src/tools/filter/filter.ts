@@ -1,4 +1,4 @@
-import type { Context } from '../../context/context.js';
+import type { Needs } from '../../context/context.js';
 import type { RepoRecord } from '../../fleet/record.js';
 import type { State } from '../../fleet/state/questions.js';
 import { pipe, type Stage, unchanged } from '../../iter/pipe.js';
@@ -15,7 +15,12 @@ export interface FilterOptions extends MatchOptions {
 }
 
 /** Keeps the records that match, and adds their `score`. The cheap tests run first. */
-export function filter(context: Context, options: FilterOptions = {}): Stage<RepoRecord> {
+export function filter(
+  context: Needs<
+    'cwd' | 'home' | 'signal' | 'report' | 'root' | 'realRoot' | 'boundaries' | 'backend' | 'helpers' | 'open'
+  >,
+  options: FilterOptions = {},
+): Stage<RepoRecord> {
   const { states, sort, best } = options;
   const stages: Stage<RepoRecord>[] = [
     match(context, options),

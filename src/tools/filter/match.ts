@@ -1,4 +1,4 @@
-import type { Context } from '../../context/context.js';
+import type { Needs } from '../../context/context.js';
 import { isInside } from '../../files/paths.js';
 import { startsOf } from '../../fleet/locate.js';
 import { extended, type RepoRecord } from '../../fleet/record.js';
@@ -41,14 +41,21 @@ function best(scores: readonly (number | undefined)[]): number | undefined {
   return highest;
 }
 
-function patternScorer(context: Context, text: string, fuzzy: boolean): Scorer {
+function patternScorer(
+  context: Needs<'cwd' | 'home' | 'root' | 'realRoot'>,
+  text: string,
+  fuzzy: boolean,
+): Scorer {
   const named = recordAt(context, text)?.path;
   if (named !== undefined) return ({ path }) => (path === named ? 1 : undefined);
   const pattern = compilePattern(text, { fuzzy });
   return (_record, names) => best(names().map(pattern));
 }
 
-function pathScorers(context: Context, dir: string): Scorer[] {
+function pathScorers(
+  context: Needs<'cwd' | 'home' | 'root' | 'realRoot' | 'boundaries'>,
+  dir: string,
+): Scorer[] {
   return startsOf(context, [dir]).map(({ real, foundAt }) => {
     const around = enclosingLayout(real, context.boundaries)?.path;
     return ({ path = '', link = '' }) =>
@@ -59,7 +66,10 @@ function pathScorers(context: Context, dir: string): Scorer[] {
 }
 
 /** Keeps the records that match, with their score. It reads no repository. */
-export function match<T extends RepoRecord>(context: Context, options: MatchOptions): Stage<T> {
+export function match<T extends RepoRecord>(
+  context: Needs<'cwd' | 'home' | 'root' | 'realRoot' | 'boundaries'>,
+  options: MatchOptions,
+): Stage<T> {
   const { patterns, paths, not = [], tags = [], exact = false } = options;
   const wanted = (patterns ?? paths) && [
     ...(patterns ?? []).map((text) => patternScorer(context, text, !exact)),
@@ -83,7 +93,10 @@ export function match<T extends RepoRecord>(context: Context, options: MatchOpti
 }
 
 /** The folders that a scan must take in for the options' paths to be found outside the root too. */
-export function foldersNamedBy(context: Context, { patterns = [], paths = [] }: MatchOptions): string[] {
+export function foldersNamedBy(
+  context: Needs<'cwd' | 'home' | 'root' | 'realRoot' | 'boundaries'>,
+  { patterns = [], paths = [] }: MatchOptions,
+): string[] {
   const around = (dir: string): string[] =>
     startsOf(context, [dir]).map(({ real, foundAt }) => {
       const top = enclosingLayout(real, context.boundaries)?.path;

@@ -1,4 +1,4 @@
-import type { Context } from '../../context/context.js';
+import type { Needs } from '../../context/context.js';
 import { nameOf, type RepoRecord } from '../../fleet/record.js';
 import { inspecting, isInStates } from '../../fleet/state/ask.js';
 import type { State } from '../../fleet/state/questions.js';
@@ -6,7 +6,10 @@ import { type Stage, unchanged } from '../../iter/pipe.js';
 import { messageOf } from '../../problem.js';
 
 /** Keeps the repositories that are in all the states. A `status` in the record may be old, so each is read. */
-export function inState<T extends RepoRecord>(context: Context, states: readonly State[] = []): Stage<T> {
+export function inState<T extends RepoRecord>(
+  context: Needs<'cwd' | 'signal' | 'report' | 'backend' | 'helpers' | 'open'>,
+  states: readonly State[] = [],
+): Stage<T> {
   if (states.length === 0) return unchanged;
 
   async function keep(record: T): Promise<T | undefined> {

@@ -1,6 +1,6 @@
 import { renameSync, symlinkSync, unlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import type { Context } from '../../context/context.js';
+import type { Needs } from '../../context/context.js';
 import { isTaken } from '../../files/read.js';
 import { codeOf, Problem } from '../../problem.js';
 import { commandLine } from '../../process/quote.js';
@@ -30,7 +30,11 @@ export function moveScript({ from, to, linkTarget, worktrees }: Move): string[] 
 }
 
 /** The source goes only after its whole copy has its name, and it loses its own name in one step. */
-async function moveByCopy(context: Context, { from, to }: Move, scratch: string): Promise<void> {
+async function moveByCopy(
+  context: Needs<'signal' | 'processes' | 'staging'>,
+  { from, to }: Move,
+  scratch: string,
+): Promise<void> {
   await context.staging.use(dirname(from), async (trash) => {
     const copy = join(scratch, basename(to));
     const command = { program: 'cp', args: ['-a', '--', from, copy], cwd: scratch };
@@ -47,7 +51,10 @@ async function moveByCopy(context: Context, { from, to }: Move, scratch: string)
   });
 }
 
-export async function carryOut(context: Context, move: Move): Promise<void> {
+export async function carryOut(
+  context: Needs<'signal' | 'processes' | 'git' | 'staging'>,
+  move: Move,
+): Promise<void> {
   const { from, to, linkTarget, worktrees } = move;
   await context.staging.use(dirname(to), async (scratch) => {
     if (isTaken(to)) throw new Problem('failed', `not moved: ${to} is taken; move away what is there`);

@@ -1,6 +1,6 @@
 // What a move would break.
 import { isAbsolute, join, resolve } from 'node:path';
-import type { Context } from '../../context/context.js';
+import type { Needs } from '../../context/context.js';
 import { isInside } from '../../files/paths.js';
 import { isFolder, readText } from '../../files/read.js';
 import { describeTie, layoutsWithin, type Tie, tiesInto } from '../../fleet/ties.js';
@@ -37,7 +37,11 @@ function ownObstacle(repository: Repository): string | undefined {
 }
 
 /** The repository's own worktrees, which git can repair after a move. Throws where anything else would break. */
-export function worktreesToRepair({ git }: Context, repository: Repository, known: readonly Tie[]): string[] {
+export function worktreesToRepair(
+  { git }: Needs<'git'>,
+  repository: Repository,
+  known: readonly Tie[],
+): string[] {
   const { path, gitDir } = repository;
   const within = layoutsWithin(repository);
   const ties = tiesInto(repository, within, known);

@@ -1,7 +1,7 @@
 import { readlinkSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { toArray } from 'ix/asynciterable/toarray';
-import type { Context } from '../../context/context.js';
+import type { Needs } from '../../context/context.js';
 import { isInside, upwards, withRealParent } from '../../files/paths.js';
 import { isFolder, isSymlink, isTaken, realPath } from '../../files/read.js';
 import type { ChangedRecord } from '../../fleet/config-changes.js';
@@ -26,7 +26,12 @@ export interface RelocateOptions {
 class Blocked extends Problem {}
 
 /** Moves each repository to its place. Its `changes` are the shell commands for that. */
-export function relocate(context: Context, options: RelocateOptions): Stage<FoundRecord, ChangedRecord> {
+export function relocate(
+  context: Needs<
+    'env' | 'cwd' | 'home' | 'signal' | 'root' | 'places' | 'processes' | 'git' | 'open' | 'staging'
+  >,
+  options: RelocateOptions,
+): Stage<FoundRecord, ChangedRecord> {
   // A simulation changes nothing on disk, so both kinds of run judge by these.
   const vacated: string[] = [];
   const filled: string[] = [];

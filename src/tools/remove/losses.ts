@@ -1,6 +1,6 @@
 // What deleting a clone would take with it. All of it is asked of git, never proved in process.
 import { join, relative } from 'node:path';
-import type { Context } from '../../context/context.js';
+import type { Needs } from '../../context/context.js';
 import { isFolder, isSymlink, isTaken, readEntries } from '../../files/read.js';
 import { describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../../fleet/ties.js';
 import { submoduleGitDirs } from '../../git/disk/borrowing.js';
@@ -79,7 +79,10 @@ async function lossesInStore(git: Git, gitDir: string): Promise<string[]> {
   return commit === '' ? [] : ['unpushed commits or stashes'];
 }
 
-export async function lossesOf(context: Context, top: Layout): Promise<Losses> {
+export async function lossesOf(
+  context: Needs<'env' | 'cwd' | 'home' | 'signal' | 'git' | 'open'>,
+  top: Layout,
+): Promise<Losses> {
   const { git } = context;
   if (!git.program) return { work: [needsGit('checking for unsaved work').message], ignored: [] };
   const losses: Losses = { work: [], ignored: [] };

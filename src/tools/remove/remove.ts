@@ -1,6 +1,6 @@
 import { renameSync, rmSync, unlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import type { Context } from '../../context/context.js';
+import type { Needs } from '../../context/context.js';
 import { isInside } from '../../files/paths.js';
 import { isSymlink } from '../../files/read.js';
 import { removeEmptyFolders } from '../../files/staging.js';
@@ -18,7 +18,10 @@ export interface Removal extends Losses {
 }
 
 /** What removing a repository would mean. It changes nothing. */
-export async function planRemoval(context: Context, { path, link }: FoundRecord): Promise<Removal> {
+export async function planRemoval(
+  context: Needs<'env' | 'cwd' | 'home' | 'signal' | 'boundaries' | 'git' | 'open'>,
+  { path, link }: FoundRecord,
+): Promise<Removal> {
   if (link && isSymlink(link)) return { target: link, layout: undefined, work: [], ignored: [] };
   if (link)
     throw new Problem('failed', `${link} lies in a linked folder; to delete the clone itself, name ${path}`);
@@ -33,7 +36,10 @@ export async function planRemoval(context: Context, { path, link }: FoundRecord)
 }
 
 /** Removes it, and the folders under the root that this leaves empty. */
-export async function remove(context: Context, { target, layout }: Removal): Promise<void> {
+export async function remove(
+  context: Needs<'realRoot' | 'staging'>,
+  { target, layout }: Removal,
+): Promise<void> {
   const { realRoot } = context;
   if (!layout) unlinkSync(target);
   else {
