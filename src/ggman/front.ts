@@ -1,4 +1,6 @@
 // What comes before the command.
+
+import { basename } from 'node:path';
 import { type Declaration, findOption, VERSION } from '../cli/arguments/declaration.js';
 import { usageProblem } from '../cli/arguments/parse.js';
 import { splitArguments } from '../cli/arguments/split.js';
@@ -32,6 +34,15 @@ export function withForAsOption(argv: readonly string[]): readonly string[] {
   return withForAsOption(argv.with(-operands.length, '--for'));
 }
 
+/** The Go ggman needed a `--` before a program's options. The user typed the last `typed` words. */
+function withoutOldDashes(command: Declaration, words: string[], typed: number): string[] {
+  const [program = '', ...args] = splitArguments(words, command).operands;
+  const own = args.slice(Math.max(0, args.length - typed));
+  const isAlias = own.length < args.length;
+  const isOldHabit = own[0] === '--' && (isAlias ? own[1]?.startsWith('-') : basename(program) === 'git');
+  return isOldHabit ? words.toSpliced(-own.length, 1) : words;
+}
+
 /** Puts an alias's words in front. Where they name a program, long filters stay ours until its first own word. */
 export function withPreset(
   command: Declaration,
@@ -45,11 +56,8 @@ export function withPreset(
     if (!filter) break;
     filterEnd += filter.value && attached === undefined ? 2 : 1;
   }
-  const rest = words.slice(filterEnd);
-  // The Go ggman needed a `--` before a program's options.
-  const isOldHabit =
-    command.passesOn === 'program' && preset.length > 0 && rest[0] === '--' && rest[1]?.startsWith('-');
-  return [...words.slice(0, filterEnd), ...preset, ...rest.slice(isOldHabit ? 1 : 0)];
+  const all = [...words.slice(0, filterEnd), ...preset, ...words.slice(filterEnd)];
+  return command.passesOn === 'program' ? withoutOldDashes(command, all, words.length - filterEnd) : all;
 }
 
 function hintFor(name: string): string {

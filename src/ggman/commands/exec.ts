@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import { printExecScript, type ScriptForm } from '../../cli/exec-script.js';
 import type { Session } from '../../cli/session.js';
 import type { Output } from '../../cli/terminal/output.js';
@@ -57,10 +56,7 @@ export const command: Command = defineCommand({
     const { context } = session;
     const jobs = args.count('parallel') ?? 1;
     const [announces, isQuiet] = [!args.has('no-repo'), args.has('quiet')];
-    // The Go ggman needed a `--` before a program's options, and git takes none in that place.
-    const [program = '', ...rest] = args.operands;
-    const command = [program, ...rest.slice(basename(program) === 'git' && rest[0] === '--' ? 1 : 0)];
-    const options: ExecOptions = { command, jobs, failFast: !args.has('force') };
+    const options: ExecOptions = { command: args.operands, jobs, failFast: !args.has('force') };
     const records = select(context, filters, true);
     if (args.has('simulate')) {
       if (jobs !== 1) throw args.problem('a script runs one at a time, so --simulate takes no --parallel;');
