@@ -3,7 +3,8 @@ export class Semaphore {
   #held = 0;
   readonly #waiting: (() => void)[] = [];
 
-  constructor(readonly size: number) {}
+  /** A lower `size` takes hold as the holders leave. */
+  constructor(public size: number) {}
 
   tryLock(): boolean {
     if (this.size > 0 && this.#held >= this.size) return false;
@@ -17,7 +18,7 @@ export class Semaphore {
 
   unlock(): void {
     if (this.#held === 0) throw new Error('Semaphore: unlock without a lock');
-    const next = this.#waiting.shift();
+    const next = this.size > 0 && this.#held > this.size ? undefined : this.#waiting.shift();
     if (next) next();
     else this.#held--;
   }

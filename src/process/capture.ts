@@ -6,15 +6,18 @@ const DEFAULT_MAX_BYTES = 8 * 2 ** 20;
 /** Keeps the start of a stream, so that any amount of output costs bounded memory. */
 export class Capture {
   readonly #chunks: Uint8Array[] = [];
+  readonly #onChunk: ((chunk: Uint8Array) => void) | undefined;
   #room: number;
   truncated = false;
 
-  constructor(maxBytes: number = DEFAULT_MAX_BYTES) {
+  constructor(maxBytes: number = DEFAULT_MAX_BYTES, onChunk?: (chunk: Uint8Array) => void) {
+    this.#onChunk = onChunk;
     this.#room = maxBytes;
   }
 
   /** Copies what it keeps, so the caller may use its buffer again. */
   add(chunk: Uint8Array): void {
+    this.#onChunk?.(chunk);
     const kept = chunk.subarray(0, this.#room);
     if (kept.length > 0) this.#chunks.push(Buffer.from(kept));
     this.#room -= kept.length;

@@ -11,6 +11,10 @@ export interface Command {
   /** How much of each stream is kept. */
   maxBytes?: number;
   signal?: AbortSignal;
+  /** Gets the process that it and its descendants belong to. */
+  onStart?: (pid: number) => void;
+  /** Gets a captured standard error as it comes. */
+  onStderr?: (chunk: Uint8Array) => void;
 }
 
 export interface Outcome {
@@ -29,6 +33,16 @@ export interface Running {
   /** To be called before it is ended by force. */
   abandon?: () => void;
 }
+
+/** A question for the person at the terminal. */
+export interface Prompt {
+  text: string;
+  /** `none` only shows the text. */
+  answer: 'shown' | 'hidden' | 'none';
+}
+
+/** Gives undefined where the person gives no answer. */
+export type Prompter = (prompt: Prompt) => Promise<string | undefined>;
 
 export const TIMED_OUT = 124;
 export const NOT_EXECUTABLE = 126;

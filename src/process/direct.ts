@@ -11,14 +11,12 @@ import { TERMINAL } from './terminal.js';
 export interface Wiring {
   /** `terminal` is the controlling terminal, whatever our own standard input is. */
   input: 'none' | 'inherit' | 'terminal';
-  /** `stderr` sends both streams to our standard error. */
-  output: 'capture' | 'inherit' | 'stderr';
+  output: 'capture' | 'inherit';
 }
 
 const OUTPUTS = {
   capture: ['pipe', 'pipe'],
   inherit: ['inherit', 'inherit'],
-  stderr: [2, 'inherit'],
 } as const;
 
 /** Starts one process with execa. With no input it gets a session of its own, and so cannot prompt. */
@@ -38,7 +36,7 @@ export async function startDirect(command: Command, env: Environment, wiring: Wi
   } as Options);
   if (terminal !== undefined) closeSync(terminal);
 
-  const captures = [new Capture(command.maxBytes), new Capture(command.maxBytes)] as const;
+  const captures = [new Capture(command.maxBytes), new Capture(command.maxBytes, command.onStderr)] as const;
   const streams = [subprocess.stdout, subprocess.stderr].flatMap((stream, index) =>
     stream ? [stream.on('data', (chunk: Buffer) => captures[index]?.add(chunk))] : [],
   );

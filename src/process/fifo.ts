@@ -1,5 +1,6 @@
-import { closeSync, constants, openSync, readSync } from 'node:fs';
+import { closeSync, constants, lstatSync, openSync, readSync } from 'node:fs';
 import { Socket } from 'node:net';
+import { unlessMissing } from '../files/read.js';
 import { codeOf } from '../problem.js';
 import type { Capture } from './capture.js';
 
@@ -17,9 +18,16 @@ export class Fifo {
     this.#descriptor = openSync(path, READ_WITHOUT_WAITING);
   }
 
+  /** False once something has deleted it: a shell would then write to a plain file of that name. */
+  get isInPlace(): boolean {
+    return unlessMissing(() => lstatSync(this.path))?.isFIFO() ?? false;
+  }
+
   /** Reads as data arrives, for a command that may write more than the pipe holds. */
   follow(capture: Capture): void {
-    this.#follower = new Socket({ fd: openSync(this.path, READ_WITHOUT_WAITING), writable: false });
+    // With its name gone, only our own descriptor still leads to the pipe.
+    const path = this.isInPlace ? this.path : `/dev/fd/${this.#descriptor}`;
+    this.#follower = new Socket({ fd: openSync(path, READ_WITHOUT_WAITING), writable: false });
     this.#follower.on('data', (chunk: Buffer) => capture.add(chunk)).on('error', () => {});
   }
 

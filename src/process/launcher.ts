@@ -1,10 +1,13 @@
 import { rmSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Problem } from '../problem.js';
 import { Capture, outcomeOf, shellCode } from './capture.js';
 import { type Command, type Environment, LATE_OUTPUT_MS, type Outcome, type Running } from './command.js';
 import { Fifo } from './fifo.js';
 import { fragileVariables, launcherScript, withoutShellNotice } from './launcher-script.js';
 import { quote } from './quote.js';
+import { killing, type Reaper } from './reaper.js';
 import { TERMINAL } from './terminal.js';
 
 /** A command that is over sooner has its output read in one go, without the cost of streams. */
@@ -26,6 +29,7 @@ export class Launcher {
   readonly #commandInput: string;
   #pipes: Fifo[] = [];
   #pid: number | undefined;
+  #unreap: (() => void) | undefined;
   #input: { write: (text: string) => unknown; end: () => unknown } | undefined;
   #answer: (code: number) => void = () => {};
 
@@ -36,7 +40,12 @@ export class Launcher {
   }
 
   /** The pipes get their names from `pathPrefix`. */
-  static async start(env: Environment, pathPrefix: string, hasTerminal: boolean): Promise<Launcher> {
+  static async start(
+    env: Environment,
+    pathPrefix: string,
+    hasTerminal: boolean,
+    reaper: Reaper,
+  ): Promise<Launcher> {
     const { execa } = await import('execa');
     const launcher = new Launcher(env, hasTerminal);
     const shell = execa('/bin/sh', [], {
@@ -51,10 +60,12 @@ export class Launcher {
     });
     if (shell.pid === undefined) throw new NoLauncher();
     launcher.#pid = shell.pid;
+    launcher.#unreap = reaper.add(killing(shell.pid));
     launcher.#input = shell.stdin;
     shell.stdout.on('data', (line: Buffer) => launcher.#answer(Number(line.toString())));
     shell.once('exit', (exitCode, signal) => {
       launcher.isReusable = false;
+      launcher.#unreap?.();
       launcher.#answer(shellCode(exitCode, signal));
     });
 
@@ -78,7 +89,12 @@ export class Launcher {
     return { pid: this.#pid, outcome: this.#outcomeOf(command), abandon };
   }
 
+  get hasPipes(): boolean {
+    return this.#pipes.every((pipe) => pipe.isInPlace);
+  }
+
   close(): void {
+    this.#unreap?.();
     this.#input?.end();
     for (const pipe of this.#pipes.splice(0)) {
       pipe.close();
@@ -96,7 +112,7 @@ export class Launcher {
   async #outcomeOf(command: Command): Promise<Outcome> {
     const [out, err] = this.#pipes as [Fifo, Fifo];
     const stdout = new Capture(command.maxBytes);
-    const stderr = new Capture(command.maxBytes);
+    const stderr = new Capture(command.maxBytes, command.onStderr);
     const follower = setTimeout(() => {
       out.follow(stdout);
       err.follow(stderr);
@@ -111,6 +127,10 @@ export class Launcher {
       this.isReusable = false;
       if (waited >= LATE_OUTPUT_MS) break;
       await sleep(LATE_OUTPUT_POLL_MS);
+    }
+    if (!this.hasPipes) {
+      const cause = `something deleted ${dirname(out.path)} while it ran`;
+      throw new Problem('failed', `the output of ${command.program} was lost: ${cause}; try again`);
     }
     const outcome = outcomeOf(code, stdout, stderr);
     return { ...outcome, stderr: withoutShellNotice(command, code, outcome.stderr) };

@@ -1,13 +1,15 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { readText } from '../files/read.js';
+import { join, resolve } from 'node:path';
+import { isFolder, readText } from '../files/read.js';
 import { Pool } from '../iter/pool.js';
 import { Semaphore } from '../iter/semaphore.js';
 import { type Command, type Environment, type Outcome, type Running, TIMED_OUT } from './command.js';
 import { startDirect, type Wiring } from './direct.js';
 import { endTree } from './end-tree.js';
 import { Launcher, NoLauncher } from './launcher.js';
+import { quote } from './quote.js';
+import { killing, Reaper } from './reaper.js';
 import { hasTerminal } from './terminal.js';
 import { which } from './which.js';
 
@@ -23,7 +25,11 @@ function childLimit(): number {
 
 /** Starts all child processes of a run, and ends each with its descendants when told to. */
 export class Processes {
+  /** Tidies up at `close`, and also where we never get that far. */
+  readonly reaper: Reaper;
   readonly #env: Environment;
+  readonly #signal: AbortSignal | undefined;
+  readonly #onAbort = (): void => void this.close();
   readonly #children = new Semaphore(childLimit());
   readonly #launchers = { none: this.#launcherPool(false), terminal: this.#launcherPool(true) };
   readonly #running = new Set<() => Promise<void>>();
@@ -33,8 +39,12 @@ export class Processes {
   #terminalModes: Promise<string | undefined> | undefined;
   #closing: Promise<void> | undefined;
 
-  constructor(env: Environment) {
+  /** `signal` closes it. */
+  constructor(env: Environment, signal?: AbortSignal) {
     this.#env = env;
+    this.#signal = signal;
+    this.reaper = new Reaper(env);
+    signal?.addEventListener('abort', this.#onAbort);
   }
 
   /** Runs a command with no input and no terminal, and keeps its output. */
@@ -49,24 +59,34 @@ export class Processes {
     return this.#run(command, wiring, async () => modes && this.#stty(modes));
   }
 
+  /** Makes a folder in `parent` that only this user can enter, and that goes when the run ends. */
+  privateFolder(parent: string): string {
+    if (this.#closing) throw new Error('the run has ended');
+    const folder = mkdtempSync(join(resolve(parent), 'ggman-'));
+    this.reaper.add(`rm -rf ${quote(folder)}`);
+    return folder;
+  }
+
   /** Ends all that runs, and starts nothing more. */
   close(): Promise<void> {
     this.#closing ??= (async () => {
+      this.#signal?.removeEventListener('abort', this.#onAbort);
       await Promise.all([...this.#running].map((end) => end()));
       await Promise.all(Object.values(this.#launchers).map((pool) => pool.close()));
-      if (this.#pipeFolder) rmSync(this.#pipeFolder, { recursive: true, force: true });
+      await this.reaper.close();
     })();
     return this.#closing;
   }
 
   #assertWanted({ signal }: Command): void {
     signal?.throwIfAborted();
+    this.#signal?.throwIfAborted();
     if (this.#closing) throw new Error('the run has ended');
   }
 
   #nextPipePrefix(): string {
     try {
-      this.#pipeFolder ??= mkdtempSync(join(tmpdir(), 'ggman-'));
+      if (!this.#pipeFolder || !isFolder(this.#pipeFolder)) this.#pipeFolder = this.privateFolder(tmpdir());
     } catch {
       throw new NoLauncher();
     }
@@ -76,9 +96,9 @@ export class Processes {
   #launcherPool(hasTerminal: boolean): Pool<Launcher> {
     return new Pool({
       limit: 0,
-      make: () => Launcher.start(this.#env, this.#nextPipePrefix(), hasTerminal),
+      make: () => Launcher.start(this.#env, this.#nextPipePrefix(), hasTerminal, this.reaper),
       discard: (launcher) => launcher.close(),
-      isReusable: (launcher) => launcher.isReusable,
+      isReusable: (launcher) => launcher.isReusable && launcher.hasPipes,
     });
   }
 
@@ -99,7 +119,9 @@ export class Processes {
       if (!(error instanceof NoLauncher)) throw error;
       this.#canLaunch = false;
     }
-    return this.#supervise(command, await startDirect(command, this.#env, wiring), afterEnding);
+    const running = await startDirect(command, this.#env, wiring);
+    const unreap = running.pid === undefined ? undefined : this.reaper.add(killing(running.pid));
+    return this.#supervise(command, running, afterEnding).finally(unreap);
   }
 
   async #stty(argument: string): Promise<string | undefined> {
@@ -134,6 +156,7 @@ export class Processes {
     const timer = timeoutMs ? setTimeout(timeOut, Math.min(timeoutMs, LONGEST_TIMER_MS)) : undefined;
     signal?.addEventListener('abort', end);
     this.#running.add(end);
+    if (running.pid !== undefined) command.onStart?.(running.pid);
     if (this.#closing || signal?.aborted) void end();
     try {
       const outcome = await running.outcome;
