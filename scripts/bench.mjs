@@ -3,6 +3,8 @@ import assert from 'node:assert/strict';
 import { argv, fs, os, path, which } from 'zx';
 import { Workshop } from './bench/fleet.mjs';
 import { compare, peakMemory, run } from './bench/measure.mjs';
+import { timeNetwork } from './bench/network.mjs';
+import { heading, label, row, time, verdict } from './bench/report.mjs';
 
 const folder = argv.keep ? path.resolve(argv.keep) : fs.mkdtempSync(path.join(os.tmpdir(), 'ggman-bench-'));
 if (!argv.keep) process.on('exit', () => fs.removeSync(folder));
@@ -13,15 +15,6 @@ const lines = (text) => text.split('\n').filter(Boolean);
 const records = (text) => lines(text).map((line) => JSON.parse(line));
 const pathsOf = (clones) => clones.map((clone) => clone.path);
 const viaXargs = ({ list }, git) => `xargs -P4 -I{} git -C {} ${git} <${list}`;
-const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
-const heading = (...cells) => console.log(`\n| ${cells.join(' | ')} |\n|${'---|'.repeat(cells.length)}`);
-const time = (ms) => (ms < 1000 ? `${ms.toFixed(0)} ms` : `${(ms / 1000).toFixed(2)} s`);
-const label = (command) => `\`${[command].flat().join(' ').replaceAll('|', '\\|')}\``;
-
-function verdict(value, bar, unit) {
-  if (value > bar) process.exitCode = 1;
-  return `${bar}${unit}${value > bar ? ' MISSED' : ''}`;
-}
 
 async function fleetNamed(name, build) {
   const saved = path.join(folder, `${name}.json`);
@@ -162,6 +155,8 @@ heading('uneven fleet', 'time', 'baseline', 'ratio', 'at most');
 const { tarnished, status } = jobsOn(uneven);
 for (const job of [tarnished, status])
   timeJob({ ...job, bar: 1 }, { ...uneven.env, GIT_OPTIONAL_LOCKS: '0' });
+
+await timeNetwork(workshop);
 
 if (!argv.quick) {
   measureMillion(even);

@@ -19,8 +19,12 @@ export function run(command, env) {
 const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
 /** Times two commands in turn, so that a change in the machine's load meets both. */
-export function compare(ours, baseline, rounds) {
-  const pairs = Array.from({ length: rounds }, () => [run(...ours).ms, run(...baseline).ms]);
+export function compare(ours, baseline, rounds, beforeEach = () => {}) {
+  const timed = (command) => {
+    beforeEach();
+    return run(...command).ms;
+  };
+  const pairs = Array.from({ length: rounds }, () => [timed(ours), timed(baseline)]);
   return {
     ms: median(pairs.map(([ms]) => ms)),
     baselineMs: median(pairs.map(([, ms]) => ms)),

@@ -16,6 +16,7 @@ const ENVIRONMENT = [
   ['GGMAN_CANFILE', 'the rules for canonical URLs; default: ~/.ggman'],
   ['GGNORM', 'how a place reuses folders that differ in letter case: smart, fold or none'],
   ['GGMAN_ASK_GIT', 'set to 1, every status comes from git itself'],
+  ['GGMAN_SHARE_SSH', 'set to 0, each transfer makes its own ssh connection'],
   ['NO_COLOR', 'turns colour off'],
 ];
 

@@ -3,8 +3,11 @@
 import { type Context, createContext } from '../context/context.js';
 import { isFolder } from '../files/read.js';
 import { nameOf, type RepoRecord } from '../fleet/record.js';
+import { newsFilter } from '../git/remote/failure.js';
 import type { Stage } from '../iter/pipe.js';
 import { codeOf, messageOf, type ProblemKind, problemOf, reasonOf } from '../problem.js';
+import type { Prompt, Prompter } from '../process/command.js';
+import { hasTerminal } from '../process/terminal.js';
 import { redact } from '../url/login.js';
 import { assertArgumentsIntact, exit, hasTerminalInput } from './own-process.js';
 import { Output } from './terminal/output.js';
@@ -30,6 +33,8 @@ export class Session {
   readonly #abort = new AbortController();
   #err: Output | undefined;
   #isEnding = false;
+  #summary: ((unfinished: string[]) => string[]) | undefined;
+  readonly #isNews = newsFilter();
 
   constructor(readonly name: string) {
     const report = {
@@ -37,7 +42,9 @@ export class Session {
       fail: (message: string) => this.fail(message),
     };
     const helperScript = `require(${JSON.stringify(`${__dirname}/load-bundle.js`)}).load('helper-thread')`;
-    this.context = createContext({ signal: this.#abort.signal, report, helperScript });
+    const prompter = (): Prompter | undefined =>
+      hasTerminal() ? (prompt) => this.prompt(prompt) : undefined;
+    this.context = createContext({ signal: this.#abort.signal, report, helperScript, prompter });
     this.out = new Output(1, {
       beforeWrite: () => this.#progress.clear(),
       onError: (error) => {
@@ -77,19 +84,31 @@ export class Session {
 
   /** Reports the record's error, if it has one, and tells whether it had. */
   failOn(record: RepoRecord): boolean {
-    if (record.error) this.fail(`${nameOf(record)}: ${record.error.message}`);
-    return record.error !== undefined;
+    if (!record.error) return false;
+    if (this.#isNews(record.error.message)) this.fail(`${nameOf(record)}: ${record.error.message}`);
+    return true;
   }
 
   /** Runs a stage under a progress line. In the middle of a pipeline there is none: the last tool has the screen. */
-  withProgress<In, Out>(stage: Stage<In, Out>): Stage<In, Out> {
-    if (this.out.isPipe || process.env.TERM === 'dumb' || !this.err.isTerminal) return stage;
-    const progress = this.#progress;
+  withProgress<In extends RepoRecord, Out extends RepoRecord>(stage: Stage<In, Out>): Stage<In, Out> {
     return (source) => {
-      progress.finished = progress.started = 0;
-      progress.start(this.name);
-      return progress.counting(stage(progress.counting(source, 'started')), 'finished');
+      const isShown = !this.out.isPipe && process.env.TERM !== 'dumb' && this.err.isTerminal;
+      if (isShown) this.#progress.show(this.name);
+      return isShown || this.#summary ? this.#progress.following(stage, source) : stage(source);
     };
+  }
+
+  /** Has Ctrl-C print these lines, made from the names of the unfinished records. Call it before `withProgress`. */
+  onInterrupt(summary: ((unfinished: string[]) => string[]) | undefined): void {
+    this.#summary = summary;
+  }
+
+  /** Asks the person at the terminal, while all other output waits. */
+  async prompt(prompt: Prompt): Promise<string | undefined> {
+    const { promptOnTerminal } = await import('./terminal/prompt.js');
+    this.#progress.clear();
+    this.#setPaused(true);
+    return promptOnTerminal(prompt, this.#abort.signal).finally(() => this.#setPaused(false));
   }
 
   /** A missing root is empty, but a person at a terminal has more likely mistyped it. */
@@ -127,6 +146,11 @@ export class Session {
     if (!this.#isEnding) exit(this.exitCode);
   }
 
+  #setPaused(isPaused: boolean): void {
+    this.#progress.isPaused = isPaused;
+    for (const output of [this.out, this.err]) output.setPaused(isPaused);
+  }
+
   #report(error: unknown): void {
     if (this.#isEnding) return;
     this.warn(messageOf(error));
@@ -138,6 +162,10 @@ export class Session {
     if (this.#isEnding) return;
     this.#isEnding = true;
     this.#progress.stop();
+    this.#setPaused(false);
+    const summary = code > 128 ? (this.#summary?.(this.#progress.unfinished) ?? []) : [];
+    // The terminal has echoed ^C on the current line.
+    if (summary.length > 0) void this.out.lines([...(this.out.isTerminal ? [''] : []), ...summary]);
     void this.out.flush();
     this.out.close();
     this.#err?.close();

@@ -1,3 +1,4 @@
+import type { Staging } from '../files/staging.js';
 import type { Layout } from '../git/disk/layout.js';
 import { type ConfigEditor, editorWithGit } from '../git/edit.js';
 import type { Git } from '../git/git.js';
@@ -13,7 +14,6 @@ import { editorWithoutGit } from '../git/without-git/edit.js';
 import { statusWithoutGit } from '../git/without-git/status.js';
 import { transportWithoutGit } from '../git/without-git/transport.js';
 import type { Environment } from '../process/command.js';
-import type { Processes } from '../process/processes.js';
 
 /** What goes beyond reading HEAD and the config: done by git, or by isomorphic-git where git is missing. */
 export interface Backend {
@@ -29,8 +29,8 @@ interface Parts {
   surroundings: Surroundings;
   env: Environment;
   cwd: string;
+  staging: Staging;
   open: (layout: Layout) => Promise<Repository>;
-  processes: Promise<Processes>;
 }
 
 export function chooseBackend(run: Parts): Backend {
@@ -43,14 +43,8 @@ export function chooseBackend(run: Parts): Backend {
     source,
     editor: git.program ? editorWithGit(git) : editorWithoutGit(surroundings),
     transport: git.program
-      ? transportWithGit({
-          git,
-          processes: () => run.processes,
-          env,
-          cwd: run.cwd,
-          userConfig: surroundings.config,
-        })
-      : transportWithoutGit(surroundings, source),
+      ? transportWithGit(git, env, run.cwd)
+      : transportWithoutGit(surroundings, source, () => run.staging),
     stateOf: (repository) =>
       new StatusReader(repository, source, mayProve ? prove(repository, surroundings) : undefined),
   };

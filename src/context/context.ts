@@ -8,9 +8,10 @@ import type { Layout } from '../git/disk/layout.js';
 import { environmentConfig, globalConfig, systemConfig } from '../git/disk/user-config.js';
 import { Git, isRepositoryVariable } from '../git/git.js';
 import type { Surroundings } from '../git/proof/settings.js';
+import type { Network } from '../git/remote/network.js';
 import { openRepository, type Repository } from '../git/repository.js';
 import { HelperThreads } from '../iter/helper-threads.js';
-import type { Environment } from '../process/command.js';
+import type { Environment, Prompter } from '../process/command.js';
 import type { Processes } from '../process/processes.js';
 import { which } from '../process/which.js';
 import type { CanonRule } from '../url/canfile.js';
@@ -38,6 +39,8 @@ export interface ContextOptions {
 export interface RunOptions extends ContextOptions {
   /** Starts `fleet/state/helper-thread` in a thread. Without it, the main thread reads every status. */
   helperScript?: string;
+  /** Asks the person at the terminal, where there is one. Without it, nothing prompts. */
+  prompter?: () => Prompter | undefined;
 }
 
 export interface Components {
@@ -56,6 +59,7 @@ export interface Components {
   /** The promised components have code that most runs need not load. */
   processes: Promise<Processes>;
   backend: Promise<Backend>;
+  network: Promise<Network>;
   git: Git;
   helpers: HelperThreads;
   open: (layout: Layout) => Promise<Repository>;
@@ -80,7 +84,7 @@ const MOST_HELPERS = 1;
 const SILENT: Report = { warn() {}, fail() {} };
 /** What an outer gg-exec says about its record must not pass for ours. */
 const RECORD_VARIABLE =
-  /^GG_(?:PATH|REL|LINK|KIND|BRANCH|URL|ID|SCORE|CANONICAL|WHERE|WEB|REMOTES?(?:_.+)?|(?:STATUS|EXEC|CLONE)_.+)$/;
+  /^GG_(?:PATH|REL|LINK|KIND|BRANCH|COMMIT|MIRROR|URL|ID|SCORE|CANONICAL|WHERE|WEB|REMOTES?(?:_.+)?|(?:STATUS|EXEC|UPDATE|CLONE)_.+)$/;
 
 function currentFolder(): string {
   try {
@@ -111,12 +115,15 @@ export function createContext(options: RunOptions = {}, swapped: Partial<Compone
     places: { make: ({ root, env }) => new Places(root, readCaseRule(env)) },
     canfile: { make: readCanfile },
     processes: {
-      make: async ({ env }) => new (await import('../process/processes.js')).Processes(env),
-      init: (processes, { signal }) =>
-        signal?.addEventListener('abort', async () => (await processes).close()),
+      make: async ({ env, signal }) => new (await import('../process/processes.js')).Processes(env, signal),
       dispose: async (processes) => (await processes).close(),
     },
     backend: { make: async (components) => (await import('./backend.js')).chooseBackend(components) },
+    network: {
+      make: async ({ env, processes }, { prompter }) =>
+        new (await import('../git/remote/network.js')).Network(env, await processes, prompter?.()),
+      dispose: async (network) => (await network).close(),
+    },
     git: {
       make: (run) =>
         new Git(

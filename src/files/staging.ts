@@ -34,17 +34,26 @@ export class Staging {
     this.#stopWriters = stopWriters;
   }
 
-  /** Runs `work` with a scratch folder in `parent`. Parents that were made for it go if they stay empty. */
-  async use<T>(parent: string, work: (scratch: string) => T | Promise<T>): Promise<T> {
+  /** Makes a scratch folder in `parent`. Parents that were made for it go with it if they stay empty. */
+  make(parent: string): Scratch {
     for (const folder of upwards(parent)) if (!isTaken(folder)) this.#madeParents.add(folder);
-    let scratch: string | undefined;
     try {
       mkdirSync(parent, { recursive: true });
-      scratch = mkdtempSync(child(parent, UNFINISHED_PREFIX));
-      this.#inUse.set(scratch, parent);
-      return await work(scratch);
+      const path = mkdtempSync(child(parent, UNFINISHED_PREFIX));
+      this.#inUse.set(path, parent);
+      return { path, release: () => this.#release(path, parent) };
+    } catch (error) {
+      this.#release(undefined, parent);
+      throw error;
+    }
+  }
+
+  async use<T>(parent: string, work: (scratch: string) => T | Promise<T>): Promise<T> {
+    const { path, release } = this.make(parent);
+    try {
+      return await work(path);
     } finally {
-      this.#release(scratch, parent);
+      release();
     }
   }
 
@@ -61,4 +70,9 @@ export class Staging {
     }
     removeEmptyFolders(parent, (folder) => this.#madeParents.has(folder));
   }
+}
+
+export interface Scratch {
+  path: string;
+  release: () => void;
 }

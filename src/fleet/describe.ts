@@ -1,6 +1,7 @@
 import type { Needs } from '../context/context.js';
 import { layoutAt } from '../git/disk/layout.js';
 import {
+  isMirrorOf,
   mainRemote,
   type Repository,
   readOwnConfig,
@@ -18,13 +19,13 @@ function shown(remotes: ReadonlyMap<string, string>): Record<string, string> {
   return Object.fromEntries([...remotes].map(([name, url]) => [name, withoutSecrets(url)]));
 }
 
-function fieldsOf(repository: Pick<Repository, 'branch' | 'config' | 'kind'>): RepoRecord {
+function fieldsOf(repository: Pick<Repository, 'branch' | 'commit' | 'config' | 'kind'>): RepoRecord {
   const configured = remotesOf(repository);
   const remote = mainRemote(repository, configured) ?? null;
   const remotes = shown(configured);
   const url = remote === null ? null : (remotes[remote] ?? null);
   const id = url === null ? null : idOf(parseRemote(url));
-  return {
+  const fields: RepoRecord = {
     kind: repository.kind,
     branch: repository.branch,
     remote,
@@ -33,6 +34,9 @@ function fieldsOf(repository: Pick<Repository, 'branch' | 'config' | 'kind'>): R
     id,
     tags: tagsOf(repository),
   };
+  if (repository.commit) fields.commit = repository.commit;
+  if (repository.kind === 'bare' && remote !== null && isMirrorOf(repository, remote)) fields.mirror = true;
+  return fields;
 }
 
 /** A repository whose HEAD cannot be read may still tell its remotes, by which patterns find it. */

@@ -86,6 +86,7 @@ export async function* locate(
     warn: context.report.warn,
   };
   const listed = new Set<string>();
+  context.signal?.throwIfAborted();
   const breathe = breathing(context);
   for (const start of startsOf(context, options.dirs)) {
     for (const { foundAt, layout } of walk(start.real, start.foundAt, walkOptions)) {

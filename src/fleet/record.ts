@@ -29,6 +29,10 @@ export interface RepoRecord {
   kind?: RepoKind | 'empty';
   /** Null when detached. */
   branch?: string | null;
+  /** HEAD's id, present only when detached. */
+  commit?: string;
+  /** Present for a mirror. */
+  mirror?: true;
   remote?: string | null;
   url?: string | null;
   remotes?: Record<string, string>;
@@ -67,7 +71,9 @@ export function failed<T extends RepoRecord>(record: T, tool: string, error: unk
 /** The record without some fields, such as an earlier run's result that must not outlive a failure. */
 export function without<T extends RepoRecord>(record: T, ...fields: (keyof RepoRecord)[]): T {
   if (!fields.some((field) => field in record)) return record;
-  return Object.fromEntries(Object.entries(record).filter(([field]) => !fields.includes(field))) as T;
+  const copy = { ...record };
+  for (const field of fields) delete copy[field];
+  return copy;
 }
 
 /** What to call a record in a message. */

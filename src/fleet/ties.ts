@@ -2,12 +2,12 @@
 import { resolve } from 'node:path';
 import type { Needs } from '../context/context.js';
 import { createContext } from '../context/context.js';
-import { expandPath, isInside, realLocation } from '../files/paths.js';
+import { isInside, realLocation } from '../files/paths.js';
 import { alternates, linkedWorktrees, submoduleGitDirs } from '../git/disk/borrowing.js';
 import { type Layout, layoutAt } from '../git/disk/layout.js';
 import { walk } from '../git/disk/walk.js';
+import { localPathOf } from '../git/remote/url-rewrites.js';
 import { readOwnConfig, remotesOf } from '../git/repository.js';
-import { parseRemote } from '../url/parse.js';
 import { locate } from './locate.js';
 
 export interface Tie {
@@ -32,9 +32,9 @@ export function borrowedStores(layout: Layout): string[] {
 
 function tiesOf(layout: Layout, home: string): Tie[] {
   const { path: from, commonDir, kind } = layout;
-  const remotes = [...remotesOf({ config: readOwnConfig(layout, home) }).values()]
-    .filter((url) => parseRemote(url).kind === 'local')
-    .map((url) => realLocation(expandPath(url.replace(/^file:\/\//, ''), { cwd: from, home })));
+  const remotes = [...remotesOf({ config: readOwnConfig(layout, home) }).values()].flatMap(
+    (url) => localPathOf(url, from, home) ?? [],
+  );
   return [
     { from, to: commonDir, kind: kind === 'worktree' ? kind : 'git folder' },
     ...borrowedStores(layout).map((to): Tie => ({ from, to, kind: 'objects' })),

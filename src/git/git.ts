@@ -24,7 +24,7 @@ const REPOSITORY_VARIABLES = new Set([
   'GIT_WORK_TREE',
 ]);
 
-const LARGEST_ANSWER = 256 * 2 ** 20;
+export const LARGEST_ANSWER = 256 * 2 ** 20;
 /** We read git's messages, so they must be in English. The rest of the locale stays for hooks. */
 export const UNTRANSLATED: Environment = { LANGUAGE: 'C', LC_MESSAGES: 'C' };
 const READ_ONLY: Environment = { GIT_OPTIONAL_LOCKS: '0', GIT_NO_LAZY_FETCH: '1' };
@@ -37,10 +37,14 @@ export function needsGit(what: string): Problem {
   return new Problem('failed', `${what} needs git; install it, or add it to PATH`);
 }
 
+const PROGRESS =
+  /^(?:remote: )?(?:[A-Z][a-z]+(?: [a-z]+)*: +\d+(?:%|, done|\s*$)|Total \d+ |\s*$)|^Fetching \S+$|^Warning: Permanently added/;
+
 /** Git's complaint on one line, without its advice and progress. */
 export function complaintOf({ code, stderr }: Outcome): string {
   const lines = stderr
     .split(/[\r\n]+/)
+    .filter((line) => !PROGRESS.test(line))
     .filter(
       (line) =>
         !/^(?:hint:|Cloning into|From |Please make sure|and the repository| [ *+=t!-] |\s*$)/.test(line),

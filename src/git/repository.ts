@@ -13,6 +13,8 @@ import type { Git } from './git.js';
 export interface Repository extends Layout {
   /** Null when detached. */
   branch: string | null;
+  /** HEAD's id, only when detached. */
+  commit?: string;
   /** The repository's own config, without the user's. */
   config: Config;
 }
@@ -37,10 +39,10 @@ export function usualConfig(path: string, home: string): Config | undefined {
   }
 }
 
-async function askConfig(layout: Layout, git: Git): Promise<Config> {
-  const fields = (await git.read(layout, ['config', '--list', '-z', '--show-scope', '--show-origin'])).split(
-    '\0',
-  );
+/** The config as git reads it in a repository: the repository's own, or `all` of it. */
+export async function askConfig(layout: Layout, git: Git, scopes: 'own' | 'all'): Promise<Config> {
+  const args = ['config', '--list', '-z', '--show-scope', '--show-origin'];
+  const fields = (await git.read(layout, args)).split('\0');
   const entries: ConfigEntry[] = [];
   for (let at = 0; at + 2 < fields.length; at += 3) {
     const [scope, origin = '', setting = ''] = fields.slice(at, at + 3);
@@ -48,7 +50,7 @@ async function askConfig(layout: Layout, git: Git): Promise<Config> {
     const file = origin.replace(/^file:(\.git\/|(?=config))?/, (_all, own) =>
       own === undefined ? '' : child(layout.commonDir, ''),
     );
-    if (scope === 'local' || scope === 'worktree') {
+    if (scopes === 'all' || scope === 'local' || scope === 'worktree') {
       entries.push({ key, value: lines.length > 0 ? lines.join('\n') : null, file });
     }
   }
@@ -79,15 +81,21 @@ async function askBranch(layout: Layout, git: Git): Promise<string | null> {
   return /^refs\/heads\/(.+)/.exec(ref)?.[1] ?? null;
 }
 
+async function detachedAt(layout: Layout, git: Git): Promise<string> {
+  const head = readText(child(layout.gitDir, 'HEAD'))?.trimEnd() ?? '';
+  return OBJECT_ID.test(head) ? head : (await git.read(layout, ['rev-parse', '--verify', 'HEAD'])).trimEnd();
+}
+
 /** Reads HEAD and the config from disk, and starts git only for what is not certain there. */
 export async function openRepository(layout: Layout, home: string, git: Git): Promise<Repository> {
   let branch = branchOnDisk(layout);
   if (branch === undefined) branch = await askBranch(layout, git);
   let config = readOwnConfig(layout, home);
-  if (config.hasDoubtAbout(RECORD_KEYS)) config = await askConfig(layout, git);
+  if (config.hasDoubtAbout(RECORD_KEYS)) config = await askConfig(layout, git, 'own');
   const { path, gitDir, commonDir } = layout;
   const kind = layout.kind === 'clone' && config.getBoolean('core.bare') ? 'bare' : layout.kind;
-  return { path, kind, gitDir, commonDir, branch, config };
+  const commit = branch === null ? await detachedAt(layout, git) : undefined;
+  return { path, kind, gitDir, commonDir, branch, commit, config };
 }
 
 /** Each remote's name and the URL that git fetches from, secrets included. */
@@ -107,6 +115,11 @@ export function mainRemote(
   const tracked = branch === null ? undefined : config.get(`branch.${branch}.remote`);
   if (tracked !== undefined && remotes.has(tracked)) return tracked;
   return remotes.has('origin') ? 'origin' : [...remotes.keys()].sort(compareBytes)[0];
+}
+
+/** Whether a fetch from this remote overwrites all local refs. */
+export function isMirrorOf({ config }: Pick<Repository, 'config'>, remote: string): boolean {
+  return config.getAll(`remote.${remote}.fetch`).some((refspec) => /^\+?refs\/\*:refs\/\*$/.test(refspec));
 }
 
 export const TAG_KEY = 'ggman.tag';

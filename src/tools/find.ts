@@ -3,9 +3,7 @@ import type { Needs } from '../context/context.js';
 import { isTaken } from '../files/read.js';
 import { type FoundRecord, nameOf } from '../fleet/record.js';
 import { repositoryOf } from '../fleet/repository-of.js';
-import { RefFiles } from '../git/disk/refs.js';
-import { Unproved } from '../git/disk/unproved.js';
-import type { Repository } from '../git/repository.js';
+import { listRefs } from '../git/resolve-ref.js';
 import { HEADS } from '../git/status/tracking.js';
 import type { Stage } from '../iter/pipe.js';
 import { messageOf } from '../problem.js';
@@ -28,23 +26,13 @@ function keeping(
   };
 }
 
-async function hasRef(context: Needs<'backend'>, repository: Repository, ref: string): Promise<boolean> {
-  try {
-    if (!repository.config.mayHave('extensions.refstorage'))
-      return new RefFiles(repository.commonDir).under('refs/heads').has(ref);
-  } catch (error) {
-    if (!(error instanceof Unproved)) throw error;
-  }
-  return (await (await context.backend).source.refs(repository)).has(ref);
-}
-
 /** Keeps the repositories that have this local branch. */
 export function withBranch(
-  context: Needs<'cwd' | 'report' | 'backend' | 'open'>,
+  context: Needs<'cwd' | 'report' | 'git' | 'open'>,
   name: string,
 ): Stage<FoundRecord> {
   return keeping(context, async (record) =>
-    hasRef(context, await repositoryOf(context, record), HEADS + name),
+    (await listRefs(context.git, await repositoryOf(context, record), 'refs/heads')).has(HEADS + name),
   );
 }
 

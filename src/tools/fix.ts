@@ -1,15 +1,21 @@
 import type { Needs } from '../context/context.js';
-import { type ChangedRecord, eachConfig } from '../fleet/config-changes.js';
+import { type ChangedRecord, eachStore } from '../fleet/each-store.js';
 import type { FoundRecord } from '../fleet/record.js';
 import { canonicalOf } from '../fleet/record-urls.js';
+import type { Contact, TransferOptions } from '../fleet/transfers.js';
+import { LOOKAHEAD, Transfers } from '../fleet/transfers.js';
 import { assertEditable } from '../git/edit.js';
+import { TransferProblem } from '../git/remote/failure.js';
 import { mainRemote, type Repository, remotesOf } from '../git/repository.js';
 import type { Stage } from '../iter/pipe.js';
+import { messageOf, Problem } from '../problem.js';
 import { DEFAULT_RULE } from '../url/canfile.js';
 import { withoutSecrets } from '../url/login.js';
 import { idOf, parseRemote } from '../url/parse.js';
 
-export interface FixOptions {
+export interface FixOptions extends TransferOptions {
+  /** Ask no remote whether its new URL works. */
+  offline: boolean;
   simulate: boolean;
   /** Also remove the remotes that no branch tracks, but never the last. */
   pruneRemotes: boolean;
@@ -36,25 +42,61 @@ function unusedRemotes(repository: Repository): string[] {
     : unused.filter((name) => name !== mainRemote(repository, remotes));
 }
 
-/** Sets every remote to its canonical URL. */
+/** Why a remote does not answer; undefined where it does. `remote` is a name or a URL. */
+function silenceOf(repository: Repository, remote: string, contact: Contact): Promise<unknown> {
+  return contact(remote, (transport, line) => transport.list(repository, remote, line, 'HEAD')).then(
+    () => undefined,
+    (error: unknown) => error,
+  );
+}
+
+/** Sets every remote to its canonical URL. The default rule is a guess, so its result must prove to work. */
 export function fix(
-  context: Needs<'cwd' | 'report' | 'canfile' | 'backend' | 'open'>,
-  { simulate, pruneRemotes }: FixOptions,
+  context: Needs<
+    'cwd' | 'signal' | 'report' | 'canfile' | 'backend' | 'network' | 'git' | 'open' | 'surroundings'
+  >,
+  options: FixOptions,
 ): Stage<FoundRecord, ChangedRecord> {
-  return eachConfig(context, 'fix', async (repository, note) => {
+  const { simulate, pruneRemotes, offline } = options;
+  const transfers = new Transfers(context, options);
+
+  async function whyKept(
+    repository: Repository,
+    old: string,
+    canonical: string,
+    signal: AbortSignal,
+  ): Promise<string | undefined> {
+    const failure = await silenceOf(repository, canonical, await transfers.from(repository, signal));
+    if (!failure) return undefined;
+    const ofOld = await silenceOf(repository, old, await transfers.from(repository, signal));
+    // One that is merely out of reach, or locked, may well work tomorrow.
+    const isDead =
+      ofOld instanceof TransferProblem && (ofOld.reason === 'missing' || ofOld.reason === 'other');
+    return isDead ? undefined : `${canonical} does not answer: ${messageOf(failure)}`;
+  }
+
+  return eachStore(context, { tool: 'fix', limit: LOOKAHEAD }, async (repository, note, signal) => {
     const editor = simulate ? undefined : (await context.backend).editor;
     const unused = pruneRemotes ? unusedRemotes(repository) : [];
+    const kept: string[] = [];
     for (const { subsection: name, key, value } of repository.config.named('remote', 'url')) {
       const url = parseRemote(value ?? '');
       const isForHelper = repository.config.mayHave(`remote.${name}.vcs`);
       if (unused.includes(name) || isForHelper || idOf(url) === null) continue;
       const canonical = canonicalOf(context, url);
       if (canonical === url.text) continue;
-      if (ABSOLUTE_SCP_PATH.test(url.text) && context.canfile.includes(DEFAULT_RULE)) {
+      const isGuess = context.canfile.includes(DEFAULT_RULE);
+      if (ABSOLUTE_SCP_PATH.test(url.text) && isGuess) {
         context.report.warn(`${repository.path}: ${name} stays, because ${canonical} would be another path`);
         continue;
       }
       assertEditable(repository, key, url.text);
+      const old = remotesOf(repository).get(name) === url.text ? name : url.text;
+      const reason = isGuess && !offline ? await whyKept(repository, old, canonical, signal) : undefined;
+      if (reason) {
+        kept.push(`${name} stays ${withoutSecrets(url.text)}, because ${reason}`);
+        continue;
+      }
       await editor?.replace(repository, key, url.text, canonical);
       note(`${name}: ${withoutSecrets(url.text)} -> ${withoutSecrets(canonical)}`);
     }
@@ -64,5 +106,7 @@ export function fix(
       await editor?.removeRemote(repository, name);
       note(`${name}: ${withoutSecrets(url)} -> removed`);
     }
+    if (kept.length > 0)
+      throw new Problem('failed', `${kept.join('; ')}; a CANFILE rule or --offline settles it`);
   });
 }

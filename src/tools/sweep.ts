@@ -30,6 +30,7 @@ export async function* sweep(
 ): AsyncGenerator<FoundRecord, void> {
   const { realRoot, report } = context;
   const listed = new Set<string>();
+  context.signal?.throwIfAborted();
   const submodules = new Set(context.boundaries.flatMap(submoduleFolders));
   const breathe = breathing(context);
 

@@ -1,5 +1,5 @@
 import type { Needs } from '../context/context.js';
-import { type ChangedRecord, eachConfig } from '../fleet/config-changes.js';
+import { type ChangedRecord, eachStore } from '../fleet/each-store.js';
 import type { FoundRecord } from '../fleet/record.js';
 import { assertEditable } from '../git/edit.js';
 import { TAG_KEY, tagsOf } from '../git/repository.js';
@@ -7,11 +7,11 @@ import type { Stage } from '../iter/pipe.js';
 
 /** Adds a tag to each repository's own config, or removes it. Doing so twice changes nothing. */
 export function tag(
-  context: Needs<'cwd' | 'backend' | 'open'>,
+  context: Needs<'cwd' | 'signal' | 'backend' | 'open'>,
   action: 'add' | 'remove',
   name: string,
 ): Stage<FoundRecord, ChangedRecord> {
-  return eachConfig(context, 'tag', async (repository, note) => {
+  return eachStore(context, { tool: 'tag', limit: 1 }, async (repository, note) => {
     if (tagsOf(repository).includes(name) === (action === 'add')) return;
     assertEditable(repository, TAG_KEY, name);
     await (await context.backend).editor[action](repository, TAG_KEY, name);

@@ -1,26 +1,29 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Needs } from '../context/context.js';
-import { type FoundRecord, failed } from '../fleet/record.js';
+import type { FoundRecord } from '../fleet/record.js';
+import { failed } from '../fleet/record.js';
 import { repositoryOf } from '../fleet/repository-of.js';
-import { connectedUrls, LOOKAHEAD } from '../fleet/transfers.js';
-import { DEFAULT_TRANSFERS, TransferGate } from '../git/remote/gate.js';
-import { type TransferMode, TransferProblem } from '../git/remote/transport.js';
-import { type Repository, remotesOf } from '../git/repository.js';
+import type { Contact, TransferOptions } from '../fleet/transfers.js';
+import { LOOKAHEAD, Transfers } from '../fleet/transfers.js';
+import type { Pulled } from '../git/remote/transport.js';
+import type { Repository } from '../git/repository.js';
+import { remotesOf } from '../git/repository.js';
+import { listRefs } from '../git/resolve-ref.js';
 import { mapConcurrent } from '../iter/concurrent.js';
 import type { Stage } from '../iter/pipe.js';
+import { remembered } from '../iter/remembered.js';
+import { schedule } from '../iter/schedule.js';
+import { Semaphore } from '../iter/semaphore.js';
 
-export interface UpdateOptions {
+export interface UpdateOptions extends TransferOptions {
   action: 'fetch' | 'pull';
-  /** At a time; 0 is no limit but that for each host. */
-  jobs?: number;
-  /** If given, those that need a prompt are tried again at the end, one at a time, each after this call. */
-  beforePrompt?: (record: FoundRecord) => unknown;
+  prune?: boolean;
 }
 
-export interface Update {
+/** It has the fields of `Pulled` only where a pull moved HEAD. */
+export interface Update extends Partial<Pulled> {
   result: 'updated' | 'unchanged' | 'skipped' | 'failed';
   note?: string;
-  needsPrompt?: boolean;
 }
 
 export type UpdatedRecord = FoundRecord & { update: Update };
@@ -32,59 +35,64 @@ function whyNotPullable({ kind, branch, config }: Repository): string | undefine
   return hasUpstream ? undefined : `${branch} has no upstream`;
 }
 
+/** Those of `git fetch --all`. */
+function fetchedRemotes(repository: Repository): string[] {
+  const isSkipped = (remote: string): boolean =>
+    ['skipfetchall', 'skipdefaultupdate'].some((key) =>
+      repository.config.getBoolean(`remote.${remote}.${key}`),
+    );
+  return [...remotesOf(repository).keys()].filter((remote) => !isSkipped(remote));
+}
+
 /** Fetches or pulls each repository under the run's rules for transfers, and adds `update`. */
 export function update(
-  context: Needs<'cwd' | 'signal' | 'backend' | 'open' | 'surroundings'>,
+  context: Needs<'cwd' | 'signal' | 'backend' | 'network' | 'git' | 'open' | 'surroundings'>,
   options: UpdateOptions,
 ): Stage<FoundRecord, UpdatedRecord> {
-  const { action, beforePrompt } = options;
-  const gate = new TransferGate(options.jobs ?? DEFAULT_TRANSFERS);
+  const { action, prune } = options;
+  const transfers = new Transfers(context, options);
+  const stores = new Map<string, Semaphore>();
 
-  async function transfer(repository: Repository, mode: TransferMode): Promise<Update> {
-    const { source, transport } = await context.backend;
-    const obstacle = action === 'pull' ? whyNotPullable(repository) : undefined;
-    const pulls = action === 'pull' && !obstacle;
-    const snapshot = async (): Promise<unknown> =>
-      pulls ? source.head(repository) : source.refs(repository);
-    const before = await snapshot();
-    await (pulls ? transport.pull(repository, mode) : transport.fetch(repository, mode));
-    const result = isDeepStrictEqual(before, await snapshot()) ? 'unchanged' : 'updated';
-    return obstacle ? { result, note: `fetched only: ${obstacle}` } : { result };
+  /** One remote after another, so that a dead host neither stops nor is blamed for the others. */
+  async function fetch(repository: Repository, contact: Contact): Promise<Update> {
+    let hasChanged = false;
+    const fetches = fetchedRemotes(repository).map(
+      (remote, index) => () =>
+        contact(remote, async (transport, line) => {
+          const before = await listRefs(context.git, repository, 'refs');
+          await transport.fetch(repository, { remote, prune, append: index > 0 }, line);
+          hasChanged ||= !isDeepStrictEqual(before, await listRefs(context.git, repository, 'refs'));
+        }),
+    );
+    await schedule(fetches, { limit: 1, force: true });
+    return { result: hasChanged ? 'updated' : 'unchanged' };
   }
 
-  async function updateOne(record: FoundRecord, mode: TransferMode): Promise<UpdatedRecord> {
+  async function transfer(repository: Repository, contact: Contact): Promise<Update> {
+    if (action === 'fetch') return fetch(repository, contact);
+    const obstacle = whyNotPullable(repository);
+    if (obstacle) return { ...(await fetch(repository, contact)), note: `fetched only: ${obstacle}` };
+    const remote = repository.config.get(`branch.${repository.branch}.remote`) ?? '';
+    const pulled = await contact(remote, async (transport, line) => {
+      // The wait may have been long, and a pull goes by the branch that is checked out now.
+      return transport.pull(await context.open(repository), { prune }, line);
+    });
+    return pulled ? { result: 'updated', ...pulled } : { result: 'unchanged' };
+  }
+
+  async function updateOne(record: FoundRecord, signal: AbortSignal): Promise<UpdatedRecord> {
     try {
       const repository = await repositoryOf(context, record);
-      const urls = connectedUrls(context, remotesOf(repository).values(), repository.config);
-      if (urls.length === 0) return { ...record, update: { result: 'skipped', note: 'no remote' } };
-      const claim = { urls, store: repository.commonDir, signal: mode.signal };
-      return { ...record, update: await gate.pass(claim, () => transfer(repository, mode)) };
+      if (remotesOf(repository).size === 0)
+        return { ...record, update: { result: 'skipped', note: 'no remote' } };
+      const contact = await transfers.from(repository, signal);
+      // Worktrees fetch into one store, and so take turns.
+      const store = remembered(stores, repository.commonDir, () => new Semaphore(1));
+      return { ...record, update: await store.use(() => transfer(repository, contact)) };
     } catch (error) {
-      const needsPrompt = error instanceof TransferProblem && error.reason === 'prompt';
-      return failed({ ...record, update: { result: 'failed', needsPrompt } } as UpdatedRecord, action, error);
+      return failed<UpdatedRecord>({ ...record, update: { result: 'failed' } }, action, error);
     }
   }
 
-  const inParallel = mapConcurrent(
-    async (record: FoundRecord, signal) => ({
-      record,
-      result: await updateOne(record, { attached: false, signal }),
-    }),
-    { limit: LOOKAHEAD, order: 'finish', signal: context.signal },
-  );
-
-  return async function* (records) {
-    const waitingForPrompt: FoundRecord[] = [];
-    for await (const { record, result } of inParallel(records)) {
-      if (beforePrompt && result.update.needsPrompt) waitingForPrompt.push(record);
-      else yield result;
-    }
-    for (const record of waitingForPrompt) {
-      await beforePrompt?.(record);
-      yield await updateOne(record, {
-        attached: true,
-        signal: context.signal ?? new AbortController().signal,
-      });
-    }
-  };
+  return mapConcurrent(updateOne, { limit: LOOKAHEAD, order: 'finish', signal: context.signal });
 }

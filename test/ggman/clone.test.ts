@@ -81,17 +81,13 @@ describe('ggman clone', () => {
   it.each(['SIGINT', 'SIGKILL'] as const)('leaves nothing that looks finished after %s', async (signal) => {
     const world = new World();
     world.remote('hub.test/a/b');
-    world.write(
-      'hooks/post-checkout',
-      '#!/bin/sh\necho $$ >$W/pid; touch $W/started; exec sleep 99\n',
-      0o755,
-    );
+    world.write('hooks/post-checkout', '#!/bin/sh\ntouch $W/started; exec sleep 99\n', 0o755);
     const running = world.start('exec ggman clone hub.test/a/b -c core.hooksPath=$W/hooks');
     await until(() => world.exists('started'), 'the checkout has happened');
     running.child.kill(signal);
     await running.ended;
     if (signal === 'SIGINT') expect(world.sh('find root')).toEqual(['root']);
-    else process.kill(Number(world.read('pid')));
+    await until(() => world.processes().length === 0, 'its children end');
     expect(world.sh('ggman ls')).toEqual([]);
     expect(world.sh('ggman clone hub.test/a/b')).toHaveLength(1);
   });

@@ -4,14 +4,14 @@ import fs from 'node:fs';
 import net from 'node:net';
 import os from 'node:os';
 import { onTestFinished } from 'vitest';
-import { hasProgram, until, type World } from './world.js';
+import { hasProgram, lines, until, type World } from './world.js';
 
 export const hasSshd = hasProgram('sshd') && hasProgram('ssh-keygen');
 export const hasHttpBackend = fs.existsSync(
   `${execFileSync('git', ['--exec-path']).toString().trim()}/git-http-backend`,
 );
 
-function freePort(): Promise<number> {
+export function freePort(): Promise<number> {
   return new Promise((resolve) => {
     const server = net.createServer().listen(0, '127.0.0.1', () => {
       const { port } = server.address() as net.AddressInfo;
@@ -31,7 +31,10 @@ function startServer(program: string, args: string[], env: World['env']) {
 }
 
 /** An sshd with its stock limits, and an `ssh` on the world's PATH that reads only the world's config. */
-export async function startSshd(world: World, { passphrase = '', knowsHost = true } = {}) {
+export async function startSshd(
+  world: World,
+  { passphrase = '', knowsHost = true, settings = [] as string[] } = {},
+) {
   const port = await freePort();
   world.sh(`
     mkdir ssh; ssh-keygen -q -t ed25519 -N '' -f ssh/host; ssh-keygen -q -t ed25519 -a 1 -N '${passphrase}' -f ssh/user
@@ -45,7 +48,7 @@ export async function startSshd(world: World, { passphrase = '', knowsHost = tru
   const session = `SetEnv HOME=${world.env.HOME}`;
   world.write(
     'ssh/sshd_config',
-    [...server, session, 'StrictModes no', 'PidFile none', 'UsePAM yes', ''].join('\n'),
+    [...settings, ...server, session, 'StrictModes no', 'PidFile none', 'UsePAM yes', ''].join('\n'),
   );
   world.write('ssh/known', knowsHost ? `[127.0.0.1]:${port} ${world.read('ssh/host.pub')}` : '');
   const client = [
@@ -67,7 +70,20 @@ export async function startSshd(world: World, { passphrase = '', knowsHost = tru
   await until(() => log.text.includes('Server listening'), 'sshd listens');
   const urlOf = (id: string) =>
     `ssh://${os.userInfo().username}@127.0.0.1:${port}${world.at('remotes', id)}.git`;
-  return { urlOf, log };
+  const count = (line: RegExp) => lines(log.text).filter((each) => line.test(each)).length;
+  return { urlOf, log, port, count, logins: () => count(/^Accepted/) };
+}
+
+/** Accepts connections, and never says a word. */
+export async function startSilentServer() {
+  const sockets: net.Socket[] = [];
+  const server = net.createServer((socket) => sockets.push(socket.on('error', () => {}).resume()));
+  await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
+  onTestFinished(() => {
+    for (const socket of sockets) socket.destroy();
+    server.close();
+  });
+  return { port: (server.address() as net.AddressInfo).port, sockets };
 }
 
 /** `git http-backend` for the world's remotes. See http-server.mjs for its settings. */

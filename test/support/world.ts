@@ -120,6 +120,29 @@ export class World {
     fs.rmSync(other, { recursive: true });
   }
 
+  /** Clones under the root that are one commit behind the remote `id`, which they know as `url`. */
+  behind(id: string, url: string, folders: string[] | number) {
+    const names =
+      typeof folders === 'number' ? Array.from({ length: folders }, (_, index) => `r${index + 10}`) : folders;
+    const model = fs.mkdtempSync(this.at('tmp/model-'));
+    this.git('.', 'clone', '-q', '--template=', this.remote(id), model);
+    this.git(model, 'remote', 'set-url', 'origin', url);
+    this.sh(`for name in ${names.join(' ')}; do cp -a ${model} root/$name; done; rm -rf ${model}`);
+    this.push(id);
+  }
+
+  /** The command lines of the live processes that have this world in their environment. */
+  processes() {
+    return fs.readdirSync('/proc').flatMap((pid) => {
+      try {
+        const text = (name: string) => fs.readFileSync(`/proc/${pid}/${name}`, 'utf8').replaceAll('\0', ' ');
+        return `${text('environ')}${text('cmdline')}`.includes(this.at('tmp')) ? text('cmdline') : [];
+      } catch {
+        return [];
+      }
+    });
+  }
+
   /** Runs a bash line with no terminal. In its output, `$W` stands for this world's folder. */
   run(command: string, { env, input = '', cwd = '.', uid }: Options = {}) {
     const result = spawnSync('setsid', ['-w', 'bash', '-c', command], {

@@ -19,6 +19,11 @@ export const tool: Tool = defineTool({
     const mode = outputMode(session, args);
     const input = inputRecords(session, { given: args.operands, takesUrls: true });
     const records = pipe(input, canon(session.context, { spec: args.text('spec') }));
-    await writeRecords(session, records, mode, async () => (await import('../views/lists.js')).canonView);
+    await writeRecords(
+      session,
+      records,
+      mode,
+      mode.type === 'text' && (await import('../views/lists.js')).canonView,
+    );
   },
 });

@@ -1,6 +1,7 @@
 import { drain, pipe } from '../../iter/pipe.js';
 import { clone } from '../../tools/clone/clone.js';
 import { simulateClone } from '../../tools/clone/script.js';
+import { TRANSFERS, transferOptions } from '../arguments/transfers.js';
 import { defineTool, type Tool } from '../command.js';
 import { inputRecords } from '../records/input.js';
 import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../records/write.js';
@@ -10,9 +11,9 @@ export const tool: Tool = defineTool({
   operands: '[URL…] [-- GIT_ARG…]',
   summary: 'Clone what is not there yet: saved records as they were, URLs to their place',
   details:
-    'A record gets back its folder, remotes, tags and branch. It is safe to run again, and writes only under the root.',
+    'A record gets back its folder, remotes, tags, and branch or commit. It is safe to run again, and writes only under the root.',
   options: {
-    jobs: { short: 'j', value: 'N', offer: 'nothing', help: 'clone N at a time (16), and at most 8 a host' },
+    ...TRANSFERS,
     'exact-url': { help: 'clone a URL as given, not in its canonical form' },
     simulate: { help: 'print a bash script instead' },
     'keep-order': { help: 'results in input order, not as they finish' },
@@ -24,7 +25,7 @@ export const tool: Tool = defineTool({
     const { context, out } = session;
     const mode = outputMode(session, args);
     const options = {
-      jobs: args.count('jobs'),
+      ...transferOptions(args),
       exactUrl: args.has('exact-url'),
       keepOrder: args.has('keep-order'),
       gitArgs: args.passed,
@@ -42,7 +43,7 @@ export const tool: Tool = defineTool({
       );
       return out.line('exit $failed');
     }
-    const records = pipe(input, session.withProgress(clone(context, options)));
-    await writeRecords(session, records, mode, async () => (await import('../views/lists.js')).cloneView());
+    const view = mode.type === 'text' && (await import('../views/lists.js')).cloneView(session);
+    await writeRecords(session, pipe(input, session.withProgress(clone(context, options))), mode, view);
   },
 });

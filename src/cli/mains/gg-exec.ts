@@ -85,9 +85,8 @@ export const tool: Tool = defineTool({
     const noteFailure = (record: RepoRecord): void => {
       if (hasFailed(record)) session.exitCode ||= 1;
     };
+    const view = mode.type === 'text' && (await import('../views/exec.js')).execView(session, isLive);
     const records = pipe(input, session.withProgress(stage), tap(noteFailure));
-    await writeRecords(session, records, mode, async () =>
-      (await import('../views/exec.js')).execView(isLive),
-    );
+    await writeRecords(session, records, mode, view);
   },
 });

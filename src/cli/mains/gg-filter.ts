@@ -36,7 +36,7 @@ export const tool: Tool = defineTool({
       session,
       records,
       mode,
-      async () => (await import('../views/lists.js')).scanView,
+      mode.type === 'text' && (await import('../views/lists.js')).scanView,
     );
     if (count === 0 && args.has('exit-code')) session.exitCode ||= 1;
   },

@@ -29,6 +29,11 @@ export const tool: Tool = defineTool({
     };
     if (args.operands.length === 0) session.noteMissingRoot();
     const records = pipe(scan(session.context, options), session.withProgress(unchanged));
-    await writeRecords(session, records, mode, async () => (await import('../views/lists.js')).scanView);
+    await writeRecords(
+      session,
+      records,
+      mode,
+      mode.type === 'text' && (await import('../views/lists.js')).scanView,
+    );
   },
 });

@@ -15,8 +15,11 @@ export const tool: Tool = defineTool({
     const mode = outputMode(session, args);
     const stage = status(session.context, { jobs: args.count('jobs') });
     const records = pipe(inputRecords(session), session.withProgress(stage));
-    await writeRecords(session, records, mode, async () =>
-      (await import('../views/status.js')).statusView(() => session.exitCode !== 0),
+    await writeRecords(
+      session,
+      records,
+      mode,
+      mode.type === 'text' && (await import('../views/status.js')).statusView(() => session.exitCode !== 0),
     );
   },
 });

@@ -15,8 +15,11 @@ export const tool: Tool = defineTool({
     const mode = outputMode(session, args);
     const options = { dirs: args.operands, delete: args.has('delete') };
     const records = pipe(sweep(session.context, options), session.withProgress(unchanged));
-    await writeRecords(session, records, mode, async () =>
-      (await import('../views/lists.js')).sweepView(options.delete),
+    await writeRecords(
+      session,
+      records,
+      mode,
+      mode.type === 'text' && (await import('../views/lists.js')).sweepView(options.delete),
     );
   },
 });

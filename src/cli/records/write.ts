@@ -57,12 +57,12 @@ function templateEncoder(out: Output, template: string, ending: string): (record
   return (record) => fill(record) + ending;
 }
 
-/** Writes the records, and gives their number. One with an error makes the command fail. */
+/** Writes the records, through the `view` if there is one, and gives their number. One with an error makes the command fail. */
 export async function writeRecords(
   session: Session,
   records: AsyncIterable<RepoRecord>,
   mode: OutputMode,
-  loadView: () => Promise<View>,
+  view: View | false,
 ): Promise<number> {
   const { out } = session;
   let count = 0;
@@ -81,7 +81,7 @@ export async function writeRecords(
     for await (const record of records) yield released(record);
   }
 
-  if (mode.type === 'text') await (await loadView())(allReleased(), out);
+  if (view) await view(allReleased(), out);
   else {
     const encode =
       mode.type === 'template' ? templateEncoder(out, mode.template, mode.ending) : await jsonEncoder(out);

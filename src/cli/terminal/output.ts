@@ -16,6 +16,7 @@ export class Output {
   #batch = '';
   #written: Promise<void> = Promise.resolve();
   #isClosed = false;
+  #isPaused = false;
 
   constructor(descriptor: 1 | 2, hooks: { onError: (error: unknown) => void; beforeWrite: () => void }) {
     this.#descriptor = descriptor;
@@ -57,7 +58,7 @@ export class Output {
   /** Resolves when all that was written has left. */
   flush(): Promise<void> {
     if (this.#isClosed) this.#batch = '';
-    if (this.#batch === '') return this.#written;
+    if (this.#batch === '' || this.#isPaused) return this.#written;
     this.#beforeWrite();
     // Node's stream for a file would overlook a write that a full disk cuts short.
     if (!this.isPipe && !this.isTerminal) return this.#writeBlocking();
@@ -72,6 +73,13 @@ export class Output {
    */
   finish(): Promise<void> {
     return this.#stream || this.#isClosed ? this.flush() : this.#writeBlocking();
+  }
+
+  /** While a prompt is on the terminal, what is written there waits. */
+  setPaused(isPaused: boolean): void {
+    void this.flush();
+    this.#isPaused = isPaused && this.isTerminal;
+    void this.flush();
   }
 
   /** Drops all that is written from now on. */

@@ -1,32 +1,63 @@
+import type { RepoRecord } from '../../fleet/record.js';
+import { nameOf } from '../../fleet/record.js';
+import type { Stage } from '../../iter/pipe.js';
+import { redact } from '../../url/login.js';
+import { printable } from './printable.js';
+
 const FIRST_DRAW_MS = 400;
 const REDRAW_MS = 100;
+/** A shorter wait is not worth a name. */
+const LONG_WAIT_MS = 1000;
 const CLEAR_LINE = '\r\u001b[K';
+/** Marks a record on its way through a stage, which may change all its fields. JSON leaves it out. */
+const TICKET = Symbol('ticket');
 
-/** One line on standard error that counts the work, and gives way to all other output. */
+type Ticketed = RepoRecord & { [TICKET]?: number };
+
+/** Which records a stage has in hand, and one line on standard error about them that gives way to all other output. */
 export class Progress {
+  isPaused = false;
   #timer: ReturnType<typeof setInterval> | undefined;
   #isShown = false;
-  started = 0;
-  finished = 0;
+  #started = 0;
+  readonly #unfinished = new Map<number, { name: string; since: number }>();
+
+  /** Oldest first. */
+  get unfinished(): string[] {
+    return [...this.#unfinished.values()].map(({ name }) => name);
+  }
 
   /** Call it only where standard error is a terminal. */
-  start(label: string): void {
-    const startedAt = Date.now();
+  show(label: string): void {
+    let startedAt = Date.now();
     this.#timer ??= setInterval(() => {
-      const elapsed = Date.now() - startedAt;
-      if (elapsed < FIRST_DRAW_MS) return;
-      const of = this.started > this.finished ? ` of ${this.started}` : '';
-      const line = `${label}: ${this.finished}${of} done, ${Math.floor(elapsed / 1000)} s`;
-      process.stderr.write(CLEAR_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
+      // Until a record comes, an earlier tool may have a picker or a prompt on the screen.
+      if (this.#started === 0) startedAt = Date.now();
+      if (this.isPaused || Date.now() - startedAt < FIRST_DRAW_MS) return;
+      const [oldest] = this.#unfinished.values();
+      const done = `${this.#started - this.#unfinished.size}${oldest ? ` of ${this.#started}` : ''} done`;
+      const wait =
+        oldest && Date.now() - oldest.since >= LONG_WAIT_MS
+          ? `, waiting for ${printable(redact(oldest.name))}`
+          : '';
+      const line = `${label}: ${done}, ${Math.floor((Date.now() - startedAt) / 1000)} s${wait}`;
+      // The terminal cuts it off, and so needs no measuring of wide characters.
+      process.stderr.write(
+        `${CLEAR_LINE}\u001b[?7l${line.slice(0, (process.stderr.columns || 80) - 1)}\u001b[?7h`,
+      );
       this.#isShown = true;
     }, REDRAW_MS).unref();
   }
 
-  /** Passes the items on, and counts them as started or as finished. */
-  async *counting<T>(items: AsyncIterable<T>, counter: 'started' | 'finished'): AsyncGenerator<T, void> {
-    for await (const item of items) {
-      this[counter]++;
-      yield item;
+  /** For a stage that gives a record for each that it takes. */
+  async *following<In extends RepoRecord, Out extends RepoRecord>(
+    stage: Stage<In, Out>,
+    records: AsyncIterable<In>,
+  ): AsyncGenerator<Out, void> {
+    this.#started = 0;
+    for await (const record of stage(this.#ticketed(records))) {
+      this.#unfinished.delete((record as Ticketed)[TICKET] ?? -1);
+      yield record;
     }
   }
 
@@ -39,5 +70,12 @@ export class Progress {
     clearInterval(this.#timer);
     this.#timer = undefined;
     this.clear();
+  }
+
+  async *#ticketed<T extends RepoRecord>(records: AsyncIterable<T>): AsyncGenerator<T, void> {
+    for await (const record of records) {
+      this.#unfinished.set(this.#started, { name: nameOf(record), since: Date.now() });
+      yield Object.assign(record, { [TICKET]: this.#started++ });
+    }
   }
 }

@@ -1,9 +1,12 @@
 import { nameOf, type RepoRecord } from '../../fleet/record.js';
+import { newsFilter } from '../../git/remote/failure.js';
 import { TIMED_OUT } from '../../process/command.js';
 import { hasFailed } from '../../tools/exec/exec.js';
 import type { View } from '../records/write.js';
+import type { Session } from '../session.js';
 import type { Output } from '../terminal/output.js';
 import { printable, printableOutput } from '../terminal/printable.js';
+import { unfinishedLines, withUnfinished } from './summary.js';
 import { paint, repositories } from './table.js';
 
 function failureOf({ error, exec }: RepoRecord): string {
@@ -16,7 +19,8 @@ export function heading(out: Output, record: RepoRecord): string {
 }
 
 function bodyOf(out: Output, { exec, error }: RepoRecord): string {
-  if (error || !exec) return '';
+  // With an error and a failing code, the output only repeats that error.
+  if (!exec || (error && exec.code !== 0)) return '';
   const streams = [exec.stderr, exec.stdout]
     .filter(Boolean)
     .map((text) => printableOutput(text, out.hasColour));
@@ -26,21 +30,38 @@ function bodyOf(out: Output, { exec, error }: RepoRecord): string {
 }
 
 /** A labelled block for each repository, and a summary. Where `isLive`, the programs have shown themselves. */
-export function execView(isLive: boolean): View {
+export function execView(session: Pick<Session, 'onInterrupt'>, isLive: boolean): View {
+  const isNews = newsFilter();
+  const failures: string[] = [];
+  let count = 0;
+  const counts = (total: number): string =>
+    `${repositories(total)}: ${count - failures.length} succeeded, ${failures.length} failed`;
+  session.onInterrupt((names) => [
+    withUnfinished(counts(count + names.length), names),
+    ...failures,
+    ...unfinishedLines(names),
+  ]);
+
   return async (records, out) => {
-    const failures: string[] = [];
-    let count = 0;
     for await (const record of records) {
+      const { error, exec } = record;
       count++;
       const failure = hasFailed(record) ? printable(failureOf(record)) : '';
-      if (failure) failures.push(`  ${printable(nameOf(record))}: ${record.error ? 'not run' : failure}\n`);
+      const inShort = !error
+        ? failure
+        : exec?.code === 0
+          ? 'conflicts'
+          : exec?.ms
+            ? 'no connection'
+            : 'not run';
+      if (failure) failures.push(`  ${printable(nameOf(record))}: ${inShort}`);
+      if (error && !isNews(error.message)) continue;
       const verdict = failure && paint(out, 'red', failure);
-      if (isLive && !record.error) await out.write(verdict && `${verdict}\n`);
+      if (isLive && !error) await out.write(verdict && `${verdict}\n`);
       else await out.write(`${heading(out, record)}${verdict && `  ${verdict}`}\n${bodyOf(out, record)}`);
     }
-    const summary = `${repositories(count)}: ${count - failures.length} succeeded, ${failures.length} failed`;
-    await out.write(
-      `${count > 0 ? '\n' : ''}${paint(out, failures.length > 0 ? 'red' : 'dim', summary)}\n${failures.join('')}`,
-    );
+    session.onInterrupt(undefined);
+    const summary = paint(out, failures.length > 0 ? 'red' : 'dim', counts(count));
+    await out.write(`${[...(count > 0 ? [''] : []), summary, ...failures].join('\n')}\n`);
   };
 }

@@ -1,9 +1,13 @@
 // The views of one row a record.
 
+import { tap } from 'ix/asynciterable/operators/tap';
 import { nameOf, type RepoRecord } from '../../fleet/record.js';
+import { newsFilter } from '../../git/remote/failure.js';
 import { batches } from '../../iter/batch.js';
 import type { View } from '../records/write.js';
+import type { Session } from '../session.js';
 import { printable } from '../terminal/printable.js';
+import { unfinishedLines, withUnfinished } from './summary.js';
 import { type Cell, type Column, counted, paint, repositories, Table } from './table.js';
 
 /** Rows that come this close together are aligned with each other. */
@@ -20,12 +24,15 @@ export function tableView(
 ): View {
   return async (records, out) => {
     const table = new Table(out, columns);
+    const isNews = newsFilter();
     let count = 0;
     for await (const batch of batches(records, BATCH_MS, LARGEST_BATCH)) {
       count += batch.length;
       const lines = table.render(batch.map(rowOf)).map((line, index) => {
         const error = batch[index]?.error;
-        return error ? `${line}\n  ${paint(out, 'red', printable(error.message))}\n` : `${line}\n`;
+        return error && isNews(error.message)
+          ? `${line}\n  ${paint(out, 'red', printable(error.message))}\n`
+          : `${line}\n`;
       });
       await out.write(lines.join(''));
     }
@@ -81,16 +88,20 @@ export function sweepView(deletes: boolean): View {
   );
 }
 
-export function cloneView(): View {
+export function cloneView(session: Pick<Session, 'onInterrupt'>): View {
   const counts = { cloned: 0, present: 0, failed: 0 };
   const styles = { cloned: 'green', present: 'dim', failed: 'red' } as const;
-  return tableView(
+  const summary = (): string => `${counts.cloned} cloned, ${counts.present} present, ${counts.failed} failed`;
+  const resultOf = (record: RepoRecord): keyof typeof counts => record.clone?.result ?? 'failed';
+  const table = tableView(
     [{}, NAME],
-    (record) => {
-      const result = record.clone?.result ?? 'failed';
-      counts[result]++;
-      return [{ text: result.padEnd('present'.length), style: styles[result] }, { text: nameOf(record) }];
-    },
-    () => [`${counts.cloned} cloned, ${counts.present} present, ${counts.failed} failed`],
+    (record) => [
+      { text: resultOf(record).padEnd('present'.length), style: styles[resultOf(record)] },
+      { text: nameOf(record) },
+    ],
+    () => [summary()],
   );
+  session.onInterrupt((names) => [withUnfinished(summary(), names), ...unfinishedLines(names)]);
+  // The table holds rows back to align them, and an interruption must count those too.
+  return (records, out) => table(tap((record: RepoRecord) => void counts[resultOf(record)]++)(records), out);
 }

@@ -1,4 +1,5 @@
 import { of } from 'ix/asynciterable/of';
+import { TIMEOUT, transferOptions } from '../../cli/arguments/transfers.js';
 import { expandPath } from '../../files/paths.js';
 import { isTaken } from '../../files/read.js';
 import { urlRecord } from '../../fleet/record-for.js';
@@ -22,13 +23,15 @@ export const command: Command = defineCommand({
   operands: 'URL [GIT_ARG…]',
   offers: ['nothing'],
   summary: 'Clone a repository to its place, and print that path',
-  details: 'It clones from the canonical URL. Unknown options, and all after --, go to git clone.',
+  details:
+    'It clones from the canonical URL or, where the default rule made that and it fails, from the URL as given. Unknown options, and all after --, go to git clone.',
   options: {
     force: { short: 'f', help: 'it is no failure if it is there already' },
     to: { short: 't', value: 'DIR', help: 'clone into DIR' },
     plain: { short: 'l', also: ['here', 'local'], help: 'clone into the current folder, as git would' },
     'exact-url': { short: 'e', help: 'clone from the URL as given' },
     overwrite: { help: 'discard the clone that is there, once the new one is whole' },
+    ...TIMEOUT,
   },
   passesOn: GIT_OPTIONS_WITH_VALUE,
   examples: [
@@ -56,10 +59,13 @@ export const command: Command = defineCommand({
     if (folder === '') throw args.problem('--to needs a folder, but got an empty word;');
     const chosen = folder && expandPath(folder, context);
     const destination = chosen ?? context.places.of(placeComponents(url));
-    const options = { exactUrl: args.has('exact-url'), gitArgs: args.passed };
-    const single = { destination: chosen, overwrite: args.has('overwrite'), attached: session.isInteractive };
+    const options = { ...transferOptions(args), exactUrl: args.has('exact-url'), gitArgs: args.passed };
+    const onProgress = session.isInteractive
+      ? (chunk: Uint8Array) => void session.err.write(Buffer.from(chunk).toString())
+      : undefined;
+    const single = { destination: chosen, overwrite: args.has('overwrite'), onProgress };
     await drain(pipe(of(record), clone(context, options, single)), async ({ clone: outcome, error }) => {
-      if (error) throw new Problem('failed', `could not clone ${withoutSecrets(source)}: ${error.message}`);
+      if (error) throw new Problem('failed', `could not clone ${withoutSecrets(url.text)}: ${error.message}`);
       if (outcome?.result === 'present' && !args.has('force')) {
         throw new Problem(
           'failed',

@@ -69,7 +69,9 @@ export const command: Command = defineCommand({
       ? { attach: { input: 'inherit', output: 'inherit' }, onStart: announce }
       : {};
     return drain(pipe(records, exec<FoundRecord>(context, options, hooks)), async (record) => {
-      if (session.failOn(record)) return;
+      // A program that ran has its own exit code, whatever else there is to say.
+      if (record.exec?.ms) session.exitCode ||= record.exec.code;
+      if (session.failOn(record) && record.exec?.code !== 0) return;
       if (!isAttached) await announce(record);
       session.exitCode ||= record.exec?.code ?? 1;
       if (!isAttached && !isQuiet) await printCaptured(session, record);

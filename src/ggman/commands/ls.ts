@@ -44,7 +44,7 @@ async function printExport(
     const clone = commandLine([
       'git',
       'clone',
-      ...(record.kind === 'bare' ? ['--bare'] : []),
+      ...(record.kind === 'bare' ? [record.mirror ? '--mirror' : '--bare'] : []),
       '--',
       url,
       folder,

@@ -1,7 +1,5 @@
-import { pipe } from '../../iter/pipe.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
-import { select } from '../select.js';
-import { printUpdates, UPDATE_OPTIONS, updating } from '../updating.js';
+import { runUpdate, UPDATE_OPTIONS } from '../updating.js';
 
 export const command: Command = defineCommand({
   name: 'ggman pull',
@@ -11,8 +9,5 @@ export const command: Command = defineCommand({
   options: UPDATE_OPTIONS,
   shared: FILTERS_AFTER_COMMAND,
   examples: ["ggman for 'hello/*' pull", 'ggman --clean pull'],
-  run(session, args, filters) {
-    const pull = updating(session, { action: 'pull', jobs: args.count('jobs') });
-    return printUpdates(session, pipe(select(session.context, filters), pull));
-  },
+  run: (session, args, filters) => runUpdate(session, args, filters, 'pull'),
 });

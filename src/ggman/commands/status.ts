@@ -1,6 +1,7 @@
 import { from } from 'ix/asynciterable/asynciterablex';
 import { orderBy } from 'ix/asynciterable/operators/orderby';
 import { toArray } from 'ix/asynciterable/toarray';
+import { TIMEOUT, transferOptions } from '../../cli/arguments/transfers.js';
 import { writeRecords } from '../../cli/records/write.js';
 import { statusView, urgencyOf } from '../../cli/views/status.js';
 import { describe } from '../../fleet/describe.js';
@@ -8,15 +9,16 @@ import type { FoundRecord } from '../../fleet/record.js';
 import { drain, pipe } from '../../iter/pipe.js';
 import { inState } from '../../tools/filter/state.js';
 import { status } from '../../tools/status.js';
+import { update } from '../../tools/update.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
 import { select } from '../select.js';
-import { updating } from '../updating.js';
 
 export const command: Command = defineCommand({
   name: 'ggman status',
   summary: 'Show the state of each repository, most urgent first',
   options: {
     fetch: { help: 'fetch first' },
+    ...TIMEOUT,
     json: { help: 'print the records as NDJSON' },
   },
   shared: FILTERS_AFTER_COMMAND,
@@ -27,8 +29,12 @@ export const command: Command = defineCommand({
     const { states = [], ...others } = filters;
     const matching = await toArray(select(context, others));
     if (args.has('fetch')) {
-      await drain(pipe(from(matching), updating(session, { action: 'fetch' })), (record) =>
-        session.failOn(record),
+      await drain(
+        pipe(
+          from(matching),
+          session.withProgress(update(context, { ...transferOptions(args), action: 'fetch' })),
+        ),
+        (record) => session.failOn(record),
       );
     }
     context.helpers.expect(matching.length);
@@ -41,6 +47,11 @@ export const command: Command = defineCommand({
     );
     const scope = { checked: matching.length, root: context.root, states };
     const view = statusView(() => session.exitCode !== 0, scope);
-    await writeRecords(session, records, { type: args.has('json') ? 'json' : 'text' }, async () => view);
+    await writeRecords(
+      session,
+      records,
+      { type: args.has('json') ? 'json' : 'text' },
+      !args.has('json') && view,
+    );
   },
 });

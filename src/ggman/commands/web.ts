@@ -71,8 +71,13 @@ export const command: Command = defineCommand({
     for (const other of ['tree', 'prefix'] as const) args.atMostOne('clone', 'reclone', other);
     if (printsClone && base !== undefined) throw args.problem('a clone command takes no BASE;');
 
-    const target = await webTarget(context, args.text('remote'), args.has('force-repo-here'));
-    const ref = args.text('ref') ?? (args.has('branch') || args.has('tree') ? await target.ref() : undefined);
+    const showsBranch = !args.has('ref') && (args.has('branch') || args.has('tree'));
+    const target = await webTarget(context, {
+      remote: args.text('remote'),
+      showsBranch,
+      mayPretend: args.has('force-repo-here'),
+    });
+    const ref = showsBranch ? target.ref : args.text('ref');
     if (printsClone) return out.line(cloneCommand(args, target, ref));
     const folder = args.has('tree') && target.below !== '.' ? `/${target.below}` : '';
     const tree = ref ? `/tree/${(ref + folder).split('/').map(encodeURIComponent).join('/')}` : '';

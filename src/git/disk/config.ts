@@ -10,6 +10,11 @@ export function booleanOf(value: string | null): boolean | undefined {
   return /^(?:false|no|off|0|)$/i.test(value) ? false : undefined;
 }
 
+/** Only a subsection keeps its case. */
+export function normalKey(key: string): string {
+  return key.replace(/^[^.]*|[^.]*$/g, (part) => part.toLowerCase());
+}
+
 /** Git config as far as it is certain, beside the entries that only git can say whether it reads. */
 export class Config {
   constructor(
@@ -23,6 +28,16 @@ export class Config {
     return new Config(
       layers.flatMap((layer) => layer.entries),
       layers.flatMap((layer) => layer.doubtful),
+    );
+  }
+
+  /** From the `name=value` words of `git -c`. */
+  static ofSettings(settings: readonly string[]): Config {
+    return new Config(
+      settings.map((setting) => {
+        const [key = '', ...value] = setting.split('=');
+        return { key: normalKey(key), value: value.length > 0 ? value.join('=') : null, file: '' };
+      }),
     );
   }
 

@@ -2,7 +2,7 @@
 import { dirname, join } from 'node:path';
 import { realPath } from '../../files/read.js';
 import type { Environment } from '../../process/command.js';
-import { asDoubtful, booleanOf, Config, readConfig, withIncludes } from './config.js';
+import { asDoubtful, booleanOf, Config, normalKey, readConfig, withIncludes } from './config.js';
 
 /** The folders in which this git may keep its system-wide files. That is fixed when git is compiled. */
 export function systemFolders(gitProgram: string | undefined): string[] {
@@ -42,7 +42,7 @@ export function environmentConfig(env: Environment, home: string): Config {
     .map((name) => /^GIT_CONFIG_KEY_(\d+)$/.exec(name)?.[1])
     .filter((index) => Number(index) < Number(env.GIT_CONFIG_COUNT))
     .map((index) => ({
-      key: (env[`GIT_CONFIG_KEY_${index}`] ?? '').replace(/^[^.]*|[^.]*$/g, (part) => part.toLowerCase()),
+      key: normalKey(env[`GIT_CONFIG_KEY_${index}`] ?? ''),
       value: env[`GIT_CONFIG_VALUE_${index}`] ?? '',
       file: '',
     }));

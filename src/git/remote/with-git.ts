@@ -1,80 +1,131 @@
+import { isTaken, readText } from '../../files/read.js';
+import { messageOf, Problem } from '../../problem.js';
 import type { Command, Environment } from '../../process/command.js';
-import type { Processes } from '../../process/processes.js';
-import { Config } from '../disk/config.js';
-import { complaintOf, type Git, UNTRANSLATED } from '../git.js';
+import { complaintOf, type Git, LARGEST_ANSWER, linesOf, UNTRANSLATED } from '../git.js';
 import type { Repository } from '../repository.js';
+import { resolveRef } from '../resolve-ref.js';
+import { operationOnDisk } from '../status/operation.js';
 import { unattendedEnvironment } from '../unattended.js';
-import { type CloneRequest, type TransferMode, TransferProblem, type Transport } from './transport.js';
+import type { Line } from './line.js';
+import type { CloneRequest, Transport } from './transport.js';
 
-export function cloneArguments({ url, destination, gitArgs, remote, bare }: CloneRequest): string[] {
-  const shape = bare ? ['--bare'] : remote ? [`--origin=${remote}`] : [];
+export function cloneArguments({ url, destination, gitArgs, remote, bare, mirror }: CloneRequest): string[] {
+  const shape = mirror ? ['--mirror'] : bare ? ['--bare'] : remote ? [`--origin=${remote}`] : [];
   return ['clone', ...shape, ...gitArgs, '--', url, destination];
 }
 
-interface Parts {
-  git: Git;
-  processes: () => Promise<Processes>;
-  env: Environment;
-  cwd: string;
-  userConfig: Config;
+/** What the last fetch brought: how many refs, and the ids of those to merge. */
+function lastFetched({ gitDir }: Repository): { count: number; toMerge: string[] } {
+  const rows = linesOf(readText(`${gitDir}/FETCH_HEAD`) ?? '').map((row) => row.split('\t'));
+  return { count: rows.length, toMerge: rows.flatMap(([oid = '', mark]) => (mark === '' ? oid : [])) };
 }
 
-export function transportWithGit({ git, processes, env, cwd, userConfig }: Parts): Transport {
-  /** Unable to ask, ssh tries empty passwords, which servers count. The user's own command stays as it is. */
-  function sshBatchMode({ args }: Command, config: Config): Environment {
-    const hasOwnCommand =
-      env.GIT_SSH_COMMAND ||
-      env.GIT_SSH ||
-      env.SSH_ASKPASS_REQUIRE === 'force' ||
-      config.mayHave('core.sshcommand') ||
-      config.hasDoubtAbout(/^core\.sshcommand$/) ||
-      args.some((arg) => /sshcommand|include/i.test(arg));
-    return hasOwnCommand ? {} : { GIT_SSH_COMMAND: 'ssh -o BatchMode=yes' };
-  }
+/** Git exits 0 where putting an autostash back leaves conflicts. */
+export async function assertNoConflicts(git: Git, repository: { path: string }): Promise<void> {
+  const entries = linesOf(await git.read(repository, ['ls-files', '--unmerged']));
+  const [file, ...others] = new Set(entries.map((entry) => entry.replace(/^.*?\t/, '')));
+  if (file === undefined) return;
+  const files = others.length > 0 ? `${file} and ${others.length} more` : file;
+  throw new Problem(
+    'failed',
+    `pulled, but your changes conflict in ${files}; resolve that (they are also in the stash)`,
+  );
+}
 
-  async function transfer(
-    command: Command,
-    config: Config,
-    { attached, signal }: TransferMode,
-  ): Promise<void> {
-    if (attached) {
-      const { code } = await (await processes()).attach(
-        { ...command, signal },
-        { input: 'terminal', output: 'stderr' },
-      );
-      if (code !== 0) throw new TransferProblem(`git ended with exit code ${code}`);
-      return;
-    }
-    const quiet = { ...UNTRANSLATED, ...unattendedEnvironment(env), ...sshBatchMode(command, config) };
-    const outcome = await (await processes()).capture({
-      ...command,
-      env: { ...command.env, ...quiet },
-      signal,
-    });
-    if (outcome.code === 0) return;
+export function transportWithGit(git: Git, env: Environment, cwd: string): Transport {
+  async function talk(command: Command, line: Line): Promise<string> {
+    const quiet = { ...UNTRANSLATED, ...unattendedEnvironment(env), GIT_MERGE_AUTOEDIT: 'no' };
+    const ran = await line.run({ ...command, env: { ...command.env, ...quiet }, maxBytes: LARGEST_ANSWER });
+    if (!ran.problem) return ran.stdout;
     // A merge reports its conflicts on standard output.
-    const conflicts = outcome.stdout.match(/^(?:CONFLICT|Automatic merge failed).*\n/gm)?.join('') ?? '';
-    throw new TransferProblem(
-      complaintOf({ ...outcome, stderr: outcome.stderr + conflicts }),
-      outcome.stderr,
-    );
+    const conflicts = ran.stdout.match(/^(?:CONFLICT|Automatic merge failed).*\n/gm)?.join('');
+    throw conflicts
+      ? new Problem('failed', complaintOf({ ...ran, stderr: ran.stderr + conflicts }))
+      : ran.problem;
   }
 
-  const inRepository = (args: string[]) => (repository: Repository, mode: TransferMode) =>
-    transfer(
-      git.command(repository, args, { GIT_MERGE_AUTOEDIT: 'no' }),
-      Config.layered([userConfig, repository.config]),
-      mode,
+  // Progress is a sign of life, and on some systems the only one.
+  const talkIn = (
+    repository: Repository,
+    line: Line,
+    name: string,
+    ...args: (string | false | undefined)[]
+  ): Promise<string> =>
+    talk(
+      git.command(repository, [name, '--progress', ...args.filter((arg) => typeof arg === 'string')]),
+      line,
     );
+
+  /** Most clones get nothing new, and a fetch alone spares them a merge. With submodules a pull may do more. */
+  async function isStillCurrent(
+    repository: Repository,
+    head: string | undefined,
+    line: Line,
+    prune?: boolean,
+  ): Promise<boolean> {
+    const upstream = `${repository.branch}@{upstream}`;
+    const wasCurrent =
+      head !== undefined && head === (await resolveRef(git, repository, upstream).catch(() => undefined));
+    if (!wasCurrent || isTaken(`${repository.path}/.gitmodules`) || operationOnDisk(repository.gitDir))
+      return false;
+    await talkIn(repository, line, 'fetch', prune && '--prune');
+    const { count, toMerge } = lastFetched(repository);
+    return count === 0 || toMerge.join() === head;
+  }
 
   return {
-    clone: (request, mode) =>
-      transfer({ program: 'git', args: cloneArguments(request), cwd }, userConfig, mode),
-    fetch: inRepository(['fetch', '--all']),
-    pull: inRepository(['pull']),
-    async switchTo(repository, remote, branch) {
-      const start = `refs/remotes/${remote}/${branch}`;
-      await git.run(repository, ['switch', '--quiet', `--create=${branch}`, '--track', start]);
+    async clone(request, line) {
+      const [name = '', ...args] = cloneArguments(request);
+      const isQuiet = request.gitArgs.some((arg) => arg === '-q' || arg === '--quiet');
+      await talk(
+        {
+          program: 'git',
+          args: [name, ...(isQuiet ? [] : ['--progress']), ...args],
+          cwd,
+          onStderr: request.onProgress,
+        },
+        line,
+      );
+    },
+
+    async fetch(repository, { remote, prune, commit, append }, line) {
+      await talkIn(repository, line, 'fetch', prune && '--prune', append && '--append', '--', remote, commit);
+    },
+
+    async pull(repository, { prune }, line) {
+      const from = await resolveRef(git, repository, 'HEAD');
+      const hasStash = async (): Promise<boolean> =>
+        (await resolveRef(git, repository, 'refs/stash')) !== undefined;
+      if (!(await isStillCurrent(repository, from, line, prune))) {
+        await talkIn(repository, line, 'pull', prune && '--prune').catch((error: unknown) => {
+          const isEmptyRemote =
+            /no such ref was fetched/.test(messageOf(error)) && lastFetched(repository).count === 0;
+          if (!isEmptyRemote) throw error;
+        });
+      }
+      if (await hasStash()) await assertNoConflicts(git, repository);
+      const to = await resolveRef(git, repository, 'HEAD');
+      if (to === undefined || to === from) return undefined;
+      // Neither a merge commit nor the user's own rebased ones have come from the remote.
+      const range = [...lastFetched(repository).toMerge, ...(from ? [`^${from}`] : [])];
+      const commits = Number(await git.read(repository, ['rev-list', '--count', ...range, '--']));
+      return { from: from ?? null, to, commits };
+    },
+
+    async list(repository, remote, line, pattern) {
+      const output = await talk(
+        git.command(repository, ['ls-remote', '--', remote, ...(pattern ? [pattern] : [])]),
+        line,
+      );
+      return new Map(linesOf(output).map((row) => row.split('\t').reverse() as [string, string]));
+    },
+
+    async switchTo(repository, name, remote) {
+      const how =
+        remote === undefined
+          ? ['--detach', '--end-of-options', name]
+          : [`--force-create=${name}`, '--track', `refs/remotes/${remote}/${name}`];
+      await git.run(repository, ['switch', '--quiet', ...how]);
     },
   };
 }

@@ -15,7 +15,10 @@ import { type Changes, commitDate, isDirty, NO_CHANGES, type StatusSource } from
 import { CommitGraph } from './commit-graph.js';
 import { type Library, withLibrary } from './library.js';
 
-async function committedFiles({ git, store }: Library, commit: string | undefined): Promise<CommittedFiles> {
+export async function committedFiles(
+  { git, store }: Library,
+  commit: string | undefined,
+): Promise<CommittedFiles> {
   const files: CommittedFiles = new Map();
   const trees = commit ? [{ folder: '', oid: commit }] : [];
   for (const { folder, oid } of trees) {

@@ -1,73 +1,51 @@
-import type { HttpClient } from 'isomorphic-git';
-import { readText } from '../../files/read.js';
-import { schedule } from '../../iter/schedule.js';
-import { messageOf, Problem } from '../../problem.js';
-import { redact, withoutSecrets } from '../../url/login.js';
+import type { Staging } from '../../files/staging.js';
+import { parseRemote } from '../../url/parse.js';
 import { Config } from '../disk/config.js';
+import { layoutNamed } from '../disk/layout.js';
+import { RefFiles } from '../disk/refs.js';
 import { needsGit } from '../git.js';
 import { History } from '../proof/history.js';
-import { Settings, type Surroundings } from '../proof/settings.js';
-import { effectiveUrl, TransferProblem, type Transport } from '../remote/transport.js';
-import { type Repository, remotesOf } from '../repository.js';
-import { HEADS, hasDiverged } from '../status/tracking.js';
+import type { Surroundings } from '../proof/settings.js';
+import { Settings } from '../proof/settings.js';
+import { TransferProblem } from '../remote/failure.js';
+import type { Transport } from '../remote/transport.js';
+import { fetchUrl, localPathOf } from '../remote/url-rewrites.js';
 import type { StatusSource } from '../status/types.js';
-import { CommitGraph } from './commit-graph.js';
-import { type Library, loadLibrary, withLibrary } from './library.js';
+import { fastForward } from './fast-forward.js';
+import { fetchSafely } from './fetch.js';
+import { overHttp } from './http.js';
+import { loadLibrary, withLibrary } from './library.js';
 
-async function overHttp(
-  configured: string,
-  config: Config,
-  transfer: (connection: { http: HttpClient; url: string }) => Promise<unknown>,
-): Promise<void> {
-  const url = effectiveUrl(configured, config);
-  if (!/^https?:\/\//i.test(url)) throw needsGit(`${withoutSecrets(url)} is not an http(s) URL, so it`);
-  const { request } = await import('isomorphic-git/http/node');
-  try {
-    await transfer({ http: { request }, url });
-  } catch (error) {
-    const message = redact(messageOf(error));
-    throw /HTTP Error: 401/.test(message)
-      ? needsGit('a login that is not in the URL')
-      : new TransferProblem(message);
-  }
-}
-
-export function transportWithoutGit(surroundings: Surroundings, status: StatusSource): Transport {
-  function fetchRemote(repository: Repository, { git, store }: Library, remote: string): Promise<void> {
-    const config = Config.layered([surroundings.config, repository.config]);
-    const url = remotesOf(repository).get(remote) ?? '';
-    return overHttp(url, config, (connection) =>
-      git.fetch({ ...store, ...connection, remote, remoteRef: 'HEAD' }),
-    );
+export function transportWithoutGit(
+  surroundings: Surroundings,
+  status: StatusSource,
+  staging: () => Staging,
+): Transport {
+  function urlOf(remote: string, own = new Config()): string {
+    const config = Config.layered([surroundings.config, own]);
+    const url = fetchUrl(remote, config);
+    const { kind, scheme } = parseRemote(url);
+    const protocol = kind === 'local' ? 'file' : scheme || 'ssh';
+    if ((config.get(`protocol.${protocol}.allow`) ?? config.get('protocol.allow')) !== 'never') return url;
+    throw new TransferProblem(`your git config does not allow the protocol ${protocol}; see protocol.allow`);
   }
 
-  /** The library's own fast-forward moves the branch first, and leaves it moved when the checkout fails. */
-  async function fastForward(repository: Repository, library: Library): Promise<void> {
-    const { git, store } = library;
-    const { current } = new History(repository, new Settings(repository, surroundings));
-    if (!current?.upstreamOid) throw new Problem('failed', 'its branch or its upstream does not exist');
-    if (!hasDiverged(current)) return;
-    const graph = new CommitGraph(library);
-    if ((await graph.countBeyond(current.upstreamOid, current.oid)) === 0) return;
-    if ((await graph.countBeyond(current.oid, current.upstreamOid)) > 0)
-      throw needsGit('a pull that must merge');
-    const { staged, unstaged, conflicted } = await status.changes(repository);
-    if (staged + unstaged + conflicted > 0 || (await status.operation(repository))) {
-      throw needsGit('a pull over uncommitted changes');
-    }
-    if (repository.kind === 'worktree') throw needsGit('a pull in a linked worktree');
-    if (/filter=/.test(readText(`${repository.path}/.gitattributes`) ?? ''))
-      throw needsGit('a pull through filters');
-    await git.checkout({ ...store, dir: repository.path, ref: current.upstreamOid, noUpdateHead: true });
-    await git.writeRef({ ...store, ref: HEADS + current.name, value: current.upstreamOid, force: true });
-  }
+  const fetch: Transport['fetch'] = (repository, { remote, prune, commit }, line) =>
+    withLibrary(repository, surroundings, (library) => {
+      if (commit) throw needsGit('fetching one commit');
+      return overHttp(urlOf(remote, repository.config), line, (connection) =>
+        staging().use(repository.commonDir, (scratch) =>
+          fetchSafely(library, scratch, { ...connection, remote, prune }),
+        ),
+      );
+    });
 
   return {
-    async clone({ url, destination, gitArgs, remote = 'origin', bare }) {
+    async clone({ url, destination, gitArgs, remote = 'origin', bare, mirror }, line) {
       if (gitArgs.length > 0) throw needsGit(`passing ${gitArgs[0]} to git clone`);
-      if (bare) throw needsGit('a bare clone');
+      if (bare || mirror) throw needsGit('a bare clone');
       const { git, store } = await loadLibrary(`${destination}/.git`);
-      await overHttp(url, surroundings.config, (connection) =>
+      await overHttp(urlOf(url), line, (connection) =>
         git.clone({ ...store, ...connection, dir: destination, remote }),
       );
       await git.setConfig({ ...store, path: `remote.${remote}.url`, value: url });
@@ -77,22 +55,32 @@ export function transportWithoutGit(surroundings: Surroundings, status: StatusSo
       for (const path of ['core.symlinks', 'core.ignorecase'])
         await git.setConfig({ ...store, path, value: undefined });
     },
-    fetch: (repository) =>
-      withLibrary(repository, surroundings, async (library) => {
-        const fetches = [...remotesOf(repository).keys()].map(
-          (remote) => () => fetchRemote(repository, library, remote),
+    fetch,
+    async pull(repository, { prune }, line) {
+      const remote = repository.config.get(`branch.${repository.branch}.remote`) ?? '.';
+      if (remote !== '.') await fetch(repository, { remote, prune }, line);
+      return withLibrary(repository, surroundings, (library) => {
+        const { current } = new History(repository, new Settings(repository, surroundings));
+        return fastForward(repository, library, current, status);
+      });
+    },
+    list: (repository, remote, line) =>
+      withLibrary(repository, surroundings, async ({ git }) => {
+        const url = urlOf(remote, repository.config);
+        const path = localPathOf(url, repository.path, surroundings.home);
+        if (path !== undefined) {
+          const layout = layoutNamed(path) ?? layoutNamed(`${path}.git`);
+          if (!layout) throw new TransferProblem(`${path} is no repository`, 'missing');
+          return new RefFiles(layout.commonDir).under('refs');
+        }
+        const refs = await overHttp(url, line, (connection) =>
+          git.listServerRefs({ ...connection, protocolVersion: 1 }),
         );
-        await schedule(fetches, { limit: 1, force: true });
+        return new Map(refs.map(({ ref, oid }) => [ref, oid]));
       }),
-    pull: (repository) =>
-      withLibrary(repository, surroundings, async (library) => {
-        const remote = repository.config.get(`branch.${repository.branch}.remote`) ?? '.';
-        if (remote !== '.') await fetchRemote(repository, library, remote);
-        await fastForward(repository, library);
-      }),
-    switchTo: (repository, remote, branch) =>
+    switchTo: (repository, name, remote) =>
       withLibrary(repository, surroundings, ({ git, store }) =>
-        git.checkout({ ...store, dir: repository.path, ref: branch, remote }),
+        git.checkout({ ...store, dir: repository.path, ref: name, remote }),
       ),
   };
 }

@@ -1,13 +1,13 @@
-import type { Needs } from '../../context/context.js';
+import type { Context } from '../../context/context.js';
 import { isInside } from '../../files/paths.js';
 import { described } from '../../fleet/describe.js';
 import { failed, type RepoRecord, without } from '../../fleet/record.js';
 import { recordAt } from '../../fleet/record-for.js';
-import { connectedUrls, LOOKAHEAD } from '../../fleet/transfers.js';
-import { DEFAULT_TRANSFERS, TransferGate } from '../../git/remote/gate.js';
+import { LOOKAHEAD, Transfers } from '../../fleet/transfers.js';
+import { newsFilter } from '../../git/remote/failure.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
 import type { Stage } from '../../iter/pipe.js';
-import { problemOf } from '../../problem.js';
+import { messageOf, Problem, problemOf } from '../../problem.js';
 import { withoutSecrets } from '../../url/login.js';
 import { assertReplaceable, makeClone } from './make.js';
 import { type CloneOptions, type ClonePlan, isPresent, planClone, type SingleClone } from './plan.js';
@@ -15,41 +15,49 @@ import { type CloneOptions, type ClonePlan, isPresent, planClone, type SingleClo
 const TOOL = 'gg-clone';
 
 /** Clones what each record or URL names, unless it is there, and adds `clone.result`. */
-export function clone(
-  context: Needs<
-    | 'env'
-    | 'cwd'
-    | 'home'
-    | 'signal'
-    | 'report'
-    | 'root'
-    | 'realRoot'
-    | 'boundaries'
-    | 'places'
-    | 'canfile'
-    | 'backend'
-    | 'open'
-    | 'staging'
-    | 'surroundings'
-  >,
-  options: CloneOptions = {},
-  single?: SingleClone,
-): Stage<RepoRecord> {
-  const gate = new TransferGate(options.jobs ?? DEFAULT_TRANSFERS);
+export function clone(context: Context, options: CloneOptions = {}, single?: SingleClone): Stage<RepoRecord> {
+  const transfers = new Transfers(context, options);
+  const isNews = newsFilter();
   const underWay = new Set<{ destination: string; done: Promise<unknown> }>();
+
+  async function make(plan: ClonePlan, signal: AbortSignal, replaces: boolean): Promise<void> {
+    const { url, fallback } = plan;
+    try {
+      await makeClone(context, plan, { transfers, signal, replaces });
+    } catch (error) {
+      if (!fallback || !(error instanceof Problem) || signal.aborted) throw error;
+      const given = withoutSecrets(fallback);
+      await makeClone(context, { ...plan, url: fallback }, { transfers, signal, replaces }).catch(
+        (second: unknown) => {
+          const both = `${messageOf(second)}; ${url}, by the default rule, failed too`;
+          throw new Problem(
+            'failed',
+            messageOf(second) === error.message ? error.message : `${both}: ${error.message}`,
+          );
+        },
+      );
+      const why = isNews(error.message) ? `: ${error.message}` : '';
+      context.report.warn(`cloned from ${given} as given, because ${url} failed${why}`);
+    }
+  }
 
   async function carryOut(record: RepoRecord, plan: ClonePlan, signal: AbortSignal): Promise<RepoRecord> {
     const isThere = await isPresent(context, record, plan, single);
     const clones = !isThere || single?.overwrite;
     if (clones) {
       if (isThere) await assertReplaceable(context, plan.destination);
-      const mode = { attached: single?.attached ?? false, signal };
-      const claim = { urls: connectedUrls(context, [plan.url]), signal };
-      await gate.pass(claim, () => makeClone(context, plan, mode, isThere));
+      await make(plan, signal, isThere);
     }
     const found = recordAt(context, plan.destination);
     // These fields spoke of the clone that the record was made from.
-    const kept = without(record, 'link', 'error', ...(found?.path === record.path ? [] : ['status', 'exec']));
+    const kept = without(
+      record,
+      'link',
+      'error',
+      'commit',
+      'mirror',
+      ...(found?.path === record.path ? [] : ['status', 'exec']),
+    );
     const now = found && (await described(context, found, TOOL));
     return { ...kept, ...now, clone: { result: clones ? 'cloned' : 'present' } };
   }

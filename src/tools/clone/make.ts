@@ -1,42 +1,19 @@
 import { readdirSync, renameSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import type { Needs } from '../../context/context.js';
+import type { Context, Needs } from '../../context/context.js';
 import { isInside, withRealParent } from '../../files/paths.js';
 import { isEmptyFolder, isSymlink } from '../../files/read.js';
+import type { Scratch } from '../../files/staging.js';
 import { borrowedStores, describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../../fleet/ties.js';
+import type { Transfers } from '../../fleet/transfers.js';
 import { layoutNamed } from '../../git/disk/layout.js';
-import type { TransferMode } from '../../git/remote/transport.js';
-import { remotesOf, TAG_KEY } from '../../git/repository.js';
 import { Problem } from '../../problem.js';
+import { futureConfig } from './future-config.js';
 import type { ClonePlan } from './plan.js';
+import { restoreConfig, restoreHead } from './restore.js';
 
 /** These make a folder a repository, so they arrive last. */
 const MARKERS = new Set(['.git', 'HEAD']);
-
-async function restoreDetails(
-  context: Needs<'report' | 'backend' | 'open'>,
-  path: string,
-  plan: ClonePlan,
-): Promise<void> {
-  const { otherRemotes, tags, branch } = plan;
-  const layout = layoutNamed(path);
-  if (!layout)
-    throw new Problem('failed', 'git made no repository; check the arguments that were passed to it');
-  if (otherRemotes.length + tags.length === 0 && branch === undefined) return;
-
-  const { editor, source, transport } = await context.backend;
-  const repository = await context.open(layout);
-  const [remote = 'origin'] = remotesOf(repository).keys();
-  for (const [name, url] of otherRemotes) if (name !== remote) await editor.addRemote(repository, name, url);
-  for (const tag of tags) await editor.add(repository, TAG_KEY, tag);
-  if (branch === undefined || branch === repository.branch) return;
-  if ((await source.refs(repository)).has(`refs/remotes/${remote}/${branch}`)) {
-    await transport.switchTo(repository, remote, branch);
-  } else
-    context.report.warn(
-      `${plan.destination}: no branch ${branch} came from ${remote}, so it is on the default one`,
-    );
-}
 
 /** An empty folder is filled, not replaced: a shell may be standing in it. */
 function fill(folder: string, from: string): void {
@@ -87,22 +64,32 @@ function assertStandsAlone(fresh: string, destination: string): void {
 }
 
 /** Clones into a scratch folder, and gives the result its name only when it is whole. */
-export function makeClone(
-  context: Needs<'report' | 'backend' | 'open' | 'staging'>,
+export async function makeClone(
+  context: Context,
   plan: ClonePlan,
-  mode: TransferMode,
-  replaces: boolean,
+  { transfers, signal, replaces }: { transfers: Transfers; signal: AbortSignal; replaces: boolean },
 ): Promise<void> {
   const { destination } = plan;
   const fills = isEmptyFolder(destination);
-  return context.staging.use(fills ? destination : dirname(destination), async (scratch) => {
-    const fresh = join(scratch, basename(destination));
-    await (await context.backend).transport.clone({ ...plan, destination: fresh }, mode);
-    await restoreDetails(context, fresh, plan);
-    mode.signal.throwIfAborted();
+  const contact = transfers.under(await futureConfig(context, plan), context.cwd, signal);
+  // The scratch folder is made only when the clone's turn has come, but outlasts that turn.
+  let scratch: Scratch | undefined;
+  try {
+    const fresh = await contact(plan.url, async (transport, line) => {
+      scratch?.release();
+      scratch = context.staging.make(fills ? destination : dirname(destination));
+      const folder = join(scratch.path, basename(destination));
+      await transport.clone({ ...plan, destination: folder }, line);
+      return folder;
+    });
+    const repository = await restoreConfig(context, fresh, plan);
+    await restoreHead(context, repository, plan, await transfers.from(repository, signal));
+    signal.throwIfAborted();
     if (replaces) assertStandsAlone(fresh, destination);
     if (fills) fill(destination, fresh);
     else if (replaces) replace(destination, fresh, `${fresh}.old`);
     else renameSync(fresh, destination);
-  });
+  } finally {
+    scratch?.release();
+  }
 }

@@ -5,16 +5,16 @@ import { isEmptyFolder, isTaken } from '../../files/read.js';
 import { assertVisible } from '../../fleet/hidden-places.js';
 import type { RepoRecord } from '../../fleet/record.js';
 import { canonicalOf, placeComponents, urlOf } from '../../fleet/record-urls.js';
+import type { TransferOptions } from '../../fleet/transfers.js';
 import { layoutNamed } from '../../git/disk/layout.js';
 import type { CloneRequest } from '../../git/remote/transport.js';
 import { remotesOf } from '../../git/repository.js';
 import { Problem } from '../../problem.js';
+import { DEFAULT_RULE } from '../../url/canfile.js';
 import { withoutSecrets } from '../../url/login.js';
 import { assertUsable, idOf, type ParsedUrl, parseRemote } from '../../url/parse.js';
 
-export interface CloneOptions {
-  /** At a time; 0 is no limit but that for each host. Default: 16. */
-  jobs?: number;
+export interface CloneOptions extends TransferOptions {
   /** Clone a bare URL as it is given, not by its canonical form. */
   exactUrl?: boolean;
   keepOrder?: boolean;
@@ -28,13 +28,16 @@ export interface SingleClone {
   destination?: string;
   /** Discard the clone that is there, once the new one is whole. */
   overwrite: boolean;
-  attached: boolean;
+  onProgress?: (chunk: Uint8Array) => void;
 }
 
 export interface ClonePlan extends CloneRequest {
   otherRemotes: [name: string, url: string][];
   tags: readonly string[];
   branch: string | undefined;
+  commit: string | undefined;
+  /** What to try where `url`, a guess of the default rule, fails. */
+  fallback: string | undefined;
 }
 
 function destinationOf(
@@ -72,6 +75,14 @@ function sourceOf(
   return isRecorded || exactUrl ? url.text : (record.canonical ?? canonicalOf(context, url));
 }
 
+/** Git would take `host/owner/name` for a path, so that is tried as a web address. */
+function fallbackOf(context: Needs<'canfile'>, url: ParsedUrl, source: string): string | undefined {
+  if (source === url.text || url.kind !== 'hosted' || !context.canfile.includes(DEFAULT_RULE))
+    return undefined;
+  if (source !== canonicalOf(context, url)) return undefined;
+  return parseRemote(url.text).kind === 'local' ? `https://${url.text}` : url.text;
+}
+
 /** What to clone, and where. A scanned record is restored as it was; a bare URL goes to its place. */
 export function planClone(
   context: Needs<'cwd' | 'home' | 'root' | 'places' | 'canfile'>,
@@ -82,12 +93,20 @@ export function planClone(
   const url = urlOf(record);
   const remotes = Object.entries(record.remotes ?? {});
   const remote = record.remote ?? remotes.find(([, each]) => each === record.url)?.[0];
+  const source = sourceOf(context, record, url, options.exactUrl);
+  const commit = !record.branch && typeof record.commit === 'string' ? record.commit : undefined;
+  if ([commit, record.branch].some((name) => name?.startsWith('-')))
+    throw new Problem('failed', 'its branch or commit starts with "-"; mend the record');
   return {
     destination: single?.destination ?? destinationOf(context, record, url),
-    url: sourceOf(context, record, url, options.exactUrl),
+    url: source,
+    fallback: url && fallbackOf(context, url, source),
     gitArgs: options.gitArgs ?? [],
     remote,
     bare: record.kind === 'bare',
+    mirror: record.mirror === true,
+    commit,
+    onProgress: single?.onProgress,
     otherRemotes: remotes.filter(([name]) => name !== (remote ?? 'origin')),
     tags: record.tags ?? [],
     branch: record.branch ?? undefined,

@@ -11,17 +11,37 @@ import { type CloneOptions, type ClonePlan, identityOf, isPresent, planClone } f
 
 /** The shell commands that do what the plan says. */
 function cloneScript(plan: ClonePlan): string[] {
-  const { destination, branch, remote = 'origin' } = plan;
+  const { destination, branch, commit, fallback, remote = 'origin' } = plan;
   const git = (...args: string[]): string => commandLine(['git', '-C', destination, ...args]);
+  const cloneFrom = (url: string): string =>
+    commandLine(['git', ...cloneArguments({ ...plan, url: withoutSecrets(url) })]);
   const lines = [
-    commandLine(['git', ...cloneArguments({ ...plan, url: withoutSecrets(plan.url) })]),
+    fallback ? `${cloneFrom(plan.url)} || ${cloneFrom(fallback)}` : cloneFrom(plan.url),
     ...plan.otherRemotes.map(([name, url]) => git('remote', 'add', '--', name, withoutSecrets(url))),
     ...plan.tags.map((tag) => git('config', '--add', TAG_KEY, tag)),
   ];
-  if (branch === undefined || plan.bare) return lines;
-  const start = `refs/remotes/${remote}/${branch}`;
-  const switchTo = git('switch', '--quiet', `--force-create=${branch}`, '--track', start);
-  return [...lines, `if ${git('show-ref', '--quiet', '--verify', start)}; then ${switchTo}; fi`];
+  const wanted = commit ?? branch;
+  if (wanted === undefined || plan.bare) return lines;
+
+  const has = (name: string): string =>
+    `${git('rev-parse', '--quiet', '--verify', `${name}^{commit}`)} >/dev/null`;
+  const fetch = (...args: string[]): string => git('fetch', '--quiet', '--', ...args);
+  const toBranch = (from: string): [test: string, action: string] => {
+    const start = `refs/remotes/${from}/${wanted}`;
+    return [has(start), git('switch', '--quiet', `--force-create=${wanted}`, '--track', start)];
+  };
+  const toPin: [test: string, action: string] = [has(wanted), git('switch', '--quiet', '--detach', wanted)];
+  const after = (command: string, [test, action]: [string, string]): [string, string] => [
+    `${command} && ${test}`,
+    action,
+  ];
+  const ways = [
+    ...(commit ? [] : [toBranch(remote)]),
+    toPin,
+    ...plan.otherRemotes.map(([name]) => after(fetch(name), commit ? toPin : toBranch(name))),
+    ...(commit ? [after(fetch(remote, commit), toPin)] : []),
+  ];
+  return [...lines, `if ${ways.map(([test, action]) => `${test}; then ${action};`).join(' elif ')} fi`];
 }
 
 /** What `isPresent` would find on disk, had the earlier plans been carried out. */

@@ -1,22 +1,18 @@
-import type { Needs } from '../../context/context.js';
+import type { Context, Needs } from '../../context/context.js';
 import { expandPath } from '../../files/paths.js';
 import { isFolder, isTaken } from '../../files/read.js';
 import { failed, type RepoRecord, without } from '../../fleet/record.js';
 import { noRepository, pathOf } from '../../fleet/repository-of.js';
+import { parseGitCall } from '../../git/remote/git-command.js';
 import { unattendedEnvironment } from '../../git/unattended.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
 import type { Stage } from '../../iter/pipe.js';
 import { Problem } from '../../problem.js';
-import {
-  type Command,
-  type Environment,
-  NOT_EXECUTABLE,
-  NOT_FOUND,
-  type Outcome,
-} from '../../process/command.js';
+import { type Command, type Environment, NOT_EXECUTABLE, NOT_FOUND } from '../../process/command.js';
 import type { Wiring } from '../../process/direct.js';
 import { which } from '../../process/which.js';
 import { redact } from '../../url/login.js';
+import type { Executed } from './remote-git.js';
 import { variablesOf } from './variables.js';
 
 export interface ExecOptions {
@@ -64,13 +60,14 @@ export function folderOf(context: Needs<'cwd'>, record: RepoRecord): string {
 
 /** Runs a program in each repository, and adds `exec`. */
 export function exec<T extends RepoRecord>(
-  context: Needs<'env' | 'cwd' | 'home' | 'signal' | 'processes'>,
+  context: Context,
   options: ExecOptions,
   hooks: ExecHooks = {},
 ): Stage<T> {
   const { jobs = DEFAULT_JOBS, timeoutSeconds } = options;
   const [program = '', ...args] = wordsOf(options);
   const env = { ...(!hooks.attach && unattendedEnvironment(context.env)), ...options.env };
+  const gitCall = parseGitCall(wordsOf(options));
   const isOnPath = !program.includes('/') && which(program, context.env, '/') !== undefined;
 
   function whyNotStartable(cwd: string): [code: number, message: string] | undefined {
@@ -84,7 +81,15 @@ export function exec<T extends RepoRecord>(
     return [NOT_FOUND, `no program "${program}" was found; ${advice}`];
   }
 
-  async function start(command: Command): Promise<Outcome> {
+  async function start(command: Command & { signal: AbortSignal }): Promise<Executed> {
+    const remote =
+      gitCall &&
+      (await import('./remote-git.js')).runRemoteGit(context, gitCall, command, {
+        wiring: hooks.attach,
+        timeoutSeconds,
+      });
+    const executed = await remote;
+    if (executed) return executed;
     const processes = await context.processes;
     return hooks.attach ? processes.attach(command, hooks.attach) : processes.capture(command);
   }
@@ -114,7 +119,11 @@ export function exec<T extends RepoRecord>(
       });
       const output = { stdout: redact(outcome.stdout), stderr: redact(outcome.stderr) };
       const truncated = outcome.truncated && ({ truncated: true } as const);
-      return { ...record, exec: { code: outcome.code, ...output, ms: Date.now() - startedAt, ...truncated } };
+      const result = {
+        ...record,
+        exec: { code: outcome.code, ...output, ms: Date.now() - startedAt, ...truncated },
+      };
+      return outcome.error ? failed(result, TOOL, outcome.error) : result;
     } catch (error) {
       // An earlier tool's error stays, so that a second try does not run what the first refused.
       return record.error ? record : failed(record, TOOL, error);

@@ -4,7 +4,7 @@ import { toArray } from 'ix/asynciterable/toarray';
 import type { Needs } from '../../context/context.js';
 import { isInside, upwards, withRealParent } from '../../files/paths.js';
 import { isFolder, isSymlink, isTaken, realPath } from '../../files/read.js';
-import type { ChangedRecord } from '../../fleet/config-changes.js';
+import type { ChangedRecord } from '../../fleet/each-store.js';
 import { repositoryAbove, whyHidden } from '../../fleet/hidden-places.js';
 import { type FoundRecord, failed } from '../../fleet/record.js';
 import { repositoryOf } from '../../fleet/repository-of.js';

@@ -1,0 +1,123 @@
+import { describe, expect, it } from 'vitest';
+import { hasHttpBackend, startHttp } from '../support/servers.js';
+import { World } from '../support/world.js';
+
+const ID = 'hub.test/a/b';
+
+describe.runIf(hasHttpBackend)('over http', () => {
+  it('a login is asked for only on a terminal, and a credential helper gives it anywhere', async () => {
+    const world = new World();
+    world.remote(ID);
+    const url = (await startHttp(world, { LOGIN: 'me:sesame' })).urlOf(ID);
+    expect(world.run(`ggman clone ${url}`)).toMatchObject({
+      code: 1,
+      err: expect.stringContaining('nothing can prompt here'),
+    });
+
+    const running = world.start(`ggman clone ${url}`, { terminal: 200 });
+    await running.sees('Username');
+    running.type('me\r');
+    await running.sees('Password');
+    running.type('sesame\r');
+    expect(await running.ended).toBe(0);
+
+    world.push(ID);
+    world.git(
+      '.',
+      'config',
+      '--global',
+      'credential.helper',
+      '!f() { echo username=me; echo password=sesame; }; f',
+    );
+    expect(world.sh('ggman pull').at(-1)).toBe('1 updated, 0 unchanged, 0 skipped, 0 failed');
+  });
+
+  it.each(['with git', 'without git'])(
+    '%s, a login in the URL works unseen, and a dropped connection is tried again',
+    async (mode) => {
+      const world = new World();
+      world.remote(ID);
+      world.push(ID, 'other', 'topic');
+      const url = (await startHttp(world, { LOGIN: 'me:sesame', DROP: '2' })).urlOf(ID, 'me:sesame');
+      const prefix = mode === 'with git' ? '' : world.withoutGit();
+      const input = JSON.stringify({
+        rel: 'r',
+        url,
+        branch: 'topic',
+        remotes: { origin: url, fork: url },
+        tags: ['t'],
+      });
+      const cloned = world.run(`${prefix} gg-clone`, { input });
+      expect(JSON.parse(cloned.out)).toMatchObject({
+        clone: { result: 'cloned' },
+        branch: 'topic',
+        tags: ['t'],
+      });
+
+      world.push(ID, 'news', 'next');
+      world.sh(
+        `git -C remotes/${ID}.git branch -f topic next; git -C root/r reset -q --hard origin/main; touch root/r/mine`,
+      );
+      const updated = world.run(
+        `${prefix} ggman fetch && ${prefix} ggman pull && ${prefix} ggman find-branch topic`,
+      );
+      expect(updated).toMatchObject({
+        code: 0,
+        out: expect.stringMatching(/1 updated.*1 updated.*root\/r/s),
+      });
+      expect(world.sh('cd root/r; git fsck --no-dangling; git status -sb; ls news')).toEqual([
+        '## topic...origin/topic',
+        '?? mine',
+        'news',
+      ]);
+      expect(JSON.stringify([cloned, updated])).not.toContain('sesame');
+    },
+  );
+
+  it.each(['ggman pull', 'gg-scan | gg-exec git pull', 'gg-scan | GGROOT=$W/new gg-clone'])(
+    '%s asks for one name and one password for 30 clones, and keeps them nowhere',
+    async (command) => {
+      const world = new World();
+      world.behind(ID, (await startHttp(world, { LOGIN: 'me:sesame' })).urlOf(ID), 30);
+      const running = world.start(command, { terminal: 200 });
+      await running.sees('Username');
+      running.type('me\r');
+      await running.sees('Password');
+      running.type('sesame\r');
+      expect([await running.ended, running.out.match(/Username|Password|sesame/g)]).toEqual([
+        0,
+        ['Username', 'Password'],
+      ]);
+      expect(world.sh('find . -name news | wc -l; grep -rl sesame . || :')).toEqual(['30']);
+    },
+  );
+
+  it.each([
+    ['sesame', '10 updated', 0],
+    ['wrong', '10 failed', 1],
+  ])(
+    "runs the user's own askpass once, and sends the password %s no more often than it must",
+    async (password, summary, refusals) => {
+      const world = new World();
+      const { urlOf, log } = await startHttp(world, { LOGIN: 'me:sesame' });
+      world.behind(ID, urlOf(ID), 10);
+      const script = `#!/bin/sh\necho "$1" >>$W/asked; case $1 in User*) echo me ;; *) echo ${password} ;; esac\n`;
+      const { out } = await world.finish('ggman pull', {
+        env: { GIT_ASKPASS: world.write('askpass', script, 0o755) },
+      });
+      expect([out, world.sh('cat asked').length, log.text.split('wrong login').length - 1]).toEqual([
+        expect.stringContaining(summary),
+        2,
+        refusals,
+      ]);
+    },
+  );
+
+  it('one repository that is gone does not fail its host', async () => {
+    const world = new World();
+    const { urlOf } = await startHttp(world);
+    world.behind(ID, urlOf('no/such'), ['a']);
+    world.behind(ID, urlOf(ID), ['b', 'c']);
+    expect((await world.finish('ggman pull')).out).toContain('2 updated, 0 unchanged, 0 skipped, 1 failed');
+  });
+});
