@@ -11,7 +11,7 @@ export type { ScanOptions } from './fleet/locate.js';
 export type { ExecResult, FoundRecord, RecordError, RepoRecord } from './fleet/record.js';
 export type { State } from './fleet/state/questions.js';
 export type { RepoKind } from './git/disk/layout.js';
-export type { Commit, Operation, Status } from './git/status/types.js';
+export type { Commit, Loss, LossKind, Operation, Status } from './git/status/types.js';
 export { type CanonOptions, canon } from './tools/canon.js';
 export { type FilterOptions, filter } from './tools/filter/filter.js';
 export { scan } from './tools/scan.js';

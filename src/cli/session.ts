@@ -29,6 +29,7 @@ export class Session {
   readonly out: Output;
   /** What the process ends with. The first failure decides. */
   exitCode = 0;
+  hasWarned = false;
   readonly #progress = new Progress();
   readonly #abort = new AbortController();
   #err: Output | undefined;
@@ -74,6 +75,7 @@ export class Session {
   }
 
   warn(message: string): void {
+    this.hasWarned = true;
     if (!this.#abort.signal.aborted) void this.say(`${this.name}: ${message}`);
   }
 

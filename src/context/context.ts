@@ -5,7 +5,7 @@ import { Places } from '../files/places.js';
 import { Staging } from '../files/staging.js';
 import { Config } from '../git/disk/config.js';
 import type { Layout } from '../git/disk/layout.js';
-import { environmentConfig, globalConfig, systemConfig } from '../git/disk/user-config.js';
+import { environmentConfig, globalConfig, systemConfig, systemFolders } from '../git/disk/user-config.js';
 import { Git, isRepositoryVariable } from '../git/git.js';
 import type { Surroundings } from '../git/proof/settings.js';
 import type { Network } from '../git/remote/network.js';
@@ -129,6 +129,7 @@ export function createContext(options: RunOptions = {}, swapped: Partial<Compone
         new Git(
           () => which('git', run.env, run.cwd),
           () => run.processes,
+          run.home,
         ),
     },
     helpers: {
@@ -139,10 +140,10 @@ export function createContext(options: RunOptions = {}, swapped: Partial<Compone
       dispose: (helpers) => helpers.close(),
     },
     open: {
-      make:
-        ({ home, git }) =>
-        (layout) =>
-          openRepository(layout, home, git),
+      make: ({ env, home, git }) => {
+        const opening = { home, git, mayReadRefs: !env.GIT_REFERENCE_BACKEND };
+        return (layout) => openRepository(layout, opening);
+      },
     },
     staging: {
       // A clone that still ran would write its scratch folder anew.
@@ -159,7 +160,7 @@ export function createContext(options: RunOptions = {}, swapped: Partial<Compone
     surroundings: {
       make: ({ env, home, git }) => {
         const config = Config.layered(lifetime.group<Config>('config'));
-        return { env, home, gitProgram: git.program, config, userFiles: new Map() };
+        return { env, home, systemFolders: systemFolders(git.program), config, userFiles: new Map() };
       },
     },
   };

@@ -1,14 +1,6 @@
 // Disk access is synchronous throughout: for thousands of tiny reads it is four times as fast.
-import {
-  type Dirent,
-  existsSync,
-  lstatSync,
-  readdirSync,
-  readFileSync,
-  realpathSync,
-  statSync,
-} from 'node:fs';
-import { codeOf } from '../problem.js';
+import { type Dirent, lstatSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { codeOf, Problem } from '../problem.js';
 
 /** What `read` gives, or undefined where the path does not exist. Any other failure is thrown. */
 export function unlessMissing<T>(read: () => T): T | undefined {
@@ -21,13 +13,34 @@ export function unlessMissing<T>(read: () => T): T | undefined {
   }
 }
 
-export function readText(path: string): string | undefined {
-  return unlessMissing(() => readFileSync(path, 'utf8'));
+/** Beyond any file of git's that we read whole, and short of what would exhaust the memory. */
+const LARGEST_FILE = 2 ** 27;
+
+/** Reading it would hang or never end, for git as for us. */
+export class SpecialFile extends Problem {
+  constructor(path: string) {
+    super('failed', `${path} is a pipe or a device, not a file; remove it`);
+  }
 }
 
-/** For a file that is often missing: a failed read costs more than a look. */
-export function readTextIfThere(path: string): string | undefined {
-  return existsSync(path) ? readText(path) : undefined;
+/** Whether there is anything to read at a path. Throws for what must not be read. */
+export function isReadable(path: string): boolean {
+  const stat = unlessMissing(() => statSync(path, { throwIfNoEntry: false }));
+  if (!stat) return false;
+  if (stat.size > LARGEST_FILE) throw new Problem('failed', `${path} is larger than 128 MiB; look into that`);
+  if (stat.isFile() || stat.isDirectory()) return true;
+  if (realPath(path) === '/dev/null') return false;
+  throw new SpecialFile(path);
+}
+
+/** Undefined for a missing file. `latin1` gives one character a byte. */
+export function readText(path: string, encoding: 'utf8' | 'latin1' = 'utf8'): string | undefined {
+  return isReadable(path) ? unlessMissing(() => readFileSync(path, encoding)) : undefined;
+}
+
+/** When a file was last written, in milliseconds. */
+export function writtenAt(path: string): number | undefined {
+  return unlessMissing(() => statSync(path, { throwIfNoEntry: false }))?.mtimeMs;
 }
 
 export function readEntries(folder: string): Dirent[] {
@@ -49,10 +62,6 @@ export function isFolder(path: string): boolean {
   } catch {
     return false;
   }
-}
-
-export function isEmptyFolder(path: string): boolean {
-  return !isSymlink(path) && isFolder(path) && readdirSync(path).length === 0;
 }
 
 /** The path with its symlinks resolved, or undefined where that leads nowhere. */

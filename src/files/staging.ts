@@ -1,22 +1,11 @@
-import { mkdirSync, mkdtempSync, rmdirSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { reasonOf } from '../problem.js';
+import { settle } from './journal.js';
 import { child, upwards } from './paths.js';
-import { isTaken } from './read.js';
-
-/** Starts the name of a folder in which a clone, move or removal is under way. */
-export const UNFINISHED_PREFIX = '.ggman-unfinished-';
-
-/** Removes `folder` and those above it for as long as they are empty and `mayGo`. */
-export function removeEmptyFolders(folder: string, mayGo: (folder: string) => boolean): void {
-  for (const candidate of upwards(folder)) {
-    if (!mayGo(candidate)) return;
-    try {
-      if (isTaken(candidate)) rmdirSync(candidate);
-    } catch {
-      return;
-    }
-  }
-}
+import { isFolder, isSymlink, isTaken } from './read.js';
+import { removeEmptyFolders } from './remove.js';
+import { adopt, isAbandoned, isInUse, scratchName, UNFINISHED_PREFIX } from './scratch-name.js';
 
 /**
  * Scratch folders beside a destination. Work is put together in one and renamed into place, so that
@@ -36,15 +25,36 @@ export class Staging {
 
   /** Makes a scratch folder in `parent`. Parents that were made for it go with it if they stay empty. */
   make(parent: string): Scratch {
+    this.recoverIn(parent);
     for (const folder of upwards(parent)) if (!isTaken(folder)) this.#madeParents.add(folder);
     try {
       mkdirSync(parent, { recursive: true });
-      const path = mkdtempSync(child(parent, UNFINISHED_PREFIX));
+      const path = mkdtempSync(child(parent, scratchName('work')));
       this.#inUse.set(path, parent);
       return { path, release: () => this.#release(path, parent) };
     } catch (error) {
       this.#release(undefined, parent);
       throw error;
+    }
+  }
+
+  /** Finishes or undoes what dead runs have left in a folder. */
+  recoverIn(parent: string): void {
+    const names = isFolder(parent) ? readdirSync(parent) : [];
+    for (const name of names.filter((each) => each.startsWith(UNFINISHED_PREFIX)))
+      this.recover(child(parent, name));
+  }
+
+  /** The same for one scratch folder. Gives the path of the folder whose removal it finished, if it was one. */
+  recover(scratch: string): string | undefined {
+    if (!isAbandoned(scratch)) return undefined;
+    try {
+      // Of two runs that find it, only one gets it.
+      const ours = adopt(scratch);
+      return ours && settle(ours);
+    } catch (error) {
+      this.#warn(`could not clear what an earlier run left in ${dirname(scratch)}: ${reasonOf(error)}`);
+      return undefined;
     }
   }
 
@@ -64,9 +74,9 @@ export class Staging {
 
   #release(scratch: string | undefined, parent: string): void {
     try {
-      if (scratch && this.#inUse.delete(scratch)) rmSync(scratch, { recursive: true, force: true });
+      if (scratch && this.#inUse.delete(scratch)) settle(scratch);
     } catch (error) {
-      this.#warn(`could not remove ${scratch}: ${reasonOf(error)}; delete it yourself`);
+      this.#warn(`could not clear ${scratch}: ${reasonOf(error)}; look inside before you delete it`);
     }
     removeEmptyFolders(parent, (folder) => this.#madeParents.has(folder));
   }
@@ -75,4 +85,9 @@ export class Staging {
 export interface Scratch {
   path: string;
   release: () => void;
+}
+
+/** The scratch folder of another run that is filling it does not count. */
+export function isEmptyFolder(path: string): boolean {
+  return !isSymlink(path) && isFolder(path) && readdirSync(path).every((name) => isInUse(name));
 }

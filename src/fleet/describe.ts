@@ -1,14 +1,7 @@
 import type { Needs } from '../context/context.js';
 import { layoutAt } from '../git/disk/layout.js';
-import {
-  isMirrorOf,
-  mainRemote,
-  type Repository,
-  readOwnConfig,
-  remotesOf,
-  tagsOf,
-  usualConfig,
-} from '../git/repository.js';
+import { isMirrorOf, mainRemote, remotesOf } from '../git/remotes.js';
+import { type Repository, readOwnConfig, tagsOf, usualConfig } from '../git/repository.js';
 import type { Stage } from '../iter/pipe.js';
 import { withoutSecrets } from '../url/login.js';
 import { idOf, parseRemote } from '../url/parse.js';

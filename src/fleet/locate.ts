@@ -1,6 +1,7 @@
 import type { Needs } from '../context/context.js';
 import { expandPath, isInside, pathBelow, realLocation, withRealParent } from '../files/paths.js';
 import { isFolder, isTaken, realPath } from '../files/read.js';
+import { adviceOn, isInUse } from '../files/scratch-name.js';
 import type { Layout } from '../git/disk/layout.js';
 import { walk } from '../git/disk/walk.js';
 import { Problem } from '../problem.js';
@@ -16,6 +17,11 @@ export interface ScanOptions {
   exclude?: readonly string[];
   /** How many levels to go down. */
   depth?: number;
+}
+
+export interface LocateOptions extends ScanOptions {
+  /** Gets each scratch folder. Default: a warning for those that no run is using. */
+  onUnfinished?: (folder: string) => void;
 }
 
 export interface Start {
@@ -72,8 +78,11 @@ export function breathing({ signal }: Needs<'signal'>): () => Promise<void> | un
 /** The first half of a scan: where the repositories are, without a look inside any. */
 export async function* locate(
   context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'root' | 'realRoot'>,
-  options: ScanOptions = {},
+  options: LocateOptions = {},
 ): AsyncGenerator<FoundRecord, void> {
+  const warnOfUnfinished = (folder: string): void => {
+    if (!isInUse(folder)) context.report.warn(`skipped ${folder}: ${adviceOn(folder)}`);
+  };
   const excluded = (options.exclude ?? []).map((glob) =>
     compileGlob(glob.replace(/\/$/, ''), { ignoreCase: false }),
   );
@@ -89,9 +98,10 @@ export async function* locate(
   context.signal?.throwIfAborted();
   const breathe = breathing(context);
   for (const start of startsOf(context, options.dirs)) {
-    for (const { foundAt, layout } of walk(start.real, start.foundAt, walkOptions)) {
+    for (const { foundAt, layout, isUnfinished } of walk(start.real, start.foundAt, walkOptions)) {
       const breath = breathe();
       if (breath) await breath;
+      if (isUnfinished) (options.onUnfinished ?? warnOfUnfinished)(foundAt);
       if (!layout || listed.has(layout.path)) continue;
       listed.add(layout.path);
       yield foundRecord(context, layout, foundAt);

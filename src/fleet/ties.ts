@@ -3,11 +3,13 @@ import { resolve } from 'node:path';
 import type { Needs } from '../context/context.js';
 import { createContext } from '../context/context.js';
 import { isInside, realLocation } from '../files/paths.js';
+import { adviceOn } from '../files/scratch-name.js';
 import { alternates, linkedWorktrees, submoduleGitDirs } from '../git/disk/borrowing.js';
-import { type Layout, layoutAt } from '../git/disk/layout.js';
+import { commonDirOf, type Layout, layoutAt } from '../git/disk/layout.js';
 import { walk } from '../git/disk/walk.js';
 import { localPathOf } from '../git/remote/url-rewrites.js';
-import { readOwnConfig, remotesOf } from '../git/repository.js';
+import { remotesOf } from '../git/remotes.js';
+import { readOwnConfig } from '../git/repository.js';
 import { locate } from './locate.js';
 
 export interface Tie {
@@ -36,7 +38,12 @@ function tiesOf(layout: Layout, home: string): Tie[] {
     (url) => localPathOf(url, from, home) ?? [],
   );
   return [
-    { from, to: commonDir, kind: kind === 'worktree' ? kind : 'git folder' },
+    // `.git` may be a symlink, or send git on to another folder.
+    {
+      from,
+      to: realLocation(commonDirOf(layout.gitDir) ?? commonDir),
+      kind: kind === 'worktree' ? kind : 'git folder',
+    },
     ...borrowedStores(layout).map((to): Tie => ({ from, to, kind: 'objects' })),
     ...remotes.map((to): Tie => ({ from, to, kind: 'remote' })),
   ];
@@ -69,10 +76,14 @@ export function layoutsWithin({ path }: Layout, warn: (message: string) => void 
     nested: true,
     depth: Infinity,
     followLinks: false,
+    entersForeign: true,
     isExcluded: () => false,
     warn,
   };
-  return [...walk(path, path, options)].flatMap(({ layout }) => layout ?? []);
+  return [...walk(path, path, options)].flatMap(({ foundAt, layout, isUnfinished }) => {
+    if (isUnfinished) warn(`skipped ${foundAt}: ${adviceOn(foundAt)}`);
+    return layout ?? [];
+  });
 }
 
 /**

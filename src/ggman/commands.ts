@@ -17,6 +17,8 @@ const COMMANDS: Readonly<Record<OwnName, () => Promise<{ command: Command }>>> =
   relocate: () => import('./commands/relocate.js'),
   fix: () => import('./commands/fix.js'),
   tag: () => import('./commands/tag.js'),
+  audit: () => import('./commands/audit.js'),
+  prune: () => import('./commands/prune.js'),
   rm: () => import('./commands/rm.js'),
   sweep: () => import('./commands/sweep.js'),
   here: () => import('./commands/here.js'),

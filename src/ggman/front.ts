@@ -21,6 +21,7 @@ export const FRONT: Declaration = {
   passesOn: 'program',
   examples: [
     'ggman --unsaved status',
+    'ggman audit',
     "ggman for 'hello/*' pull",
     'ggman clone https://github.com/hello/world',
     'ggman help ls',

@@ -2,6 +2,7 @@
 export const OWN_NAMES = [
   'ls',
   'status',
+  'audit',
   'find-branch',
   'find-file',
   'exec',
@@ -12,6 +13,7 @@ export const OWN_NAMES = [
   'relocate',
   'fix',
   'tag',
+  'prune',
   'rm',
   'sweep',
   'here',

@@ -1,10 +1,10 @@
 import type { Needs } from '../context/context.js';
 import { pathBelow } from '../files/paths.js';
 import type { Git } from '../git/git.js';
+import { mainRemote, remotesOf } from '../git/remotes.js';
 import type { Repository } from '../git/repository.js';
-import { mainRemote, remotesOf } from '../git/repository.js';
 import { listRefs } from '../git/resolve-ref.js';
-import { HEADS } from '../git/status/tracking.js';
+import { HEADS } from '../git/status/facts.js';
 import { Problem } from '../problem.js';
 import { withoutSecrets } from '../url/login.js';
 import { type ParsedUrl, parseRemote, parseUrl } from '../url/parse.js';

@@ -3,6 +3,9 @@ import { Problem } from '../problem.js';
 import type { Command, Environment, Outcome } from '../process/command.js';
 import type { Processes } from '../process/processes.js';
 import { redact } from '../url/login.js';
+import type { Layout } from './disk/layout.js';
+import { enclosingLayout } from './disk/layout.js';
+import { assertNoSpecialFiles } from './disk/special-files.js';
 
 /** What git sets for its hooks to pin them to one repository. Inherited, it would pin all our children. */
 const REPOSITORY_VARIABLES = new Set([
@@ -27,7 +30,11 @@ const REPOSITORY_VARIABLES = new Set([
 export const LARGEST_ANSWER = 256 * 2 ** 20;
 /** We read git's messages, so they must be in English. The rest of the locale stays for hooks. */
 export const UNTRANSLATED: Environment = { LANGUAGE: 'C', LC_MESSAGES: 'C' };
-const READ_ONLY: Environment = { GIT_OPTIONAL_LOCKS: '0', GIT_NO_LAZY_FETCH: '1' };
+const READ_ONLY: Environment = {
+  GIT_OPTIONAL_LOCKS: '0',
+  GIT_NO_LAZY_FETCH: '1',
+  GIT_ALLOW_PROTOCOL: 'none',
+};
 
 export function isRepositoryVariable(name: string): boolean {
   return REPOSITORY_VARIABLES.has(name);
@@ -64,15 +71,23 @@ interface RunOptions {
   /** An exit code that is an answer, not a failure. */
   alsoFine?: number;
   env?: Environment;
+  /** Lines for its standard input. */
+  input?: readonly string[];
 }
+
+/** A repository, or just the folder of one. */
+type Target = Layout | { path: string };
 
 /** Runs the git program in a repository. */
 export class Git {
   readonly #find: () => string | undefined;
   readonly #processes: () => Promise<Processes>;
+  readonly #home: string;
+  readonly #checked = new WeakSet<Target>();
   #found: { program: string | undefined } | undefined;
 
-  constructor(find: () => string | undefined, processes: () => Promise<Processes>) {
+  constructor(find: () => string | undefined, processes: () => Promise<Processes>, home: string) {
+    this.#home = home;
     this.#find = find;
     this.#processes = processes;
   }
@@ -84,19 +99,31 @@ export class Git {
   }
 
   /** The ceiling keeps git from taking an outer repository for a damaged one. */
-  command({ path }: { path: string }, args: readonly string[], env: Environment = {}): Command {
+  command(target: Target, args: readonly string[], env: Environment = {}): Command {
     if (!this.program) throw needsGit('this repository');
-    return { program: 'git', args, cwd: path, env: { GIT_CEILING_DIRECTORIES: dirname(path), ...env } };
+    const { path } = target;
+    const layout = 'gitDir' in target ? target : undefined;
+    if (layout && !this.#checked.has(layout)) assertNoSpecialFiles(layout);
+    this.#checked.add(target);
+    // `safe.bareRepository` guards against a bare repository that came along inside another, and still does.
+    const isNamedBare = layout?.gitDir === path && !enclosingLayout(dirname(path), [this.#home]);
+    return {
+      program: 'git',
+      args: isNamedBare ? ['-c', 'safe.bareRepository=all', ...args] : args,
+      cwd: path,
+      env: {
+        GIT_CEILING_DIRECTORIES: dirname(path),
+        ...(layout?.isOrphaned && { GIT_DIR: path, GIT_WORK_TREE: path }),
+        ...env,
+      },
+    };
   }
 
   /** Git's output; a failure is thrown with git's reason. */
-  async run(
-    repository: { path: string },
-    args: readonly string[],
-    options: RunOptions = {},
-  ): Promise<string> {
+  async run(repository: Target, args: readonly string[], options: RunOptions = {}): Promise<string> {
     const command = this.command(repository, args, { ...UNTRANSLATED, ...options.env });
-    const outcome = await (await this.#processes()).capture({ ...command, maxBytes: LARGEST_ANSWER });
+    const input = options.input?.map((line) => `${line}\n`).join('');
+    const outcome = await (await this.#processes()).capture({ ...command, input, maxBytes: LARGEST_ANSWER });
     if (outcome.code !== 0 && outcome.code !== options.alsoFine)
       throw new Problem('failed', complaintOf(outcome));
     if (outcome.truncated)
@@ -113,7 +140,7 @@ export class Git {
   }
 
   /** `run` for a question: it writes nothing, takes no lock, fetches nothing and starts no monitor. */
-  read(repository: { path: string }, args: readonly string[], options: RunOptions = {}): Promise<string> {
+  read(repository: Target, args: readonly string[], options: RunOptions = {}): Promise<string> {
     const env = { ...READ_ONLY, ...options.env };
     return this.run(repository, ['-c', 'core.fsmonitor=false', ...args], { ...options, env });
   }

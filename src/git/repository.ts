@@ -1,12 +1,11 @@
-import { existsSync } from 'node:fs';
-import { delimiter, dirname } from 'node:path';
-import { child } from '../files/paths.js';
-import { isSymlink, readText } from '../files/read.js';
-import { compareBytes } from '../iter/byte-order.js';
+import { existsSync, lstatSync, readFileSync } from 'node:fs';
+import { delimiter, dirname, resolve } from 'node:path';
+import { child, realLocation } from '../files/paths.js';
+import { isSymlink, readText, unlessMissing } from '../files/read.js';
 import { Problem } from '../problem.js';
-import { Config, readConfig } from './disk/config.js';
+import { booleanOf, Config, readConfig } from './disk/config.js';
 import type { ConfigEntry } from './disk/config-syntax.js';
-import { cloneAt, type Layout } from './disk/layout.js';
+import { cloneAt, commonDirOf, type Layout } from './disk/layout.js';
 import { OBJECT_ID } from './disk/refs.js';
 import type { Git } from './git.js';
 
@@ -17,22 +16,41 @@ export interface Repository extends Layout {
   commit?: string;
   /** The repository's own config, without the user's. */
   config: Config;
+  /** Where its files are checked out; undefined for none. */
+  workTree: string | undefined;
+  /** False where the refs are not, or not surely, in git's usual files. */
+  hasRefFiles: boolean;
 }
 
 /** The keys that a record is made from. */
-const RECORD_KEYS = /^(?:remote|branch|ggman)\.|^core\.bare$/;
+const RECORD_KEYS = /^(?:remote|branch|ggman)\./;
 const BRANCH_HEAD = /^ref:[ \t]*refs\/heads\/([^ \t\r\n]+)[ \t\r\n]*$/;
+
+/** Git takes a repository's format and shape from its own files alone, and follows no include for that. */
+function formatSetting(
+  config: Config,
+  key: string,
+  commonDir: string,
+  gitDir = commonDir,
+): string | undefined {
+  const isOwn = (file: string): boolean =>
+    file === child(commonDir, 'config') || file === child(gitDir, 'config.worktree');
+  const entry = config.entries.findLast((each) => each.key === key && isOwn(each.file));
+  return entry && (entry.value ?? 'true');
+}
 
 export function readOwnConfig({ commonDir, gitDir }: Layout, home: string): Config {
   const shared = readConfig(child(commonDir, 'config'), home);
-  if (!shared.getBoolean('extensions.worktreeconfig')) return shared;
+  if (!booleanOf(formatSetting(shared, 'extensions.worktreeconfig', commonDir) ?? '')) return shared;
   return Config.layered([shared, readConfig(child(gitDir, 'config.worktree'), home)]);
 }
 
 /** The config of a clone with a `.git` folder, where that file alone is sure to tell its remotes and tags. */
 export function usualConfig(path: string, home: string): Config | undefined {
   try {
-    const config = readOwnConfig(cloneAt(path), home);
+    const layout = cloneAt(path);
+    if (existsSync(`${layout.gitDir}/commondir`)) return undefined;
+    const config = readOwnConfig(layout, home);
     return config.entries.length > 0 && !config.hasDoubtAbout(RECORD_KEYS) ? config : undefined;
   } catch {
     return undefined;
@@ -66,10 +84,19 @@ function branchOnDisk({ gitDir, commonDir }: Layout): string | null | undefined 
   if (head === undefined && !existsSync(gitDir)) {
     throw new Problem('failed', `its .git points to ${gitDir}, which is gone; try "git worktree repair"`);
   }
-  if (head === undefined || !existsSync(child(commonDir, 'refs'))) return undefined;
+  if (head === undefined) return undefined;
   const branch = BRANCH_HEAD.exec(head)?.[1];
   // The reftable format keeps the real HEAD elsewhere.
-  if (branch) return branch === '.invalid' ? undefined : branch;
+  if (branch === '.invalid') return undefined;
+  const ref =
+    branch && unlessMissing(() => lstatSync(`${commonDir}/refs/heads/${branch}`, { throwIfNoEntry: false }));
+  if (!ref && !existsSync(child(commonDir, 'refs'))) return undefined;
+  // A branch may be a symbolic ref itself, and then its target is the one that counts.
+  const isSymbolic =
+    ref &&
+    !ref.isDirectory() &&
+    (!ref.isFile() || readFileSync(`${commonDir}/refs/heads/${branch}`, 'utf8').startsWith('ref:'));
+  if (branch) return isSymbolic ? undefined : branch;
   return OBJECT_ID.test(head.trimEnd()) && !isSymlink(file) ? null : undefined;
 }
 
@@ -81,45 +108,56 @@ async function askBranch(layout: Layout, git: Git): Promise<string | null> {
   return /^refs\/heads\/(.+)/.exec(ref)?.[1] ?? null;
 }
 
-async function detachedAt(layout: Layout, git: Git): Promise<string> {
-  const head = readText(child(layout.gitDir, 'HEAD'))?.trimEnd() ?? '';
+async function detachedAt(layout: Layout, git: Git, hasRefFiles: boolean): Promise<string> {
+  const head = (hasRefFiles && readText(child(layout.gitDir, 'HEAD'))?.trimEnd()) || '';
   return OBJECT_ID.test(head) ? head : (await git.read(layout, ['rev-parse', '--verify', 'HEAD'])).trimEnd();
 }
 
+/** Bare or not as git decides it. A checkout that was only declared bare still has its files, and so a work tree. */
+function shapeOf(layout: Layout, config: Config): Pick<Repository, 'kind' | 'workTree'> {
+  const { path, kind, gitDir, commonDir } = layout;
+  if (layout.isOrphaned) return { kind, workTree: undefined };
+  // Of a linked worktree, git reads these only where each may have its own.
+  const isShared = kind === 'worktree' && !config.getBoolean('extensions.worktreeconfig');
+  const setting = (key: string): string | undefined =>
+    isShared ? undefined : formatSetting(config, key, commonDir, gitDir);
+  const named = setting('core.worktree');
+  const workTree = named
+    ? realLocation(resolve(realLocation(gitDir), named))
+    : gitDir === path
+      ? undefined
+      : path;
+  if (!booleanOf(setting('core.bare') ?? ''))
+    return { kind: kind === 'bare' && workTree ? 'clone' : kind, workTree };
+  return {
+    kind: kind === 'clone' ? 'bare' : kind,
+    workTree: existsSync(child(gitDir, 'index')) ? workTree : undefined,
+  };
+}
+
+interface Opening {
+  home: string;
+  git: Git;
+  /** False where the environment has git keep refs elsewhere. */
+  mayReadRefs: boolean;
+}
+
 /** Reads HEAD and the config from disk, and starts git only for what is not certain there. */
-export async function openRepository(layout: Layout, home: string, git: Git): Promise<Repository> {
-  let branch = branchOnDisk(layout);
-  if (branch === undefined) branch = await askBranch(layout, git);
+export async function openRepository(
+  found: Layout,
+  { home, git, mayReadRefs }: Opening,
+): Promise<Repository> {
+  const { path, gitDir, isOrphaned } = found;
+  const commonDir = (found.commonDir === gitDir && commonDirOf(gitDir)) || found.commonDir;
+  const layout = { path, kind: found.kind, gitDir, commonDir, isOrphaned };
   let config = readOwnConfig(layout, home);
+  const { kind, workTree } = shapeOf(layout, config);
+  const hasRefFiles = mayReadRefs && !config.mayHave('extensions.refstorage');
+  let branch = hasRefFiles ? branchOnDisk(layout) : undefined;
+  if (branch === undefined) branch = await askBranch(layout, git);
   if (config.hasDoubtAbout(RECORD_KEYS)) config = await askConfig(layout, git, 'own');
-  const { path, gitDir, commonDir } = layout;
-  const kind = layout.kind === 'clone' && config.getBoolean('core.bare') ? 'bare' : layout.kind;
-  const commit = branch === null ? await detachedAt(layout, git) : undefined;
-  return { path, kind, gitDir, commonDir, branch, commit, config };
-}
-
-/** Each remote's name and the URL that git fetches from, secrets included. */
-export function remotesOf({ config }: Pick<Repository, 'config'>): Map<string, string> {
-  const remotes = new Map<string, string>();
-  for (const { subsection: name, value } of config.named('remote', 'url')) {
-    if (value && !remotes.has(name)) remotes.set(name, value);
-  }
-  return remotes;
-}
-
-/** The current branch's remote, else `origin`, else the first by name. */
-export function mainRemote(
-  { config, branch }: Pick<Repository, 'config' | 'branch'>,
-  remotes: ReadonlyMap<string, string>,
-): string | undefined {
-  const tracked = branch === null ? undefined : config.get(`branch.${branch}.remote`);
-  if (tracked !== undefined && remotes.has(tracked)) return tracked;
-  return remotes.has('origin') ? 'origin' : [...remotes.keys()].sort(compareBytes)[0];
-}
-
-/** Whether a fetch from this remote overwrites all local refs. */
-export function isMirrorOf({ config }: Pick<Repository, 'config'>, remote: string): boolean {
-  return config.getAll(`remote.${remote}.fetch`).some((refspec) => /^\+?refs\/\*:refs\/\*$/.test(refspec));
+  const commit = branch === null ? await detachedAt(layout, git, hasRefFiles) : undefined;
+  return { path, kind, gitDir, commonDir, isOrphaned, branch, commit, config, workTree, hasRefFiles };
 }
 
 export const TAG_KEY = 'ggman.tag';

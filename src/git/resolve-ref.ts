@@ -2,17 +2,13 @@ import type { Refs } from './disk/refs.js';
 import { RefFiles } from './disk/refs.js';
 import { Unproved } from './disk/unproved.js';
 import { type Git, linesOf } from './git.js';
+import { configuredUpstream } from './refspec.js';
 import type { Repository } from './repository.js';
-import { configuredUpstream, HEADS } from './status/tracking.js';
-
-/** False where the refs are not, or not surely, in git's files. */
-export function hasRefFiles({ config }: Repository): boolean {
-  return !config.mayHave('extensions.refstorage');
-}
+import { HEADS } from './status/facts.js';
 
 function resolveOnDisk(repository: Repository, name: string): string | undefined {
   const { branch, commit, commonDir, config } = repository;
-  if (!hasRefFiles(repository)) throw new Unproved('its refs are stored in another way');
+  if (!repository.hasRefFiles) throw new Unproved('its refs are stored in another way');
   const refs = new RefFiles(commonDir);
   if (name === 'HEAD') return branch === null ? commit : refs.get(HEADS + branch);
   if (!name.endsWith('@{upstream}')) return refs.get(name);
@@ -40,7 +36,7 @@ export async function resolveRef(
 /** The refs in a folder such as `refs/heads`, in the same way. */
 export async function listRefs(git: Git, repository: Repository, folder: string): Promise<Refs> {
   try {
-    if (hasRefFiles(repository)) return new RefFiles(repository.commonDir).under(folder);
+    if (repository.hasRefFiles) return new RefFiles(repository.commonDir).under(folder);
   } catch (error) {
     if (!(error instanceof Unproved)) throw error;
   }

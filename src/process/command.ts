@@ -7,6 +7,8 @@ export interface Command {
   cwd: string;
   /** Changes to the run's environment. */
   env?: Environment;
+  /** Its standard input. Default: none. */
+  input?: string;
   timeoutMs?: number;
   /** How much of each stream is kept. */
   maxBytes?: number;

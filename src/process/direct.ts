@@ -23,11 +23,12 @@ const OUTPUTS = {
 export async function startDirect(command: Command, env: Environment, wiring: Wiring): Promise<Running> {
   const { execa } = await import('execa');
   const terminal = wiring.input === 'terminal' ? openSync(TERMINAL, 'r+') : undefined;
+  const input = command.input === undefined ? undefined : Buffer.from(command.input);
   const subprocess = execa(command.program, command.args, {
     cwd: command.cwd,
     env: { ...env, ...command.env, PWD: command.cwd },
     extendEnv: false,
-    stdio: [terminal ?? (wiring.input === 'none' ? 'ignore' : 'inherit'), ...OUTPUTS[wiring.output]],
+    stdio: [input ?? terminal ?? (wiring.input === 'none' ? 'ignore' : 'inherit'), ...OUTPUTS[wiring.output]],
     detached: wiring.input === 'none',
     buffer: false,
     reject: false,

@@ -118,7 +118,11 @@ export class Launcher {
       err.follow(stderr);
     }, FOLLOW_AFTER_MS);
     const script = launcherScript(command, this.#env, this.#fragile);
-    const code = await this.#ask(`${script} <${this.#commandInput} >${quote(out.path)} 2>${quote(err.path)}`);
+    const fed =
+      command.input === undefined
+        ? `${script} <${this.#commandInput}`
+        : `printf %s ${quote(command.input)} | ${script}`;
+    const code = await this.#ask(`${fed} >${quote(out.path)} 2>${quote(err.path)}`);
     clearTimeout(follower);
 
     const isSilent = (): boolean => [out.drain(stdout), err.drain(stderr)].every(Boolean);

@@ -4,7 +4,7 @@ import { isTaken } from '../files/read.js';
 import { type FoundRecord, nameOf } from '../fleet/record.js';
 import { repositoryOf } from '../fleet/repository-of.js';
 import { listRefs } from '../git/resolve-ref.js';
-import { HEADS } from '../git/status/tracking.js';
+import { HEADS } from '../git/status/facts.js';
 import type { Stage } from '../iter/pipe.js';
 import { messageOf } from '../problem.js';
 

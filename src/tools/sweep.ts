@@ -1,11 +1,12 @@
 import { rmdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Needs } from '../context/context.js';
-import { child, isInside, pathBelow } from '../files/paths.js';
-import { UNFINISHED_PREFIX } from '../files/staging.js';
+import { child, isInside, pathBelow, upwards } from '../files/paths.js';
+import { UNFINISHED_PREFIX } from '../files/scratch-name.js';
 import { breathing, startsOf } from '../fleet/locate.js';
 import { type FoundRecord, failed } from '../fleet/record.js';
 import { readConfig } from '../git/disk/config.js';
+import { FOREIGN_MARKERS, isForeignCheckout } from '../git/disk/foreign.js';
 import { enclosingLayout, layoutAt } from '../git/disk/layout.js';
 import { listFolder } from '../git/disk/walk.js';
 import { reasonOf } from '../problem.js';
@@ -52,12 +53,19 @@ export async function* sweep(
     await breathe();
     const entries = listFolder(folder, report.warn);
     const has = (name: string): boolean => entries?.some((entry) => entry.name === name) ?? false;
-    if (!entries || (folder !== realRoot && (has('.git') || layoutAt(folder, has)))) return false;
+    if (
+      !entries ||
+      (folder !== realRoot && (has('.git') || layoutAt(folder, has) || isForeignCheckout(folder, has)))
+    )
+      return false;
 
     let isEmpty = !isInside(realRoot, folder);
     for (const entry of entries) {
       const mayEnter =
-        entry.isDirectory() && entry.name !== '.git' && !entry.name.startsWith(UNFINISHED_PREFIX);
+        entry.isDirectory() &&
+        entry.name !== '.git' &&
+        !FOREIGN_MARKERS.includes(entry.name) &&
+        !entry.name.startsWith(UNFINISHED_PREFIX);
       if (!mayEnter || !(yield* visit(child(folder, entry.name)))) isEmpty = false;
     }
     if (isEmpty) yield found(folder);
@@ -66,7 +74,11 @@ export async function* sweep(
 
   for (const { real } of startsOf(context, options.dirs)) {
     const isInGitFolder = /[/\\]\.git(?:[/\\]|$)/.test(real) || enclosingLayout(real, [])?.kind === 'bare';
-    if (isInGitFolder || enclosingLayout(real, context.boundaries)) {
+    // A home that is under version control says nothing of the folders in it.
+    const isForeign = [...upwards(real)].some(
+      (folder) => folder !== context.boundaries.at(-1) && isForeignCheckout(folder),
+    );
+    if (isInGitFolder || isForeign || enclosingLayout(real, context.boundaries)) {
       report.warn(`skipped ${real}: it is part of a repository`);
     } else yield* visit(real);
   }

@@ -1,3 +1,4 @@
+import { wrap } from '../terminal/wrap.js';
 import { type Declaration, HELP, type Options, spellingsOf } from './declaration.js';
 
 export interface HelpSection {
@@ -22,10 +23,6 @@ export function usageOf({ name, operands, options, shared }: Declaration): strin
 export function optionSections({ options, shared }: Declaration): HelpSection[] {
   const own = { title: 'Options', rows: rowsOf({ ...options, ...HELP }) };
   return shared ? [own, { title: shared.title, rows: rowsOf(shared.options) }] : [own];
-}
-
-function wrap(text: string, width: number): string[] {
-  return text.match(new RegExp(`\\S(?:.{0,${width - 2}}\\S)?(?= |$)|\\S+`, 'g')) ?? [];
 }
 
 function tableOf({ title, rows }: HelpSection): string {

@@ -1,19 +1,24 @@
 import { pipe } from '../../iter/pipe.js';
 import { status } from '../../tools/status.js';
+import { OFFLINE, transferOptions } from '../arguments/transfers.js';
 import { defineTool, type Tool } from '../command.js';
 import { inputRecords } from '../records/input.js';
 import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../records/write.js';
 
 export const tool: Tool = defineTool({
   name: 'gg-status',
-  summary: "Add each repository's state: changes, branches, stashes and last commit",
+  summary: "Add each repository's state: changes, branches, stashes, last commit and unsaved work",
   details: 'It writes nothing and fetches nothing.',
-  options: { jobs: { short: 'j', value: 'N', offer: 'nothing', help: 'read N at a time; 0 is no limit' } },
+  options: {
+    jobs: { short: 'j', value: 'N', offer: 'nothing', help: 'read N at a time; 0 is no limit' },
+    deep: { help: 'also ask each remote, and look into ignored folders' },
+    ...OFFLINE,
+  },
   shared: OUTPUT_OPTIONS,
   examples: ['gg-status', "gg-scan | gg-status | jq -r 'select(.status.behind > 0) | .path'"],
   async run(session, args) {
     const mode = outputMode(session, args);
-    const stage = status(session.context, { jobs: args.count('jobs') });
+    const stage = status(session.context, { ...transferOptions(args), deep: args.has('deep') });
     const records = pipe(inputRecords(session), session.withProgress(stage));
     await writeRecords(
       session,

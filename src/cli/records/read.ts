@@ -1,10 +1,14 @@
 import { isUtf8 } from 'node:buffer';
 import type { RepoRecord } from '../../fleet/record.js';
 import { streamToUtf8 } from '../../iter/encoding.js';
+import { Problem } from '../../problem.js';
 import { type Piece, Splitter } from './splitter.js';
 import { isText, whyNoRecord } from './validate.js';
 
 type Decoded = { value: RepoRecord | string } | { reason: string };
+
+/** After so many, the input is something else altogether. */
+const MOST_BAD_IN_ROW = 1000;
 
 function asPath(text: string): Decoded {
   return text && isText(text)
@@ -38,10 +42,17 @@ export async function* readRecords(
   onBadLine: (message: string) => void,
 ): AsyncGenerator<RepoRecord | string, void> {
   const splitter = new Splitter();
+  let badInRow = 0;
 
   function* valuesOf(pieces: readonly Piece[]): Generator<RepoRecord | string, void> {
     for (const piece of pieces) {
       const decoded = decode(piece);
+      badInRow = 'value' in decoded ? 0 : badInRow + 1;
+      if (badInRow > MOST_BAD_IN_ROW)
+        throw new Problem(
+          'failed',
+          `stopped after ${MOST_BAD_IN_ROW} bad values in a row; check what the input is`,
+        );
       if ('value' in decoded) yield decoded.value;
       else onBadLine(`skipped line ${piece.line} of the input: ${decoded.reason}`);
     }

@@ -5,6 +5,8 @@ export type Piece =
 
 const LARGEST_VALUE = 64 * 2 ** 20;
 const DEEPEST_NESTING = 200;
+/** Each costs far more memory as a value than as text. */
+const MOST_MEMBERS = 500_000;
 
 const [NUL, TAB, LF, CR, SPACE, QUOTE, COMMA] = [0x00, 0x09, 0x0a, 0x0d, 0x20, 0x22, 0x2c];
 const [OPEN_ARRAY, BACKSLASH, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5c, 0x5d, 0x7b, 0x7d];
@@ -34,6 +36,7 @@ export class Splitter {
   #isCompact = false;
   #isRefused = false;
   #depth = 0;
+  #members = 0;
   #isInString = false;
   #isEscaped = false;
 
@@ -106,6 +109,7 @@ export class Splitter {
     this.#startLine = this.#line;
     this.#startIndent = this.#lineIndent;
     this.#markBytes = byte === BOM[0] ? 1 : 0;
+    this.#members = 0;
     this.#isCompact = false;
     this.#isRefused = false;
     this.#isInString = byte === QUOTE;
@@ -148,6 +152,8 @@ export class Splitter {
     }
     if (this.#isInString || isBlank(byte)) return false;
     this.#isCompact ||= this.#line === this.#startLine;
+    const startsMember = byte === COMMA || byte === OPEN_OBJECT || byte === OPEN_ARRAY;
+    if (startsMember && ++this.#members === MOST_MEMBERS) this.#refuse('it has more than 500,000 members');
     if (byte === QUOTE) this.#isInString = true;
     else if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) {
       if (++this.#depth > DEEPEST_NESTING) this.#refuse(`it is nested more than ${DEEPEST_NESTING} deep`);

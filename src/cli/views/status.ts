@@ -1,5 +1,5 @@
 import { nameOf, type RepoRecord } from '../../fleet/record.js';
-import type { Status } from '../../git/status/types.js';
+import type { LossKind, Status } from '../../git/status/types.js';
 import type { View } from '../records/write.js';
 import { tableView } from './lists.js';
 import { type Cell, type Column, repositories } from './table.js';
@@ -18,6 +18,9 @@ const LEGEND = [
   '↑ ahead   ↓ behind   ^ branches with unpushed commits   ≠ a branch is unsynced',
 ];
 
+/** The losses that have a sign. The others are named. */
+const MARKED: readonly LossKind[] = ['changes', 'stash', 'operation', 'branch'];
+
 const UNITS: readonly [unit: string, seconds: number][] = [
   ['y', 365 * 86400],
   ['mo', 30 * 86400],
@@ -35,11 +38,13 @@ function ageOf(date: string): string {
 function stateOf(status: Status, branch: string | null | undefined): string {
   const { ahead, behind, gone } = status;
   // The arrow already speaks for the current branch.
-  const unpushed = status.unpushed.filter((name) => !(ahead && name === branch)).length;
+  const unpushed = status.unpushed.filter(
+    (name) => !(ahead && name === branch) && !status.merged.includes(name),
+  ).length;
   const counts: [string, number | null][] = [
     ['↑', ahead],
     ['↓', behind],
-    ['^', unpushed],
+    ['^', status.losses.some(({ kind }) => kind === 'branch') ? unpushed : 0],
     ['!', status.conflicted],
     ['+', status.staged],
     ['~', status.unstaged],
@@ -48,7 +53,12 @@ function stateOf(status: Status, branch: string | null | undefined): string {
   ];
   const isOtherUnsynced = !status.synced && !ahead && !behind && !gone;
   const marks = counts.filter(([, count]) => count).map(([mark, count]) => mark + count);
-  return [status.operation, gone && 'gone', isOtherUnsynced && '≠', ...marks].filter(Boolean).join(' ');
+  const unmarked = new Set(status.losses.map(({ kind }) => kind).filter((kind) => !MARKED.includes(kind)));
+  const isUnexplained = status.unsaved && marks.length + unmarked.size === 0 && !status.operation;
+  const kinds = isUnexplained ? [status.losses[0]?.kind] : unmarked;
+  return [status.operation, gone && 'gone', isOtherUnsynced && '≠', ...marks, ...kinds]
+    .filter(Boolean)
+    .join(' ');
 }
 
 /** 0 for what needs attention most. */
@@ -86,24 +96,30 @@ export interface Scope {
 export function statusView(hasFailed: () => boolean, scope?: Scope): View {
   const counts = { unsaved: 0, unsynced: 0, unreadable: 0 };
 
+  let isQuick = true;
+
   function closing(count: number): string[] {
     if (scope?.checked === 0) return [`nothing was checked: no repository in ${scope.root} matches`];
     const { unsaved, unsynced, unreadable } = counts;
     const showsAllUnsaved = !hasFailed() && (scope?.states ?? []).every((state) => state === 'unsaved');
     const parts = [
-      (unsaved > 0 || (showsAllUnsaved && (scope || count > 0))) && `${unsaved || 'none'} with unsaved work`,
+      unsaved > 0
+        ? `${unsaved} with unsaved work`
+        : showsAllUnsaved && (scope || count > 0) && 'no unsaved work seen',
       unsynced > 0 && `${unsynced}${unsaved > 0 ? ' more' : ''} out of sync`,
       unreadable > 0 && `${unreadable} unreadable (E)`,
       unreadable === 0 && hasFailed() && 'some could not be checked',
     ].filter(Boolean);
     const shown = scope?.states.length ? `${count} of ${repositories(scope.checked)}` : repositories(count);
     const summary = parts.length > 0 ? `${shown}: ${parts.join(', ')}` : shown;
-    return count > 0 ? ['', ...LEGEND, summary] : [summary];
+    const pointer = isQuick ? ['This is the quick check; only "ggman audit" gives an all-clear.'] : [];
+    return [...(count > 0 ? ['', ...LEGEND] : []), summary, ...pointer];
   }
 
   return tableView(
     COLUMNS,
     (record) => {
+      if (record.status?.ignored) isQuick = false;
       if (!record.status) counts.unreadable++;
       else if (record.status.unsaved) counts.unsaved++;
       else if (!record.status.synced) counts.unsynced++;

@@ -18,11 +18,13 @@ async function ask(
   return (await context.helpers.offer(question)) ?? answer(context, question);
 }
 
+/** False for a repository that is not in all the states. */
 export function statusOf(
   context: Needs<'cwd' | 'backend' | 'helpers' | 'open'>,
   { path }: RepoRecord,
-): Promise<Status> {
-  return ask(context, { path }) as Promise<Status>;
+  states: readonly State[],
+): Promise<Status | false> {
+  return ask(context, { path, states, wantsStatus: true }) as Promise<Status | false>;
 }
 
 /** Both states of a pair mean either. */
@@ -31,7 +33,7 @@ export function isInStates(
   { path }: RepoRecord,
   states: readonly State[],
 ): Promise<boolean> {
-  return ask(context, { path, states }) as Promise<boolean>;
+  return ask(context, { path, states, wantsStatus: false }) as Promise<boolean>;
 }
 
 /** Goes before a stage that holds records back, so that the helpers are ready when these are asked about. */

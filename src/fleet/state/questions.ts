@@ -1,14 +1,16 @@
 import type { Needs } from '../../context/context.js';
 import type { StatusReader } from '../../git/status/reader.js';
 import type { Status } from '../../git/status/types.js';
+import { examine, hasLosses } from '../losses/losses.js';
 import { repositoryOf } from '../repository-of.js';
 
 export type State = 'dirty' | 'clean' | 'synced' | 'unsynced' | 'tarnished' | 'pristine' | 'unsaved';
 
-/** For a repository's status or, with `states`, for whether it is in all of them. It can go to another thread. */
+/** For whether a repository is in all the `states` and, if so, perhaps for its status. It can go to another thread. */
 export interface Question {
   path: string | undefined;
-  states?: readonly State[];
+  states: readonly State[];
+  wantsStatus: boolean;
 }
 
 interface Pair {
@@ -24,20 +26,19 @@ const PAIRS: readonly Pair[] = [
   {
     yes: 'tarnished',
     no: 'pristine',
-    holds: async (reader) => (await reader.isDirty()) || !(await reader.isSynced()),
+    holds: async (reader) => !(await reader.isSynced()) || reader.isDirty(),
   },
-  { yes: 'unsaved', holds: (reader) => reader.isUnsaved() },
+  { yes: 'unsaved', holds: hasLosses },
 ];
 
 export async function answer(
   context: Needs<'cwd' | 'backend' | 'open'>,
-  { path, states }: Question,
+  { path, states, wantsStatus }: Question,
 ): Promise<Status | boolean> {
   const reader = (await context.backend).stateOf(await repositoryOf(context, { path }));
-  if (!states) return reader.status();
   const isWanted = (state: State | undefined): boolean => state !== undefined && states.includes(state);
   for (const { yes, no, holds } of PAIRS) {
     if ((isWanted(yes) || isWanted(no)) && !isWanted((await holds(reader)) ? yes : no)) return false;
   }
-  return true;
+  return !wantsStatus || (await examine(reader)).status;
 }

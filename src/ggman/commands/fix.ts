@@ -1,8 +1,8 @@
 import { OFFLINE, transferOptions } from '../../cli/arguments/transfers.js';
-import { nameOf } from '../../fleet/record.js';
-import { drain, pipe } from '../../iter/pipe.js';
+import { pipe } from '../../iter/pipe.js';
 import { fix } from '../../tools/fix.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
+import { printChanges } from '../print-changes.js';
 import { select } from '../select.js';
 
 export const command: Command = defineCommand({
@@ -18,15 +18,12 @@ export const command: Command = defineCommand({
   shared: FILTERS_AFTER_COMMAND,
   examples: ['ggman fix --simulate', 'ggman --here fix --prune-remotes'],
   run(session, args, filters) {
-    const { context, out } = session;
+    const { context } = session;
     const options = {
       ...transferOptions(args),
       simulate: args.has('simulate'),
       pruneRemotes: args.has('prune-remotes'),
     };
-    return drain(pipe(select(context, filters), fix(context, options)), async (record) => {
-      await out.lines(record.changes.map((change) => `${nameOf(record)}: ${change}`));
-      session.failOn(record);
-    });
+    return printChanges(session, pipe(select(context, filters), fix(context, options)));
   },
 });

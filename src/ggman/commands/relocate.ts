@@ -1,3 +1,5 @@
+import { expandPath } from '../../files/paths.js';
+import { finishUnfinished } from '../../fleet/unfinished.js';
 import { drain, pipe } from '../../iter/pipe.js';
 import { relocate } from '../../tools/relocate/relocate.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
@@ -14,9 +16,14 @@ export const command: Command = defineCommand({
   },
   shared: FILTERS_AFTER_COMMAND,
   examples: ['ggman relocate --simulate', 'ggman --path ~/old-projects relocate'],
-  run(session, args, filters) {
+  async run(session, args, filters) {
     const { context, out } = session;
     const options = { simulate: args.has('simulate'), onlyCurrentRemote: args.has('only-current-remote') };
+    if (!options.simulate)
+      await finishUnfinished(
+        context,
+        filters.paths?.map((path) => expandPath(path, context)),
+      );
     const records = pipe(select(context, filters), relocate(context, options));
     return drain(records, (record) => session.failOn(record) || out.lines(record.changes));
   },

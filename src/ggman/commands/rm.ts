@@ -1,13 +1,17 @@
-import { isAbsolute } from 'node:path';
+import { basename, dirname, isAbsolute } from 'node:path';
 import { createInterface } from 'node:readline';
 import { toArray } from 'ix/asynciterable/toarray';
+import { OFFLINE, transferOptions } from '../../cli/arguments/transfers.js';
 import type { Session } from '../../cli/session.js';
 import { expandPath, withRealParent } from '../../files/paths.js';
 import { isSymlink } from '../../files/read.js';
 import type { FoundRecord } from '../../fleet/record.js';
 import { recordAt } from '../../fleet/record-for.js';
-import { Problem } from '../../problem.js';
-import { planRemoval, remove } from '../../tools/remove/remove.js';
+import { finishUnfinished } from '../../fleet/unfinished.js';
+import { Problem, problemOf } from '../../problem.js';
+import type { Removal } from '../../tools/remove.js';
+import { planRemoval, remove } from '../../tools/remove.js';
+import { pathParts } from '../../url/parse.js';
 import { type Command, defineCommand } from '../command.js';
 import { select } from '../select.js';
 
@@ -53,25 +57,36 @@ export const command: Command = defineCommand({
   offers: ['repository'],
   summary: 'Delete one clone, unless that would lose work',
   details:
-    'PATTERN is never fuzzy, and must match exactly one. Of a linked-in repository only the link is removed.',
+    'PATTERN is never fuzzy, and must match exactly one. It asks each remote what it has. Of a linked-in repository only the link is removed.',
   options: {
     force: { short: 'f', help: 'delete it even with unsaved work or linked worktrees' },
-    yes: { short: 'y', help: 'delete its ignored files without asking' },
+    yes: { short: 'y', help: 'delete its ignored files and hooks without asking' },
     simulate: { short: 's', help: 'only say what would happen' },
+    ...OFFLINE,
   },
   examples: ['ggman rm hello/world', 'ggman rm --simulate ~/Projects/old'],
   async run(session, args) {
     const { context, out } = session;
     const [pattern = ''] = args.operands;
     if (!/[^\s/^$]/.test(pattern)) throw args.problem('PATTERN is empty;');
-    const record = await theOneMatch(session, pattern);
-    const removal = await planRemoval(context, record);
-    const { target, work, ignored } = removal;
+    const finished = args.has('simulate')
+      ? []
+      : await finishUnfinished(context, [dirname(expandPath(pattern, context))]);
+    const record = await theOneMatch(session, pattern).catch((error: unknown) => {
+      const name = pathParts(pattern).at(-1);
+      if (problemOf(error)?.kind !== 'missing' || !finished.some((path) => basename(path) === name))
+        throw error;
+    });
+    if (!record) return out.lines(finished.map((path) => `removed ${path}`));
+    const plan = (): Promise<Removal> => planRemoval(context, record, transferOptions(args));
+    const removal = await plan();
+    const { target, work, unreachable, ignored } = removal;
+    for (const message of unreachable) session.warn(`${message}; judging by the disk`);
     const kept = (advice: string): Problem => new Problem('failed', `nothing was removed; ${advice}`);
 
     if (work.length > 0) await list(session, `deleting ${target} would lose:`, work);
     if (work.length > 0 && !args.has('force')) throw kept('save that work, or pass --force');
-    if (ignored.length > 0) await list(session, `${target} holds files that git ignores:`, ignored);
+    if (ignored.length > 0) await list(session, `${target} holds files that git ignores, or hooks:`, ignored);
     const needsYes = ignored.length > 0 && !args.has('yes');
     if (needsYes && !session.isInteractive) throw kept('pass --yes to delete them too');
 
@@ -80,10 +95,11 @@ export const command: Command = defineCommand({
     if (needsYes) {
       if (!(await confirm(session, 'Delete them too?'))) throw kept('its ignored files stay too');
       // The question may have stood for a long time.
-      const now = await planRemoval(context, record);
-      if (now.work.join() !== work.join()) throw kept('it has changed in the meantime, so run this again');
+      const now = await plan();
+      if (`${now.work} ${now.ignored}` !== `${work} ${ignored}`)
+        throw kept('it has changed in the meantime, so run this again');
     }
-    await remove(context, removal);
+    remove(context, removal);
     return out.line(`removed ${what}`);
   },
 });

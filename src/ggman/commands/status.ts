@@ -1,4 +1,5 @@
 import { from } from 'ix/asynciterable/asynciterablex';
+import { filter } from 'ix/asynciterable/operators/filter';
 import { orderBy } from 'ix/asynciterable/operators/orderby';
 import { toArray } from 'ix/asynciterable/toarray';
 import { TIMEOUT, transferOptions } from '../../cli/arguments/transfers.js';
@@ -7,8 +8,7 @@ import { statusView, urgencyOf } from '../../cli/views/status.js';
 import { describe } from '../../fleet/describe.js';
 import type { FoundRecord } from '../../fleet/record.js';
 import { drain, pipe } from '../../iter/pipe.js';
-import { inState } from '../../tools/filter/state.js';
-import { status } from '../../tools/status.js';
+import { quickStatus } from '../../tools/status.js';
 import { update } from '../../tools/update.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
 import { select } from '../select.js';
@@ -40,9 +40,9 @@ export const command: Command = defineCommand({
     context.helpers.expect(matching.length);
     const records = pipe(
       from(matching),
-      inState<FoundRecord>(context, states),
+      session.withProgress(quickStatus<FoundRecord>(context, states)),
+      filter((record: FoundRecord) => states.length === 0 || record.status !== undefined),
       describe(context),
-      session.withProgress(status<FoundRecord>(context)),
       orderBy(urgencyOf),
     );
     const scope = { checked: matching.length, root: context.root, states };

@@ -1,20 +1,42 @@
 // The ways in which other folders depend on where a repository is.
+
+import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { isTaken, readEntries, readText, realPath } from '../../files/read.js';
+import { realLocation } from '../../files/paths.js';
+import { isTaken, readEntries, readText } from '../../files/read.js';
 import { type Layout, layoutAt } from './layout.js';
+
+export interface RegisteredWorktree {
+  /** Where git last knew it to be. */
+  path: string;
+  gitDir: string;
+  /** Undefined where it is not there, or belongs to the repository that this one is a copy of. */
+  layout: Layout | undefined;
+  /** It is there, but its `.git` names a git folder that is gone, as after a move of the repository. */
+  isCutOff: boolean;
+  isLocked: boolean;
+}
+
+export function registeredWorktrees(commonDir: string): RegisteredWorktree[] {
+  if (!existsSync(`${commonDir}/worktrees`)) return [];
+  return readEntries(`${commonDir}/worktrees`).flatMap(({ name }) => {
+    const gitDir = realLocation(`${commonDir}/worktrees/${name}`);
+    if (!isTaken(`${gitDir}/HEAD`)) return [];
+    const path = realLocation(
+      dirname(resolve(gitDir, readText(`${gitDir}/gitdir`)?.replace(/\n$/, '') || 'unknown/.git')),
+    );
+    const found = layoutAt(path);
+    const isCutOff = found !== undefined && !isTaken(found.gitDir);
+    const layout = found?.gitDir === gitDir || isCutOff ? found : undefined;
+    return { path, gitDir, layout, isCutOff, isLocked: isTaken(`${gitDir}/locked`) };
+  });
+}
 
 /** The linked worktrees of a repository that git would not prune: those that exist or are locked. */
 export function linkedWorktrees(gitDir: string): string[] {
-  return readEntries(`${gitDir}/worktrees`).flatMap(({ name }) => {
-    const folder = `${gitDir}/worktrees/${name}`;
-    const recorded = readText(`${folder}/gitdir`)?.replace(/\n$/, '');
-    if (!recorded) return [];
-    const path = dirname(resolve(folder, recorded));
-    const pointsTo = layoutAt(path)?.gitDir;
-    if (pointsTo === undefined) return isTaken(`${folder}/locked`) ? [path] : [];
-    // A copy of a repository lists the worktrees of the original too.
-    return pointsTo === realPath(folder) || !isTaken(pointsTo) ? [path] : [];
-  });
+  return registeredWorktrees(gitDir).flatMap(({ path, layout, isLocked }) =>
+    layout || (isLocked && !isTaken(path)) ? path : [],
+  );
 }
 
 /** The object stores that a clone made with `--shared` or `--reference` borrows from, as written. */
@@ -23,12 +45,15 @@ export function alternates({ commonDir }: Layout): string[] {
   return lines.filter((line) => line !== '' && !line.startsWith('#'));
 }
 
-/** The git folders of a repository's submodules, checked out or not, at any depth. */
-export function submoduleGitDirs(gitDir: string): string[] {
+/** The git folders of a repository's submodules, checked out or not. */
+export function submoduleGitDirs(gitDir: string, { nested = true } = {}): string[] {
+  if (!existsSync(`${gitDir}/modules`)) return [];
   const below = (folder: string): string[] =>
     readEntries(folder)
       .filter((entry) => entry.isDirectory())
       .map(({ name }) => resolve(folder, name))
-      .flatMap((path) => (isTaken(`${path}/HEAD`) ? [path, ...submoduleGitDirs(path)] : below(path)));
+      .flatMap((path) =>
+        isTaken(`${path}/HEAD`) ? [path, ...(nested ? submoduleGitDirs(path) : [])] : below(path),
+      );
   return below(`${gitDir}/modules`);
 }

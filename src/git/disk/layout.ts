@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
-import { child, upwards } from '../../files/paths.js';
+import { child, realLocation, upwards } from '../../files/paths.js';
 import { readText, realPath } from '../../files/read.js';
 
 export type RepoKind = 'clone' | 'worktree' | 'submodule' | 'bare';
@@ -12,6 +12,8 @@ export interface Layout {
   gitDir: string;
   /** Holds what all worktrees share: objects, refs and config. */
   commonDir: string;
+  /** A git folder whose work tree is not there, so that git must be pointed at it. */
+  isOrphaned?: boolean;
 }
 
 export function cloneAt(path: string): Layout {
@@ -25,12 +27,30 @@ export function plainClone(path: string): Layout | undefined {
   return existsSync(`${layout.gitDir}${sep}objects`) ? layout : undefined;
 }
 
+/** Where a git folder's `commondir` file sends git for the objects, refs and config. */
+export function commonDirOf(gitDir: string): string | undefined {
+  const common = readText(child(gitDir, 'commondir'))?.replace(/[\r\n]+$/, '');
+  return common ? resolve(realLocation(gitDir), common) : undefined;
+}
+
+/** The layout of a git folder alone: a submodule's that is not checked out, or an absent worktree's. */
+export function orphanedLayout(gitDir: string): Layout {
+  const commonDir = commonDirOf(gitDir);
+  return {
+    path: gitDir,
+    kind: commonDir ? 'worktree' : 'submodule',
+    gitDir,
+    commonDir: commonDir ?? gitDir,
+    isOrphaned: true,
+  };
+}
+
 function followGitFile(path: string, text: string): Layout | undefined {
   const target = /^gitdir: (.+?)[\r\n]*$/s.exec(text)?.[1];
   if (!target) return undefined;
   const gitDir = realPath(resolve(path, target)) ?? resolve(path, target);
-  const common = readText(child(gitDir, 'commondir'))?.replace(/[\r\n]+$/, '');
-  if (common) return { path, kind: 'worktree', gitDir, commonDir: resolve(gitDir, common) };
+  const commonDir = commonDirOf(gitDir);
+  if (commonDir) return { path, kind: 'worktree', gitDir, commonDir };
 
   const isSubmodule = [...upwards(gitDir)].some(
     (folder) => folder.endsWith(`${sep}modules`) && existsSync(resolve(folder, '..', 'HEAD')),
@@ -45,7 +65,10 @@ function behindDotGit(path: string): Layout | undefined {
   try {
     const dotGit = statSync(layout.gitDir, { throwIfNoEntry: false });
     if (dotGit?.isFile()) return followGitFile(path, readText(layout.gitDir) ?? '');
-    return dotGit?.isDirectory() && readdirSync(layout.gitDir).includes('refs') ? layout : undefined;
+    if (!dotGit?.isDirectory()) return dotGit && layout;
+    return readdirSync(layout.gitDir).some((name) => name === 'refs' || name === 'commondir')
+      ? layout
+      : undefined;
   } catch {
     // It may well be a repository with work in it, so it must not drop out of sight.
     return layout;

@@ -1,5 +1,6 @@
-import { existsSync } from 'node:fs';
-import { readEntries, readText, readTextIfThere } from '../../files/read.js';
+import { existsSync, readFileSync } from 'node:fs';
+import { readEntries, readText, unlessMissing } from '../../files/read.js';
+import { codeOf } from '../../problem.js';
 import { Unproved } from './unproved.js';
 
 /** Full ref name to object id. */
@@ -25,25 +26,49 @@ export class RefFiles {
     return this.#resolve(name, this.#textOf(name));
   }
 
+  /** The ref that a symbolic one names. */
+  targetOf(name: string): string | undefined {
+    return /^ref: (\S+)/.exec(this.#textOf(name) ?? '')?.[1];
+  }
+
   /** All refs in a folder such as `refs/heads`. */
   under(folder: string): Refs {
+    const refs = this.packedUnder(folder);
+    for (const [name, oid] of this.looseUnder(folder)) refs.set(name, oid);
+    return refs;
+  }
+
+  /** As they were when packed. With `peeled`, an annotated tag has the id of what it tags. */
+  packedUnder(folder: string, peeled = false): Map<string, string> {
+    const packed = this.#packed;
     const refs = new Map<string, string>();
-    for (
-      let at = this.#packed.indexOf(` ${folder}/`);
-      at >= 0;
-      at = this.#packed.indexOf(` ${folder}/`, at + 1)
-    ) {
-      refs.set(this.#packed.slice(at + 1, this.#packed.indexOf('\n', at)), this.#oidBefore(at));
+    for (let at = packed.indexOf(` ${folder}/`); at >= 0; at = packed.indexOf(` ${folder}/`, at + 1)) {
+      const end = packed.indexOf('\n', at);
+      const isPeeled = peeled && packed[end + 1] === '^';
+      refs.set(
+        packed.slice(at + 1, end),
+        isPeeled ? packed.slice(end + 2, packed.indexOf('\n', end + 1)) : this.#oidBefore(at),
+      );
     }
+    return refs;
+  }
+
+  /** `skipped` are folders to stay out of. */
+  looseUnder(folder: string, skipped: readonly string[] = []): Refs {
+    const refs = new Map<string, string>();
     const folders = [folder];
     for (const current of folders) {
       for (const entry of readEntries(`${this.#commonDir}/${current}`)) {
         const name = `${current}/${entry.name}`;
+        if (skipped.includes(name)) continue;
         if (entry.isDirectory()) folders.push(name);
         else if (!entry.isFile()) throw new Unproved(`${name} is not a plain file`);
         else {
           // A remote's HEAD often outlives the branch that it names, and git passes over it.
-          const oid = this.#resolve(name, readText(`${this.#commonDir}/${name}`));
+          const oid = this.#resolve(
+            name,
+            unlessMissing(() => readFileSync(`${this.#commonDir}/${name}`, 'utf8')),
+          );
           if (oid) refs.set(name, oid);
         }
       }
@@ -57,7 +82,13 @@ export class RefFiles {
   }
 
   #textOf(name: string): string | undefined {
-    return readTextIfThere(`${this.#commonDir}/${name}`);
+    try {
+      return readText(`${this.#commonDir}/${name}`);
+    } catch (error) {
+      // Deleted refs leave their folders behind, and a ref of that name may be packed.
+      if (codeOf(error) === 'EISDIR') return undefined;
+      throw error;
+    }
   }
 
   #resolve(name: string, loose: string | undefined, mayFollow = true): string | undefined {

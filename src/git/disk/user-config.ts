@@ -1,32 +1,68 @@
 // The layers of git config that lie outside any repository.
-import { dirname, join } from 'node:path';
-import { realPath } from '../../files/read.js';
+
+import { closeSync, openSync, readSync } from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
+import { readText, realPath, SpecialFile } from '../../files/read.js';
+import { Problem } from '../../problem.js';
 import type { Environment } from '../../process/command.js';
 import { asDoubtful, booleanOf, Config, normalKey, readConfig, withIncludes } from './config.js';
 
-/** The folders in which this git may keep its system-wide files. That is fixed when git is compiled. */
-export function systemFolders(gitProgram: string | undefined): string[] {
-  const prefix = gitProgram && dirname(dirname(realPath(gitProgram) ?? gitProgram));
-  return !prefix || prefix === '/usr' || prefix === '/' ? ['/etc'] : ['/etc', join(prefix, 'etc')];
+/** The program behind a script that does no more than run one git; undefined for any other script. */
+function behindScript(program: string): string | undefined {
+  const start = Buffer.alloc(2);
+  try {
+    const descriptor = openSync(program, 'r');
+    readSync(descriptor, start);
+    closeSync(descriptor);
+  } catch {
+    // A program that may be run but not read is no script.
+  }
+  if (start.toString() !== '#!') return program;
+  const script = readText(program) ?? '';
+  const [call, ...others] = script.matchAll(/(\/[\w./+-]*\/git)["']? +"\$@"/g);
+  const inner = others.length > 0 || /GIT_(?:CONFIG|ATTR)\w*=|HOME=/.test(script) ? undefined : call?.[1];
+  return inner && inner !== program ? behindScript(realPath(inner) ?? inner) : undefined;
+}
+
+/**
+ * The folders in which this git may keep its system-wide files, which is fixed when git is compiled.
+ * Undefined where a wrapper hides that.
+ */
+export function systemFolders(gitProgram: string | undefined): string[] | undefined {
+  if (!gitProgram) return ['/etc'];
+  const program = behindScript(realPath(gitProgram) ?? gitProgram);
+  if (!program) return undefined;
+  const prefix = dirname(dirname(program));
+  if (prefix === '/usr' || prefix === '/') return ['/etc'];
+  return ['/etc', join(prefix.replace(/\/Cellar\/.*/, ''), 'etc')];
 }
 
 export function userFolder(env: Environment, home: string): string {
   return join(env.XDG_CONFIG_HOME || join(home, '.config'), 'git');
 }
 
+/** Stands for settings that we cannot read. */
+function unknownLayer(file: string): Config {
+  return new Config([], [{ key: 'include.path', value: file, file }]);
+}
+
 /** An unreadable file becomes a doubt, so that git gets to say what is wrong with it. */
 function readLayer(file: string, home: string): Config {
+  // Git looks for a relative one from each repository anew.
+  if (file !== '' && !isAbsolute(file)) return unknownLayer(file);
   try {
     return readConfig(file, home);
-  } catch {
-    return new Config([], [{ key: 'include.path', value: file, file }]);
+  } catch (error) {
+    if (error instanceof SpecialFile) throw new Problem('configuration', error.message);
+    return unknownLayer(file);
   }
 }
 
 export function systemConfig(env: Environment, home: string, gitProgram: string | undefined): Config {
   if (booleanOf(env.GIT_CONFIG_NOSYSTEM ?? '')) return new Config();
   if (env.GIT_CONFIG_SYSTEM !== undefined) return readLayer(env.GIT_CONFIG_SYSTEM, home);
-  const layers = systemFolders(gitProgram).map((folder) => readLayer(join(folder, 'gitconfig'), home));
+  const layers = systemFolders(gitProgram)?.map((folder) => readLayer(join(folder, 'gitconfig'), home));
+  if (!layers) return unknownLayer('gitconfig');
   return layers.length === 1 ? Config.layered(layers) : asDoubtful(Config.layered(layers));
 }
 

@@ -2,9 +2,10 @@ import { type Dirent, readdirSync } from 'node:fs';
 import { basename } from 'node:path';
 import { child, isInside } from '../../files/paths.js';
 import { isFolder, isGarbled, realPath } from '../../files/read.js';
-import { UNFINISHED_PREFIX } from '../../files/staging.js';
+import { UNFINISHED_PREFIX } from '../../files/scratch-name.js';
 import { compareBytes } from '../../iter/byte-order.js';
 import { reasonOf } from '../../problem.js';
+import { FOREIGN_MARKERS, isForeignCheckout } from './foreign.js';
 import { type Layout, layoutAt, plainClone } from './layout.js';
 
 const GIT_INTERNALS = new Set(['objects', 'refs', 'logs', 'modules', 'worktrees', 'hooks']);
@@ -15,6 +16,8 @@ export interface WalkOptions {
   nested: boolean;
   depth: number;
   followLinks: boolean;
+  /** Also go into the checkouts of other version control systems. */
+  entersForeign?: boolean;
   isExcluded: (name: string) => boolean;
   warn: (message: string) => void;
 }
@@ -23,6 +26,8 @@ export interface Visit {
   /** The way the walk came, symlinks not resolved. */
   foundAt: string;
   layout: Layout | undefined;
+  /** The scratch folder of a clone, move or removal, which the walk does not enter. */
+  isUnfinished?: boolean;
 }
 
 /** A folder's entries in byte order, or undefined after a warning. */
@@ -38,7 +43,7 @@ export function listFolder(folder: string, warn: (message: string) => void): Dir
 
 /** Visits the folders below the real path `top`, depth first. */
 export function walk(top: string, topFoundAt: string, options: WalkOptions): Generator<Visit, void> {
-  const { root, nested, depth, followLinks, isExcluded, warn } = options;
+  const { root, nested, depth, followLinks, entersForeign, isExcluded, warn } = options;
   const seenOutside = new Set<string>();
 
   function linkTarget(link: string): string | undefined {
@@ -66,15 +71,17 @@ export function walk(top: string, topFoundAt: string, options: WalkOptions): Gen
     if (!layout && has('.git')) warn(`${foundAt} is no repository: its .git is empty or not git's`);
     yield { foundAt, layout };
     if ((layout && staysOutside) || level >= depth) return;
+    if (!layout && level > 0 && !entersForeign && isForeignCheckout(folder, has)) return;
 
     for (const entry of entries) {
       const { name } = entry;
       if (!entry.isDirectory() && !entry.isSymbolicLink()) continue;
       if (name === '.git' || isExcluded(name) || (layout?.kind === 'bare' && GIT_INTERNALS.has(name)))
         continue;
+      if (!entersForeign && FOREIGN_MARKERS.includes(name)) continue;
       const path = child(folder, name);
       if (name.startsWith(UNFINISHED_PREFIX)) {
-        warn(`skipped ${path}: an unfinished clone, move or removal; delete it if none is running`);
+        yield { foundAt: path, layout: undefined, isUnfinished: true };
         continue;
       }
       const next = entry.isSymbolicLink() ? linkTarget(path) : path;

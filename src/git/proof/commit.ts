@@ -1,55 +1,43 @@
 import { Unproved } from '../disk/unproved.js';
+import type { Authorship } from '../status/facts.js';
 import type { ObjectStore } from './objects.js';
 
-export interface RawCommit {
+export interface RawCommit extends Authorship {
   tree: string;
-  /** Undefined for a first commit and for a merge. */
-  onlyParent: string | undefined;
-  seconds: number;
-  message: string;
+  parents: string[];
 }
 
-/** Each file's path, with its mode and object id. */
-export type CommittedFiles = Map<string, string>;
+const HEADER =
+  /^tree ([0-9a-f]{40})\n((?:parent [0-9a-f]{40}\n)*)author [^\n]*\ncommitter [^\n<]*<([^\n<>]*)> (\d+) [+-]\d+\n/;
+const PARENT_LINE = 'parent \n'.length + 40;
 
 /** The first paragraph on one line, as git's `%s` gives it. */
-export function subjectOf(message: string): string {
+function subjectOf(message: string): string {
   const lines = message.split('\n').map((line) => line.replace(/(?<![ \t\r])[ \t\r]+$/, ''));
   const paragraph = lines.slice(Math.max(0, lines.findIndex(Boolean)));
   return paragraph.slice(0, paragraph.includes('') ? paragraph.indexOf('') : undefined).join(' ');
 }
 
-/** A commit whose tree is there too. */
-export function readCommit(store: ObjectStore, oid: string): RawCommit {
-  const text = store.read(oid, 'commit').toString();
-  const headerEnd = text.indexOf('\n\n');
-  const header = text.slice(0, headerEnd);
-  const tree = /^tree ([0-9a-f]{40})\n/.exec(header)?.[1];
-  const seconds = /\ncommitter [^\n]*> (\d+) [+-]\d+(?:\n|$)/.exec(header)?.[1];
-  if (headerEnd < 0 || !tree || !seconds || header.includes('\nencoding ') || text.includes('\0')) {
-    throw new Unproved('its last commit has an unusual form');
-  }
-  store.locate(tree);
-  const onlyParent = /^tree \w+\nparent ([0-9a-f]{40})\nauthor /.exec(header)?.[1];
-  return { tree, onlyParent, seconds: Number(seconds), message: text.slice(headerEnd + 2) };
+/** The commit with this id, or behind a tag with it; undefined where it leads to something else. */
+export function readCommit(store: ObjectStore, oid: string): RawCommit | undefined {
+  const { type, content } = store.read(oid);
+  if (type === 'tag')
+    return readCommit(store, content.toString('latin1', 'object '.length, 'object '.length + 40));
+  if (type !== 'commit') return undefined;
+  const headerEnd = content.indexOf(10, content.indexOf('\ncommitter ') + 1) + 1;
+  const [, tree, lines = '', email = '', seconds] = HEADER.exec(content.toString('utf8', 0, headerEnd)) ?? [];
+  if (!tree) throw new Unproved('a commit has an unusual form');
+  const parents: string[] = [];
+  for (let at = 0; at < lines.length; at += PARENT_LINE)
+    parents.push(lines.slice(at + 'parent '.length, at + PARENT_LINE - 1));
+  return { oid, tree, parents, email, seconds: Number(seconds) };
 }
 
-export function readCommittedFiles(store: ObjectStore, top: string): CommittedFiles {
-  const files: CommittedFiles = new Map();
-  const trees = [{ folder: '', oid: top }];
-  for (const { folder, oid: tree } of trees) {
-    const bytes = store.read(tree, 'tree');
-    // Each entry is "<mode> <name>\0<oid>".
-    for (let at = 0; at < bytes.length; ) {
-      const nameEnd = bytes.indexOf(0, at);
-      const [, mode, name] =
-        /^(40000|100644|100755|120000) ([^\uFFFD]+)$/.exec(bytes.toString('utf8', at, nameEnd)) ?? [];
-      if (!name) throw new Unproved('its last commit has a submodule, or an unusual mode or name');
-      at = nameEnd + 21;
-      const oid = bytes.toString('hex', nameEnd + 1, at);
-      if (mode === '40000') trees.push({ folder: `${folder}${name}/`, oid });
-      else files.set(folder + name, `${mode} ${oid}`);
-    }
+export function readSubject(store: ObjectStore, oid: string): string {
+  const text = store.read(oid).content.toString();
+  const headerEnd = text.indexOf('\n\n');
+  if (headerEnd < 0 || text.slice(0, headerEnd).includes('\nencoding ') || text.includes('\0')) {
+    throw new Unproved('its last commit has an unusual form');
   }
-  return files;
+  return subjectOf(text.slice(headerEnd + 2));
 }

@@ -1,54 +1,117 @@
-import { readText } from '../../files/read.js';
-import { RefFiles } from '../disk/refs.js';
+// Which commits lead to which. Like git, it walks newest first and stops where both sides have met.
+
+import { isTaken, readText } from '../../files/read.js';
+import { once } from '../../iter/once.js';
 import { Unproved } from '../disk/unproved.js';
-import type { Repository } from '../repository.js';
-import {
-  configuredUpstream,
-  HEADS,
-  type LocalBranch,
-  localBranches,
-  maybeUnpushed,
-} from '../status/tracking.js';
-import type { Settings } from './settings.js';
+import type { RawCommit } from './commit.js';
+import { readCommit } from './commit.js';
+import type { ObjectStore } from './objects.js';
 
-/** What the ref files say, without a look at any commit. */
+const [OURS, THEIRS, BOTH] = [1, 2, 3];
+/** Git looks five commits beyond that point, in case a clock was wrong. We look further. */
+const SLOP = 8;
+
+export interface Walk {
+  /** The commits that only the first side has. */
+  ours: Set<string>;
+  theirs: Set<string>;
+  /** The newest commit that both have. */
+  base: RawCommit | undefined;
+}
+
 export class History {
-  /** Undefined before the first commit. */
-  readonly headOid: string | undefined;
-  readonly branches: LocalBranch[];
-  readonly current: LocalBranch | undefined;
-  readonly #repository: Repository;
+  readonly #store: ObjectStore;
+  readonly #commits = new Map<string, RawCommit | undefined>();
+  readonly #mostCommits: number;
+  readonly #shallow: () => Set<string>;
 
-  readonly #refs: RefFiles;
-
-  constructor(repository: Repository, settings: Settings) {
-    const { commonDir, gitDir, branch } = repository;
-    this.#repository = repository;
-
-    this.#refs = new RefFiles(commonDir);
-    if (this.#refs.hasAnyUnder('refs/replace')) throw new Unproved('it replaces objects');
-    const upstreamOf = (name: string): string | undefined => configuredUpstream(settings.config, name);
-    this.branches = localBranches(this.#refs.under('refs/heads'), upstreamOf, (ref) => this.#refs.get(ref));
-    this.current = this.branches.find(({ name }) => name === branch);
-    this.headOid = branch === null ? readText(`${gitDir}/HEAD`)?.trimEnd() : this.current?.oid;
-    // It has no commit yet, unless its name is one that git would reject.
-    if (branch !== null && !this.current) this.#refs.get(HEADS + branch);
-    if (branch === null && !/^[0-9a-f]{40}$/.test(this.headOid ?? ''))
-      throw new Unproved('its HEAD is unusual');
+  /** Beyond `mostCommits` it leaves the walk to git. With no such limit there is no git, and it walks to the roots where it must. */
+  constructor(store: ObjectStore, commonDir: string, mostCommits: number) {
+    this.#store = store;
+    this.#mostCommits = mostCommits;
+    this.#shallow = once(() => {
+      if (isTaken(`${commonDir}/info/grafts`)) throw new Unproved('it has grafts');
+      return new Set(readText(`${commonDir}/shallow`)?.split('\n'));
+    });
   }
 
-  remoteTips(): Set<string> {
-    return new Set(this.#refs.under('refs/remotes').values());
+  /** Undefined for what is no commit, and no tag of one. */
+  find(oid: string): RawCommit | undefined {
+    if (!this.#commits.has(oid)) {
+      if (this.#commits.size >= this.#mostCommits) throw new Unproved('much of its history must be read');
+      this.#commits.set(oid, readCommit(this.#store, oid));
+    }
+    return this.#commits.get(oid);
   }
 
-  /** The tips, a detached HEAD's too, that are none of these commits. */
-  tipsBeyond(pushed: ReadonlySet<string>): { name: string; oid: string }[] {
-    return maybeUnpushed(this.branches, this.#repository.branch === null ? this.headOid : undefined, pushed);
+  commit(oid: string): RawCommit {
+    const commit = this.find(oid);
+    if (commit?.oid !== oid) throw new Unproved(`${oid} is no commit`);
+    return commit;
   }
 
-  stashes(): number {
-    if (!this.#refs.get('refs/stash')) return 0;
-    const log = readText(`${this.#repository.commonDir}/logs/refs/stash`) ?? '';
-    return Math.max(1, log.split('\n').length - 1);
+  parentsOf({ oid, parents }: RawCommit): RawCommit[] {
+    return this.#shallow().has(oid) ? [] : parents.map((parent) => this.commit(parent));
+  }
+
+  /** `theirs` is complete only where it `countsTheirs`. */
+  walk(ourTips: readonly string[], theirTips: readonly string[], countsTheirs: boolean): Walk {
+    const sides = new Map<RawCommit, number>();
+    /** Oldest first. */
+    const queue: RawCommit[] = [];
+    const counted = new Set<RawCommit>();
+    const isCounted = (side: number): boolean => side === OURS || (side === THEIRS && countsTheirs);
+
+    function mark(commit: RawCommit, side: number): void {
+      const before = sides.get(commit) ?? 0;
+      if ((before | side) === before) return;
+      sides.set(commit, before | side);
+      if (isCounted(before | side)) counted.add(commit);
+      else counted.delete(commit);
+      if (before !== 0 && queue.includes(commit)) return;
+      queue.splice(queue.findLastIndex(({ seconds }) => seconds < commit.seconds) + 1, 0, commit);
+    }
+
+    for (const oid of ourTips) mark(this.commit(oid), OURS);
+    for (const commit of theirTips.flatMap((oid) => this.find(oid) ?? [])) mark(commit, THEIRS);
+    let oldest = Number.POSITIVE_INFINITY;
+    let isSkewed = false;
+    let base: RawCommit | undefined;
+    for (let slop = SLOP; counted.size > 0 && (slop > 0 || isSkewed); slop--) {
+      const commit = queue.pop();
+      if (!commit) break;
+      const side = sides.get(commit) ?? 0;
+      if (side === BOTH) base ??= commit;
+      if (isCounted(side)) oldest = Math.min(oldest, commit.seconds);
+      for (const parent of this.parentsOf(commit)) {
+        isSkewed ||= parent.seconds > commit.seconds;
+        mark(parent, side);
+      }
+      if (commit.seconds >= oldest || queue.some((waiting) => counted.has(waiting))) slop = SLOP + 1;
+      // Git's own count can be wrong here, and then it is the one that a user sees.
+      if (isSkewed && counted.size > 0 && Number.isFinite(this.#mostCommits))
+        throw new Unproved('a commit is older than its parent');
+    }
+    const only = (side: number): Set<string> =>
+      new Set([...counted].filter((each) => sides.get(each) === side).map(({ oid }) => oid));
+    return { ours: only(OURS), theirs: only(THEIRS), base };
+  }
+
+  /** The tips that `from` does not lead to within a short search. Finding one needs no trust in any date. */
+  notFoundFrom(tips: readonly string[], from: readonly string[]): string[] {
+    const left = new Set(tips.map((oid) => this.commit(oid)));
+    const queue = from.flatMap((oid) => this.find(oid) ?? []).sort((a, b) => a.seconds - b.seconds);
+    const seen = new Set(queue);
+    for (const commit of queue) left.delete(commit);
+    for (let commit = queue.pop(); commit; commit = queue.pop()) {
+      const { seconds } = commit;
+      if (![...left].some((tip) => tip.seconds <= seconds)) break;
+      for (const parent of this.parentsOf(commit)) {
+        left.delete(parent);
+        if (seen.size < seen.add(parent).size)
+          queue.splice(queue.findLastIndex((each) => each.seconds < parent.seconds) + 1, 0, parent);
+      }
+    }
+    return [...left].map(({ oid }) => oid);
   }
 }

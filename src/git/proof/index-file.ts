@@ -1,17 +1,17 @@
-// Git's index, versions 2 and 3 with SHA-1, as gitformat-index(5) describes it.
-import { hash } from 'node:crypto';
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { Unproved } from '../disk/unproved.js';
+// Git's index, versions 2 to 4 with SHA-1, as gitformat-index(5) describes it.
 
-const KNOWN_HEADERS = ['DIRC\0\0\0\x02', 'DIRC\0\0\0\x03'];
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { isReadable } from '../../files/read.js';
+import { Unproved } from '../disk/unproved.js';
+import { readOffset } from './encodings.js';
+
 const HEADER_BYTES = 12;
 const HASH_BYTES = 20;
 const FLAGS_AT = 60;
 const NAME_AT = 62;
-const ASSUMED_OR_EXTENDED = 0xc000;
-const NAME_LENGTH = 0x0fff;
-/** Extensions that say nothing about which files there are. */
-const HARMLESS_EXTENSIONS = new Set(['TREE', 'REUC', 'EOIE', 'IEOT']);
+const ASSUMED = 0x8000;
+const EXTENDED = 0x4000;
+const SKIP_WORKTREE = 0x4000;
 
 export const FILE_TYPE = 0o170000;
 export const SYMLINK = 0o120000;
@@ -56,73 +56,115 @@ export class IndexEntry {
   get isConflicted(): boolean {
     return (this.bytes.getUint16(this.at + FLAGS_AT) & 0x3000) !== 0;
   }
+
+  get hasFlags(): boolean {
+    return (this.bytes.getUint16(this.at + FLAGS_AT) & (ASSUMED | EXTENDED)) !== 0;
+  }
+
+  /** By assume-unchanged or skip-worktree. */
+  get isOverlooked(): boolean {
+    const flags = this.bytes.getUint16(this.at + FLAGS_AT);
+    return (
+      (flags & ASSUMED) !== 0 ||
+      ((flags & EXTENDED) !== 0 && (this.bytes.getUint16(this.at + NAME_AT) & SKIP_WORKTREE) !== 0)
+    );
+  }
 }
 
 export interface Index {
   entries: IndexEntry[];
-  /** The tree that a commit of this index would have, where git has noted it. */
-  tree: string | undefined;
-  /** A file changed in this second or later may differ from its entry with the same stat data. */
-  writtenSeconds: number;
+  /** The submodules, and the entries that have a conflict or any flag. */
+  unusual: IndexEntry[];
+  /** By folder, the tree that a commit of this index would have, where git has noted it. */
+  notedTrees: () => Map<string, string>;
+  /** A file changed at this time or later may differ from its entry with the same stat data. */
+  writtenMs: number;
 }
 
-function parseEntries(bytes: Buffer, count: number): [entries: IndexEntry[], end: number] {
+export const NO_INDEX: Index = { entries: [], unusual: [], notedTrees: () => new Map(), writtenMs: 0 };
+
+/** Each tree is "<name>\0<entries> <subtrees>\n<id>", before its subtrees. With -1 entries it is stale, and has no id. */
+function parseTrees(bytes: Buffer, count: number): Map<string, string> {
+  const trees = new Map<string, string>();
+  let at = 0;
+  function parse(parent: string | undefined): void {
+    const nameEnd = bytes.indexOf(0, at);
+    const lineEnd = bytes.indexOf(10, nameEnd) + 1;
+    const folder = parent === undefined ? '' : `${parent}${bytes.toString('utf8', at, nameEnd)}/`;
+    const [entries = -1, subtrees = 0] = bytes
+      .toString('latin1', nameEnd + 1, lineEnd)
+      .split(' ')
+      .map(Number);
+    at = lineEnd + (entries < 0 ? 0 : HASH_BYTES);
+    if (entries >= 0 && (folder || entries === count)) trees.set(folder, bytes.toString('hex', lineEnd, at));
+    // Where the top is current, no other is needed.
+    for (let index = 0; index < subtrees && !trees.has(''); index++) parse(folder);
+  }
+  if (bytes.length > 0) parse(undefined);
+  return trees;
+}
+
+function parseIndex(bytes: Buffer, writtenMs: number, keepsAll: boolean): Index {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const [isCompressed, count] = [view.getUint32(4) === 4, view.getUint32(8)];
   // One conversion for the whole file; only a name beyond ASCII needs its own.
   const text = bytes.toString('latin1');
-  const entries: IndexEntry[] = [];
+  const [entries, unusual]: [IndexEntry[], IndexEntry[]] = [[], []];
   let at = HEADER_BYTES;
-  while (entries.length < count) {
+  let name = '';
+  for (let index = 0; index < count; index++) {
     const flags = view.getUint16(at + FLAGS_AT);
-    const length = flags & NAME_LENGTH;
-    if (flags & ASSUMED_OR_EXTENDED || length === NAME_LENGTH) {
-      throw new Unproved('its index has sparse, assumed or intended files');
+    let start = at + NAME_AT + (flags & EXTENDED ? 2 : 0);
+    let shared = '';
+    if (isCompressed) {
+      const [dropped, end] = readOffset(bytes, start);
+      shared = name.slice(0, name.length - dropped);
+      start = end;
     }
-    const start = at + NAME_AT;
-    let path = text.slice(start, start + length);
-    if (/[\x80-\xff]/.test(path)) path = bytes.toString('utf8', start, start + length);
-    entries.push(new IndexEntry(view, at, path));
-    at += (NAME_AT + length + 8) & ~7;
+    const end = text.indexOf('\0', start);
+    name = shared + text.slice(start, end);
+    if (Math.min(name.length, 0xfff) !== (flags & 0xfff)) throw new Unproved('its index is damaged');
+    const isUnusual = flags > 0xfff || view.getUint32(at + 24) === GITLINK;
+    if (keepsAll || isUnusual) {
+      const entry = new IndexEntry(
+        view,
+        at,
+        /[\x80-\xff]/.test(name) ? Buffer.from(name, 'latin1').toString() : name,
+      );
+      entries.push(entry);
+      if (isUnusual) unusual.push(entry);
+    }
+    at = isCompressed ? end + 1 : at + ((end - at + 8) & ~7);
   }
-  return [entries, at];
-}
 
-function cachedTree(bytes: Buffer, start: number, count: number): string | undefined {
-  let tree: string | undefined;
-  for (let at = start; at < bytes.length - HASH_BYTES; at += 8 + bytes.readUInt32BE(at + 4)) {
-    const name = bytes.toString('latin1', at, at + 4);
-    if (!HARMLESS_EXTENSIONS.has(name)) throw new Unproved(`its index has the extension ${name}`);
-    if (name !== 'TREE') continue;
-    // The top tree comes first, as "\0<entries> <subtrees>\n<oid>"; -1 entries marks it as stale.
-    const lineEnd = bytes.indexOf('\n', at + 8) + 1;
-    const isCurrent = bytes.toString('latin1', at + 8, lineEnd).startsWith(`\0${count} `);
-    if (isCurrent) tree = bytes.toString('hex', lineEnd, lineEnd + HASH_BYTES);
+  let trees: Buffer = Buffer.alloc(0);
+  for (; at < bytes.length - HASH_BYTES; at += 8 + view.getUint32(at + 4)) {
+    const extension = text.slice(at, at + 4);
+    // One with a capital letter is a cache, which a reader may pass over.
+    if (!/^[A-Z]/.test(extension)) throw new Unproved(`its index has the extension ${extension}`);
+    if (extension === 'TREE') trees = bytes.subarray(at + 8, at + 8 + view.getUint32(at + 4));
   }
-  return tree;
+  if (at !== bytes.length - HASH_BYTES) throw new Unproved('its index is damaged');
+  return { entries, unusual, notedTrees: () => parseTrees(trees, count), writtenMs };
 }
 
-function parseIndex(bytes: Buffer, writtenSeconds: number): Index {
-  const checksum = hash('sha1', bytes.subarray(0, -HASH_BYTES), 'buffer');
-  if (!checksum.equals(bytes.subarray(-HASH_BYTES)))
-    throw new Unproved("its index's checksum does not match");
-  const count = bytes.readUInt32BE(8);
-  const [entries, end] = parseEntries(bytes, count);
-  return { entries, tree: cachedTree(bytes, end, count), writtenSeconds };
-}
-
-/** Undefined for an index of more than `mostEntries`, which is then not read. */
-export function readIndex(gitDir: string, mostEntries: number): Index | undefined {
-  const descriptor = openSync(`${gitDir}/index`, 'r');
+/** Of an index with more than `mostEntries`, only the unusual ones are read, and `isWhole` is false. */
+export function readIndex(gitDir: string, mostEntries: number): Index & { isWhole: boolean } {
+  const file = `${gitDir}/index`;
+  if (!isReadable(file)) return { ...NO_INDEX, isWhole: true };
+  const descriptor = openSync(file, 'r');
   try {
+    // The time must be that of the very file that is read.
     const { size, mtimeMs } = fstatSync(descriptor);
-    const bytes = Buffer.allocUnsafe(size);
-    let filled = readSync(descriptor, bytes, 0, Math.min(size, 65536), 0);
-    const isKnown = KNOWN_HEADERS.includes(bytes.toString('latin1', 0, 8));
-    if (size < HEADER_BYTES + HASH_BYTES || !isKnown)
-      throw new Unproved('its index is damaged or of another version');
-    if (bytes.readUInt32BE(8) > mostEntries) return undefined;
-    if (filled < size) filled += readSync(descriptor, bytes, filled, size - filled, filled);
-    return parseIndex(bytes.subarray(0, filled), Math.floor(mtimeMs / 1000));
+    const buffer = Buffer.allocUnsafe(size);
+    const bytes = buffer.subarray(0, readSync(descriptor, buffer));
+    const isKnown =
+      size >= HEADER_BYTES + HASH_BYTES &&
+      bytes.toString('latin1', 0, 4) === 'DIRC' &&
+      [2, 3, 4].includes(bytes.readUInt32BE(4));
+    if (!isKnown) throw new Unproved('its index is damaged or of another version');
+    const isWhole = bytes.readUInt32BE(8) <= mostEntries;
+    return { ...parseIndex(bytes, mtimeMs, isWhole), isWhole };
   } finally {
     closeSync(descriptor);
   }

@@ -1,82 +1,92 @@
-// Just enough of git's object store to read an object that is no delta, as gitformat-pack(5) describes it.
-import { existsSync, readdirSync } from 'node:fs';
-import { inflateSync } from 'node:zlib';
+import { readdirSync, readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { isReadable, unlessMissing } from '../../files/read.js';
+import { once } from '../../iter/once.js';
+import { remembered } from '../../iter/remembered.js';
+import { alternates } from '../disk/borrowing.js';
+import type { Layout } from '../disk/layout.js';
 import { Unproved } from '../disk/unproved.js';
-import { readAt } from './read-at.js';
+import { applyDelta, inflate } from './encodings.js';
+import { Pack } from './pack.js';
 
-const PACK_INDEX_V2 = 'ff744f6300000002';
-const FANOUT_AT = 8;
-const NAMES_AT = FANOUT_AT + 256 * 4;
-const HASH_BYTES = 20;
-const PACKED_TYPES = { commit: 1, tree: 2 };
+export interface GitObject {
+  type: string;
+  content: Buffer;
+}
 
-class Pack {
-  readonly #start: Buffer;
+const PACKED_TYPES = ['', 'commit', 'tree', 'blob', 'tag'];
+const DEEPEST_DELTA = 1000;
+/** Neighbouring objects are often deltas of the same ones. */
+const MOST_BASES_KEPT = 256;
 
-  constructor(readonly index: string) {
-    this.#start = Buffer.from(readAt(index, 0, 4000));
-    if (this.#start.toString('hex', 0, FANOUT_AT) !== PACK_INDEX_V2)
-      throw new Unproved('a pack is of another version');
+/** A repository's objects, loose and packed, and those that it borrows. */
+export class ObjectStore {
+  readonly #folders: string[];
+  readonly #bases = new Map<Pack, Map<number, GitObject>>();
+  #packs: Pack[] | undefined;
+
+  constructor(layout: Layout) {
+    this.#folders = [`${layout.commonDir}/objects`];
+    this.#borrowed = once(() => alternates(layout).map((line) => resolve(layout.commonDir, 'objects', line)));
   }
 
-  offsetOf(name: Buffer): number | undefined {
-    const namesUpTo = (byte: number): number =>
-      byte < 0 ? 0 : this.#start.readUInt32BE(FANOUT_AT + byte * 4);
-    const first = namesUpTo(name.readUInt8() - 1);
-    const alike = this.#range(
-      NAMES_AT + first * HASH_BYTES,
-      (namesUpTo(name.readUInt8()) - first) * HASH_BYTES,
-    );
-    const at = alike.indexOf(name);
-    if (at < 0 || at % HASH_BYTES !== 0) return undefined;
-    const offsetsAt = NAMES_AT + namesUpTo(255) * (HASH_BYTES + 4);
-    const offset = this.#range(offsetsAt + (first + at / HASH_BYTES) * 4, 4).readInt32BE();
-    if (offset < 0) throw new Unproved('a pack is over 2 GiB');
-    return offset;
+  readonly #borrowed: () => string[];
+
+  has(oid: string): boolean {
+    return this.#find(oid) !== undefined;
   }
 
-  #range(position: number, length: number): Buffer {
-    const end = position + length;
-    return end <= this.#start.length
-      ? this.#start.subarray(position, end)
-      : readAt(this.index, position, length);
+  read(oid: string): GitObject {
+    const place = this.#find(oid);
+    if (!place) throw new Unproved(`object ${oid} is not in its store`);
+    if (typeof place !== 'string') return this.#unpack(...place, 0);
+    const object = inflate(readFileSync(place));
+    return {
+      type: object.toString('latin1', 0, object.indexOf(' ')),
+      content: object.subarray(object.indexOf(0) + 1),
+    };
+  }
+
+  /** A loose object's file, or a place in a pack. */
+  #find(oid: string): string | [Pack, number] | undefined {
+    this.#packs ??= this.#folders.flatMap(packsIn);
+    const name = Buffer.from(oid, 'hex');
+    for (const [index, pack] of this.#packs.entries()) {
+      const offset = pack.offsetOf(name);
+      if (offset === undefined) continue;
+      // The next object is most likely in the same pack.
+      if (index > 0) this.#packs.unshift(...this.#packs.splice(index, 1));
+      return [pack, offset];
+    }
+    const loose = this.#folders
+      .map((folder) => `${folder}/${oid.slice(0, 2)}/${oid.slice(2)}`)
+      .find(isReadable);
+    if (loose || this.#folders.length > 1 || this.#borrowed().length === 0) return loose;
+    this.#folders.push(...this.#borrowed());
+    this.#packs = undefined;
+    return this.#find(oid);
+  }
+
+  #unpack(pack: Pack, offset: number, depth: number): GitObject {
+    const kept = remembered(this.#bases, pack, () => new Map<number, GitObject>());
+    const known = kept.get(offset);
+    if (known) return known;
+    if (depth > DEEPEST_DELTA) throw new Unproved('a delta has no base');
+    const { type, content, base } = pack.entryAt(offset);
+    let object = { type: PACKED_TYPES[type] ?? '', content };
+    if (base !== undefined) {
+      const baseAt = typeof base === 'number' ? base : pack.offsetOf(Buffer.from(base, 'hex'));
+      if (baseAt === undefined) throw new Unproved('a delta has no base');
+      const whole = this.#unpack(pack, baseAt, depth + 1);
+      object = { type: whole.type, content: applyDelta(whole.content, content) };
+    }
+    if (kept.size >= MOST_BASES_KEPT) kept.clear();
+    if (depth > 0 || base !== undefined) kept.set(offset, object);
+    return object;
   }
 }
 
-export class ObjectStore {
-  readonly #folder: string;
-  #packs: Pack[] | undefined;
-
-  constructor(commonDir: string) {
-    this.#folder = `${commonDir}/objects`;
-  }
-
-  /** A file and, for a pack, the object's offset in it. Throws where there is none. */
-  locate(oid: string): [file: string, offset?: number] {
-    const loose = `${this.#folder}/${oid.slice(0, 2)}/${oid.slice(2)}`;
-    if (existsSync(loose)) return [loose];
-    this.#packs ??= readdirSync(`${this.#folder}/pack`)
-      .filter((name) => name.endsWith('.idx'))
-      .map((name) => new Pack(`${this.#folder}/pack/${name}`));
-    const name = Buffer.from(oid, 'hex');
-    for (const pack of this.#packs) {
-      const offset = pack.offsetOf(name);
-      if (offset !== undefined) return [pack.index.replace(/idx$/, 'pack'), offset];
-    }
-    throw new Unproved(`object ${oid} is not in its own store`);
-  }
-
-  read(oid: string, type: keyof typeof PACKED_TYPES): Buffer {
-    const [file, offset] = this.locate(oid);
-    // An object that one read does not take in fails to inflate, and is left to git.
-    const stored = readAt(file, offset ?? 0);
-    const inflate = (bytes: Buffer): Buffer => inflateSync(bytes, { chunkSize: 1024 });
-    if (offset === undefined) {
-      const object = inflate(stored);
-      if (object.toString('latin1', 0, type.length) === type) return object.subarray(object.indexOf(0) + 1);
-    } else if (((stored.readUInt8() >> 4) & 7) === PACKED_TYPES[type]) {
-      return inflate(stored.subarray(stored.findIndex((byte) => byte < 0x80) + 1));
-    }
-    throw new Unproved(`object ${oid} is a delta, or no ${type}`);
-  }
+function packsIn(folder: string): Pack[] {
+  const names = unlessMissing(() => readdirSync(`${folder}/pack`)) ?? [];
+  return names.filter((name) => name.endsWith('.idx')).map((name) => new Pack(`${folder}/pack/${name}`));
 }

@@ -1,91 +1,171 @@
 // The entry point of the in-process status. Starting git is most of what a status costs, so the common
 // cases are settled from the files: by proof, or not at all.
+
+import { isTaken, readText } from '../../files/read.js';
+import { compareBytes } from '../../iter/byte-order.js';
+import { once } from '../../iter/once.js';
+import type { Config } from '../disk/config.js';
+import { RefFiles } from '../disk/refs.js';
 import { Unproved } from '../disk/unproved.js';
+import { configuredUpstream } from '../refspec.js';
+import { remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
-import { isSynced } from '../status/tracking.js';
-import { type Branches, type Changes, type Commit, commitDate, NO_CHANGES } from '../status/types.js';
-import { proveBranches } from './branches.js';
-import { readCommit, readCommittedFiles, subjectOf } from './commit.js';
+import type { Facts, LocalBranch, WorkTreeChanges } from '../status/facts.js';
+import { HEADS, isOtherRef, REMOTES } from '../status/facts.js';
+import { commitDate, isDirty, NO_CHANGES } from '../status/types.js';
+import { readSubject } from './commit.js';
 import { History } from './history.js';
-import { type Index, readIndex } from './index-file.js';
+import { GITLINK, type IndexEntry, readIndex } from './index-file.js';
 import { ObjectStore } from './objects.js';
-import { isOwnedByUser, Settings, type Surroundings } from './settings.js';
-import { compareWithCommit, type Staged } from './staged.js';
-import { workTreeDifferences } from './work-tree.js';
+import type { Surroundings } from './settings.js';
+import { storageConfig, workTreeSettings } from './settings.js';
+import { compareWithIndex, hasSameFiles } from './trees.js';
+import { compareWorkTree } from './work-tree.js';
 
-/** Beyond this many tracked files, git is faster; docs/performance.md has the measurement. */
-const MOST_FILES = 1000;
-/** The same for files that must be hashed, as all must in a fresh clone. */
-const MOST_RACY_FILES = 400;
+/** Beyond these, git is faster; docs/performance.md has the measurement. */
+const MOST_FILES = 4000;
+const MOST_COMMITS = 2000;
 
-/** Each answer is what git would say, or undefined where git must say it. Each reads only what it needs. */
-export interface Proof {
-  isDirty: () => boolean | undefined;
-  changes: () => Changes | undefined;
-  isSynced: () => boolean | undefined;
-  branches: () => Branches | undefined;
-  stashes: () => number | undefined;
-  head: () => Commit | null | undefined;
+/** The parts of the reader, each made on first use. One that cannot be made throws `Unproved`. */
+interface Reader {
+  config: () => Config;
+  refs: () => RefFiles;
+  store: ObjectStore;
+  history: () => History;
+  index: () => ReturnType<typeof readIndex>;
 }
 
-/** Whatever goes wrong while proving, git will meet it too, and knows better what it means. */
-function attempt<T>(prove: () => T): T | undefined {
-  try {
-    return prove();
-  } catch {
-    return undefined;
-  }
+export function openReader(repository: Repository, surroundings: Surroundings, isAlone: boolean): Reader {
+  const { commonDir, gitDir } = repository;
+  const config = once(() => storageConfig(repository, surroundings));
+  const refs = once(() => {
+    config();
+    const files = new RefFiles(commonDir);
+    if (files.hasAnyUnder('refs/replace')) throw new Unproved('it replaces objects');
+    return files;
+  });
+  const store = new ObjectStore(repository);
+  const history = once(() => refs() && new History(store, commonDir, isAlone ? Infinity : MOST_COMMITS));
+  const index = once(() => config() && readIndex(gitDir, isAlone ? Infinity : MOST_FILES));
+  return { config, refs, store, history, index };
 }
 
-function unlessLarge(index: Index | undefined): Index | undefined {
-  const racy = index?.entries.filter(({ mtimeSeconds }) => mtimeSeconds >= index.writtenSeconds);
-  return racy && racy.length > MOST_RACY_FILES ? undefined : index;
-}
+/**
+ * Each fact is what git would say, or throws where git must say it. Each reads only what it needs.
+ * `isAlone` is for a machine without git: it then has no limits, and settles more.
+ */
+export function prove(repository: Repository, surroundings: Surroundings, isAlone = false): Facts {
+  const { branch, commit, workTree, commonDir } = repository;
+  const { config, refs, store, history, index } = openReader(repository, surroundings, isAlone);
 
-function proveOrThrow(repository: Repository, surroundings: Surroundings): Proof {
-  if (repository.kind === 'bare' || !isOwnedByUser(repository)) throw new Unproved('git may refuse it');
-  const settings = new Settings(repository, surroundings);
-  const history = new History(repository, settings);
-  const index = unlessLarge(readIndex(repository.gitDir, MOST_FILES));
-  const store = new ObjectStore(repository.commonDir);
-  const { headOid } = history;
-  const commit = headOid === undefined ? undefined : attempt(() => readCommit(store, headOid));
+  const branches = once(() =>
+    [...refs().under('refs/heads')]
+      .map(([ref, oid]): LocalBranch => {
+        const name = ref.slice(HEADS.length);
+        const upstream = configuredUpstream(config(), name);
+        return { name, oid, upstream, upstreamOid: upstream && refs().get(upstream) };
+      })
+      .sort((a, b) => compareBytes(a.name, b.name)),
+  );
+  const head = once(() => {
+    const oid = commit ?? branches().find(({ name }) => name === branch)?.oid ?? refs().get(HEADS + branch);
+    return oid === undefined ? undefined : history().commit(oid);
+  });
+  const remoteHeads = once(() =>
+    [...remotesOf(repository).keys()].flatMap((remote) => {
+      const ref = refs().targetOf(`${REMOTES}${remote}/HEAD`);
+      const oid = ref && refs().get(ref);
+      return ref && oid ? { remote, ref, oid } : [];
+    }),
+  );
 
-  function staged({ tree, entries }: Index): Staged {
-    if (!commit || entries.some((entry) => entry.isConflicted))
-      throw new Unproved('it has conflicts, or no commit');
-    if (tree === commit.tree) return { count: 0, mayHaveRenames: false };
-    return compareWithCommit(readCommittedFiles(store, commit.tree), entries);
-  }
-
-  function* differences(known: Index): Generator<'unstaged' | 'untracked', void> {
-    for (const { type } of workTreeDifferences(repository.path, known, settings, { contentDecides: false })) {
-      if (type === 'submodule') throw new Unproved('it has a submodule');
-      yield type;
+  function readChanges(untilFirst: boolean): WorkTreeChanges {
+    if (config() && !workTree && repository.kind !== 'worktree') return NO_CHANGES;
+    if (workTree !== repository.path) throw new Unproved('its work tree is elsewhere');
+    const settings = workTreeSettings(repository, config(), surroundings);
+    const { isWhole, unusual } = index();
+    if (!isWhole) throw new Unproved('it has many files');
+    const conflicted = new Set(unusual.filter((entry) => entry.isConflicted).map(({ path }) => path)).size;
+    if ((conflicted > 0 && !isAlone) || unusual.some((entry) => entry.hasFlags)) {
+      throw new Unproved('its index has conflicts, or sparse, assumed or intended files');
     }
+    const { count: staged, mayHaveRenames } = compareWithIndex(store, head()?.tree, index());
+    if (untilFirst && staged > 0) return { ...NO_CHANGES, staged };
+    if (mayHaveRenames && !isAlone) throw new Unproved('it may have renamed files');
+    const { unstaged, untracked, unopened } = compareWorkTree(workTree, index(), settings, {
+      untilFirst,
+      contentDecides: isAlone,
+    });
+    return { staged, unstaged, untracked, conflicted, unopened };
   }
-
-  function changes(known: Index): Changes | undefined {
-    const { count, mayHaveRenames } = staged(known);
-    if (mayHaveRenames) return undefined;
-    const counts = { ...NO_CHANGES, staged: count };
-    for (const type of differences(known)) counts[type]++;
-    return counts;
-  }
+  let allChanges: WorkTreeChanges | undefined;
 
   return {
-    isDirty: () => index && attempt(() => staged(index).count > 0 || !differences(index).next().done),
-    changes: () => index && attempt(() => changes(index)),
-    isSynced: () => commit && isSynced(history.branches),
-    branches: () => attempt(() => proveBranches(history, store, repository.commonDir)),
-    stashes: () => attempt(() => history.stashes()),
+    changes(untilFirst) {
+      const changes = allChanges ?? readChanges(untilFirst);
+      if (!untilFirst || !isDirty(changes)) allChanges = changes;
+      return changes;
+    },
+    hiddenEdits() {
+      const isThere = ({ path }: IndexEntry): boolean =>
+        path.includes('\uFFFD') || isTaken(`${workTree}/${path}`);
+      if (workTree && index().unusual.some((entry) => entry.isOverlooked && isThere(entry)))
+        throw new Unproved('git overlooks some of its files');
+      return [];
+    },
+    gitlinks: () =>
+      workTree
+        ? index()
+            .unusual.filter(({ mode }) => mode === GITLINK)
+            .map(({ path, oid }) => ({ path, oid }))
+        : [],
     head() {
-      if (headOid === undefined) return null;
-      return commit && { oid: headOid, date: commitDate(commit.seconds), subject: subjectOf(commit.message) };
+      const { oid, seconds = 0 } = head() ?? {};
+      return oid ? { oid, date: commitDate(seconds), subject: readSubject(store, oid) } : null;
+    },
+    stashes() {
+      if (!refs().get('refs/stash')) return 0;
+      return Math.max(1, (readText(`${commonDir}/logs/refs/stash`) ?? '').split('\n').length - 1);
+    },
+    branches,
+    remoteHeads,
+    trackingRefs: () => refs().under('refs/remotes'),
+    otherRefs() {
+      const others = refs().packedUnder('refs', true);
+      for (const name of others.keys()) if (!isOtherRef(name)) others.delete(name);
+      for (const [name, oid] of refs().looseUnder('refs', ['refs/heads', 'refs/remotes', 'refs/stash']))
+        others.set(name, oid);
+      return others;
+    },
+    divergence({ oid, upstreamOid }) {
+      const { ours, theirs } = history().walk([oid], [upstreamOid], true);
+      return { ahead: ours.size, behind: theirs.size };
+    },
+    unreached(tips, held) {
+      // Most are on an upstream or a default branch, and the other remote branches may be hundreds.
+      const usual = new Set([
+        ...branches().map(({ upstreamOid }) => upstreamOid),
+        ...remoteHeads().map(({ oid }) => oid),
+      ]);
+      const left = history().notFoundFrom(
+        tips,
+        held.filter((oid) => usual.has(oid)),
+      );
+      if (left.length === 0) return [];
+      const { ours } = history().walk(left, held, false);
+      return left.filter((oid) => ours.has(oid));
+    },
+    authorships: (oids) =>
+      new Map(
+        oids.flatMap((oid) => {
+          const found = history().find(oid);
+          return found ? [[oid, { oid: found.oid, email: found.email, seconds: found.seconds }]] : [];
+        }),
+      ),
+    hasChangesOf(base, tip) {
+      const isSure = hasSameFiles(store, history(), base, tip);
+      if (!isSure && !isAlone) throw new Unproved('patches must be compared');
+      return isSure;
     },
   };
-}
-
-export function prove(repository: Repository, surroundings: Surroundings): Proof | undefined {
-  return attempt(() => proveOrThrow(repository, surroundings));
 }

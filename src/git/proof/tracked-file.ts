@@ -1,55 +1,64 @@
-import { hash } from 'node:crypto';
-import { lstatSync, readFileSync, readlinkSync } from 'node:fs';
+import type { Stats } from 'node:fs';
+import { readFileSync, readlinkSync } from 'node:fs';
+import { blobId } from '../disk/blob-id.js';
 import { Unproved } from '../disk/unproved.js';
+import { GUESSES_TEXT, KEEPS, RUNS_FILTER } from './attributes.js';
 import { FILE_TYPE, type IndexEntry, SYMLINK } from './index-file.js';
-import { readAt, SCRATCH_BYTES } from './read-at.js';
 
+const EMPTY_BLOB = 'e69de29bb2d1d6434b8b29ae775ad8c2e48c5391';
 const OWNER_EXECUTES = 0o100;
 /** Git is the faster at hashing, so past this much in one repository the job is git's. */
-const MOST_HASHED_BYTES = 2 ** 20;
+const MOST_HASHED_BYTES = 2 ** 22;
 
 export interface FileRules {
-  indexWrittenSeconds: number;
+  indexWrittenMs: number;
   trustsFileMode: boolean;
-  /** Whether git might change this content on its way into the index. */
-  mayConvert: (content: Uint8Array) => boolean;
+  conversionOf: (path: string) => number;
   /** With no git to ask or to agree with, the content alone decides, however much of it there is. */
   contentDecides: boolean;
 }
 
-function contentOf(file: string, size: number): Buffer {
-  return size < SCRATCH_BYTES ? readAt(file, 0) : readFileSync(file);
-}
-
 /** Makes the test of whether a tracked file differs from its index entry. */
-export function fileComparer(rules: FileRules): (file: string, entry: IndexEntry) => boolean {
+export function fileComparer(rules: FileRules): (file: string, stat: Stats, entry: IndexEntry) => boolean {
+  const { indexWrittenMs, trustsFileMode, contentDecides } = rules;
   let hashedBytes = 0;
 
-  return (file, entry) => {
-    const stat = lstatSync(file);
-    const { mode, size } = entry;
+  function hasOtherContent(file: string, stat: Stats, entry: IndexEntry): boolean {
+    hashedBytes += stat.size;
+    if (hashedBytes > MOST_HASHED_BYTES && !contentDecides) throw new Unproved('much of it must be hashed');
+    if (stat.isSymbolicLink()) return blobId(readlinkSync(file, 'buffer')) !== entry.oid;
+    const conversion = rules.conversionOf(entry.path);
+    if (conversion === RUNS_FILTER) throw new Unproved('a filter may convert one of its files');
+    const content = readFileSync(file);
+    const differs = blobId(content) !== entry.oid;
+    if (conversion === KEEPS || !content.includes('\r\n')) return differs;
+    // Where git guesses, it leaves alone the line ends that the index has already.
+    if (conversion === GUESSES_TEXT && !differs) return false;
+    throw new Unproved('the line ends of one of its files may be converted');
+  }
+
+  return (file, stat, entry) => {
+    const { mode, size, mtimeMs } = entry;
     if ((stat.mode & FILE_TYPE) !== (mode & FILE_TYPE)) return true;
-    const isLink = (mode & FILE_TYPE) === SYMLINK;
-    if (!isLink && rules.trustsFileMode && (stat.mode ^ mode) & OWNER_EXECUTES) return true;
+    if (trustsFileMode && (mode & FILE_TYPE) !== SYMLINK && (stat.mode ^ mode) & OWNER_EXECUTES) return true;
     // Git notes a size of 0 for an entry that it does not trust.
     if (size !== 0 && size !== stat.size % 2 ** 32) return true;
 
-    const isRacy = entry.mtimeSeconds >= rules.indexWrittenSeconds;
-    const hasSameTimes = stat.mtimeMs === entry.mtimeMs && stat.ctimeMs === entry.ctimeMs;
-    if (!isRacy && hasSameTimes && size !== 0 && stat.ino % 2 ** 32 === entry.inode) return false;
-
-    hashedBytes += stat.size;
-    if (hashedBytes > MOST_HASHED_BYTES && !rules.contentDecides)
-      throw new Unproved('much of it must be hashed');
-    const content = isLink ? readlinkSync(file, 'buffer') : contentOf(file, stat.size);
-    if (!isLink && rules.mayConvert(content)) {
-      throw new Unproved('its attributes or line-end settings may convert a file');
-    }
-    if (hash('sha1', Buffer.concat([Buffer.from(`blob ${content.length}\0`), content])) === entry.oid)
+    // Any edit since the index was written has given the file a later time than these.
+    const isSettled = mtimeMs < indexWrittenMs && entry.ctimeMs < indexWrittenMs;
+    const hasSameStat =
+      stat.mtimeMs === mtimeMs && stat.ctimeMs === entry.ctimeMs && stat.ino % 2 ** 32 === entry.inode;
+    if (isSettled && hasSameStat && (size !== 0 || (stat.size === 0 && entry.oid === EMPTY_BLOB)))
       return false;
+    if (!hasOtherContent(file, stat, entry)) return false;
+
     // How finely git compares times depends on its build, so it may not look at this content at all.
-    const gitLooks = isRacy || size !== stat.size || Math.floor(stat.mtimeMs / 1000) !== entry.mtimeSeconds;
-    if (gitLooks || rules.contentDecides) return true;
+    const { mtimeSeconds } = entry;
+    const gitLooks =
+      mtimeSeconds >= Math.floor(indexWrittenMs / 1000) ||
+      size !== stat.size ||
+      Math.floor(stat.mtimeMs / 1000) !== mtimeSeconds;
+    if (gitLooks || contentDecides) return true;
     throw new Unproved('a file changed within the second of its index entry');
   };
 }

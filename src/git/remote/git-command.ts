@@ -2,7 +2,7 @@
 
 import { basename } from 'node:path';
 import { Config } from '../disk/config.js';
-import { remotesOf } from '../repository.js';
+import { remotesOf } from '../remotes.js';
 import { fetchUrl, pushUrls } from './url-rewrites.js';
 
 export interface GitCall {

@@ -1,7 +1,7 @@
 import { expandPath, realLocation } from '../../files/paths.js';
 import { parseRemote } from '../../url/parse.js';
 import type { Config } from '../disk/config.js';
-import { remotesOf } from '../repository.js';
+import { remotesOf } from '../remotes.js';
 
 function rewritten(url: string, config: Config, setting: string): string | undefined {
   const [rule] = config

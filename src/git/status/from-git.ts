@@ -1,145 +1,148 @@
-import { messageOf } from '../../problem.js';
+import { once } from '../../iter/once.js';
 import type { Refs } from '../disk/refs.js';
+import { OBJECT_ID } from '../disk/refs.js';
 import { type Git, linesOf } from '../git.js';
+import { remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
+import { resolveRef } from '../resolve-ref.js';
+import type { AsyncFacts } from './facts.js';
+import { HEADS, isOtherRef, REMOTES } from './facts.js';
 import { operationOnDisk } from './operation.js';
-import { HEADS, hasDiverged, localBranches, maybeUnpushed, summarise } from './tracking.js';
-import {
-  type Branches,
-  type Changes,
-  type Commit,
-  commitDate,
-  NO_CHANGES,
-  type Operation,
-  type StatusSource,
-} from './types.js';
+import { hasChangesFromGit } from './patches.js';
+import type { Operation } from './types.js';
+import { commitDate } from './types.js';
+import { changesFromGit, hiddenEditsFromGit, unquoted, unusualRows } from './work-tree-from-git.js';
 
-/** Pins all that the user's config could change. The `-c` settings reach submodules too. */
-export const STATUS_ARGS = [
-  ...['-c', 'status.showUntrackedFiles=normal', '-c', 'status.renames=true', '-c', 'core.quotePath=true'],
-  ...['-c', 'diff.ignoreSubmodules=none', '-c', 'status.renameLimit=1000'],
-  ...['status', '--porcelain=v2', '--untracked-files=normal', '--ignore-submodules=none'],
-];
-
-/** Beyond this many, their ids could overflow the command line. */
-const MOST_TIPS_NAMED = 1000;
-
-function countChanges(porcelain: string): Changes {
-  const changes = { ...NO_CHANGES };
-  for (const [type, , inIndex, inWorkTree] of linesOf(porcelain)) {
-    if (type === '?') changes.untracked++;
-    else if (type === 'u') changes.conflicted++;
-    else if (type === '1' || type === '2') {
-      if (inIndex !== '.') changes.staged++;
-      if (inWorkTree !== '.') changes.unstaged++;
-    }
-  }
-  return changes;
+interface RefRow {
+  name: string;
+  oid: string;
+  peeled: string;
+  target: string;
+  upstream: string;
+  /** Only for the current branch. */
+  track: string;
 }
 
-export class StatusFromGit implements StatusSource {
-  readonly #git: Git;
+const REF_FORMAT =
+  '%(refname)%00%(objectname)%00%(*objectname)%00%(symref)%00%(upstream)' +
+  '%00%(if)%(HEAD)%(then)%(upstream:track)%(end)';
 
-  constructor(git: Git) {
-    this.#git = git;
-  }
-
-  async changes(repository: Repository): Promise<Changes> {
-    if (repository.kind === 'bare') return NO_CHANGES;
-    const porcelain = await this.#git.read(repository, STATUS_ARGS).catch((error: unknown) => {
-      // To pair renamed files, a partial clone would have to fetch them.
-      if (!/lazy fetching|promisor/.test(messageOf(error))) throw error;
-      return this.#git.read(repository, [...STATUS_ARGS, '--no-renames']);
-    });
-    return countChanges(porcelain);
-  }
-
-  async branches(repository: Repository): Promise<Branches> {
-    const format = '%(refname) %(objectname) %(upstream) %(if)%(HEAD)%(then)%(upstream:track)%(end)';
-    const rows = await this.#listRefs(repository, format, ['refs/heads', 'refs/remotes']);
-    const refs = new Map(rows.map(([ref = '', oid = '']) => [ref, oid]));
-    const details = new Map(
-      rows.map(([ref, , upstream, ...track]) => [ref, { upstream, track: track.join(' ') }]),
+/** Each git command runs at most once, and answers all that it can. */
+export function factsFromGit(git: Git, repository: Repository): AsyncFacts {
+  const lines = async (args: string[], input?: readonly string[]): Promise<string[]> =>
+    linesOf(await git.read(repository, args, { input }));
+  const rows = once(() => unusualRows(git, repository));
+  const refs = once(async () =>
+    (await lines(['for-each-ref', `--format=${REF_FORMAT}`])).map((line): RefRow => {
+      const [name = '', oid = '', peeled = '', target = '', upstream = '', track = ''] = line.split('\0');
+      return { name, oid, peeled, target, upstream, track };
+    }),
+  );
+  const refsWhere = async (isWanted: (name: string) => boolean): Promise<Refs> =>
+    new Map(
+      (await refs())
+        .filter(({ name }) => isWanted(name))
+        .map(({ name, oid, peeled }) => [name, peeled || oid]),
     );
-    // A refspec may put upstreams elsewhere than under refs/remotes.
-    const elsewhere = rows.flatMap(
-      ([, , upstream]) => (/^refs\/(?!remotes\/|heads\/)/.test(upstream ?? '') && upstream) || [],
-    );
-    if (elsewhere.length > 0)
-      for (const [ref, oid] of await this.refs(repository, elsewhere)) refs.set(ref, oid);
 
-    const branches = localBranches(
-      refs,
-      (name) => details.get(HEADS + name)?.upstream || undefined,
-      (ref) => refs.get(ref),
-    );
-    const current = branches.find(({ name }) => name === repository.branch);
-    const track = hasDiverged(current) ? (details.get(HEADS + current.name)?.track ?? '') : '';
-    const count = (word: string): number => Number(new RegExp(`${word} (\\d+)`).exec(track)?.[1] ?? 0);
-    const detachedAt = repository.branch === null ? await this.#resolve(repository, 'HEAD') : undefined;
-    const pushed = new Set(
-      [...refs].filter(([ref]) => ref.startsWith('refs/remotes/')).map(([, oid]) => oid),
-    );
-    const candidates = maybeUnpushed(branches, detachedAt, pushed);
-    const unpushed = pushed.size === 0 ? candidates : await this.#notOnAnyRemote(repository, candidates);
-    return summarise(branches, current, { ahead: count('ahead'), behind: count('behind') }, unpushed);
-  }
+  return {
+    changes: once(() => changesFromGit(git, repository)),
+    hiddenEdits: async () => hiddenEditsFromGit(git, repository, await rows()),
+    gitlinks: async () =>
+      (await rows())
+        .filter(({ mode }) => mode === '160000')
+        .map(({ name, oid }) => ({ path: unquoted(name).toString(), oid })),
 
-  async head(repository: Repository): Promise<Commit | null> {
-    const format = ['--encoding=UTF-8', '--format=%H %ct %s'];
-    const args = ['rev-list', '--max-count=1', ...format, '--ignore-missing', 'HEAD', '--'];
-    const [, oid, seconds, subject = ''] =
-      /^commit \w+\n(\w+) (\d*) (.*?)\n?$/s.exec(await this.#git.read(repository, args)) ?? [];
-    if (oid) return { oid, date: commitDate(Number(seconds)), subject };
-    // With `--ignore-missing` a lost commit looks like none yet; this throws for it.
-    if (await this.#resolve(repository, 'HEAD'))
-      await this.#git.read(repository, ['rev-list', '-1', 'HEAD', '--']);
-    return null;
-  }
+    async head() {
+      const hasCommit =
+        repository.commit ?? (await refs()).some(({ name }) => name === HEADS + repository.branch);
+      if (!hasCommit) return null;
+      const output = await git.read(repository, [
+        'rev-list',
+        '--max-count=1',
+        '--encoding=UTF-8',
+        '--format=%H %ct %s',
+        'HEAD',
+        '--',
+      ]);
+      const [, oid = '', seconds, subject = ''] = /^commit \w+\n(\w+) (\d*) (.*?)\n?$/s.exec(output) ?? [];
+      return { oid, date: commitDate(Number(seconds)), subject };
+    },
 
-  async stashes(repository: Repository): Promise<number> {
-    if (!(await this.#resolve(repository, 'refs/stash'))) return 0;
-    const count = await this.#git.read(repository, [
-      'rev-list',
-      '--walk-reflogs',
-      '--count',
-      'refs/stash',
-      '--',
-    ]);
-    // The ref holds work even where its log has expired.
-    return Math.max(1, Number(count));
-  }
+    async stashes() {
+      if (!(await refs()).some(({ name }) => name === 'refs/stash')) return 0;
+      // The ref holds work even where its log has expired.
+      return Math.max(1, Number(await lines(['rev-list', '--walk-reflogs', '--count', 'refs/stash', '--'])));
+    },
 
-  async operation(repository: Repository): Promise<Operation | null> {
-    const operation = operationOnDisk(repository.gitDir);
-    if (operation || repository.config.get('extensions.refstorage') !== 'reftable') return operation;
-    if (await this.#resolve(repository, 'CHERRY_PICK_HEAD')) return 'cherry-pick';
-    return (await this.#resolve(repository, 'REVERT_HEAD')) ? 'revert' : null;
-  }
+    async branches() {
+      const oids = new Map((await refs()).map(({ name, oid }) => [name, oid]));
+      return (await refs())
+        .filter(({ name }) => name.startsWith(HEADS))
+        .map(({ name, oid, upstream }) => ({
+          name: name.slice(HEADS.length),
+          oid,
+          upstream: upstream || undefined,
+          upstreamOid: oids.get(upstream),
+        }));
+    },
 
-  async refs(repository: Repository, prefixes = ['refs']): Promise<Refs> {
-    const rows = await this.#listRefs(repository, '%(refname) %(objectname)', prefixes);
-    return new Map(rows.map(([ref = '', oid = '']) => [ref, oid]));
-  }
+    async remoteHeads() {
+      const all = await refs();
+      return [...remotesOf(repository).keys()].flatMap((remote) => {
+        const head = all.find(({ name }) => name === `${REMOTES}${remote}/HEAD`);
+        return head?.target ? { remote, ref: head.target, oid: head.oid } : [];
+      });
+    },
 
-  async #listRefs(repository: Repository, format: string, prefixes: readonly string[]): Promise<string[][]> {
-    const output = await this.#git.read(repository, ['for-each-ref', `--format=${format}`, ...prefixes]);
-    return linesOf(output).map((line) => line.split(' '));
-  }
+    trackingRefs: () => refsWhere((name) => name.startsWith(REMOTES)),
+    otherRefs: () => refsWhere(isOtherRef),
 
-  async #resolve(repository: Repository, ref: string): Promise<string | undefined> {
-    const oid = await this.#git.read(repository, ['rev-parse', '--quiet', '--verify', ref], { alsoFine: 1 });
-    return oid.trim() || undefined;
-  }
+    async divergence({ name }) {
+      const track = (await refs()).find((row) => row.name === HEADS + name)?.track ?? '';
+      const count = (word: string): number => Number(new RegExp(`${word} (\\d+)`).exec(track)?.[1] ?? 0);
+      return { ahead: count('ahead'), behind: count('behind') };
+    },
 
-  async #notOnAnyRemote<Tip extends { oid: string }>(repository: Repository, tips: Tip[]): Promise<Tip[]> {
-    const found: Tip[] = [];
-    for (let start = 0; start < tips.length; start += MOST_TIPS_NAMED) {
-      const some = tips.slice(start, start + MOST_TIPS_NAMED);
-      const args = ['rev-list', ...some.map(({ oid }) => oid), '--not', '--remotes', '--'];
-      const localOnly = new Set(linesOf(await this.#git.read(repository, args)));
-      found.push(...some.filter(({ oid }) => localOnly.has(oid)));
-    }
-    return found;
-  }
+    async unreached(tips, held) {
+      const beyond = new Set(
+        await lines(['rev-list', '--stdin'], [...tips, ...held.map((oid) => `^${oid}`)]),
+      );
+      return tips.filter((oid) => beyond.has(oid));
+    },
+
+    async authorships(oids) {
+      const commits = await lines(
+        ['cat-file', '--batch-check=%(objectname)'],
+        oids.map((oid) => `${oid}^{commit}`),
+      );
+      const found = commits.filter((oid) => OBJECT_ID.test(oid));
+      const described =
+        found.length > 0
+          ? await lines(['rev-list', '--no-walk', '--format=%H %ct %ce', '--stdin'], found)
+          : [];
+      const byCommit = new Map(
+        described
+          .map((line) => line.split(' '))
+          .map(([oid = '', seconds, email = '']) => [oid, { oid, email, seconds: Number(seconds) }]),
+      );
+      return new Map(
+        oids.flatMap((oid, index) => {
+          const authorship = byCommit.get(commits[index] ?? '');
+          return authorship ? [[oid, authorship]] : [];
+        }),
+      );
+    },
+
+    // Unrelated histories, or a partial clone that lacks the files, show no merge.
+    hasChangesOf: (base, tip) => hasChangesFromGit(git, repository, base, tip).catch(() => false),
+  };
+}
+
+/** The operation under way. Some of its marks are refs, which need not be files. */
+export async function operationOf(git: Git, repository: Repository): Promise<Operation | null> {
+  const operation = operationOnDisk(repository.gitDir);
+  if (operation || repository.hasRefFiles) return operation;
+  if (await resolveRef(git, repository, 'CHERRY_PICK_HEAD')) return 'cherry-pick';
+  return (await resolveRef(git, repository, 'REVERT_HEAD')) ? 'revert' : null;
 }

@@ -1,53 +1,170 @@
-import type { Proof } from '../proof/proof.js';
+import { SpecialFile } from '../../files/read.js';
+import { once } from '../../iter/once.js';
+import { remembered } from '../../iter/remembered.js';
+import { Problem, reasonOf } from '../../problem.js';
+import type { Config } from '../disk/config.js';
+import type { Layout } from '../disk/layout.js';
+import { layoutAt } from '../disk/layout.js';
+import { type Git, needsGit } from '../git.js';
+import { mainRemote, remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
-import { isDirty, type Status, type StatusSource } from './types.js';
+import type { Facts, RemoteHead } from './facts.js';
+import { REMOTES } from './facts.js';
+import { factsFromGit, operationOf } from './from-git.js';
+import type { Branches, Changes } from './types.js';
+import { isDirty } from './types.js';
 
-/** One repository's state. Each part comes from the proof where that has it, and else from the source. */
+/** What a reader needs of the run. */
+export interface Sources {
+  git: Git;
+  open: (layout: Layout) => Promise<Repository>;
+  /** Undefined where all is to be asked of git. */
+  prove: ((repository: Repository) => Facts) | undefined;
+  /** The user's own config. */
+  userConfig: Config;
+}
+
+/** A branch, or a detached `HEAD`. */
+export interface Tip {
+  name: string;
+  oid: string;
+}
+
+/** One repository's state. Each fact comes from the proof where that has it, and else from git. Nothing is read twice. */
 export class StatusReader {
-  readonly #repository: Repository;
-  readonly #source: StatusSource;
-  readonly #proof: Proof | undefined;
+  readonly repository: Repository;
+  readonly sources: Sources;
+  readonly #proof: Facts | undefined;
+  readonly #fromGit = once(() => factsFromGit(this.sources.git, this.repository));
+  readonly #answers = new Map<string, Promise<unknown>>();
+  readonly #others = new Map<string, Promise<StatusReader>>();
 
-  constructor(repository: Repository, source: StatusSource, proof?: Proof) {
-    this.#repository = repository;
-    this.#source = source;
-    this.#proof = proof;
+  constructor(repository: Repository, sources: Sources) {
+    this.repository = repository;
+    this.sources = sources;
+    this.#proof = sources.prove?.(repository);
   }
 
+  fact<Name extends keyof Facts>(
+    name: Name,
+    ...args: Parameters<Facts[Name]>
+  ): Promise<ReturnType<Facts[Name]>> {
+    const find = async (): Promise<unknown> => {
+      try {
+        if (this.#proof) return Reflect.apply(this.#proof[name], undefined, args);
+      } catch (error) {
+        // Whatever else goes wrong while proving, git will meet it too, and knows better what it means.
+        if (error instanceof SpecialFile) throw error;
+        if (!this.sources.git.program) throw needsGit(`${reasonOf(error)}, so this repository`);
+      }
+      return Reflect.apply(this.#fromGit()[name], undefined, args);
+    };
+    return (args.length > 0 ? find() : remembered(this.#answers, name, find)) as Promise<
+      ReturnType<Facts[Name]>
+    >;
+  }
+
+  /** The reader of a submodule, a worktree or a repository inside this one. */
+  readerOf(layout: Layout): Promise<StatusReader> {
+    return remembered(
+      this.#others,
+      layout.path,
+      async () => new StatusReader(await this.sources.open(layout), this.sources),
+    );
+  }
+
+  readonly changes = once(() => this.#changes(false));
+  readonly operation = once(() => operationOf(this.sources.git, this.repository));
+
+  /** Stops reading at the first change. */
   async isDirty(): Promise<boolean> {
-    return this.#proof?.isDirty() ?? isDirty(await this.#source.changes(this.#repository));
+    return isDirty(await this.#changes(true));
   }
 
   async isSynced(): Promise<boolean> {
-    return this.#proof?.isSynced() ?? (await this.#source.branches(this.#repository)).synced;
+    // This throws for a branch whose commit is lost.
+    await this.fact('head');
+    return (await this.fact('branches')).every(
+      ({ oid, upstream, upstreamOid }) => upstream === undefined || oid === upstreamOid,
+    );
   }
 
-  async isUnsaved(): Promise<boolean> {
-    return (await this.isDirty()) || this.#holdsWork(await this.#history());
+  /** The tips whose commits none of `held` has. */
+  async notIn<T extends Tip>(tips: readonly T[], held: Iterable<string>): Promise<T[]> {
+    const known = new Set(held);
+    const open = tips.filter(({ oid }) => !known.has(oid));
+    if (open.length === 0 || known.size === 0) return open;
+    const unreached = new Set(
+      await this.fact('unreached', [...new Set(open.map(({ oid }) => oid))], [...known]),
+    );
+    return open.filter(({ oid }) => unreached.has(oid));
   }
 
-  async status(): Promise<Status> {
-    const changes = this.#proof?.changes() ?? (await this.#source.changes(this.#repository));
-    const history = await this.#history();
-    const provedHead = this.#proof?.head();
-    const head = provedHead === undefined ? await this.#source.head(this.#repository) : provedHead;
-    const dirty = isDirty(changes);
-    return { ...changes, dirty, ...history, unsaved: dirty || this.#holdsWork(history), head };
+  /** A detached HEAD first, then the branches. */
+  async tips(): Promise<Tip[]> {
+    const { commit } = this.repository;
+    return [...(commit ? [{ name: 'HEAD', oid: commit }] : []), ...(await this.fact('branches'))];
   }
 
-  async #history(): Promise<History> {
-    const repository = this.#repository;
-    const branches = this.#proof?.branches() ?? (await this.#source.branches(repository));
-    const stashes = this.#proof?.stashes() ?? (await this.#source.stashes(repository));
-    return { ...branches, stashes, operation: await this.#source.operation(repository) };
+  /** The tips with commits that no remote-tracking ref has. */
+  readonly unpushed = once(async (): Promise<Tip[]> => {
+    // Most are at their upstream, which spares reading all other remote-tracking refs.
+    const branches = await this.fact('branches');
+    const upstreams = new Set(
+      branches.map(({ upstream, upstreamOid }) => upstream?.startsWith(REMOTES) && upstreamOid),
+    );
+    const tips = (await this.tips()).filter(({ oid }) => !upstreams.has(oid));
+    return tips.length === 0 ? [] : this.notIn(tips, (await this.fact('trackingRefs')).values());
+  });
+
+  async branches(): Promise<Branches> {
+    const current = (await this.fact('branches')).find(({ name }) => name === this.repository.branch);
+    const { oid, upstream, upstreamOid } = current ?? {};
+    const divergence =
+      current && upstreamOid && upstreamOid !== oid
+        ? await this.fact('divergence', { ...current, upstreamOid })
+        : { ahead: 0, behind: 0 };
+    return {
+      upstream: upstream?.replace(/^refs\/(?:remotes|heads)\//, '') ?? null,
+      ahead: upstreamOid ? divergence.ahead : null,
+      behind: upstreamOid ? divergence.behind : null,
+      gone: upstream !== undefined && !upstreamOid,
+      synced: await this.isSynced(),
+      unpushed: (await this.unpushed()).map(({ name }) => name),
+    };
   }
 
-  #holdsWork({ stashes, operation, unpushed }: History): boolean {
-    return stashes > 0 || operation !== null || unpushed.length > 0;
+  async defaultBranch(): Promise<string | null> {
+    const main = mainRemote(this.repository, remotesOf(this.repository));
+    const head = (await this.fact('remoteHeads')).find(({ remote }) => remote === main);
+    const prefix = `${REMOTES}${main}/`;
+    return head?.ref.startsWith(prefix) ? head.ref.slice(prefix.length) : null;
+  }
+
+  /** The tips whose changes one of these default branches has: merged, squashed or rebased. */
+  async mergedInto<T extends Tip>(tips: readonly T[], heads: readonly RemoteHead[]): Promise<T[]> {
+    const left = new Set(
+      await this.notIn(
+        tips,
+        heads.map(({ oid }) => oid),
+      ),
+    );
+    for (const { oid: base } of heads)
+      for (const tip of left) if (await this.fact('hasChangesOf', base, tip.oid)) left.delete(tip);
+    return tips.filter((tip) => !left.has(tip));
+  }
+
+  async #changes(untilFirst: boolean): Promise<Changes> {
+    const { unopened = [], ...changes } = await this.fact('changes', untilFirst);
+    for (const { path, oid } of unopened) {
+      if (untilFirst && isDirty(changes)) break;
+      const layout = layoutAt(`${this.repository.workTree}/${path}`);
+      if (!layout)
+        throw new Problem('failed', `its submodule ${path} has a damaged .git; try "git submodule update"`);
+      const submodule = await this.readerOf(layout);
+      const head = await submodule.fact('head');
+      if ((head && head.oid !== oid) || isDirty(await submodule.changes())) changes.unstaged++;
+    }
+    return changes;
   }
 }
-
-type History = Omit<
-  Status,
-  'staged' | 'unstaged' | 'untracked' | 'conflicted' | 'dirty' | 'unsaved' | 'head'
->;

@@ -1,6 +1,3 @@
-import type { Refs } from '../disk/refs.js';
-import type { Repository } from '../repository.js';
-
 /** Counts, as `git status --porcelain` lists them. */
 export interface Changes {
   staged: number;
@@ -30,24 +27,39 @@ export interface Commit {
 
 export type Operation = 'merge' | 'rebase' | 'cherry-pick' | 'revert' | 'bisect';
 
+export type LossKind =
+  | 'changes'
+  | 'stash'
+  | 'operation'
+  | 'branch'
+  | 'ref'
+  | 'hidden'
+  | 'submodule'
+  | 'worktree'
+  | 'nested'
+  | 'large-files'
+  | 'unknown';
+
+export interface Loss {
+  kind: LossKind;
+  /** For people. */
+  detail: string;
+}
+
 export interface Status extends Changes, Branches {
   dirty: boolean;
   stashes: number;
   operation: Operation | null;
-  /** Deleting this clone would lose work. */
+  /** Deleting this folder would lose work: `losses` is not empty. */
   unsaved: boolean;
+  losses: Loss[];
+  /** Local branches whose upstream is gone, and whose changes the remote's default branch has. */
+  merged: string[];
+  /** That of the remote, as last seen. */
+  defaultBranch: string | null;
   head: Commit | null;
-}
-
-/** Answers each part of a status in full: git does, or isomorphic-git where git is missing. */
-export interface StatusSource {
-  changes: (repository: Repository) => Promise<Changes>;
-  branches: (repository: Repository) => Promise<Branches>;
-  head: (repository: Repository) => Promise<Commit | null>;
-  stashes: (repository: Repository) => Promise<number>;
-  operation: (repository: Repository) => Promise<Operation | null>;
-
-  refs: (repository: Repository) => Promise<Refs>;
+  /** Only in a deep status: the paths that git ignores, and the user's own hooks. */
+  ignored?: string[];
 }
 
 export const NO_CHANGES: Changes = { staged: 0, unstaged: 0, untracked: 0, conflicted: 0 };

@@ -2,21 +2,20 @@ import { closeSync, openSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
 import { isFolder, isSymlink, isTaken } from '../../files/read.js';
 import { Problem } from '../../problem.js';
-import { RefFiles } from '../disk/refs.js';
 import { needsGit } from '../git.js';
-import type { CommittedFiles } from '../proof/commit.js';
+import type { ObjectStore } from '../proof/objects.js';
+import { openReader } from '../proof/proof.js';
+import type { Surroundings } from '../proof/settings.js';
+import type { TreeEntries } from '../proof/trees.js';
+import { readFiles } from '../proof/trees.js';
 import type { Pulled } from '../remote/transport.js';
-import type { Repository } from '../repository.js';
-import type { LocalBranch } from '../status/tracking.js';
-import { HEADS } from '../status/tracking.js';
-import type { StatusSource } from '../status/types.js';
-import { CommitGraph } from './commit-graph.js';
+import { HEADS } from '../status/facts.js';
+import type { StatusReader } from '../status/reader.js';
 import type { Library } from './library.js';
-import { committedFiles } from './status.js';
 
 /** The library's checkout leaves a wrong tree where a file, a folder or a link has become another of these. */
-function changesShape(before: CommittedFiles, after: CommittedFiles): boolean {
-  const isInFile = (path: string, files: CommittedFiles): boolean =>
+function changesShape(before: TreeEntries, after: TreeEntries): boolean {
+  const isInFile = (path: string, files: TreeEntries): boolean =>
     [...path.matchAll(/\//g)].some(({ index }) => files.has(path.slice(0, index)));
   const typeOf = (entry: string): string => entry.slice(0, 2);
   return (
@@ -28,17 +27,16 @@ function changesShape(before: CommittedFiles, after: CommittedFiles): boolean {
 }
 
 async function whyRefused(
-  repository: Repository,
-  library: Library,
-  status: StatusSource,
-  from: string,
-  to: string,
+  reader: StatusReader,
+  store: ObjectStore,
+  before: TreeEntries,
+  after: TreeEntries,
 ): Promise<string | undefined> {
-  const { staged, unstaged, conflicted } = await status.changes(repository);
-  if (staged + unstaged + conflicted > 0 || (await status.operation(repository)))
+  const { repository } = reader;
+  const { staged, unstaged, conflicted } = await reader.changes();
+  if (staged + unstaged + conflicted > 0 || (await reader.operation()))
     return 'a pull over uncommitted changes';
   if (repository.kind === 'worktree') return 'a pull in a linked worktree';
-  const [before, after] = [await committedFiles(library, from), await committedFiles(library, to)];
   if (changesShape(before, after)) return 'a pull that turns a file, folder or link into another of these';
   for (const [path, entry] of after) {
     const parents = [...path.matchAll(/\//g)].map(
@@ -49,36 +47,36 @@ async function whyRefused(
       parents.some((folder) => isSymlink(folder) || (isTaken(folder) && !isFolder(folder)));
     if (!before.has(path) && isBlocked()) return `a pull over your own ${path}`;
     if (basename(path) !== '.gitattributes') continue;
-    const { blob } = await library.git.readBlob({ ...library.store, oid: entry.replace(/^\d+ /, '') });
-    if (Buffer.from(blob).includes('filter=')) return 'a pull through filters';
+    if (store.read(entry.replace(/^\d+ /, '')).content.includes('filter=')) return 'a pull through filters';
   }
   return undefined;
 }
 
 /** The library's own fast-forward moves the branch first, and leaves it moved when the checkout fails. */
 export async function fastForward(
-  repository: Repository,
+  reader: StatusReader,
   library: Library,
-  current: LocalBranch | undefined,
-  status: StatusSource,
+  surroundings: Surroundings,
 ): Promise<Pulled | undefined> {
+  const { repository } = reader;
   const { git, store } = library;
+  const current = (await reader.fact('branches')).find(({ name }) => name === repository.branch);
   if (!current?.upstreamOid) {
-    const isRemoteEmpty = !new RefFiles(repository.commonDir).hasAnyUnder('refs/remotes');
-    if (isRemoteEmpty) return undefined;
+    if ((await reader.fact('trackingRefs')).size === 0) return undefined;
     throw new Problem('failed', 'its branch or its upstream does not exist');
   }
   const { oid: from, upstreamOid: to } = current;
-  const graph = new CommitGraph(library);
-  const commits = from === to ? 0 : await graph.countBeyond(to, from);
+  const { ahead, behind: commits } = await reader.fact('divergence', { ...current, upstreamOid: to });
   if (commits === 0) return undefined;
-  if ((await graph.countBeyond(from, to)) > 0) throw needsGit('a pull that must merge');
+  if (ahead > 0) throw needsGit('a pull that must merge');
+  const { store: objects, history } = openReader(repository, surroundings, true);
+  const filesOf = (oid: string): TreeEntries => readFiles(objects, history().commit(oid).tree);
 
   const lock = `${repository.gitDir}/index.lock`;
   if (isTaken(lock)) throw new Problem('failed', `another git is at work here; if none is, delete ${lock}`);
   closeSync(openSync(lock, 'wx'));
   try {
-    const refusal = await whyRefused(repository, library, status, from, to);
+    const refusal = await whyRefused(reader, objects, filesOf(from), filesOf(to));
     if (refusal) throw needsGit(refusal);
     await git.checkout({ ...store, dir: repository.path, ref: to, noUpdateHead: true });
     await git.writeRef({ ...store, ref: HEADS + current.name, value: to, force: true });

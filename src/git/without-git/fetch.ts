@@ -13,7 +13,7 @@ import { RefFiles } from '../disk/refs.js';
 import { needsGit } from '../git.js';
 import { TransferProblem } from '../remote/failure.js';
 import type { FetchRequest } from '../remote/transport.js';
-import { HEADS } from '../status/tracking.js';
+import { HEADS } from '../status/facts.js';
 import type { Connection } from './http.js';
 import type { Library } from './library.js';
 

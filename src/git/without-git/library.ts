@@ -3,7 +3,7 @@ import type isomorphicGit from 'isomorphic-git';
 import { Problem } from '../../problem.js';
 import { Unproved } from '../disk/unproved.js';
 import { needsGit } from '../git.js';
-import { isOwnedByUser, type Surroundings } from '../proof/settings.js';
+import { isListedAsSafe, isOwnedByUser, type Surroundings } from '../proof/settings.js';
 import type { Repository } from '../repository.js';
 
 export interface Library {
@@ -17,10 +17,8 @@ export async function loadLibrary(gitdir: string): Promise<Library> {
   return { git: (await import('isomorphic-git')).default, store: { fs, gitdir, cache: {} } };
 }
 
-function assertTrusted(repository: Repository, { config }: Surroundings): void {
-  const trusted = config.getAll('safe.directory');
-  const current = trusted.slice(trusted.lastIndexOf('') + 1);
-  if (isOwnedByUser(repository) || current.includes('*') || current.includes(repository.path)) return;
+function assertTrusted(repository: Repository, surroundings: Surroundings): void {
+  if (isOwnedByUser(repository) || isListedAsSafe(repository, surroundings)) return;
   throw new Problem(
     'failed',
     'it belongs to another user; add it to safe.directory in your git config to trust it',

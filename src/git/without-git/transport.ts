@@ -4,13 +4,12 @@ import { Config } from '../disk/config.js';
 import { layoutNamed } from '../disk/layout.js';
 import { RefFiles } from '../disk/refs.js';
 import { needsGit } from '../git.js';
-import { History } from '../proof/history.js';
 import type { Surroundings } from '../proof/settings.js';
-import { Settings } from '../proof/settings.js';
 import { TransferProblem } from '../remote/failure.js';
 import type { Transport } from '../remote/transport.js';
 import { fetchUrl, localPathOf } from '../remote/url-rewrites.js';
-import type { StatusSource } from '../status/types.js';
+import type { Repository } from '../repository.js';
+import type { StatusReader } from '../status/reader.js';
 import { fastForward } from './fast-forward.js';
 import { fetchSafely } from './fetch.js';
 import { overHttp } from './http.js';
@@ -18,7 +17,7 @@ import { loadLibrary, withLibrary } from './library.js';
 
 export function transportWithoutGit(
   surroundings: Surroundings,
-  status: StatusSource,
+  stateOf: (repository: Repository) => StatusReader,
   staging: () => Staging,
 ): Transport {
   function urlOf(remote: string, own = new Config()): string {
@@ -59,10 +58,9 @@ export function transportWithoutGit(
     async pull(repository, { prune }, line) {
       const remote = repository.config.get(`branch.${repository.branch}.remote`) ?? '.';
       if (remote !== '.') await fetch(repository, { remote, prune }, line);
-      return withLibrary(repository, surroundings, (library) => {
-        const { current } = new History(repository, new Settings(repository, surroundings));
-        return fastForward(repository, library, current, status);
-      });
+      return withLibrary(repository, surroundings, (library) =>
+        fastForward(stateOf(repository), library, surroundings),
+      );
     },
     list: (repository, remote, line) =>
       withLibrary(repository, surroundings, async ({ git }) => {

@@ -1,9 +1,11 @@
+import { dirname } from 'node:path';
 import type { Context } from '../../context/context.js';
 import { isInside } from '../../files/paths.js';
 import { described } from '../../fleet/describe.js';
 import { failed, type RepoRecord, without } from '../../fleet/record.js';
 import { recordAt } from '../../fleet/record-for.js';
 import { LOOKAHEAD, Transfers } from '../../fleet/transfers.js';
+import { layoutNamed } from '../../git/disk/layout.js';
 import { newsFilter } from '../../git/remote/failure.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
 import type { Stage } from '../../iter/pipe.js';
@@ -25,7 +27,13 @@ export function clone(context: Context, options: CloneOptions = {}, single?: Sin
     try {
       await makeClone(context, plan, { transfers, signal, replaces });
     } catch (error) {
-      if (!fallback || !(error instanceof Problem) || signal.aborted) throw error;
+      if (
+        !fallback ||
+        !(error instanceof Problem) ||
+        signal.aborted ||
+        (!replaces && layoutNamed(plan.destination))
+      )
+        throw error;
       const given = withoutSecrets(fallback);
       await makeClone(context, { ...plan, url: fallback }, { transfers, signal, replaces }).catch(
         (second: unknown) => {
@@ -42,11 +50,19 @@ export function clone(context: Context, options: CloneOptions = {}, single?: Sin
   }
 
   async function carryOut(record: RepoRecord, plan: ClonePlan, signal: AbortSignal): Promise<RepoRecord> {
+    for (const folder of [dirname(plan.destination), plan.destination]) context.staging.recoverIn(folder);
     const isThere = await isPresent(context, record, plan, single);
-    const clones = !isThere || single?.overwrite;
+    let clones = !isThere || single?.overwrite;
     if (clones) {
       if (isThere) await assertReplaceable(context, plan.destination);
-      await make(plan, signal, isThere);
+      try {
+        await make(plan, signal, isThere);
+      } catch (error) {
+        // Another run may have made the same clone in the meantime.
+        if (isThere || !layoutNamed(plan.destination) || !(await isPresent(context, record, plan, single)))
+          throw error;
+        clones = false;
+      }
     }
     const found = recordAt(context, plan.destination);
     // These fields spoke of the clone that the record was made from.

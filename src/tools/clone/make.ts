@@ -1,9 +1,11 @@
-import { readdirSync, renameSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { renameSync } from 'node:fs';
+import { basename, dirname, join, relative } from 'node:path';
 import type { Context, Needs } from '../../context/context.js';
+import { folderIdentity, writeJournal } from '../../files/journal.js';
 import { isInside, withRealParent } from '../../files/paths.js';
-import { isEmptyFolder, isSymlink } from '../../files/read.js';
+import { isSymlink, isTaken } from '../../files/read.js';
 import type { Scratch } from '../../files/staging.js';
+import { isEmptyFolder } from '../../files/staging.js';
 import { borrowedStores, describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../../fleet/ties.js';
 import type { Transfers } from '../../fleet/transfers.js';
 import { layoutNamed } from '../../git/disk/layout.js';
@@ -12,25 +14,26 @@ import { futureConfig } from './future-config.js';
 import type { ClonePlan } from './plan.js';
 import { restoreConfig, restoreHead } from './restore.js';
 
-/** These make a folder a repository, so they arrive last. */
-const MARKERS = new Set(['.git', 'HEAD']);
-
-/** An empty folder is filled, not replaced: a shell may be standing in it. */
-function fill(folder: string, from: string): void {
-  if (readdirSync(folder).length > 1)
-    throw new Problem('failed', `${folder} is no longer empty; move it away`);
-  const names = readdirSync(from).sort((a, b) => Number(MARKERS.has(a)) - Number(MARKERS.has(b)));
-  for (const name of names) renameSync(join(from, name), join(folder, name));
-}
-
-function replace(destination: string, fresh: string, trash: string): void {
-  renameSync(destination, trash);
-  try {
-    renameSync(fresh, destination);
-  } catch (error) {
-    renameSync(trash, destination);
-    throw error;
+/** Gives the fresh clone its name. The scratch folder's release does what is left, by the journal. */
+function install(scratch: string, fresh: string, destination: string, way: 'new' | 'fill' | 'replace'): void {
+  if (way === 'fill') {
+    // An empty folder is filled, not replaced: a shell may be standing in it. Of two runs, only one can move this part.
+    const part = isTaken(join(fresh, '.git')) ? '.git' : 'objects';
+    if (!isEmptyFolder(destination))
+      throw new Problem('failed', `${destination} is no longer empty; move it away`);
+    const goal = { path: join(destination, part), identity: folderIdentity(join(fresh, part)) };
+    writeJournal(scratch, { goal, spill: { name: relative(scratch, fresh), into: destination } });
+    renameSync(join(fresh, part), goal.path);
+    return;
   }
+  if (way === 'replace') {
+    writeJournal(scratch, {
+      goal: { path: destination, identity: folderIdentity(fresh) },
+      original: { name: 'old', home: destination },
+    });
+    renameSync(destination, join(scratch, 'old'));
+  }
+  renameSync(fresh, destination);
 }
 
 /** To overwrite is to discard one clone, so it is refused where that would take others along. */
@@ -78,7 +81,7 @@ export async function makeClone(
     const fresh = await contact(plan.url, async (transport, line) => {
       scratch?.release();
       scratch = context.staging.make(fills ? destination : dirname(destination));
-      const folder = join(scratch.path, basename(destination));
+      const folder = join(scratch.path, 'new', basename(destination));
       await transport.clone({ ...plan, destination: folder }, line);
       return folder;
     });
@@ -86,9 +89,7 @@ export async function makeClone(
     await restoreHead(context, repository, plan, await transfers.from(repository, signal));
     signal.throwIfAborted();
     if (replaces) assertStandsAlone(fresh, destination);
-    if (fills) fill(destination, fresh);
-    else if (replaces) replace(destination, fresh, `${fresh}.old`);
-    else renameSync(fresh, destination);
+    install(dirname(dirname(fresh)), fresh, destination, fills ? 'fill' : replaces ? 'replace' : 'new');
   } finally {
     scratch?.release();
   }

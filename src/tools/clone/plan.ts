@@ -1,14 +1,15 @@
 import { isAbsolute, join, resolve } from 'node:path';
 import type { Needs } from '../../context/context.js';
 import { expandPath, isInside, realLocation } from '../../files/paths.js';
-import { isEmptyFolder, isTaken } from '../../files/read.js';
+import { isTaken } from '../../files/read.js';
+import { isEmptyFolder } from '../../files/staging.js';
 import { assertVisible } from '../../fleet/hidden-places.js';
 import type { RepoRecord } from '../../fleet/record.js';
 import { canonicalOf, placeComponents, urlOf } from '../../fleet/record-urls.js';
 import type { TransferOptions } from '../../fleet/transfers.js';
 import { layoutNamed } from '../../git/disk/layout.js';
 import type { CloneRequest } from '../../git/remote/transport.js';
-import { remotesOf } from '../../git/repository.js';
+import { remotesOf } from '../../git/remotes.js';
 import { Problem } from '../../problem.js';
 import { DEFAULT_RULE } from '../../url/canfile.js';
 import { withoutSecrets } from '../../url/login.js';

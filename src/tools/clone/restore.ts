@@ -3,10 +3,11 @@ import type { Needs } from '../../context/context.js';
 import type { Contact } from '../../fleet/transfers.js';
 import { layoutNamed } from '../../git/disk/layout.js';
 import { OBJECT_ID } from '../../git/disk/refs.js';
+import { remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
-import { remotesOf, TAG_KEY } from '../../git/repository.js';
+import { TAG_KEY } from '../../git/repository.js';
 import { listRefs, resolveRef } from '../../git/resolve-ref.js';
-import { HEADS } from '../../git/status/tracking.js';
+import { HEADS } from '../../git/status/facts.js';
 import { messageOf, Problem } from '../../problem.js';
 import type { ClonePlan } from './plan.js';
 

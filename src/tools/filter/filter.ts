@@ -29,3 +29,7 @@ export function filter(
   ];
   return (records) => pipe(records, ...stages);
 }
+
+export function hasFilter({ patterns, paths, not = [], tags = [], states = [] }: FilterOptions): boolean {
+  return patterns !== undefined || paths !== undefined || not.length + tags.length + states.length > 0;
+}

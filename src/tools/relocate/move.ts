@@ -1,67 +1,79 @@
-import { renameSync, symlinkSync, unlinkSync } from 'node:fs';
+import { readlinkSync, renameSync, symlinkSync, unlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Needs } from '../../context/context.js';
-import { isTaken } from '../../files/read.js';
+import { fingerprintOf } from '../../files/fingerprint.js';
+import { folderIdentity, writeJournal } from '../../files/journal.js';
+import { isSymlink, isTaken } from '../../files/read.js';
 import { codeOf, Problem } from '../../problem.js';
 import { commandLine } from '../../process/quote.js';
+import type { Relinking } from './worktree-links.js';
 
-export interface Move {
+export interface Move extends Relinking {
   from: string;
   to: string;
   /** For a relative symlink, which would lead nowhere if it were only moved: its absolute target. */
   linkTarget?: string;
-  /** The linked worktrees, at the paths that they have after the move. */
-  worktrees: string[];
 }
 
 /** The shell commands that do what `carryOut` does. */
 export function moveScript({ from, to, linkTarget, worktrees }: Move): string[] {
+  const move = linkTarget
+    ? [
+        ['ln', '-s', linkTarget, to],
+        ['rm', from],
+      ]
+    : [['mv', from, to]];
   const commands = [
-    ['mkdir', '-p', dirname(to)],
-    ...(linkTarget
-      ? [
-          ['ln', '-s', linkTarget, to],
-          ['rm', from],
-        ]
-      : [['mv', from, to]]),
+    ...(from === to ? [] : [['mkdir', '-p', dirname(to)], ...move]),
     ...(worktrees.length > 0 ? [['git', '-C', to, 'worktree', 'repair', ...worktrees]] : []),
   ];
   return commands.map(commandLine);
 }
 
-/** The source goes only after its whole copy has its name, and it loses its own name in one step. */
+/** The source is set aside, and found to be as it was copied, before the copy gets its name. */
 async function moveByCopy(
   context: Needs<'signal' | 'processes' | 'staging'>,
-  { from, to }: Move,
+  { from, to, rewrites }: Move,
   scratch: string,
 ): Promise<void> {
-  await context.staging.use(dirname(from), async (trash) => {
-    const copy = join(scratch, basename(to));
-    const command = { program: 'cp', args: ['-a', '--', from, copy], cwd: scratch };
-    const { code, stderr } = await (await context.processes).capture(command);
+  await context.staging.use(dirname(from), async (aside) => {
+    const [copy, original] = [join(scratch, 'copy'), join(aside, 'original')];
+    const fingerprint = (path: string): string =>
+      isSymlink(path) ? readlinkSync(path) : fingerprintOf(path);
+    const before = fingerprint(from);
+    const { code, stderr } = await (await context.processes).capture({
+      program: 'cp',
+      args: ['-a', '--', from, copy],
+      cwd: scratch,
+    });
     if (code !== 0) throw new Problem('failed', `not moved: copying it failed: ${stderr.split('\n')[0]}`);
     context.signal?.throwIfAborted();
+
+    const goal = { path: to, identity: folderIdentity(copy) };
+    writeJournal(scratch, { goal, rewrites, peer: aside });
+    writeJournal(aside, { goal, original: { name: basename(original), home: from } });
+    renameSync(from, original);
+    if (fingerprint(original) !== before)
+      throw new Problem('failed', 'not moved: it changed while it was copied; run this again');
     renameSync(copy, to);
-    try {
-      renameSync(from, join(trash, basename(from)));
-    } catch (error) {
-      renameSync(to, copy);
-      throw error;
-    }
   });
 }
 
+/** The release of the scratch folder mends the worktrees' links, by the journal. */
 export async function carryOut(
-  context: Needs<'signal' | 'processes' | 'git' | 'staging'>,
+  context: Needs<'signal' | 'processes' | 'staging'>,
   move: Move,
 ): Promise<void> {
-  const { from, to, linkTarget, worktrees } = move;
+  const { from, to, linkTarget, rewrites } = move;
   await context.staging.use(dirname(to), async (scratch) => {
-    if (isTaken(to)) throw new Problem('failed', `not moved: ${to} is taken; move away what is there`);
+    if (from !== to && isTaken(to))
+      throw new Problem('failed', `not moved: ${to} is taken; move away what is there`);
     if (linkTarget) {
       symlinkSync(linkTarget, to, 'dir');
       return unlinkSync(from);
     }
+    if (rewrites.length > 0)
+      writeJournal(scratch, { goal: { path: to, identity: folderIdentity(from) }, rewrites });
     try {
       renameSync(from, to);
     } catch (error) {
@@ -69,5 +81,4 @@ export async function carryOut(
       await moveByCopy(context, move, scratch);
     }
   });
-  if (worktrees.length > 0) await context.git.run({ path: to }, ['worktree', 'repair', ...worktrees]);
 }

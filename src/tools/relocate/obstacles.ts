@@ -1,24 +1,35 @@
 // What a move would break.
+
+import { existsSync, readlinkSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
-import type { Needs } from '../../context/context.js';
-import { isInside } from '../../files/paths.js';
-import { isFolder, readText } from '../../files/read.js';
+import { isInside, realLocation, withRealParent } from '../../files/paths.js';
+import { isFolder, isSymlink, readEntries, readText } from '../../files/read.js';
 import { describeTie, layoutsWithin, type Tie, tiesInto } from '../../fleet/ties.js';
 import { alternates } from '../../git/disk/borrowing.js';
 import { parseConfig } from '../../git/disk/config-syntax.js';
 import type { Layout } from '../../git/disk/layout.js';
-import { needsGit } from '../../git/git.js';
-import { type Repository, remotesOf } from '../../git/repository.js';
+import { commonDirOf } from '../../git/disk/layout.js';
+import { remotesOf } from '../../git/remotes.js';
+import type { Repository } from '../../git/repository.js';
 import { Problem } from '../../problem.js';
 import { parseRemote } from '../../url/parse.js';
 
 const isRelative = (path: string): boolean => !isAbsolute(path) && !/^(?:~|file:)/.test(path);
 
-/** A `.git` file must point into what moves by a relative path, and out of it by an absolute one. */
+/** A `.git` file or link must point into what moves by a relative path, and out of it by an absolute one. */
 function wouldLoseGitDir({ path, gitDir }: Layout, moved: string): boolean {
-  if (gitDir === path || isFolder(join(path, '.git'))) return false;
-  const pointer = readText(join(path, '.git'))?.slice('gitdir: '.length) ?? '';
-  return isAbsolute(pointer) === isInside(gitDir, moved);
+  const dotGit = join(path, '.git');
+  const wouldBreak = (pointer: string, target: string): boolean =>
+    isAbsolute(pointer) === isInside(realLocation(target), moved);
+  // Some tools link the parts of a git folder, and not the whole.
+  const links = [dotGit, ...readEntries(gitDir).map(({ name }) => join(gitDir, name))].filter(
+    (link) => isSymlink(link) && isInside(withRealParent(link), moved) && existsSync(link),
+  );
+  if (links.some((link) => wouldBreak(readlinkSync(link), link))) return true;
+  if (gitDir === path) return false;
+  if (!isFolder(dotGit)) return wouldBreak(readText(dotGit)?.slice('gitdir: '.length) ?? '', gitDir);
+  const common = commonDirOf(gitDir);
+  return common !== undefined && wouldBreak(readText(join(gitDir, 'commondir')) ?? '', common);
 }
 
 function ownObstacle(repository: Repository): string | undefined {
@@ -36,17 +47,12 @@ function ownObstacle(repository: Repository): string | undefined {
   return config.mayHave('core.worktree') ? 'its config sets core.worktree; move it by hand' : undefined;
 }
 
-/** The repository's own worktrees, which git can repair after a move. Throws where anything else would break. */
-export function worktreesToRepair(
-  { git }: Needs<'git'>,
-  repository: Repository,
-  known: readonly Tie[],
-): string[] {
+/** Throws where a move would break anything but the links of the repository's own worktrees. */
+export function assertMovable(repository: Repository, known: readonly Tie[]): void {
   const { path, gitDir } = repository;
   const within = layoutsWithin(repository);
-  const ties = tiesInto(repository, within, known);
   const isOwnWorktree = ({ kind, to }: Tie): boolean => kind === 'worktree' && to === gitDir;
-  const tie = ties.find((each) => !isOwnWorktree(each));
+  const tie = tiesInto(repository, within, known).find((each) => !isOwnWorktree(each));
   const inner = within.find((each) =>
     each.kind === 'worktree' ? each.commonDir !== gitDir : wouldLoseGitDir(each, path),
   );
@@ -55,6 +61,4 @@ export function worktreesToRepair(
     (inner && `that would cut ${inner.path} off from its git folder; move it by hand`) ||
     ownObstacle(repository);
   if (reason) throw new Problem('failed', `not moved: ${reason}`);
-  if (ties.length > 0 && !git.program) throw needsGit('moving it with its worktrees');
-  return ties.map(({ from }) => from).filter(isFolder);
 }

@@ -1,7 +1,7 @@
 import { readlinkSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { toArray } from 'ix/asynciterable/toarray';
-import type { Needs } from '../../context/context.js';
+import type { Context } from '../../context/context.js';
 import { isInside, upwards, withRealParent } from '../../files/paths.js';
 import { isFolder, isSymlink, isTaken, realPath } from '../../files/read.js';
 import type { ChangedRecord } from '../../fleet/each-store.js';
@@ -9,12 +9,13 @@ import { repositoryAbove, whyHidden } from '../../fleet/hidden-places.js';
 import { type FoundRecord, failed } from '../../fleet/record.js';
 import { repositoryOf } from '../../fleet/repository-of.js';
 import { type Tie, tiesUnderRoot } from '../../fleet/ties.js';
-import { mainRemote, remotesOf } from '../../git/repository.js';
+import { mainRemote, remotesOf } from '../../git/remotes.js';
 import type { Stage } from '../../iter/pipe.js';
 import { Problem, problemOf } from '../../problem.js';
 import { idOf, parseRemote } from '../../url/parse.js';
 import { carryOut, type Move, moveScript } from './move.js';
-import { worktreesToRepair } from './obstacles.js';
+import { assertMovable } from './obstacles.js';
+import { relinking } from './worktree-links.js';
 
 export interface RelocateOptions {
   simulate: boolean;
@@ -26,12 +27,7 @@ export interface RelocateOptions {
 class Blocked extends Problem {}
 
 /** Moves each repository to its place. Its `changes` are the shell commands for that. */
-export function relocate(
-  context: Needs<
-    'env' | 'cwd' | 'home' | 'signal' | 'root' | 'places' | 'processes' | 'git' | 'open' | 'staging'
-  >,
-  options: RelocateOptions,
-): Stage<FoundRecord, ChangedRecord> {
+export function relocate(context: Context, options: RelocateOptions): Stage<FoundRecord, ChangedRecord> {
   // A simulation changes nothing on disk, so both kinds of run judge by these.
   const vacated: string[] = [];
   const filled: string[] = [];
@@ -57,14 +53,18 @@ export function relocate(
   }
 
   async function plan(record: FoundRecord): Promise<Move | undefined> {
+    if (record.kind === 'worktree') return undefined;
     const repository = await repositoryOf(context, record);
+    const mending = relinking(repository, record.path);
+    const inPlace =
+      mending.rewrites.length > 0 ? { from: record.path, to: record.path, ...mending } : undefined;
     const remotes = remotesOf(repository);
     const main = parseRemote(remotes.get(mainRemote(repository, remotes) ?? '') ?? '');
     if (repository.kind === 'worktree' || repository.kind === 'submodule' || idOf(main) === null)
-      return undefined;
+      return inPlace;
     const urls = options.onlyCurrentRemote ? [main] : [...remotes.values()].map(parseRemote);
     const places = urls.filter((url) => idOf(url) !== null).map((url) => context.places.of(url.components));
-    if (places.some((place) => realPath(place) === record.path)) return undefined;
+    if (places.some((place) => realPath(place) === record.path)) return inPlace;
 
     const { path, link } = record;
     const to = context.places.of(main.components);
@@ -76,16 +76,21 @@ export function relocate(
     }
     assertFree(link ?? path, to);
     if (link)
-      return { from: link, to, worktrees: [], linkTarget: isAbsolute(readlinkSync(link)) ? undefined : path };
+      return {
+        from: link,
+        to,
+        worktrees: [],
+        rewrites: [],
+        linkTarget: isAbsolute(readlinkSync(link)) ? undefined : path,
+      };
 
     // This also has git say whether the repository is ours to touch.
     const ask = ['rev-parse', '--show-superproject-working-tree'];
     if (context.git.program && (await context.git.read(repository, ask)) !== '') return undefined;
     ties ??= await tiesUnderRoot(context);
-    const worktrees = worktreesToRepair(context, repository, ties).map((worktree) =>
-      isInside(worktree, path) ? to + worktree.slice(path.length) : worktree,
-    );
-    return { from: path, to, worktrees };
+    assertMovable(repository, ties);
+    const known = ties.filter(({ kind }) => kind === 'worktree').map(({ from }) => from);
+    return { from: path, to, ...relinking(repository, to, known) };
   }
 
   async function moveOne(record: FoundRecord): Promise<string[]> {
@@ -93,9 +98,11 @@ export function relocate(
     if (!move) return [];
     const from = withRealParent(move.from);
     if (!options.simulate) await carryOut(context, move);
-    context.places.promise(move.to);
-    vacated.push(from);
-    filled.push(move.to);
+    if (move.from !== move.to) {
+      context.places.promise(move.to);
+      vacated.push(from);
+      filled.push(move.to);
+    }
     return moveScript(move);
   }
 

@@ -1,0 +1,205 @@
+// Commits that no remote has.
+
+import { isTaken } from '../../files/read.js';
+import type { Refs } from '../../git/disk/refs.js';
+import { writesTo } from '../../git/refspec.js';
+import { isMirrorOf, mainRemote, remotesOf } from '../../git/remotes.js';
+import type { Repository } from '../../git/repository.js';
+import type { Authorship } from '../../git/status/facts.js';
+import { HEADS, REMOTES } from '../../git/status/facts.js';
+import type { StatusReader, Tip } from '../../git/status/reader.js';
+import { commandLine } from '../../process/quote.js';
+import type { Check, Holdings, Subject } from './subject.js';
+import { some } from './subject.js';
+
+/** Git's own scratch refs, which never are the only hold on work. */
+const SCRATCH_REFS = /^refs\/(?:prefetch|bisect|rewritten)\//;
+const REQUEST_REFS = /^refs\/(?:pull|merge-requests|pull-requests|changes)\//;
+
+const tipsOf = (refs: Refs): Tip[] => [...refs].map(([name, oid]) => ({ name, oid }));
+
+function pushCure(repository: Repository, lost: readonly string[], ...args: string[]): string {
+  const remotes = new Map([...remotesOf(repository)].filter(([name]) => !lost.includes(name)));
+  const preferred = repository.config.get('remote.pushdefault') ?? '';
+  const remote = remotes.has(preferred)
+    ? preferred
+    : remotes.has('origin')
+      ? 'origin'
+      : mainRemote(repository, remotes);
+  return remote ? commandLine(['git', 'push', remote, ...args]) : 'add a remote on another machine, and push';
+}
+
+/** Makes the test of whether only a fetch writes a ref: one of a mirror, or of a pull request. */
+function fetchedOnly(repository: Repository): (ref: string) => boolean {
+  const isMirror = [...remotesOf(repository).keys()].some((remote) => isMirrorOf(repository, remote));
+  const refspecs = repository.config.named('remote', 'fetch').map(({ value }) => value ?? '');
+  return (ref) =>
+    isMirror ||
+    (!/^refs\/(?:heads|tags|notes)\//.test(ref) &&
+      (REQUEST_REFS.test(ref) || refspecs.some((refspec) => writesTo(refspec, ref))));
+}
+
+/** Of these refs, those whose commits were made here, each with the id of that commit. */
+async function madeHere({ reader, repository, provenance }: Subject, refs: readonly Tip[]): Promise<Tip[]> {
+  const isFetched = fetchedOnly(repository);
+  const doubtful = refs.filter(
+    ({ name, oid }) => provenance.mayBeOwn(name, oid) && (!isFetched(name) || provenance.made().has(oid)),
+  );
+  return (await commitsOf(reader, doubtful)).filter(({ commit }) => provenance.isOwn(commit));
+}
+
+async function commitsOf(
+  reader: StatusReader,
+  refs: readonly Tip[],
+): Promise<(Tip & { commit: Authorship })[]> {
+  if (refs.length === 0) return [];
+  const commits = await reader.fact(
+    'authorships',
+    refs.map(({ oid }) => oid),
+  );
+  return refs.flatMap(({ name, oid }) => {
+    const commit = commits.get(oid);
+    return commit ? { name, oid: commit.oid, commit } : [];
+  });
+}
+
+/** Takes out the tips that plainly came from a remote, though no remote-tracking ref has them. */
+async function withoutFetched(subject: Subject, tips: readonly Tip[]): Promise<Tip[]> {
+  const { reader, repository, provenance } = subject;
+  const isFetched = fetchedOnly(repository);
+  const isMade = ({ oid }: Tip): boolean => provenance.made().has(oid);
+  const cameAsItIs = ({ name, oid }: Tip): boolean =>
+    provenance.wasFetched(oid) ||
+    (name !== 'HEAD' &&
+      (isFetched(HEADS + name) ||
+        provenance.isAsCloned(HEADS + name) ||
+        provenance.isFetchedRequest(name, oid)));
+  const doubtful = tips.filter((tip) => !isMade(tip) && !cameAsItIs(tip));
+  if (doubtful.length === 0) return tips.filter(isMade);
+
+  const others = tipsOf(await reader.fact('otherRefs'));
+  const own = new Set((await madeHere(subject, others)).map(({ name }) => name));
+  const branches = (await reader.fact('branches')).filter((branch) => !isMade(branch) && cameAsItIs(branch));
+  const fetched = [...others.filter(({ name }) => !own.has(name) && !SCRATCH_REFS.test(name)), ...branches];
+  const left = await reader.notIn(
+    doubtful,
+    fetched.map(({ oid }) => oid),
+  );
+  return tips.filter((tip) => isMade(tip) || left.includes(tip));
+}
+
+/** A submodule is fetched by the id of its commit, which need not be on any branch that it knows of. */
+async function isPinnedSubmodule(
+  { reader, repository, provenance }: Subject,
+  tip: Tip,
+  holdings?: Holdings,
+): Promise<boolean> {
+  const remotes = [...remotesOf(repository).keys()].filter((name) => !holdings?.lost.includes(name));
+  if (repository.kind !== 'submodule' || tip.name !== 'HEAD' || remotes.length === 0) return false;
+  const isShallow = isTaken(`${repository.commonDir}/shallow`);
+  if (holdings && !holdings.trustsDisk && !isShallow) return false;
+  return (await commitsOf(reader, [tip])).every(({ commit }) => !provenance.isOwn(commit));
+}
+
+export const branch: Check = async (subject) => {
+  const { reader, repository, ownsRefs } = subject;
+  if (!ownsRefs && !repository.commit) return [];
+  const holdings = await subject.holdings();
+  let tips = holdings
+    ? await reader.notIn(await reader.tips(), [...holdings.refs.values(), ...holdings.oids])
+    : await reader.unpushed();
+  if (!ownsRefs) tips = tips.filter(({ name }) => name === 'HEAD');
+  if (tips.length === 0) return [];
+
+  const [detached] = tips.filter(({ name }) => name === 'HEAD');
+  const isSpared = new Set((await subject.merged()).map(({ name }) => name));
+  if (detached) {
+    // A branch that has the commit answers for it.
+    const isOnBranch =
+      (
+        await reader.notIn(
+          [detached],
+          (await reader.fact('branches')).map(({ oid }) => oid),
+        )
+      ).length === 0;
+    if (isOnBranch || (await isPinnedSubmodule(subject, detached, holdings))) isSpared.add('HEAD');
+  }
+  tips = tips.filter(({ name }) => !isSpared.has(name));
+  if (holdings?.trustsDisk ?? remotesOf(repository).size > 0) tips = await withoutFetched(subject, tips);
+
+  const lost = holdings?.lost ?? [];
+  const why = lost.length > 0 ? ` (${some(lost)} is gone, or goes with it)` : '';
+  return tips.map(({ name, oid }) =>
+    name === 'HEAD'
+      ? {
+          kind: 'branch',
+          detail: `unpushed commits on a detached HEAD${why}`,
+          cure: `git branch NAME ${oid.slice(0, 12)}, then push that`,
+        }
+      : {
+          kind: 'branch',
+          detail: `unpushed commits on ${name}${why}`,
+          cure: pushCure(repository, lost, name),
+        },
+  );
+};
+
+/** Remote-tracking refs that no longer count. Pruning a colleague's deleted branch loses nothing of the user's. */
+async function strandedRefs(subject: Subject, holdings: Holdings): Promise<Tip[]> {
+  const { reader, provenance } = subject;
+  const stale = tipsOf(await reader.fact('trackingRefs')).filter(
+    ({ name }) => !holdings.refs.has(name) && !name.endsWith('/HEAD'),
+  );
+  const isOfLost = ({ name }: Tip): boolean =>
+    holdings.lost.some((remote) => name.startsWith(`${REMOTES}${remote}/`));
+  const own = (
+    await commitsOf(
+      reader,
+      stale.filter((ref) => !isOfLost(ref)),
+    )
+  ).filter(({ commit }) => provenance.isOwn(commit));
+  const merged = await reader.mergedInto(own, holdings.heads);
+  return [...stale.filter(isOfLost), ...own.filter((ref) => !merged.includes(ref))];
+}
+
+export const ref: Check = async (subject) => {
+  const { reader, repository, ownsRefs, provenance } = subject;
+  if (!ownsRefs) return [];
+  const holdings = await subject.holdings();
+  const advertised = new Set(holdings?.oids);
+  const others = tipsOf(await reader.fact('otherRefs')).filter(
+    ({ name, oid }) => !SCRATCH_REFS.test(name) && !advertised.has(oid) && !holdings?.refs.has(name),
+  );
+  let refs: Tip[];
+  let noCommits: Tip[] = [];
+  if (holdings?.trustsDisk ?? remotesOf(repository).size > 0) refs = await madeHere(subject, others);
+  else {
+    // Servers drop the refs of closed pull requests all the time.
+    const counts = ({ name, oid }: Tip): boolean =>
+      !REQUEST_REFS.test(name) || provenance.made().has(oid) || !!holdings?.lost.length;
+    refs = await commitsOf(reader, others.filter(counts));
+    if (holdings)
+      noCommits = others.filter((other) => counts(other) && !refs.some(({ name }) => name === other.name));
+  }
+  if (holdings) refs.push(...(await strandedRefs(subject, holdings)));
+  if (refs.length + noCommits.length === 0) return [];
+
+  // What a branch or HEAD has is theirs to answer for, unless it was squashed and so is about to be pruned.
+  const merged = await subject.merged();
+  const local = (await reader.tips())
+    .filter(({ name }) => !merged.some((each) => each.name === name))
+    .map(({ oid }) => oid);
+  const remote = holdings?.refs ?? (await reader.fact('trackingRefs'));
+  const names = [
+    ...(await reader.notIn(refs, [...local, ...remote.values(), ...advertised])),
+    ...noCommits,
+  ].map(({ name }) => name);
+  const [first] = names;
+  if (!first) return [];
+  const cure = first.startsWith(REMOTES)
+    ? `git branch NAME ${first}, then push that`
+    : pushCure(repository, holdings?.lost ?? [], first);
+  return [
+    { kind: 'ref', detail: `commits that only ${some(names)} ${names.length > 1 ? 'hold' : 'holds'}`, cure },
+  ];
+};

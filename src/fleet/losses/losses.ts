@@ -1,0 +1,109 @@
+// The one list of checks behind "what would deleting this folder lose?".
+
+import { realLocation } from '../../files/paths.js';
+import { Provenance } from '../../git/provenance.js';
+import type { LocalBranch } from '../../git/status/facts.js';
+import { REMOTES } from '../../git/status/facts.js';
+import type { StatusReader } from '../../git/status/reader.js';
+import type { Status } from '../../git/status/types.js';
+import { isDirty } from '../../git/status/types.js';
+import { once } from '../../iter/once.js';
+import { branch, ref } from './commits.js';
+import { submodule, worktree } from './parts.js';
+import type { Check, Depth, Finding, Subject } from './subject.js';
+import { unreadable } from './subject.js';
+import { changes, hidden, operation, stash } from './work-tree.js';
+
+/** The quick ones. `Depth` adds the rest. */
+const CHECKS: readonly Check[] = [changes, stash, operation, branch, ref, hidden, submodule, worktree];
+
+export interface Inquiry {
+  depth?: Depth;
+  /** Have a linked worktree answer for its clone too. */
+  ownsRefs?: boolean;
+}
+
+/** `seen` holds the git folders so far, since a worktree or submodule can be reached in more than one way. */
+function subjectOf(reader: StatusReader, { depth, ownsRefs }: Inquiry, seen: Set<string>): Subject {
+  const { repository, sources } = reader;
+  const holdings = once(() => depth?.holdingsOf(reader));
+  return {
+    reader,
+    repository,
+    ownsRefs: ownsRefs ?? repository.kind !== 'worktree',
+    provenance: new Provenance(repository, sources.userConfig),
+    holdings,
+    merged: once(async () => {
+      const held = await holdings();
+      const isGone = ({ upstream, upstreamOid }: LocalBranch): boolean =>
+        upstream !== undefined &&
+        (!upstreamOid || (!!held && upstream.startsWith(REMOTES) && !held.refs.has(upstream)));
+      const gone = (await reader.fact('branches')).filter(isGone);
+      return gone.length === 0
+        ? []
+        : reader.mergedInto(gone, held?.heads ?? (await reader.fact('remoteHeads')));
+    }),
+    async lossesIn(layout, kind, where) {
+      if (seen.size === seen.add(realLocation(layout.gitDir)).size) return [];
+      try {
+        const found = await findAll(
+          subjectOf(await reader.readerOf(layout), { depth }, seen),
+          CHECKS,
+          depth?.checks,
+        );
+        return found.map((loss) => ({
+          ...loss,
+          kind: loss.kind === 'unknown' ? loss.kind : kind,
+          detail: `in ${where}: ${loss.detail}`,
+        }));
+      } catch (error) {
+        return [unreadable(where, error)];
+      }
+    },
+  };
+}
+
+async function findAll(
+  subject: Subject,
+  checks: readonly Check[],
+  more: readonly Check[] = [],
+): Promise<Finding[]> {
+  const found: Finding[] = [];
+  for (const check of [...checks, ...more]) found.push(...(await check(subject)));
+  return found;
+}
+
+const topSubject = (reader: StatusReader, inquiry: Inquiry): Subject =>
+  subjectOf(reader, inquiry, new Set(inquiry.depth ? [realLocation(reader.repository.gitDir)] : []));
+
+/** Stops at the first loss. */
+export async function hasLosses(reader: StatusReader): Promise<boolean> {
+  if (await reader.isDirty()) return true;
+  const subject = topSubject(reader, {});
+  for (const check of CHECKS) if ((await check(subject)).length > 0) return true;
+  return false;
+}
+
+export function mergedBranches(reader: StatusReader): Promise<LocalBranch[]> {
+  return topSubject(reader, {}).merged();
+}
+
+/** The whole status, and its losses with their cures. */
+export async function examine(
+  reader: StatusReader,
+  inquiry: Inquiry = {},
+): Promise<{ status: Status; findings: Finding[] }> {
+  const subject = topSubject(reader, inquiry);
+  const counts = await reader.changes();
+  const findings = await findAll(subject, CHECKS, inquiry.depth?.checks);
+  const status: Status = Object.assign({}, counts, { dirty: isDirty(counts) }, await reader.branches(), {
+    stashes: await reader.fact('stashes'),
+    operation: await reader.operation(),
+    unsaved: findings.length > 0,
+    losses: findings.map(({ kind, detail }) => ({ kind, detail })),
+    merged: (await subject.merged()).map(({ name }) => name),
+    defaultBranch: await reader.defaultBranch(),
+    head: await reader.fact('head'),
+  });
+  return { status, findings };
+}

@@ -1,0 +1,27 @@
+import { dirname } from 'node:path';
+import type { Needs } from '../context/context.js';
+import { createContext } from '../context/context.js';
+import { isInside } from '../files/paths.js';
+import { removeEmptyFolders } from '../files/remove.js';
+import { drain } from '../iter/pipe.js';
+import { locate } from './locate.js';
+
+/**
+ * Finishes or undoes what dead runs have left under the root, and right in `folders`. It gives the paths
+ * of the repositories whose removal it finished.
+ */
+export async function finishUnfinished(
+  context: Needs<'env' | 'cwd' | 'signal' | 'realRoot' | 'staging'>,
+  folders: readonly string[] = [],
+): Promise<string[]> {
+  const { env, cwd, signal, staging } = context;
+  const found = new Set<string>();
+  // The command's own scan will warn of all there is, so this one has a silent context.
+  await drain(locate(createContext({ env, cwd, signal }), { onUnfinished: (folder) => found.add(folder) }));
+  const removed = [...found].flatMap((scratch) => staging.recover(scratch) ?? []);
+  for (const folder of folders) staging.recoverIn(folder);
+  const { realRoot } = context;
+  for (const path of removed)
+    removeEmptyFolders(dirname(path), (folder) => folder !== realRoot && isInside(folder, realRoot));
+  return removed;
+}

@@ -1,0 +1,124 @@
+import { remembered } from '../../iter/remembered.js';
+import { Unproved } from '../disk/unproved.js';
+import type { RawCommit } from './commit.js';
+import type { History } from './history.js';
+import type { Index } from './index-file.js';
+import type { ObjectStore } from './objects.js';
+
+/** By name or path, `<mode> <id>`. */
+export type TreeEntries = Map<string, string>;
+
+const FOLDER = '40000 ';
+/** Beyond this many commits, git is the faster to find a squashed branch. */
+const MOST_SEARCHED = 200;
+
+function readTree(store: ObjectStore, oid: string): TreeEntries {
+  const { type, content } = store.read(oid);
+  if (type !== 'tree') throw new Unproved(`${oid} is no tree`);
+  const entries: TreeEntries = new Map();
+  // Each entry is "<mode> <name>\0<id>".
+  for (let at = 0; at < content.length; ) {
+    const nameEnd = content.indexOf(0, at);
+    const [, mode, name] =
+      /^(40000|100644|100755|120000|160000) ([^\uFFFD]+)$/.exec(content.toString('utf8', at, nameEnd)) ?? [];
+    if (!name) throw new Unproved('a tree has an unusual mode or name');
+    at = nameEnd + 21;
+    entries.set(name, `${mode} ${content.toString('hex', nameEnd + 1, at)}`);
+  }
+  return entries;
+}
+
+/** All files below a tree, but for the folders that `skips`. A folder's path ends in a slash. */
+export function readFiles(
+  store: ObjectStore,
+  top: string,
+  skips?: (folder: string, oid: string) => boolean,
+): TreeEntries {
+  const files: TreeEntries = new Map();
+  const trees = [{ folder: '', oid: top }];
+  for (const { folder, oid } of trees) {
+    if (skips?.(folder, oid)) continue;
+    for (const [name, entry] of readTree(store, oid)) {
+      if (entry.startsWith(FOLDER))
+        trees.push({ folder: `${folder}${name}/`, oid: entry.slice(FOLDER.length) });
+      else files.set(folder + name, entry);
+    }
+  }
+  return files;
+}
+
+export interface Staged {
+  /** A file that was moved unchanged counts once, as in git. */
+  count: number;
+  /** Files came and went, of which git may pair others as renamed, and so count fewer. */
+  mayHaveRenames: boolean;
+}
+
+/** How an index differs from a commit's tree. The trees that the index has noted spare reading most. */
+export function compareWithIndex(store: ObjectStore, tree: string | undefined, index: Index): Staged {
+  const noted = index.notedTrees();
+  if (tree && noted.get('') === tree && store.has(tree)) return { count: 0, mayHaveRenames: false };
+  const equal = new Set<string>();
+  const isEqual = (folder: string, oid: string): boolean =>
+    folder !== '' && noted.get(folder) === oid && !!equal.add(folder);
+  const committed = tree ? readFiles(store, tree, isEqual) : new Map<string, string>();
+  const added: string[] = [];
+  let modified = 0;
+  let skipped = '\0';
+  for (const entry of index.entries) {
+    const { path } = entry;
+    if (path.startsWith(skipped)) continue;
+    skipped =
+      [...path.matchAll(/\//g)]
+        .map((slash) => path.slice(0, slash.index + 1))
+        .find((folder) => equal.has(folder)) ?? '\0';
+    const before = committed.get(path);
+    committed.delete(path);
+    const now = `${entry.mode.toString(8)} ${entry.oid}`;
+    if (path.startsWith(skipped) || entry.isConflicted || before === now) continue;
+    if (before === undefined) added.push(now);
+    else modified++;
+  }
+  const deleted = [...committed.values()];
+  const mayHaveRenames = added.length > 0 && deleted.length > 0;
+  for (const file of added) if (deleted.includes(file)) deleted.splice(deleted.indexOf(file), 1);
+  return { count: modified + added.length + deleted.length, mayHaveRenames };
+}
+
+/** Whether a recent commit of `base` has each file just as `tip` changed it. That is most squashed branches. */
+export function hasSameFiles(store: ObjectStore, history: History, base: string, tip: string): boolean {
+  const trees = new Map<string, TreeEntries>();
+  const entriesOf = (entry: string | undefined): TreeEntries =>
+    entry?.startsWith(FOLDER)
+      ? remembered(trees, entry, () => readTree(store, entry.slice(FOLDER.length)))
+      : new Map();
+  /** Whether `other` has all that changed from `before` to `after`. */
+  function hasChange(
+    before: string | undefined,
+    after: string | undefined,
+    other: string | undefined,
+  ): boolean {
+    if (before === after || after === other) return true;
+    if (![before, after, other].every((entry) => entry?.startsWith(FOLDER) ?? true)) return false;
+    const [was, is, theirs] = [entriesOf(before), entriesOf(after), entriesOf(other)];
+    return [...is.keys(), ...was.keys()].every((name) =>
+      hasChange(was.get(name), is.get(name), theirs.get(name)),
+    );
+  }
+
+  const { theirs, base: fork } = history.walk([tip], [base], true);
+  const { tree } = history.commit(tip);
+  if (!fork || fork.tree === tree) return false;
+  const line: RawCommit[] = [];
+  for (
+    let commit: RawCommit | undefined = history.commit(base);
+    commit && theirs.has(commit.oid);
+    [commit] = history.parentsOf(commit)
+  )
+    line.push(commit);
+  // A squash mostly comes soon after the fork.
+  return line
+    .reverse()
+    .slice(0, MOST_SEARCHED)
+    .some((commit) => hasChange(FOLDER + fork.tree, FOLDER + tree, FOLDER + commit.tree));
+}

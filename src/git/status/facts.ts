@@ -1,0 +1,76 @@
+import type { Refs } from '../disk/refs.js';
+import type { Changes, Commit } from './types.js';
+
+export interface Divergence {
+  ahead: number;
+  behind: number;
+}
+
+export interface LocalBranch {
+  name: string;
+  oid: string;
+  /** A full ref name. */
+  upstream: string | undefined;
+  /** Undefined where the upstream is gone. */
+  upstreamOid: string | undefined;
+}
+
+/** The branch that a remote's HEAD names. */
+export interface RemoteHead {
+  remote: string;
+  ref: string;
+  oid: string;
+}
+
+export interface Gitlink {
+  /** Relative to the work tree. */
+  path: string;
+  oid: string;
+}
+
+export interface WorkTreeChanges extends Changes {
+  /** Checked-out submodules that were not looked into. Each that has changed is one more unstaged change. */
+  unopened?: Gitlink[];
+}
+
+export interface Authorship {
+  /** Of the commit itself, where a tag led to it. */
+  oid: string;
+  email: string;
+  seconds: number;
+}
+
+/** All that a status is made from. Each answer is git's, whether it comes from the proof or from git itself. */
+export interface Facts {
+  /** With `untilFirst`, the counts may stop at the first change. */
+  changes: (untilFirst: boolean) => WorkTreeChanges;
+  /** Edited files that assume-unchanged or skip-worktree keep out of those. */
+  hiddenEdits: () => string[];
+  gitlinks: () => Gitlink[];
+  head: () => Commit | null;
+  stashes: () => number;
+  /** In byte order. */
+  branches: () => LocalBranch[];
+  remoteHeads: () => RemoteHead[];
+  trackingRefs: () => Refs;
+  /** Tags, notes and all else but the stash. An annotated tag has its own id or that of what it tags. */
+  otherRefs: () => Refs;
+  divergence: (branch: LocalBranch & { upstreamOid: string }) => Divergence;
+  /** Those of the commits `tips` that none of the commits or tags in `held` leads to. */
+  unreached: (tips: readonly string[], held: readonly string[]) => string[];
+  /** By the id that was given. What is no commit, and no tag of one, is left out. */
+  authorships: (oids: readonly string[]) => Map<string, Authorship>;
+  /** Whether one commit of `base`, or a rebased series, has all the changes that `tip` brings. */
+  hasChangesOf: (base: string, tip: string) => boolean;
+}
+
+export type AsyncFacts = {
+  [Name in keyof Facts]: (...args: Parameters<Facts[Name]>) => Promise<ReturnType<Facts[Name]>>;
+};
+
+export const HEADS = 'refs/heads/';
+export const REMOTES = 'refs/remotes/';
+
+export function isOtherRef(name: string): boolean {
+  return !name.startsWith(HEADS) && !name.startsWith(REMOTES) && name !== 'refs/stash';
+}

@@ -1,0 +1,66 @@
+import type { Context, Needs } from '../context/context.js';
+import { isInside, pathBelow, realLocation } from '../files/paths.js';
+import { isFolder } from '../files/read.js';
+import type { DeepOptions } from '../fleet/losses/deep.js';
+import { DEEP_JOBS, deepExaminer } from '../fleet/losses/deep.js';
+import type { Finding } from '../fleet/losses/subject.js';
+import { unreadable } from '../fleet/losses/subject.js';
+import type { FoundRecord } from '../fleet/record.js';
+import { failed } from '../fleet/record.js';
+import { repositoryOf } from '../fleet/repository-of.js';
+import { LOOKAHEAD } from '../fleet/transfers.js';
+import { layoutAt } from '../git/disk/layout.js';
+import { straysIn } from '../git/disk/strays.js';
+import type { Loss } from '../git/status/types.js';
+import { mapConcurrent } from '../iter/concurrent.js';
+import type { Stage } from '../iter/pipe.js';
+
+/** The key under which a record has its losses with their cures. JSON leaves it out. */
+export const FINDINGS = Symbol('findings');
+
+export type AuditedRecord = FoundRecord & { [FINDINGS]: Finding[] };
+
+/** Adds a deep `status`, for a machine that is to be wiped: a remote under the root is no second copy. */
+export function audit(context: Context, options: DeepOptions): Stage<FoundRecord, AuditedRecord> {
+  const doomed = [context.realRoot];
+  const examine = deepExaminer(context, { ...options, doomed });
+
+  async function auditOne(record: FoundRecord, signal: AbortSignal): Promise<AuditedRecord> {
+    try {
+      const repository = await repositoryOf(context, record);
+      // No other record speaks for the clone of a worktree where that lies outside the root.
+      const ownsRefs =
+        !doomed.some((root) => isInside(realLocation(repository.commonDir), root)) || undefined;
+      const { status, findings } = await examine(repository, signal, { ownsRefs });
+      return { ...record, status, [FINDINGS]: findings };
+    } catch (error) {
+      return { ...failed(record, 'audit', error), [FINDINGS]: [unreadable('it', error)] };
+    }
+  }
+  return mapConcurrent(auditOne, {
+    limit: options.jobs ?? DEEP_JOBS,
+    backlog: LOOKAHEAD,
+    signal: context.signal,
+  });
+}
+
+export interface StrayRecord {
+  path: string;
+  rel: string | null;
+  kind: 'stray';
+  status: { unsaved: true; losses: Loss[] };
+}
+
+/** What lies under the root in no repository. A root that is a repository answers for that itself. */
+export function strays({ realRoot }: Needs<'realRoot'>): StrayRecord[] {
+  if (!isFolder(realRoot) || layoutAt(realRoot)) return [];
+  return straysIn(realRoot).map(({ path, failure }) => {
+    const detail = failure ? `could not read it: ${failure}` : 'it is in no repository';
+    return {
+      path,
+      rel: pathBelow(path, realRoot),
+      kind: 'stray',
+      status: { unsaved: true, losses: [{ kind: 'unknown', detail }] },
+    };
+  });
+}

@@ -1,0 +1,87 @@
+import { unlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { Context, Needs } from '../context/context.js';
+import { isInside } from '../files/paths.js';
+import { isSymlink, isTaken } from '../files/read.js';
+import { removeEmptyFolders, removeTree } from '../files/remove.js';
+import { condemn } from '../files/scratch-name.js';
+import type { DeepOptions } from '../fleet/losses/deep.js';
+import { deepExaminer } from '../fleet/losses/deep.js';
+import type { FoundRecord } from '../fleet/record.js';
+import { noRepository } from '../fleet/repository-of.js';
+import { describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../fleet/ties.js';
+import type { Layout } from '../git/disk/layout.js';
+import { layoutAt } from '../git/disk/layout.js';
+import { messageOf, Problem } from '../problem.js';
+
+export interface Removal {
+  /** The folder or symlink that goes. */
+  target: string;
+  /** Undefined where only a link goes. */
+  layout: Layout | undefined;
+  /** Work that exists nowhere else, what depends on the clone, and what could not be checked. */
+  work: string[];
+  /** The remotes that could not be asked, and for which the disk has spoken. */
+  unreachable: string[];
+  /** Paths that git ignores, and the user's own hooks. */
+  ignored: string[];
+}
+
+/** The repositories elsewhere that would break. */
+async function dependents(
+  context: Needs<'env' | 'cwd' | 'home' | 'signal'>,
+  layout: Layout,
+): Promise<string[]> {
+  const ties = tiesInto(layout, layoutsWithin(layout), await tiesUnderRoot(context));
+  const isLocked = layout.kind === 'worktree' && isTaken(join(layout.gitDir, 'locked'));
+  return [
+    ...ties.filter(({ kind, from }) => kind !== 'remote' && !isInside(from, layout.path)).map(describeTie),
+    ...(isLocked ? ['a worktree that was locked against removal'] : []),
+  ];
+}
+
+/** What removing a repository would mean. It changes nothing. */
+export async function planRemoval(
+  context: Context,
+  { path, link }: FoundRecord,
+  options: DeepOptions,
+): Promise<Removal> {
+  const nothing = { work: [], unreachable: [], ignored: [] };
+  if (link && isSymlink(link)) return { ...nothing, target: link, layout: undefined };
+  if (link)
+    throw new Problem('failed', `${link} lies in a linked folder; to delete the clone itself, name ${path}`);
+  const layout = layoutAt(path);
+  if (!layout) throw noRepository(path);
+  if (context.boundaries.some((boundary) => isInside(boundary, path))) {
+    throw new Problem('failed', `${path} holds the root or your home, and is never removed`);
+  }
+  if (layout.kind === 'submodule')
+    throw new Problem('failed', `${path} is a submodule; remove it with git rm`);
+
+  const removal: Removal = { ...nothing, target: path, layout };
+  try {
+    const signal = context.signal ?? new AbortController().signal;
+    const { status, findings } = await deepExaminer(context, options)(await context.open(layout), signal);
+    const detailsOf = (isWanted: boolean): string[] =>
+      findings.filter(({ isUnreachable = false }) => isUnreachable === isWanted).map(({ detail }) => detail);
+    const work = [...detailsOf(false), ...(await dependents(context, layout))];
+    return { ...removal, work, unreachable: detailsOf(true), ignored: status.ignored ?? [] };
+  } catch (error) {
+    context.signal?.throwIfAborted();
+    return { ...removal, work: [`whatever git could not read: ${messageOf(error)}`] };
+  }
+}
+
+/** Removes it, and the folders under the root that this leaves empty. */
+export function remove({ realRoot }: Needs<'realRoot'>, { target, layout }: Removal): void {
+  if (!layout) unlinkSync(target);
+  else {
+    // All that `git worktree prune` would do, for this worktree alone.
+    const isRegistered =
+      layout.kind === 'worktree' && dirname(layout.gitDir) === join(layout.commonDir, 'worktrees');
+    const trash = condemn(target);
+    if (isRegistered) removeTree(layout.gitDir);
+    removeTree(trash);
+  }
+  removeEmptyFolders(dirname(target), (folder) => folder !== realRoot && isInside(folder, realRoot));
+}
