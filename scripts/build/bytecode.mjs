@@ -15,6 +15,19 @@ const JOBS = [
   ['gg-clone'],
 ];
 
+/** With git, the repository gets files and a history. */
+const FILL = `git init -q . && mkdir d && echo x >d/f && echo '*.log' >.gitignore && git add -A && touch a.log &&
+  git commit -qm 1 && git branch old && git commit -q --allow-empty -m 2 && git update-ref refs/remotes/origin/main HEAD &&
+  git reset -q HEAD~ && git branch -q -u origin/main && git gc -q`;
+
+/** A helper thread has a bundle of its own, and saves its bytecode after one job. */
+const helperJob = (loader, repository) => `
+  const claims = new Int32Array(new SharedArrayBuffer(4096)).fill(1);
+  const script = \`const { load, saveBytecode } = require(${loader}); process.on('exit', saveBytecode); load('helper-thread');
+    require('node:worker_threads').parentPort.once('message', () => setTimeout(process.exit, 200));\`;
+  new (require('node:worker_threads').Worker)(script, { eval: true, workerData: { data: {}, claims } })
+    .postMessage([1, { path: ${JSON.stringify(repository)}, states: [], wants: 'record' }]);`;
+
 export function writeBytecode() {
   const home = fs.mkdtempSync(path.join(os.tmpdir(), 'ggman-build-'));
   const repository = path.join(home, 'Projects/a/project');
@@ -22,7 +35,7 @@ export function writeBytecode() {
   fs.writeFileSync(path.join(repository, '.git/HEAD'), 'ref: refs/heads/main\n');
   fs.writeFileSync(
     path.join(repository, '.git/config'),
-    '[remote "origin"]\n\turl = git@example.org:a/project.git\n',
+    '[user]\nname = x\nemail = x\n[remote "origin"]\nurl = git@example.org:a/project.git\nfetch = +refs/heads/*:refs/remotes/origin/*\n',
   );
   const loader = JSON.stringify(path.resolve('dist/load-bundle.js'));
   const launcher = path.join(home, 'launcher.cjs');
@@ -32,6 +45,8 @@ export function writeBytecode() {
   );
   // A job that fails costs a little speed, and is no reason to fail an installation.
   const options = { cwd: home, env: { HOME: home, PATH: process.env.PATH }, input: repository };
+  spawnSync('sh', ['-c', FILL], { ...options, cwd: repository });
   for (const job of JOBS) spawnSync(process.execPath, [launcher, ...job], options);
+  spawnSync(process.execPath, ['-e', helperJob(loader, repository)], options);
   fs.removeSync(home);
 }

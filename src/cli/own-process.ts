@@ -29,6 +29,16 @@ export function skipOptimiser(): void {
   process.prependOnceListener('exit', () => setFlagsFromString('--opt'));
 }
 
+/**
+ * For reading many repositories. In the first second, V8's optimiser takes more processor time from the
+ * threads than it gives back. Call it once they have started: under other flags, no saved bytecode fits.
+ */
+export function postponeOptimiser(): void {
+  const { setFlagsFromString } = process.getBuiltinModule('node:v8');
+  setFlagsFromString('--max-optimized-bytecode-size=0');
+  setTimeout(() => setFlagsFromString('--max-optimized-bytecode-size=61440'), 1500).unref();
+}
+
 export function exit(code: number): never {
   // Node would reset a terminal on these to its modes at the start, under the feet of `less` or `fzf`.
   for (const descriptor of [0, 2]) if (fstatSync(descriptor).isCharacterDevice()) closeSync(descriptor);

@@ -9,7 +9,7 @@ import { codeOf, messageOf, type ProblemKind, problemOf, reasonOf } from '../pro
 import type { Prompt, Prompter } from '../process/command.js';
 import { hasTerminal } from '../process/terminal.js';
 import { redact } from '../url/login.js';
-import { assertArgumentsIntact, exit, hasTerminalInput } from './own-process.js';
+import { assertArgumentsIntact, exit, hasTerminalInput, postponeOptimiser } from './own-process.js';
 import { Output } from './terminal/output.js';
 import { printable } from './terminal/printable.js';
 import { Progress } from './terminal/progress.js';
@@ -45,7 +45,13 @@ export class Session {
     const helperScript = `require(${JSON.stringify(`${__dirname}/load-bundle.js`)}).load('helper-thread')`;
     const prompter = (): Prompter | undefined =>
       hasTerminal() ? (prompt) => this.prompt(prompt) : undefined;
-    this.context = createContext({ signal: this.#abort.signal, report, helperScript, prompter });
+    this.context = createContext({
+      signal: this.#abort.signal,
+      report,
+      helperScript,
+      onHelpersReady: postponeOptimiser,
+      prompter,
+    });
     this.out = new Output(1, {
       beforeWrite: () => this.#progress.clear(),
       onError: (error) => {

@@ -39,6 +39,7 @@ export interface ContextOptions {
 export interface RunOptions extends ContextOptions {
   /** Starts `fleet/state/helper-thread` in a thread. Without it, the main thread reads every status. */
   helperScript?: string;
+  onHelpersReady?: () => void;
   /** Asks the person at the terminal, where there is one. Without it, nothing prompts. */
   prompter?: () => Prompter | undefined;
 }
@@ -79,8 +80,8 @@ export interface Context extends Components {
 /** The members that a helper uses, so that its signature tells what it touches. */
 export type Needs<Name extends keyof Components> = Pick<Components, Name>;
 
-/** Each costs some 25 MB, and a run over 10,000 clones is to stay under 150 MB. */
-const MOST_HELPERS = 1;
+/** One for each further processor, at some 30 MB each. With more, handing out the work is the limit. */
+const MOST_HELPERS = 7;
 const SILENT: Report = { warn() {}, fail() {} };
 /** What an outer gg-exec says about its record must not pass for ours. */
 const RECORD_VARIABLE =
@@ -133,9 +134,9 @@ export function createContext(options: RunOptions = {}, swapped: Partial<Compone
         ),
     },
     helpers: {
-      make: ({ env, cwd }, { helperScript: script = '' }) => {
+      make: ({ env, cwd }, { helperScript: script = '', onHelpersReady: onReady }) => {
         const threads = script ? Math.min(MOST_HELPERS, availableParallelism() - 1) : 0;
-        return new HelperThreads({ script, data: { env, cwd }, threads });
+        return new HelperThreads({ script, data: { env, cwd }, threads, onReady });
       },
       dispose: (helpers) => helpers.close(),
     },

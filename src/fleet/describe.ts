@@ -12,7 +12,7 @@ function shown(remotes: ReadonlyMap<string, string>): Record<string, string> {
   return Object.fromEntries([...remotes].map(([name, url]) => [name, withoutSecrets(url)]));
 }
 
-function fieldsOf(repository: Pick<Repository, 'branch' | 'commit' | 'config' | 'kind'>): RepoRecord {
+export function fieldsOf(repository: Pick<Repository, 'branch' | 'commit' | 'config' | 'kind'>): RepoRecord {
   const configured = remotesOf(repository);
   const remote = mainRemote(repository, configured) ?? null;
   const remotes = shown(configured);

@@ -18,6 +18,7 @@ export function select(
   context: Context,
   filters: FilterOptions,
   needsDetails = false,
+  readsStates = !!filters.states?.length,
 ): AsyncIterable<FoundRecord> {
   const { patterns, paths, not = [], tags = [] } = filters;
   const matchesDetails = patterns !== undefined || not.length + tags.length > 0;
@@ -26,7 +27,7 @@ export function select(
     locate(context, { dirs: [context.root, ...foldersNamedBy(context, filters)] }),
     needsDetails ? describe(context) : matchesDetails ? describeForMatching(context) : unchanged,
     matchesDetails || paths ? match<FoundRecord>(context, filters) : unchanged,
-    filters.states?.length ? expectingQuestions<FoundRecord>(context) : unchanged,
+    readsStates ? expectingQuestions<FoundRecord>(context) : unchanged,
     rank<FoundRecord>({ tieBreak: (a, b) => compareBytes(a.path, b.path) }),
     inState<FoundRecord>(context, filters.states),
   );

@@ -101,7 +101,16 @@ export class Provenance {
     );
   }
 
-  /** False where a ref plainly came from a remote. That spares reading a thousand tagged commits. */
+  /** Every packed tag came from a remote. That spares even listing a thousand of them. */
+  hasOnlyFetchedPackedTags(): boolean {
+    const { commonDir, hasRefFiles } = this.#repository;
+    if (!hasRefFiles || !this.#hasWholeReflog()) return false;
+    if (this.made().size === 0) return true;
+    const tags = new RefFiles(commonDir).packed(/ refs\/tags\//g, true);
+    return ![...tags.values()].some((oid) => this.made().has(oid));
+  }
+
+  /** False where a ref plainly came from a remote, which spares reading its commit. */
   mayBeOwn(ref: string, oid: string): boolean {
     if (this.made().has(oid)) return true;
     const isPackedTag =

@@ -1,3 +1,4 @@
+import { spawn } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -46,22 +47,19 @@ export class Launcher {
     hasTerminal: boolean,
     reaper: Reaper,
   ): Promise<Launcher> {
-    const { execa } = await import('execa');
     const launcher = new Launcher(env, hasTerminal);
-    const shell = execa('/bin/sh', [], {
+    // Loading execa would take as long as twenty git commands.
+    const shell = spawn('/bin/sh', [], {
       cwd: '/',
       env,
-      extendEnv: false,
-      stderr: 'ignore',
+      stdio: ['pipe', 'pipe', 'ignore'],
       detached: !hasTerminal,
-      buffer: false,
-      reject: false,
-      cleanup: false,
     });
+    shell.on('error', () => {});
     if (shell.pid === undefined) throw new NoLauncher();
     launcher.#pid = shell.pid;
     launcher.#unreap = reaper.add(killing(shell.pid));
-    launcher.#input = shell.stdin;
+    launcher.#input = shell.stdin.on('error', () => {});
     shell.stdout.on('data', (line: Buffer) => launcher.#answer(Number(line.toString())));
     shell.once('exit', (exitCode, signal) => {
       launcher.isReusable = false;

@@ -1,12 +1,11 @@
 import type { Context, Needs } from '../context/context.js';
+import { described } from '../fleet/describe.js';
 import { DEEP_JOBS, deepExaminer } from '../fleet/losses/deep.js';
-import type { RepoRecord } from '../fleet/record.js';
+import type { FoundRecord, RepoRecord } from '../fleet/record.js';
 import { extended, failed, nameOf, without } from '../fleet/record.js';
 import { repositoryOf } from '../fleet/repository-of.js';
-import { inspecting, statusOf } from '../fleet/state/ask.js';
+import { ask, inspecting } from '../fleet/state/ask.js';
 import type { State } from '../fleet/state/questions.js';
-import { LOOKAHEAD } from '../fleet/transfers.js';
-import { mapConcurrent } from '../iter/concurrent.js';
 import type { Stage } from '../iter/pipe.js';
 import { messageOf } from '../problem.js';
 
@@ -22,41 +21,37 @@ export interface StatusOptions {
 
 const TOOL = 'gg-status';
 
-/** Adds `status` to the repositories that are in all the `states`, and so reads each only once. */
-export function quickStatus<T extends RepoRecord>(
-  context: Needs<'cwd' | 'signal' | 'report' | 'backend' | 'helpers' | 'open'>,
+/** For records that have only their location: describes those that are in all the `states`, and adds `status`. Each is read once. */
+export function describedStatus(
+  context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'backend' | 'helpers' | 'open'>,
   states: readonly State[],
-  jobs?: number,
-): Stage<T> {
-  async function withStatus(record: T): Promise<T> {
+): Stage<FoundRecord> {
+  return inspecting(context, async (record: FoundRecord) => {
     try {
-      const found = await statusOf(context, record, states);
-      return found ? extended(record, { status: found }) : without(record, 'status');
+      return extended(record, (await ask(context, { path: record.path, states, wants: 'record' })) || {});
     } catch (error) {
-      if (states.length === 0) return failed(without(record, 'status'), TOOL, error);
+      if (states.length === 0) return failed(await described(context, record), TOOL, error);
       context.report.fail(`${nameOf(record)}: cannot read its state: ${messageOf(error)}`);
-      return without(record, 'status');
+      return record;
     }
-  }
-  return inspecting(context, withStatus, jobs);
+  });
 }
 
 /** Adds `status`. */
 export function status<T extends RepoRecord>(context: Context, options: StatusOptions = {}): Stage<T> {
-  if (!options.deep) return quickStatus<T>(context, [], options.jobs);
-  const examine = deepExaminer(context, options);
+  const { deep, jobs } = options;
+  const examine = deep && deepExaminer(context, options);
+
   async function withStatus(record: T, signal: AbortSignal): Promise<T> {
     try {
-      return extended(record, {
-        status: (await examine(await repositoryOf(context, record), signal)).status,
-      });
+      if (examine)
+        return extended(record, {
+          status: (await examine(await repositoryOf(context, record), signal)).status,
+        });
+      return extended(record, (await ask(context, { path: record.path, states: [], wants: 'status' })) || {});
     } catch (error) {
       return failed(without(record, 'status'), TOOL, error);
     }
   }
-  return mapConcurrent(withStatus, {
-    limit: options.jobs ?? DEEP_JOBS,
-    backlog: LOOKAHEAD,
-    signal: context.signal,
-  });
+  return inspecting(context, withStatus, jobs ?? (deep ? DEEP_JOBS : undefined));
 }

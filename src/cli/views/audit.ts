@@ -1,5 +1,5 @@
 // The report of `ggman audit`.
-import stringWidth from 'string-width';
+import { stripVTControlCharacters } from 'node:util';
 import { isFolder } from '../../files/read.js';
 import { nameOf } from '../../fleet/record.js';
 import { newsFilter } from '../../git/remote/failure.js';
@@ -128,7 +128,7 @@ export class AuditReport {
 
   /** Text that is wrapped to the right of its label. */
   #block(label: string, text: string, style?: Style): string[] {
-    const indent = stringWidth(label);
+    const indent = stripVTControlCharacters(label).length;
     const room = Math.max(20, Math.min(this.#out.width, WIDEST) - indent);
     const lines = wrap(printable(redact(text)), room).flatMap(
       (line) => line.match(new RegExp(`.{1,${room}}`, 'gu')) ?? [],

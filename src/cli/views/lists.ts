@@ -28,7 +28,7 @@ export function tableView(
     let count = 0;
     for await (const batch of batches(records, BATCH_MS, LARGEST_BATCH)) {
       count += batch.length;
-      const lines = table.render(batch.map(rowOf)).map((line, index) => {
+      const lines = (await table.render(batch.map(rowOf))).map((line, index) => {
         const error = batch[index]?.error;
         return error && isNews(error.message)
           ? `${line}\n  ${paint(out, 'red', printable(error.message))}\n`

@@ -1,7 +1,7 @@
 import { createColors } from 'picocolors';
-import stringWidth from 'string-width';
 import type { Output } from '../terminal/output.js';
 import { printable } from '../terminal/printable.js';
+import { isNarrow, prepareToMeasure, widthOf } from '../terminal/width.js';
 
 export type Style = 'dim' | 'bold' | 'red' | 'green' | 'yellow' | 'cyan';
 
@@ -19,19 +19,22 @@ export interface Column {
 }
 
 const GAP = 2;
+const COLOURS = createColors(true);
 
 export function paint(out: Output, style: Style | undefined, text: string): string {
-  return style ? createColors(out.hasColour)[style](text) : text;
+  return style ? (out.hasColour ? COLOURS[style](text) : text) : text;
 }
 
 function fit(text: string, width: number, end: Column['cut']): string {
-  if (stringWidth(text) <= width) return text;
+  if (widthOf(text) <= width) return text;
   const near = end === 'start' ? text.slice(-8 * width) : text.slice(0, 8 * width);
-  const graphemes = [...new Intl.Segmenter().segment(near)].map(({ segment }) => segment);
+  const graphemes = isNarrow(near)
+    ? [...near]
+    : [...new Intl.Segmenter().segment(near)].map(({ segment }) => segment);
   let room = width - 1;
   let kept = '';
   for (const grapheme of end === 'start' ? graphemes.reverse() : graphemes) {
-    room -= stringWidth(grapheme);
+    room -= widthOf(grapheme);
     if (room < 0) break;
     kept = end === 'start' ? grapheme + kept : kept + grapheme;
   }
@@ -50,11 +53,12 @@ export class Table {
     this.#natural = columns.map(() => 0);
   }
 
-  render(rows: readonly (readonly Cell[])[]): string[] {
+  async render(rows: readonly (readonly Cell[])[]): Promise<string[]> {
     const cells = rows.map((row) => row.map(({ text, style }) => ({ text: printable(text), style })));
+    await prepareToMeasure(cells.flat().map(({ text }) => text));
     for (const row of cells) {
       for (const [index, { text }] of row.entries()) {
-        this.#natural[index] = Math.max(this.#natural[index] ?? 0, stringWidth(text));
+        this.#natural[index] = Math.max(this.#natural[index] ?? 0, widthOf(text));
       }
     }
     const widths = this.#fittedWidths();
@@ -84,7 +88,7 @@ export class Table {
       if (width === 0) return [];
       const { cut, alignRight } = this.#columns[index] ?? {};
       const fitted = fit(text, width, cut);
-      const padding = ' '.repeat(Math.max(0, width - stringWidth(fitted)));
+      const padding = ' '.repeat(Math.max(0, width - widthOf(fitted)));
       const painted = fitted && paint(this.#out, style, fitted);
       return alignRight ? padding + painted : painted + padding;
     });

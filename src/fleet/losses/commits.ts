@@ -167,12 +167,13 @@ export const ref: Check = async (subject) => {
   if (!ownsRefs) return [];
   const holdings = await subject.holdings();
   const advertised = new Set(holdings?.oids);
-  const others = tipsOf(await reader.fact('otherRefs')).filter(
-    ({ name, oid }) => !SCRATCH_REFS.test(name) && !advertised.has(oid) && !holdings?.refs.has(name),
-  );
+  const trustsDisk = holdings?.trustsDisk ?? remotesOf(repository).size > 0;
+  const others = tipsOf(
+    await reader.fact('otherRefs', trustsDisk && provenance.hasOnlyFetchedPackedTags()),
+  ).filter(({ name, oid }) => !SCRATCH_REFS.test(name) && !advertised.has(oid) && !holdings?.refs.has(name));
   let refs: Tip[];
   let noCommits: Tip[] = [];
-  if (holdings?.trustsDisk ?? remotesOf(repository).size > 0) refs = await madeHere(subject, others);
+  if (trustsDisk) refs = await madeHere(subject, others);
   else {
     // Servers drop the refs of closed pull requests all the time.
     const counts = ({ name, oid }: Tip): boolean =>

@@ -7,5 +7,7 @@ serve<Question, ContextOptions>((options) => {
   const processes = Promise.reject(new Error('git is for the main thread to ask'));
   processes.catch(() => {});
   const context = createContext(options, { processes });
+  // Loading it now, while the main thread still scans, keeps that out of the first job.
+  void context.backend;
   return (question) => answer(context, question);
 });

@@ -1,16 +1,18 @@
 import type { Needs } from '../../context/context.js';
 import type { StatusReader } from '../../git/status/reader.js';
-import type { Status } from '../../git/status/types.js';
+import { fieldsOf } from '../describe.js';
 import { examine, hasLosses } from '../losses/losses.js';
+import type { RepoRecord } from '../record.js';
 import { repositoryOf } from '../repository-of.js';
 
 export type State = 'dirty' | 'clean' | 'synced' | 'unsynced' | 'tarnished' | 'pristine' | 'unsaved';
 
-/** For whether a repository is in all the `states` and, if so, perhaps for its status. It can go to another thread. */
+/** For whether a repository is in all the `states` and, if so, for the fields that it `wants`. It can go to another thread. */
 export interface Question {
   path: string | undefined;
   states: readonly State[];
-  wantsStatus: boolean;
+  /** `record` is the status with all that a scan would add. */
+  wants: 'nothing' | 'status' | 'record';
 }
 
 interface Pair {
@@ -33,12 +35,14 @@ const PAIRS: readonly Pair[] = [
 
 export async function answer(
   context: Needs<'cwd' | 'backend' | 'open'>,
-  { path, states, wantsStatus }: Question,
-): Promise<Status | boolean> {
+  { path, states, wants }: Question,
+): Promise<RepoRecord | false> {
   const reader = (await context.backend).stateOf(await repositoryOf(context, { path }));
   const isWanted = (state: State | undefined): boolean => state !== undefined && states.includes(state);
   for (const { yes, no, holds } of PAIRS) {
     if ((isWanted(yes) || isWanted(no)) && !isWanted((await holds(reader)) ? yes : no)) return false;
   }
-  return !wantsStatus || (await examine(reader)).status;
+  if (wants === 'nothing') return {};
+  const { status } = await examine(reader);
+  return wants === 'record' ? Object.assign(fieldsOf(reader.repository), { status }) : { status };
 }

@@ -5,10 +5,9 @@ import { toArray } from 'ix/asynciterable/toarray';
 import { TIMEOUT, transferOptions } from '../../cli/arguments/transfers.js';
 import { writeRecords } from '../../cli/records/write.js';
 import { statusView, urgencyOf } from '../../cli/views/status.js';
-import { describe } from '../../fleet/describe.js';
 import type { FoundRecord } from '../../fleet/record.js';
 import { drain, pipe } from '../../iter/pipe.js';
-import { quickStatus } from '../../tools/status.js';
+import { describedStatus } from '../../tools/status.js';
 import { update } from '../../tools/update.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
 import { select } from '../select.js';
@@ -27,7 +26,7 @@ export const command: Command = defineCommand({
     const { context } = session;
     // The states come last, because a fetch changes them.
     const { states = [], ...others } = filters;
-    const matching = await toArray(select(context, others));
+    const matching = await toArray(select(context, others, false, true));
     if (args.has('fetch')) {
       await drain(
         pipe(
@@ -37,12 +36,10 @@ export const command: Command = defineCommand({
         (record) => session.failOn(record),
       );
     }
-    context.helpers.expect(matching.length);
     const records = pipe(
       from(matching),
-      session.withProgress(quickStatus<FoundRecord>(context, states)),
+      session.withProgress(describedStatus(context, states)),
       filter((record: FoundRecord) => states.length === 0 || record.status !== undefined),
-      describe(context),
       orderBy(urgencyOf),
     );
     const scope = { checked: matching.length, root: context.root, states };

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { readEntries, readText, unlessMissing } from '../../files/read.js';
+import { once } from '../../iter/once.js';
 import { codeOf } from '../../problem.js';
 import { Unproved } from './unproved.js';
 
@@ -7,19 +8,22 @@ import { Unproved } from './unproved.js';
 export type Refs = ReadonlyMap<string, string>;
 
 export const OBJECT_ID = /^(?:[0-9a-f]{40}|[0-9a-f]{64})$/;
-const UNKNOWN_PACKED_LINE = /^(?!#|\^|(?:[0-9a-f]{40}|[0-9a-f]{64}) refs\/\S+\n)./m;
 // Stricter than git-check-ref-format(1): any other name is git's to judge.
 const PLAIN_NAME = /^refs\/(?!.*(?:\.\.|@\{|\.lock(?:\/|$)|\.$|\/\.))[^\p{Cc} ~^:?*[\\\uFFFD]+$/u;
 
 /** The refs in git's files backend. It reads only those that are asked for. */
 export class RefFiles {
   readonly #commonDir: string;
-  readonly #packed: string;
+  readonly #packed = once(() => {
+    const text = this.#textOf('packed-refs') ?? '';
+    // Git has written a file that starts so, and checks each line only when it comes to it, as we do.
+    if (text !== '' && !(text.startsWith('# pack-refs with:') && text.endsWith('\n')))
+      throw new Unproved('packed-refs has an unknown form');
+    return text;
+  });
 
   constructor(commonDir: string) {
     this.#commonDir = commonDir;
-    this.#packed = this.#textOf('packed-refs') ?? '';
-    if (UNKNOWN_PACKED_LINE.test(this.#packed)) throw new Unproved('packed-refs has an unknown line');
   }
 
   get(name: string): string | undefined {
@@ -33,16 +37,16 @@ export class RefFiles {
 
   /** All refs in a folder such as `refs/heads`. */
   under(folder: string): Refs {
-    const refs = this.packedUnder(folder);
+    const refs = this.packed(new RegExp(` ${folder}/`, 'g'));
     for (const [name, oid] of this.looseUnder(folder)) refs.set(name, oid);
     return refs;
   }
 
-  /** As they were when packed. With `peeled`, an annotated tag has the id of what it tags. */
-  packedUnder(folder: string, peeled = false): Map<string, string> {
-    const packed = this.#packed;
+  /** The refs whose packed lines have this from the space on. With `peeled`, an annotated tag has the id of what it tags. */
+  packed(pattern: RegExp, peeled = false): Map<string, string> {
+    const packed = this.#packed();
     const refs = new Map<string, string>();
-    for (let at = packed.indexOf(` ${folder}/`); at >= 0; at = packed.indexOf(` ${folder}/`, at + 1)) {
+    for (const { index: at } of packed.matchAll(pattern)) {
       const end = packed.indexOf('\n', at);
       const isPeeled = peeled && packed[end + 1] === '^';
       refs.set(
@@ -77,7 +81,7 @@ export class RefFiles {
   }
 
   hasAnyUnder(folder: string): boolean {
-    const mayHave = this.#packed.includes(` ${folder}/`) || existsSync(`${this.#commonDir}/${folder}`);
+    const mayHave = this.#packed().includes(` ${folder}/`) || existsSync(`${this.#commonDir}/${folder}`);
     return mayHave && this.under(folder).size > 0;
   }
 
@@ -94,7 +98,7 @@ export class RefFiles {
   #resolve(name: string, loose: string | undefined, mayFollow = true): string | undefined {
     if (!PLAIN_NAME.test(name)) throw new Unproved(`${name} is an unusual ref name`);
     if (loose === undefined) {
-      const at = this.#packed.indexOf(` ${name}\n`);
+      const at = this.#packed().indexOf(` ${name}\n`);
       return at < 0 ? undefined : this.#oidBefore(at);
     }
     const content = loose.trimEnd();
@@ -105,6 +109,8 @@ export class RefFiles {
   }
 
   #oidBefore(at: number): string {
-    return this.#packed.slice(this.#packed.lastIndexOf('\n', at) + 1, at);
+    const oid = this.#packed().slice(this.#packed().lastIndexOf('\n', at) + 1, at);
+    if (!OBJECT_ID.test(oid)) throw new Unproved('packed-refs has an unknown line');
+    return oid;
   }
 }

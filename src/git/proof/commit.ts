@@ -1,14 +1,18 @@
 import { Unproved } from '../disk/unproved.js';
 import type { Authorship } from '../status/facts.js';
+import { LARGEST_OBJECT } from './encodings.js';
 import type { ObjectStore } from './objects.js';
 
+/** Its `email` has one character a byte. */
 export interface RawCommit extends Authorship {
   tree: string;
   parents: string[];
 }
 
 const HEADER =
-  /^tree ([0-9a-f]{40})\n((?:parent [0-9a-f]{40}\n)*)author [^\n]*\ncommitter [^\n<]*<([^\n<>]*)> (\d+) [+-]\d+\n/;
+  /^tree (.{40})\n((?:parent .{40}\n)*)author [^\n]*\ncommitter [^\n<]*<([^\n<>]*)> (\d+) [+-]\d+\n/;
+/** Enough for nearly every header. The rest, a signature and the message, is mostly three times as long. */
+const USUAL_HEADER = 330;
 const PARENT_LINE = 'parent \n'.length + 40;
 
 /** The first paragraph on one line, as git's `%s` gives it. */
@@ -19,13 +23,13 @@ function subjectOf(message: string): string {
 }
 
 /** The commit with this id, or behind a tag with it; undefined where it leads to something else. */
-export function readCommit(store: ObjectStore, oid: string): RawCommit | undefined {
-  const { type, content } = store.read(oid);
+export function readCommit(store: ObjectStore, oid: string, most = USUAL_HEADER): RawCommit | undefined {
+  const { type, content } = store.read(oid, most);
   if (type === 'tag')
     return readCommit(store, content.toString('latin1', 'object '.length, 'object '.length + 40));
   if (type !== 'commit') return undefined;
-  const headerEnd = content.indexOf(10, content.indexOf('\ncommitter ') + 1) + 1;
-  const [, tree, lines = '', email = '', seconds] = HEADER.exec(content.toString('utf8', 0, headerEnd)) ?? [];
+  const [, tree, lines = '', email = '', seconds] = HEADER.exec(content.toString('latin1', 0, most)) ?? [];
+  if (!tree && most === USUAL_HEADER) return readCommit(store, oid, LARGEST_OBJECT);
   if (!tree) throw new Unproved('a commit has an unusual form');
   const parents: string[] = [];
   for (let at = 0; at < lines.length; at += PARENT_LINE)

@@ -1,5 +1,4 @@
 // How git packs numbers and content.
-import { inflateSync } from 'node:zlib';
 import { Unproved } from '../disk/unproved.js';
 
 export const LARGEST_OBJECT = 2 ** 24;
@@ -14,15 +13,6 @@ export function readOffset(bytes: Buffer, start: number): [value: number, end: n
     value = (value + 1) * 128 + (byte & 127);
   }
   return [value, at];
-}
-
-export function inflate(stored: Buffer, size?: number): Buffer {
-  const content = inflateSync(stored, {
-    chunkSize: Math.max(64, (size ?? 1024) + 1),
-    maxOutputLength: LARGEST_OBJECT,
-  });
-  if (size !== undefined && content.length !== size) throw new Unproved('an object is damaged');
-  return content;
 }
 
 /** A delta is two sizes, then orders to copy from the base or to insert. */

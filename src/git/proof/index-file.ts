@@ -1,48 +1,53 @@
 // Git's index, versions 2 to 4 with SHA-1, as gitformat-index(5) describes it.
 
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync, type Stats } from 'node:fs';
 import { isReadable } from '../../files/read.js';
 import { Unproved } from '../disk/unproved.js';
 import { readOffset } from './encodings.js';
 
 const HEADER_BYTES = 12;
 const HASH_BYTES = 20;
+const EMPTY_BLOB = 'e69de29bb2d1d6434b8b29ae775ad8c2e48c5391';
+const MODE_AT = 24;
 const FLAGS_AT = 60;
 const NAME_AT = 62;
 const ASSUMED = 0x8000;
 const EXTENDED = 0x4000;
+const STAGE = 0x3000;
 const SKIP_WORKTREE = 0x4000;
 
 export const FILE_TYPE = 0o170000;
+export const FOLDER = 0o040000;
 export const SYMLINK = 0o120000;
 export const GITLINK = 0o160000;
 
 /** A view of one entry's bytes: most fields are read once, so none is copied. */
 export class IndexEntry {
+  readonly mode: number;
+
   constructor(
     private readonly bytes: DataView,
     private readonly at: number,
+    private readonly flags: number,
     readonly path: string,
-  ) {}
+  ) {
+    this.mode = bytes.getUint32(at + MODE_AT);
+  }
 
-  get ctimeMs(): number {
-    return this.bytes.getUint32(this.at) * 1e3 + this.bytes.getUint32(this.at + 4) / 1e6;
+  /** Whether the file is just as git last saw it, and that was before `time`. */
+  isUntouched(stat: Stats, time: number): boolean {
+    const { bytes, at } = this;
+    const ctimeMs = bytes.getUint32(at) * 1e3 + bytes.getUint32(at + 4) / 1e6;
+    const mtimeMs = bytes.getUint32(at + 8) * 1e3 + bytes.getUint32(at + 12) / 1e6;
+    const size = bytes.getUint32(at + 36);
+    const isSameFile = stat.ino % 2 ** 32 === bytes.getUint32(at + 20) && stat.size === size;
+    // Git notes a size of 0 for an entry that it does not trust.
+    const isTrusted = ctimeMs < time && mtimeMs < time && (size !== 0 || this.oid === EMPTY_BLOB);
+    return isSameFile && isTrusted && stat.ctimeMs === ctimeMs && stat.mtimeMs === mtimeMs;
   }
 
   get mtimeSeconds(): number {
     return this.bytes.getUint32(this.at + 8);
-  }
-
-  get mtimeMs(): number {
-    return this.mtimeSeconds * 1e3 + this.bytes.getUint32(this.at + 12) / 1e6;
-  }
-
-  get inode(): number {
-    return this.bytes.getUint32(this.at + 20);
-  }
-
-  get mode(): number {
-    return this.bytes.getUint32(this.at + 24);
   }
 
   get size(): number {
@@ -54,16 +59,16 @@ export class IndexEntry {
   }
 
   get isConflicted(): boolean {
-    return (this.bytes.getUint16(this.at + FLAGS_AT) & 0x3000) !== 0;
+    return (this.flags & STAGE) !== 0;
   }
 
   get hasFlags(): boolean {
-    return (this.bytes.getUint16(this.at + FLAGS_AT) & (ASSUMED | EXTENDED)) !== 0;
+    return (this.flags & (ASSUMED | EXTENDED)) !== 0;
   }
 
   /** By assume-unchanged or skip-worktree. */
   get isOverlooked(): boolean {
-    const flags = this.bytes.getUint16(this.at + FLAGS_AT);
+    const { flags } = this;
     return (
       (flags & ASSUMED) !== 0 ||
       ((flags & EXTENDED) !== 0 && (this.bytes.getUint16(this.at + NAME_AT) & SKIP_WORKTREE) !== 0)
@@ -124,11 +129,12 @@ function parseIndex(bytes: Buffer, writtenMs: number, keepsAll: boolean): Index 
     const end = text.indexOf('\0', start);
     name = shared + text.slice(start, end);
     if (Math.min(name.length, 0xfff) !== (flags & 0xfff)) throw new Unproved('its index is damaged');
-    const isUnusual = flags > 0xfff || view.getUint32(at + 24) === GITLINK;
+    const isUnusual = flags > 0xfff || view.getUint32(at + MODE_AT) === GITLINK;
     if (keepsAll || isUnusual) {
       const entry = new IndexEntry(
         view,
         at,
+        flags,
         /[\x80-\xff]/.test(name) ? Buffer.from(name, 'latin1').toString() : name,
       );
       entries.push(entry);

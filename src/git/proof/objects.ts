@@ -2,17 +2,13 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { isReadable, unlessMissing } from '../../files/read.js';
 import { once } from '../../iter/once.js';
-import { remembered } from '../../iter/remembered.js';
 import { alternates } from '../disk/borrowing.js';
 import type { Layout } from '../disk/layout.js';
 import { Unproved } from '../disk/unproved.js';
-import { applyDelta, inflate } from './encodings.js';
+import { applyDelta, LARGEST_OBJECT } from './encodings.js';
+import { inflate } from './inflate.js';
+import type { GitObject } from './pack.js';
 import { Pack } from './pack.js';
-
-export interface GitObject {
-  type: string;
-  content: Buffer;
-}
 
 const PACKED_TYPES = ['', 'commit', 'tree', 'blob', 'tag'];
 const DEEPEST_DELTA = 1000;
@@ -22,7 +18,6 @@ const MOST_BASES_KEPT = 256;
 /** A repository's objects, loose and packed, and those that it borrows. */
 export class ObjectStore {
   readonly #folders: string[];
-  readonly #bases = new Map<Pack, Map<number, GitObject>>();
   #packs: Pack[] | undefined;
 
   constructor(layout: Layout) {
@@ -36,23 +31,26 @@ export class ObjectStore {
     return this.#find(oid) !== undefined;
   }
 
-  read(oid: string): GitObject {
+  /** The content may end after `most` bytes. */
+  read(oid: string, most = LARGEST_OBJECT): GitObject {
     const place = this.#find(oid);
     if (!place) throw new Unproved(`object ${oid} is not in its store`);
-    if (typeof place !== 'string') return this.#unpack(...place, 0);
-    const object = inflate(readFileSync(place));
-    return {
-      type: object.toString('latin1', 0, object.indexOf(' ')),
-      content: object.subarray(object.indexOf(0) + 1),
-    };
+    if (typeof place !== 'string') return this.#unpack(place[0], place[1], 0, most);
+    const stored = readFileSync(place);
+    const [header = '', type = '', size] =
+      /^(\w+) (\d+)\0/.exec(inflate(stored, 32).toString('latin1')) ?? [];
+    if (!(Number(size) <= LARGEST_OBJECT)) throw new Unproved('an object is damaged or very large');
+    const content = inflate(stored, header.length + Number(size)).subarray(header.length);
+    if (content.length !== Number(size)) throw new Unproved('an object is damaged');
+    return { type, content };
   }
 
   /** A loose object's file, or a place in a pack. */
   #find(oid: string): string | [Pack, number] | undefined {
     this.#packs ??= this.#folders.flatMap(packsIn);
-    const name = Buffer.from(oid, 'hex');
-    for (const [index, pack] of this.#packs.entries()) {
-      const offset = pack.offsetOf(name);
+    for (let index = 0; index < this.#packs.length; index++) {
+      const pack = this.#packs[index] as Pack;
+      const offset = pack.offsetOf(oid);
       if (offset === undefined) continue;
       // The next object is most likely in the same pack.
       if (index > 0) this.#packs.unshift(...this.#packs.splice(index, 1));
@@ -67,15 +65,15 @@ export class ObjectStore {
     return this.#find(oid);
   }
 
-  #unpack(pack: Pack, offset: number, depth: number): GitObject {
-    const kept = remembered(this.#bases, pack, () => new Map<number, GitObject>());
+  #unpack(pack: Pack, offset: number, depth: number, most = LARGEST_OBJECT): GitObject {
+    const kept = pack.unpacked;
     const known = kept.get(offset);
     if (known) return known;
     if (depth > DEEPEST_DELTA) throw new Unproved('a delta has no base');
-    const { type, content, base } = pack.entryAt(offset);
+    const { type, content, base } = pack.entryAt(offset, most);
     let object = { type: PACKED_TYPES[type] ?? '', content };
     if (base !== undefined) {
-      const baseAt = typeof base === 'number' ? base : pack.offsetOf(Buffer.from(base, 'hex'));
+      const baseAt = typeof base === 'number' ? base : pack.offsetOf(base);
       if (baseAt === undefined) throw new Unproved('a delta has no base');
       const whole = this.#unpack(pack, baseAt, depth + 1);
       object = { type: whole.type, content: applyDelta(whole.content, content) };

@@ -11,7 +11,7 @@ import { configuredUpstream } from '../refspec.js';
 import { remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
 import type { Facts, LocalBranch, WorkTreeChanges } from '../status/facts.js';
-import { HEADS, isOtherRef, REMOTES } from '../status/facts.js';
+import { HEADS, REMOTES } from '../status/facts.js';
 import { commitDate, isDirty, NO_CHANGES } from '../status/types.js';
 import { readSubject } from './commit.js';
 import { History } from './history.js';
@@ -130,9 +130,13 @@ export function prove(repository: Repository, surroundings: Surroundings, isAlon
     branches,
     remoteHeads,
     trackingRefs: () => refs().under('refs/remotes'),
-    otherRefs() {
-      const others = refs().packedUnder('refs', true);
-      for (const name of others.keys()) if (!isOtherRef(name)) others.delete(name);
+    otherRefs(skipsPackedTags) {
+      const others = refs().packed(
+        skipsPackedTags
+          ? / refs\/(?!heads\/|remotes\/|stash\n|tags\/)/g
+          : / refs\/(?!heads\/|remotes\/|stash\n)/g,
+        true,
+      );
       for (const [name, oid] of refs().looseUnder('refs', ['refs/heads', 'refs/remotes', 'refs/stash']))
         others.set(name, oid);
       return others;
@@ -159,7 +163,18 @@ export function prove(repository: Repository, surroundings: Surroundings, isAlon
       new Map(
         oids.flatMap((oid) => {
           const found = history().find(oid);
-          return found ? [[oid, { oid: found.oid, email: found.email, seconds: found.seconds }]] : [];
+          return found
+            ? [
+                [
+                  oid,
+                  {
+                    oid: found.oid,
+                    email: Buffer.from(found.email, 'latin1').toString(),
+                    seconds: found.seconds,
+                  },
+                ],
+              ]
+            : [];
         }),
       ),
     hasChangesOf(base, tip) {

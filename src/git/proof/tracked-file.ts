@@ -5,7 +5,6 @@ import { Unproved } from '../disk/unproved.js';
 import { GUESSES_TEXT, KEEPS, RUNS_FILTER } from './attributes.js';
 import { FILE_TYPE, type IndexEntry, SYMLINK } from './index-file.js';
 
-const EMPTY_BLOB = 'e69de29bb2d1d6434b8b29ae775ad8c2e48c5391';
 const OWNER_EXECUTES = 0o100;
 /** Git is the faster at hashing, so past this much in one repository the job is git's. */
 const MOST_HASHED_BYTES = 2 ** 22;
@@ -38,18 +37,13 @@ export function fileComparer(rules: FileRules): (file: string, stat: Stats, entr
   }
 
   return (file, stat, entry) => {
-    const { mode, size, mtimeMs } = entry;
+    const { mode } = entry;
     if ((stat.mode & FILE_TYPE) !== (mode & FILE_TYPE)) return true;
     if (trustsFileMode && (mode & FILE_TYPE) !== SYMLINK && (stat.mode ^ mode) & OWNER_EXECUTES) return true;
-    // Git notes a size of 0 for an entry that it does not trust.
+    // Any edit since the index was written has given the file a later time than that.
+    if (entry.isUntouched(stat, indexWrittenMs)) return false;
+    const { size } = entry;
     if (size !== 0 && size !== stat.size % 2 ** 32) return true;
-
-    // Any edit since the index was written has given the file a later time than these.
-    const isSettled = mtimeMs < indexWrittenMs && entry.ctimeMs < indexWrittenMs;
-    const hasSameStat =
-      stat.mtimeMs === mtimeMs && stat.ctimeMs === entry.ctimeMs && stat.ino % 2 ** 32 === entry.inode;
-    if (isSettled && hasSameStat && (size !== 0 || (stat.size === 0 && entry.oid === EMPTY_BLOB)))
-      return false;
     if (!hasOtherContent(file, stat, entry)) return false;
 
     // How finely git compares times depends on its build, so it may not look at this content at all.

@@ -1,17 +1,18 @@
-import { existsSync, lstatSync, readdirSync } from 'node:fs';
-import { isSymlink, readText } from '../../files/read.js';
+import { type Dirent, existsSync, lstatSync, readdirSync } from 'node:fs';
+import { isSymlink, isTaken, readText } from '../../files/read.js';
 import { once } from '../../iter/once.js';
 import { Unproved } from '../disk/unproved.js';
 import type { Gitlink } from '../status/facts.js';
 import type { AttributeFile } from './attributes.js';
 import { conversionOf, GUESSES_TEXT, KEEPS } from './attributes.js';
 import type { Index } from './index-file.js';
-import { GITLINK, type IndexEntry } from './index-file.js';
+import { FILE_TYPE, FOLDER, GITLINK, type IndexEntry } from './index-file.js';
 import type { WorkTreeSettings } from './settings.js';
 import { fileComparer } from './tracked-file.js';
 import type { Folder } from './untracked.js';
 import { Untracked } from './untracked.js';
 
+const WITH_TYPES = { withFileTypes: true } as const;
 const NO_THROW = { throwIfNoEntry: false };
 
 export interface Reading {
@@ -54,17 +55,16 @@ export function compareWorkTree(
         throw new Unproved('a .gitattributes was deleted, or a name is not UTF-8');
       found.unstaged++;
     } else if (!isListed) throw new Unproved('a name is spelt differently on disk');
-    else if (stat.isDirectory() !== (entry.mode === GITLINK))
+    else if (((stat.mode & FILE_TYPE) === FOLDER) !== (entry.mode === GITLINK))
       throw new Unproved('a file and a folder have changed places');
     else if (entry.mode !== GITLINK) found.unstaged += differs(file, stat, entry) ? 1 : 0;
     else if (existsSync(`${file}/.git`)) found.unopened.push({ path: entry.path, oid: entry.oid });
   }
 
   /** Takes the entries below `path`, which follow each other. */
-  function compareFolder(path: string, parent?: Folder): void {
-    const stat = parent && lstatSync(`${top}/${path.slice(0, -1)}`, NO_THROW);
-    if (stat && !stat.isDirectory()) throw new Unproved('a file and a folder have changed places');
-    const names = new Set(parent && !stat ? [] : readdirSync(`${top}/${path}`));
+  function compareFolder(path: string, listing: readonly Dirent[], parent?: Folder): void {
+    const names = new Map<string, Dirent>();
+    for (const each of listing) names.set(each.name, each);
     const folder = untracked.enter(path, names.has('.gitignore'), parent);
     if (!parent) names.delete('.git');
     if (names.has('.gitattributes'))
@@ -72,16 +72,23 @@ export function compareWorkTree(
 
     for (let entry = entries[next]; entry?.path.startsWith(path) && !isDone(); entry = entries[next]) {
       const slash = entry.path.indexOf('/', path.length);
-      const isListed = names.delete(entry.path.slice(path.length, slash < 0 ? undefined : slash));
-      if (slash < 0) compareFile(entries[next++] as IndexEntry, isListed);
-      else if (!isListed && existsSync(`${top}/${entry.path.slice(0, slash)}`))
-        throw new Unproved('a name is spelt differently on disk');
-      else compareFolder(entry.path.slice(0, slash + 1), folder);
+      if (slash < 0) {
+        next++;
+        compareFile(entry, names.delete(entry.path.slice(path.length)));
+        continue;
+      }
+      const name = entry.path.slice(path.length, slash);
+      const inner = `${top}/${path}${name}`;
+      const listed = names.get(name);
+      names.delete(name);
+      if (listed ? !listed.isDirectory() : isTaken(inner))
+        throw new Unproved('a folder has become a file, or is spelt differently');
+      compareFolder(entry.path.slice(0, slash + 1), listed ? readdirSync(inner, WITH_TYPES) : [], folder);
     }
-    for (const name of names) if (!isDone() && untracked.counts(folder, name)) found.untracked++;
+    for (const name of names.keys()) if (!isDone() && untracked.counts(folder, name)) found.untracked++;
   }
 
-  compareFolder('');
+  compareFolder('', readdirSync(top, WITH_TYPES));
   return found;
 }
 

@@ -53,8 +53,9 @@ export interface Facts {
   branches: () => LocalBranch[];
   remoteHeads: () => RemoteHead[];
   trackingRefs: () => Refs;
-  /** Tags, notes and all else but the stash. An annotated tag has its own id or that of what it tags. */
-  otherRefs: () => Refs;
+  /** Tags, notes and all else but the stash. An annotated tag has its own id or that of what it tags.
+   * With `skipsPackedTags`, those may be left out. */
+  otherRefs: (skipsPackedTags?: boolean) => Refs;
   divergence: (branch: LocalBranch & { upstreamOid: string }) => Divergence;
   /** Those of the commits `tips` that none of the commits or tags in `held` leads to. */
   unreached: (tips: readonly string[], held: readonly string[]) => string[];

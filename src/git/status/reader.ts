@@ -8,7 +8,7 @@ import { layoutAt } from '../disk/layout.js';
 import { type Git, needsGit } from '../git.js';
 import { mainRemote, remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
-import type { Facts, RemoteHead } from './facts.js';
+import type { Divergence, Facts, LocalBranch, RemoteHead } from './facts.js';
 import { REMOTES } from './facts.js';
 import { factsFromGit, operationOf } from './from-git.js';
 import type { Branches, Changes } from './types.js';
@@ -113,21 +113,20 @@ export class StatusReader {
     const upstreams = new Set(
       branches.map(({ upstream, upstreamOid }) => upstream?.startsWith(REMOTES) && upstreamOid),
     );
+    const current = await this.#current();
+    if (current?.upstream?.startsWith(REMOTES) && (await this.#divergence())?.ahead === 0)
+      upstreams.add(current.oid);
     const tips = (await this.tips()).filter(({ oid }) => !upstreams.has(oid));
     return tips.length === 0 ? [] : this.notIn(tips, (await this.fact('trackingRefs')).values());
   });
 
   async branches(): Promise<Branches> {
-    const current = (await this.fact('branches')).find(({ name }) => name === this.repository.branch);
-    const { oid, upstream, upstreamOid } = current ?? {};
-    const divergence =
-      current && upstreamOid && upstreamOid !== oid
-        ? await this.fact('divergence', { ...current, upstreamOid })
-        : { ahead: 0, behind: 0 };
+    const { upstream, upstreamOid } = (await this.#current()) ?? {};
+    const divergence = await this.#divergence();
     return {
       upstream: upstream?.replace(/^refs\/(?:remotes|heads)\//, '') ?? null,
-      ahead: upstreamOid ? divergence.ahead : null,
-      behind: upstreamOid ? divergence.behind : null,
+      ahead: divergence?.ahead ?? null,
+      behind: divergence?.behind ?? null,
       gone: upstream !== undefined && !upstreamOid,
       synced: await this.isSynced(),
       unpushed: (await this.unpushed()).map(({ name }) => name),
@@ -153,6 +152,20 @@ export class StatusReader {
       for (const tip of left) if (await this.fact('hasChangesOf', base, tip.oid)) left.delete(tip);
     return tips.filter((tip) => !left.has(tip));
   }
+
+  async #current(): Promise<LocalBranch | undefined> {
+    return (await this.fact('branches')).find(({ name }) => name === this.repository.branch);
+  }
+
+  /** Of the current branch; undefined where it has no upstream, or a gone one. */
+  readonly #divergence = once(async (): Promise<Divergence | undefined> => {
+    const current = await this.#current();
+    if (!current?.upstreamOid) return undefined;
+    const { oid, upstreamOid } = current;
+    return oid === upstreamOid
+      ? { ahead: 0, behind: 0 }
+      : this.fact('divergence', { ...current, upstreamOid });
+  });
 
   async #changes(untilFirst: boolean): Promise<Changes> {
     const { unopened = [], ...changes } = await this.fact('changes', untilFirst);

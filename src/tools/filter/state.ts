@@ -1,6 +1,6 @@
 import type { Needs } from '../../context/context.js';
 import { nameOf, type RepoRecord } from '../../fleet/record.js';
-import { inspecting, isInStates } from '../../fleet/state/ask.js';
+import { ask, inspecting } from '../../fleet/state/ask.js';
 import type { State } from '../../fleet/state/questions.js';
 import { type Stage, unchanged } from '../../iter/pipe.js';
 import { messageOf } from '../../problem.js';
@@ -14,7 +14,7 @@ export function inState<T extends RepoRecord>(
 
   async function keep(record: T): Promise<T | undefined> {
     try {
-      return (await isInStates(context, record, states)) ? record : undefined;
+      return (await ask(context, { path: record.path, states, wants: 'nothing' })) ? record : undefined;
     } catch (error) {
       context.report.fail(`${nameOf(record)}: cannot read its state: ${messageOf(error)}`);
       return undefined;
