@@ -4,7 +4,15 @@ import { fs } from 'zx';
 const COMMON = { bundle: true, platform: 'node', target: 'node20', metafile: true, logLevel: 'warning' };
 
 // Node reads all of a file at start, so these packages get bundles of their own, which load on first use.
-const APART = ['execa', 'isomorphic-git', 'isomorphic-git/http/node', 'ndjson', 'open', 'string-width'];
+const APART = [
+  '@inquirer/core',
+  'execa',
+  'isomorphic-git',
+  'isomorphic-git/http/node',
+  'ndjson',
+  'open',
+  'string-width',
+];
 const bundleOf = (name) => `packages/${name.replaceAll('/', '-')}`;
 const keepApart = {
   name: 'keep-apart',

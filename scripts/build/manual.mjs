@@ -12,7 +12,10 @@ const EXIT_CODES = [
 ];
 
 const ENVIRONMENT = [
-  ['GGROOT', 'the folder that holds the clones; default: ~/Projects'],
+  [
+    'GGROOT',
+    'the folders that hold the clones, as a list like PATH; default: each ggman.root, else ~/Projects',
+  ],
   ['GGMAN_CANFILE', 'the rules for canonical URLs; default: ~/.ggman'],
   ['GGNORM', 'how a place reuses folders that differ in letter case: smart, fold or none'],
   ['GGMAN_ASK_GIT', 'set to 1, every status comes from git itself'],

@@ -2,6 +2,7 @@
 import { availableParallelism, homedir } from 'node:os';
 import { realLocation } from '../files/paths.js';
 import { Places } from '../files/places.js';
+import type { Root } from '../files/roots.js';
 import { Staging } from '../files/staging.js';
 import { Config } from '../git/disk/config.js';
 import type { Layout } from '../git/disk/layout.js';
@@ -17,7 +18,7 @@ import { which } from '../process/which.js';
 import type { CanonRule } from '../url/canfile.js';
 import type { Backend } from './backend.js';
 import { type Definitions, Lifetime } from './lifetime.js';
-import { readCanfile, readCaseRule, readRoot } from './settings.js';
+import { readCanfile, readCaseRule, readRoots, readUserSettings } from './settings.js';
 
 /** Where a stage sends what it has to say outside its records. */
 export interface Report {
@@ -50,7 +51,10 @@ export interface Components {
   home: string;
   signal: AbortSignal | undefined;
   report: Report;
-  /** As the user spells it. */
+  /** The user's git config, where the lasting settings are. */
+  settings: Config;
+  roots: Root[];
+  /** The first root, which takes new clones, as the user spells it. */
   root: string;
   realRoot: string;
   /** A search for the enclosing repository never answers with these. */
@@ -85,7 +89,7 @@ const MOST_HELPERS = 7;
 const SILENT: Report = { warn() {}, fail() {} };
 /** What an outer gg-exec says about its record must not pass for ours. */
 const RECORD_VARIABLE =
-  /^GG_(?:PATH|REL|LINK|KIND|BRANCH|COMMIT|MIRROR|URL|ID|SCORE|CANONICAL|WHERE|WEB|REMOTES?(?:_.+)?|(?:STATUS|EXEC|UPDATE|CLONE)_.+)$/;
+  /^GG_(?:PATH|REL|LINK|KIND|ROOT|BRANCH|COMMIT|MIRROR|URL|ID|SCORE|CANONICAL|WHERE|WEB|REMOTES?(?:_.+)?|(?:STATUS|EXEC|UPDATE|CLONE)_.+)$/;
 
 function currentFolder(): string {
   try {
@@ -110,10 +114,12 @@ export function createContext(options: RunOptions = {}, swapped: Partial<Compone
     home: { make: ({ env }) => env.HOME || homedir() },
     signal: { make: (_, { signal }) => signal },
     report: { make: (_, { report }) => report ?? SILENT },
-    root: { make: readRoot },
-    realRoot: { make: ({ root }) => realLocation(root) },
-    boundaries: { make: ({ realRoot, home }) => [realRoot, realLocation(home)] },
-    places: { make: ({ root, env }) => new Places(root, readCaseRule(env)) },
+    settings: { make: readUserSettings },
+    roots: { make: readRoots },
+    root: { make: ({ roots }) => (roots[0] as Root).path },
+    realRoot: { make: ({ roots }) => (roots[0] as Root).real },
+    boundaries: { make: ({ roots, home }) => [...roots.map(({ real }) => real), realLocation(home)] },
+    places: { make: ({ roots, env }) => new Places(roots, readCaseRule(env)) },
     canfile: { make: readCanfile },
     processes: {
       make: async ({ env, signal }) => new (await import('../process/processes.js')).Processes(env, signal),

@@ -1,9 +1,12 @@
-// What the user sets through the environment and the CANFILE.
+// What the user sets through the environment, the git config and the CANFILE.
 import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { expandPath } from '../files/paths.js';
+import { delimiter, join, resolve } from 'node:path';
+import { expandPath, realLocation } from '../files/paths.js';
 import type { CaseRule } from '../files/places.js';
 import { isFolder, isTaken } from '../files/read.js';
+import type { Root } from '../files/roots.js';
+import { Config } from '../git/disk/config.js';
+import { environmentConfig, globalConfig, systemConfig } from '../git/disk/user-config.js';
 import { Problem, reasonOf } from '../problem.js';
 import type { Environment } from '../process/command.js';
 import { type CanonRule, DEFAULT_RULE, parseCanfile } from '../url/canfile.js';
@@ -15,15 +18,52 @@ interface Setting {
   home: string;
 }
 
-export function readRoot({ env, cwd, home }: Setting): string {
-  const root = expandPath(env.GGROOT || '~/Projects', { cwd, home });
-  if (!isFolder(root) && existsSync(root)) {
+/** The user's own git config, as git would read it outside any repository. */
+export function readUserSettings({ env, cwd, home }: Setting): Config {
+  const files = ['GIT_CONFIG_SYSTEM', 'GIT_CONFIG_GLOBAL', 'XDG_CONFIG_HOME'].map((name) => [
+    name,
+    env[name] && resolve(cwd, env[name]),
+  ]);
+  const absolute = { ...env, ...Object.fromEntries(files) };
+  const fromEnv = new Config(environmentConfig(env, home).doubtful);
+  return Config.layered([systemConfig(absolute, home, undefined), globalConfig(absolute, home), fromEnv]);
+}
+
+/** There is at least one. The git config is read only where the environment names none. */
+export function readRoots(run: Setting & { settings: Config }): Root[] {
+  const { env, cwd, home } = run;
+  const listed =
+    env.GGROOT && isFolder(expandPath(env.GGROOT, run))
+      ? [env.GGROOT]
+      : (env.GGROOT ?? '').split(delimiter).filter(Boolean);
+  // A lasting setting cannot depend on the current folder.
+  const configured = (): string[] =>
+    run.settings
+      .getAll('ggman.root')
+      .filter(Boolean)
+      .map((path) => expandPath(path, { cwd: home, home }));
+  const paths = listed.length > 0 ? listed.map((path) => expandPath(path, { cwd, home })) : configured();
+  const roots = (paths.length > 0 ? paths : [join(home, 'Projects')]).map((path) => ({
+    path,
+    real: realLocation(path),
+  }));
+  const file = roots.find(({ path }) => !isFolder(path) && existsSync(path));
+  if (file) {
+    const setting = listed.length === 0 && paths.length > 0 ? 'ggman.root in your git config' : 'GGROOT';
     throw new Problem(
       'configuration',
-      `the root ${root} is not a folder; set GGROOT to the folder of your clones`,
+      `the root ${file.path} is not a folder; set ${setting} to the folder of your clones`,
     );
   }
-  return root;
+  return roots.filter((root, index) => roots.findIndex(({ real }) => real === root.real) === index);
+}
+
+/** Where ghq keeps its clones, if it has any here. */
+export function findGhqRoot({ env, home, settings }: Setting & { settings: Config }): string | undefined {
+  const named = [...(env.GHQ_ROOT ?? '').split(delimiter), ...settings.getAll('ghq.root').reverse()].filter(
+    Boolean,
+  );
+  return [...named, '~/ghq', '~/.ghq'].map((path) => expandPath(path, { cwd: home, home })).find(isFolder);
 }
 
 export function readCaseRule({ GGNORM: rule = '' }: Environment): CaseRule {

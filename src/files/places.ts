@@ -3,22 +3,34 @@ import { basename, dirname } from 'node:path';
 import { compareBytes } from '../iter/byte-order.js';
 import { child, upwards } from './paths.js';
 import { isFolder } from './read.js';
+import type { Root } from './roots.js';
 
 export type CaseRule = 'smart' | 'fold' | 'none';
 
-/** Finds where components belong under the root, by the rule for letter case. */
+/** Finds where components belong under the roots, by the rule for letter case. */
 export class Places {
-  readonly #root: string;
+  readonly #roots: readonly Root[];
   readonly #rule: CaseRule;
   readonly #promised = new Map<string, Set<string>>();
 
-  constructor(root: string, rule: CaseRule) {
-    this.#root = root;
+  constructor(roots: readonly Root[], rule: CaseRule) {
+    this.#roots = roots;
     this.#rule = rule;
   }
 
+  /** Under the first root, unless another has that place already. */
   of(components: readonly string[]): string {
-    return components.reduce((folder, name) => child(folder, this.#spelling(folder, name)), this.#root);
+    return this.first((root) => this.under(root, components));
+  }
+
+  under({ path }: Root, components: readonly string[]): string {
+    return components.reduce((folder, name) => child(folder, this.#spelling(folder, name)), path);
+  }
+
+  /** Of one path under each root, the first that holds anything, or else that of the first root. */
+  first(pathUnder: (root: Root) => string): string {
+    const paths = this.#roots.map(pathUnder);
+    return (paths.length > 1 && paths.find((path) => namesIn(path).length > 0)) || (paths[0] as string);
   }
 
   /** From now on this place counts as made, so that a plan spells later ones as the real run will. */

@@ -5,18 +5,20 @@ import { isInside, upwards } from '../files/paths.js';
 import { layoutNamed } from '../git/disk/layout.js';
 import { Problem } from '../problem.js';
 
-/** The repository that a place under the root lies in, if any. */
-export function repositoryAbove({ root }: Needs<'root'>, place: string): string | undefined {
-  return [...upwards(dirname(place))].find(
-    (folder) => folder !== root && isInside(folder, root) && layoutNamed(folder),
-  );
+/** The repository that a place under a root lies in, if any. */
+export function repositoryAbove({ roots }: Needs<'roots'>, place: string): string | undefined {
+  for (const folder of upwards(dirname(place))) {
+    if (roots.some(({ path }) => path === folder) || !roots.some(({ path }) => isInside(folder, path))) break;
+    if (layoutNamed(folder)) return folder;
+  }
+  return undefined;
 }
 
 export function whyHidden(place: string, outer: string): string {
   return `its place ${place} is inside the repository ${outer}, where no scan looks; move that one`;
 }
 
-export function assertVisible(context: Needs<'root'>, place: string): void {
+export function assertVisible(context: Needs<'roots'>, place: string): void {
   const outer = repositoryAbove(context, place);
   if (outer) throw new Problem('failed', whyHidden(place, outer));
 }

@@ -2,6 +2,7 @@
 
 import type { Needs } from '../context/context.js';
 import { Problem } from '../problem.js';
+import { parsePasted } from '../url/browser.js';
 import { canonicalUrl } from '../url/canfile.js';
 import { applyCanspec } from '../url/canspec.js';
 import { withoutSecrets } from '../url/login.js';
@@ -31,4 +32,9 @@ export function placeComponents(url: ParsedUrl): string[] {
   }
   assertUsable(url);
   return url.components;
+}
+
+/** A URL as a person gives it: perhaps a browser's address, or just `owner/name`. */
+export function givenUrl(context: Needs<'settings'>, text: string): ParsedUrl {
+  return parsePasted(text, () => context.settings.get('ggman.host') || undefined);
 }

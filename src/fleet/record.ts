@@ -24,6 +24,8 @@ export interface RepoRecord {
   path?: string;
   /** Where it was found, relative to the root; null outside it. */
   rel?: string | null;
+  /** The root that `rel` is relative to; present only where there are several. */
+  root?: string;
   /** The path it was found at, where a symlink led to it. */
   link?: string;
   kind?: RepoKind | 'empty';

@@ -58,7 +58,7 @@ export async function tiesUnderRoot({
 }: Needs<'env' | 'cwd' | 'home' | 'signal'>): Promise<Tie[]> {
   const ties: Tie[] = [];
   // The command's own scan has warned of all there is, so this one has a silent context.
-  for await (const { path } of locate(createContext({ env, cwd, signal }))) {
+  for await (const { path } of locate(createContext({ env, cwd, signal }), { seesAll: true })) {
     try {
       const layout = layoutAt(path);
       if (layout) ties.push(...tiesOf(layout, home).filter(({ to }) => !isInside(to, path)));
@@ -72,7 +72,7 @@ export async function tiesUnderRoot({
 /** A repository and all those in its folder: submodules, worktrees, and clones that someone put there. */
 export function layoutsWithin({ path }: Layout, warn: (message: string) => void = () => {}): Layout[] {
   const options = {
-    root: path,
+    roots: [path],
     nested: true,
     depth: Infinity,
     followLinks: false,

@@ -1,8 +1,7 @@
 import { dirname } from 'node:path';
 import type { Needs } from '../context/context.js';
 import { createContext } from '../context/context.js';
-import { isInside } from '../files/paths.js';
-import { removeEmptyFolders } from '../files/remove.js';
+import { removeEmptyBelowRoot } from '../files/roots.js';
 import { drain } from '../iter/pipe.js';
 import { locate } from './locate.js';
 
@@ -11,17 +10,20 @@ import { locate } from './locate.js';
  * of the repositories whose removal it finished.
  */
 export async function finishUnfinished(
-  context: Needs<'env' | 'cwd' | 'signal' | 'realRoot' | 'staging'>,
+  context: Needs<'env' | 'cwd' | 'signal' | 'roots' | 'staging'>,
   folders: readonly string[] = [],
 ): Promise<string[]> {
   const { env, cwd, signal, staging } = context;
   const found = new Set<string>();
   // The command's own scan will warn of all there is, so this one has a silent context.
-  await drain(locate(createContext({ env, cwd, signal }), { onUnfinished: (folder) => found.add(folder) }));
+  await drain(
+    locate(createContext({ env, cwd, signal }), {
+      seesAll: true,
+      onUnfinished: (folder) => found.add(folder),
+    }),
+  );
   const removed = [...found].flatMap((scratch) => staging.recover(scratch) ?? []);
   for (const folder of folders) staging.recoverIn(folder);
-  const { realRoot } = context;
-  for (const path of removed)
-    removeEmptyFolders(dirname(path), (folder) => folder !== realRoot && isInside(folder, realRoot));
+  for (const path of removed) removeEmptyBelowRoot(context.roots, dirname(path));
   return removed;
 }

@@ -13,6 +13,8 @@ const COMMANDS: Readonly<Record<OwnName, () => Promise<{ command: Command }>>> =
   fetch: () => import('./commands/fetch.js'),
   pull: () => import('./commands/pull.js'),
   clone: () => import('./commands/clone.js'),
+  create: () => import('./commands/create.js'),
+  doc: () => import('./commands/doc.js'),
   link: () => import('./commands/link.js'),
   relocate: () => import('./commands/relocate.js'),
   fix: () => import('./commands/fix.js'),

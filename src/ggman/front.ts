@@ -14,7 +14,7 @@ export const FRONT: Declaration = {
   operands: 'COMMAND [ARG…]',
   summary: 'Manage all your git clones at once',
   details:
-    'They live under $GGROOT, else ~/Projects. Filters choose which ones a command works on; "for PATTERN" is ' +
+    'They live under $GGROOT, else each ggman.root in your git config, else ~/Projects. Filters choose which ones a command works on; "for PATTERN" is ' +
     'the same as --for. All but the lower-case short filters may also follow the command.',
   options: VERSION,
   shared: FILTERS_BEFORE_COMMAND,
@@ -39,9 +39,11 @@ export function withForAsOption(argv: readonly string[]): readonly string[] {
 function withoutOldDashes(command: Declaration, words: string[], typed: number): string[] {
   const [program = '', ...args] = splitArguments(words, command).operands;
   const own = args.slice(Math.max(0, args.length - typed));
-  const isAlias = own.length < args.length;
-  const isOldHabit = own[0] === '--' && (isAlias ? own[1]?.startsWith('-') : basename(program) === 'git');
-  return isOldHabit ? words.toSpliced(-own.length, 1) : words;
+  const at = own.findIndex((word) => word.startsWith('-'));
+  // Git takes none as its first argument, whatever follows.
+  const isAfterGit = at === 0 && own.length === args.length && basename(program) === 'git';
+  const isOldHabit = own[at] === '--' && (isAfterGit || /^-./.test(own[at + 1] ?? ''));
+  return isOldHabit ? words.toSpliced(at - own.length, 1) : words;
 }
 
 /** Puts an alias's words in front. Where they name a program, long filters stay ours until its first own word. */

@@ -9,6 +9,7 @@ export const OWN_NAMES = [
   'fetch',
   'pull',
   'clone',
+  'create',
   'link',
   'relocate',
   'fix',
@@ -25,6 +26,7 @@ export const OWN_NAMES = [
   'shellrc',
   'completion',
   'help',
+  'doc',
   'version',
   'license',
 ] as const;

@@ -10,25 +10,35 @@ import { foldersNamedBy, match } from '../tools/filter/match.js';
 import { rank } from '../tools/filter/rank.js';
 import { inState } from '../tools/filter/state.js';
 
-/**
- * `gg-scan | gg-filter --sort`, which most commands start with. Records are sure to have more than their
- * location only where the caller `needsDetails`. States are read last, so that a short list reads few.
- */
+export interface Selection {
+  /** Without it, records are sure to have only their location. */
+  needsDetails?: boolean;
+  /** The caller will ask about their states, so helper threads may start. */
+  readsStates?: boolean;
+  /** Pass over `ggman.exclude`. */
+  seesAll?: boolean;
+}
+
+/** `gg-scan | gg-filter --sort`, which most commands start with. States are read last, so that a short list reads few. */
 export function select(
   context: Context,
   filters: FilterOptions,
-  needsDetails = false,
-  readsStates = !!filters.states?.length,
+  { needsDetails, readsStates, seesAll }: Selection = {},
 ): AsyncIterable<FoundRecord> {
-  const { patterns, paths, not = [], tags = [] } = filters;
-  const matchesDetails = patterns !== undefined || not.length + tags.length > 0;
+  const { patterns, paths, not = [], tags = [], branches = [], states = [] } = filters;
+  const matchesDetails = patterns !== undefined || not.length + tags.length + branches.length > 0;
+  // The roots come first even for paths outside them: only their scan tells that a repository is linked in.
+  const dirs = [...context.roots.map(({ path }) => path), ...foldersNamedBy(context, filters)];
   return pipe(
-    // The root comes first even for paths outside it: only its scan tells that a repository is linked in.
-    locate(context, { dirs: [context.root, ...foldersNamedBy(context, filters)] }),
-    needsDetails ? describe(context) : matchesDetails ? describeForMatching(context) : unchanged,
+    locate(context, { dirs, seesAll }),
+    needsDetails || branches.length > 0
+      ? describe(context)
+      : matchesDetails
+        ? describeForMatching(context)
+        : unchanged,
     matchesDetails || paths ? match<FoundRecord>(context, filters) : unchanged,
-    readsStates ? expectingQuestions<FoundRecord>(context) : unchanged,
+    readsStates || states.length > 0 ? expectingQuestions<FoundRecord>(context) : unchanged,
     rank<FoundRecord>({ tieBreak: (a, b) => compareBytes(a.path, b.path) }),
-    inState<FoundRecord>(context, filters.states),
+    inState<FoundRecord>(context, states),
   );
 }

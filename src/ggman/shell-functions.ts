@@ -25,17 +25,33 @@ ggdo() {
   "$@" "$found"
 }
 
-ggcd() { ggdo "\${1-}" cd; }
-ggcode() { ggdo "\${1-}" code; }
-ggcursor() { ggdo "\${1-}" cursor; }
+# With no pattern, a person chooses. Further arguments go before the path.
+_ggman_open() {
+  local program="$1" found code
+  shift
+  if [ "$#" -eq 0 ]; then
+    found="$(command gg-scan | command gg-pick --format '{path}')"
+    code=$?
+    [ -n "$found" ] || return "$code"
+  else
+    found="$(_ggman_best "$1")" || return 1
+    shift
+  fi
+  printf '%s\\n' "$found"
+  "$program" "$@" "$found"
+}
 
-_ggman_show() { command ggman --for "$1" exec --no-repo git -c core.pager= show HEAD; }
-ggshow() { ggdo "\${1-}" _ggman_show; }
+_ggman_show() { command ggman --for "$1" exec --no-repo git -c core.pager= show --no-patch HEAD; }
+
+ggcd() { _ggman_open cd \${1+"$1"}; }
+ggcode() { _ggman_open code "$@"; }
+ggcursor() { _ggman_open cursor "$@"; }
+ggshow() { _ggman_open _ggman_show \${1+"$1"}; }
 
 ggclone() {
   local found=
   if [ "$#" -eq 1 ]; then
-    found="$(command ggman --for "^$1\\$" ls --one 2>/dev/null)" || :
+    found="$(command ggman --for "$1\\$" ls --one 2>/dev/null)" || :
   fi
   [ -n "$found" ] || found="$(command ggman clone --force "$@")" || return
   printf '%s\\n' "$found"
@@ -61,30 +77,44 @@ function ggdo --description 'Run a command on the path of the best match'
     $argv[2..-1] $found
 end
 
+# With no pattern, a person chooses. Further arguments go before the path.
+function _ggman_open
+    if test (count $argv) -gt 1
+        ggdo $argv[2] $argv[1] $argv[3..-1]
+        return
+    end
+    set -l found (command gg-scan | command gg-pick --format '{path}')
+    set -l code $status
+    test -n "$found"; or return $code
+    set found (string join \\n -- $found | string collect)
+    printf '%s\\n' $found
+    $argv[1] $found
+end
+
 function ggcd --description 'Change into the best match'
-    ggdo "$argv[1]" cd
+    _ggman_open cd $argv[1]
 end
 
 function ggcode --description 'Open the best match in VS Code'
-    ggdo "$argv[1]" code
+    _ggman_open code $argv
 end
 
 function ggcursor --description 'Open the best match in Cursor'
-    ggdo "$argv[1]" cursor
+    _ggman_open cursor $argv
 end
 
 function _ggman_show
-    command ggman --for $argv[1] exec --no-repo git -c core.pager= show HEAD
+    command ggman --for $argv[1] exec --no-repo git -c core.pager= show --no-patch HEAD
 end
 
 function ggshow --description 'Show the last commit of the best match'
-    ggdo "$argv[1]" _ggman_show
+    _ggman_open _ggman_show $argv[1]
 end
 
 function ggclone --description 'Clone a repository if need be, and change into it'
     set -l found
     if test (count $argv) -eq 1
-        set found (command ggman --for "^$argv[1]\\$" ls --one 2>/dev/null | string collect)
+        set found (command ggman --for "$argv[1]\\$" ls --one 2>/dev/null | string collect)
     end
     if test -z "$found"
         set found (command ggman clone --force $argv)

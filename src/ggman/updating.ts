@@ -62,6 +62,6 @@ export function runUpdate(
   const { context, out } = session;
   const view = !args.has('json') && updateView(session);
   const stage = update(context, { ...transferOptions(args), action, prune: args.has('prune') });
-  const records = pipe(select(context, filters, !view), session.withProgress(stage));
+  const records = pipe(select(context, filters, { needsDetails: !view }), session.withProgress(stage));
   return view ? view(records, out) : writeRecords(session, records, { type: 'json' }, false);
 }

@@ -1,5 +1,5 @@
 import type { Needs } from '../context/context.js';
-import { pathBelow } from '../files/paths.js';
+import { placeFields } from '../fleet/locate.js';
 import type { Git } from '../git/git.js';
 import { mainRemote, remotesOf } from '../git/remotes.js';
 import type { Repository } from '../git/repository.js';
@@ -37,7 +37,7 @@ async function remoteOfBranch(git: Git, repository: Repository): Promise<string 
 
 /** The repository around the current folder or, where it `mayPretend`, one that would belong in that folder. */
 export async function webTarget(
-  context: Needs<'cwd' | 'realRoot' | 'boundaries' | 'git' | 'open'>,
+  context: Needs<'cwd' | 'roots' | 'boundaries' | 'git' | 'open'>,
   { remote, showsBranch, mayPretend }: { remote?: string; showsBranch: boolean; mayPretend: boolean },
 ): Promise<WebTarget> {
   const current = currentRepository(context);
@@ -56,7 +56,7 @@ export async function webTarget(
     };
   }
 
-  const rel = pathBelow(context.cwd, context.realRoot);
+  const rel = placeFields(context, context.cwd).rel;
   if (mayPretend && rel && rel !== '.')
     return { url: parseUrl(rel), below: '.', isDetached: false, ref: undefined };
   if (!repository) throw notInRepository(context);

@@ -1,6 +1,7 @@
 import type { Context, Needs } from '../context/context.js';
-import { isInside, pathBelow, realLocation } from '../files/paths.js';
+import { isInside, realLocation } from '../files/paths.js';
 import { isFolder } from '../files/read.js';
+import { placeFields } from '../fleet/locate.js';
 import type { DeepOptions } from '../fleet/losses/deep.js';
 import { DEEP_JOBS, deepExaminer } from '../fleet/losses/deep.js';
 import type { Finding } from '../fleet/losses/subject.js';
@@ -20,15 +21,15 @@ export const FINDINGS = Symbol('findings');
 
 export type AuditedRecord = FoundRecord & { [FINDINGS]: Finding[] };
 
-/** Adds a deep `status`, for a machine that is to be wiped: a remote under the root is no second copy. */
+/** Adds a deep `status`, for a machine that is to be wiped: a remote under a root is no second copy. */
 export function audit(context: Context, options: DeepOptions): Stage<FoundRecord, AuditedRecord> {
-  const doomed = [context.realRoot];
+  const doomed = context.roots.map(({ real }) => real);
   const examine = deepExaminer(context, { ...options, doomed });
 
   async function auditOne(record: FoundRecord, signal: AbortSignal): Promise<AuditedRecord> {
     try {
       const repository = await repositoryOf(context, record);
-      // No other record speaks for the clone of a worktree where that lies outside the root.
+      // No other record speaks for the clone of a worktree where that lies outside the roots.
       const ownsRefs =
         !doomed.some((root) => isInside(realLocation(repository.commonDir), root)) || undefined;
       const { status, findings } = await examine(repository, signal, { ownsRefs });
@@ -47,18 +48,22 @@ export function audit(context: Context, options: DeepOptions): Stage<FoundRecord
 export interface StrayRecord {
   path: string;
   rel: string | null;
+  root?: string;
   kind: 'stray';
   status: { unsaved: true; losses: Loss[] };
 }
 
-/** What lies under the root in no repository. A root that is a repository answers for that itself. */
-export function strays({ realRoot }: Needs<'realRoot'>): StrayRecord[] {
-  if (!isFolder(realRoot) || layoutAt(realRoot)) return [];
-  return straysIn(realRoot).map(({ path, failure }) => {
+/** What lies under the roots in no repository. A root that is a repository answers for that itself. */
+export function strays(context: Needs<'roots'>): StrayRecord[] {
+  const folders = context.roots.map(({ real }) => real).filter((real) => isFolder(real) && !layoutAt(real));
+  const found = new Map(
+    folders.flatMap((folder) => straysIn(folder)).map(({ path, failure }) => [path, failure]),
+  );
+  return [...found].map(([path, failure]) => {
     const detail = failure ? `could not read it: ${failure}` : 'it is in no repository';
     return {
       path,
-      rel: pathBelow(path, realRoot),
+      ...placeFields(context, path),
       kind: 'stray',
       status: { unsaved: true, losses: [{ kind: 'unknown', detail }] },
     };

@@ -5,6 +5,7 @@ import { failed, type RepoRecord, without } from '../fleet/record.js';
 import { recordAt, urlRecord } from '../fleet/record-for.js';
 import { noRepository } from '../fleet/repository-of.js';
 import type { Stage } from '../iter/pipe.js';
+import { isOwnerAndName } from '../url/browser.js';
 import { withoutSecrets } from '../url/login.js';
 
 export interface CompleteOptions {
@@ -16,7 +17,7 @@ export interface CompleteOptions {
 
 /** Makes whole records of paths, URLs, and records that have no `url`. */
 export function complete(
-  context: Needs<'cwd' | 'home' | 'root' | 'realRoot' | 'open'>,
+  context: Needs<'cwd' | 'home' | 'settings' | 'roots' | 'open'>,
   { tool, takesUrls }: CompleteOptions,
 ): Stage<RepoRecord | string, RepoRecord> {
   async function fromDisk(given: RepoRecord, text: string): Promise<RepoRecord> {
@@ -25,7 +26,7 @@ export function complete(
       const whole = await described(context, found, tool);
       return { ...whole, ...given, path: whole.path };
     }
-    if (takesUrls && given.path === undefined) return urlRecord(text);
+    if (takesUrls && given.path === undefined) return urlRecord(context, text);
     const path = expandPath(text, context);
     // A URL in the place of a path must not show its password either.
     const shown = withoutSecrets(text) === text ? path : withoutSecrets(text);
@@ -40,6 +41,8 @@ export function complete(
       }
       // A second try starts without the error of the first.
       const record = input.error?.tool === tool ? without(input, 'error') : input;
+      if (takesUrls && record.url && record.path === undefined && isOwnerAndName(record.url))
+        Object.assign(record, urlRecord(context, record.url));
       const isWhole = 'url' in record || record.kind === 'empty';
       yield isWhole ? record : await fromDisk(record, record.path ?? '');
     }

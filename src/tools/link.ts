@@ -9,7 +9,7 @@ import { Problem } from '../problem.js';
 
 /** Makes an absolute symlink to a repository at its place, and gives that place. */
 export async function link(
-  context: Needs<'root' | 'places' | 'staging'>,
+  context: Needs<'roots' | 'places' | 'staging'>,
   record: FoundRecord,
 ): Promise<string> {
   const url = urlOf(record);

@@ -3,7 +3,8 @@ import { dirname, join } from 'node:path';
 import type { Context, Needs } from '../context/context.js';
 import { isInside } from '../files/paths.js';
 import { isSymlink, isTaken } from '../files/read.js';
-import { removeEmptyFolders, removeTree } from '../files/remove.js';
+import { removeTree } from '../files/remove.js';
+import { removeEmptyBelowRoot } from '../files/roots.js';
 import { condemn } from '../files/scratch-name.js';
 import type { DeepOptions } from '../fleet/losses/deep.js';
 import { deepExaminer } from '../fleet/losses/deep.js';
@@ -73,7 +74,7 @@ export async function planRemoval(
 }
 
 /** Removes it, and the folders under the root that this leaves empty. */
-export function remove({ realRoot }: Needs<'realRoot'>, { target, layout }: Removal): void {
+export function remove({ roots }: Needs<'roots'>, { target, layout }: Removal): void {
   if (!layout) unlinkSync(target);
   else {
     // All that `git worktree prune` would do, for this worktree alone.
@@ -83,5 +84,5 @@ export function remove({ realRoot }: Needs<'realRoot'>, { target, layout }: Remo
     if (isRegistered) removeTree(layout.gitDir);
     removeTree(trash);
   }
-  removeEmptyFolders(dirname(target), (folder) => folder !== realRoot && isInside(folder, realRoot));
+  removeEmptyBelowRoot(roots, dirname(target));
 }

@@ -6,7 +6,7 @@ import { pipe } from '../iter/pipe.js';
 
 /** The repositories under the root or the given folders: depth first, names in byte order. */
 export function scan(
-  context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'root' | 'realRoot' | 'open'>,
+  context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'settings' | 'roots' | 'open'>,
   options: ScanOptions = {},
 ): AsyncIterable<FoundRecord> {
   return pipe(locate(context, options), describe(context));

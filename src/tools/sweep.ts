@@ -1,9 +1,9 @@
 import { rmdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Needs } from '../context/context.js';
-import { child, isInside, pathBelow, upwards } from '../files/paths.js';
+import { child, isInside, upwards } from '../files/paths.js';
 import { UNFINISHED_PREFIX } from '../files/scratch-name.js';
-import { breathing, startsOf } from '../fleet/locate.js';
+import { breathing, exclusions, placeFields, startsOf } from '../fleet/locate.js';
 import { type FoundRecord, failed } from '../fleet/record.js';
 import { readConfig } from '../git/disk/config.js';
 import { FOREIGN_MARKERS, isForeignCheckout } from '../git/disk/foreign.js';
@@ -26,17 +26,18 @@ function submoduleFolders(top: string): string[] {
 
 /** The folders that hold nothing but such folders, children first. */
 export async function* sweep(
-  context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'root' | 'realRoot' | 'boundaries'>,
+  context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'settings' | 'roots' | 'boundaries'>,
   options: SweepOptions = {},
 ): AsyncGenerator<FoundRecord, void> {
-  const { realRoot, report } = context;
+  const { roots, report } = context;
+  const isExcluded = exclusions(context);
   const listed = new Set<string>();
   context.signal?.throwIfAborted();
   const submodules = new Set(context.boundaries.flatMap(submoduleFolders));
   const breathe = breathing(context);
 
   function found(path: string): FoundRecord {
-    const record: FoundRecord = { path, rel: pathBelow(path, realRoot), kind: 'empty' };
+    const record: FoundRecord = { path, ...placeFields(context, path), kind: 'empty' };
     listed.add(path);
     try {
       if (options.delete) rmdirSync(path);
@@ -55,14 +56,16 @@ export async function* sweep(
     const has = (name: string): boolean => entries?.some((entry) => entry.name === name) ?? false;
     if (
       !entries ||
-      (folder !== realRoot && (has('.git') || layoutAt(folder, has) || isForeignCheckout(folder, has)))
+      (!roots.some(({ real }) => real === folder) &&
+        (has('.git') || layoutAt(folder, has) || isForeignCheckout(folder, has)))
     )
       return false;
 
-    let isEmpty = !isInside(realRoot, folder);
+    let isEmpty = !roots.some(({ real }) => isInside(real, folder));
     for (const entry of entries) {
       const mayEnter =
         entry.isDirectory() &&
+        !isExcluded(entry.name) &&
         entry.name !== '.git' &&
         !FOREIGN_MARKERS.includes(entry.name) &&
         !entry.name.startsWith(UNFINISHED_PREFIX);

@@ -6,7 +6,7 @@ function spacedWorld() {
   world.clone('hub.test/hello/venus', 'root/old name');
   world.remote('hub.test/hello/pluto');
   for (const editor of ['code', 'cursor'])
-    world.write(`fake/${editor}`, `#!/bin/sh\necho "${editor} [$1]"\n`, 0o755);
+    world.write(`fake/${editor}`, `#!/bin/sh\necho "${editor} [$*]"\n`, 0o755);
   world.env.PATH = `${world.at('fake')}:${world.env.PATH}`;
   return world;
 }
@@ -25,21 +25,15 @@ describe.each(['bash', 'dash', 'zsh', 'fish'])('in %s', (shell) => {
         'ggcd vnus; pwd; ggcd qqq || echo no; ggclone hub.test/no/such || echo no; ggdo || echo no; pwd',
       ),
     ).toEqual([venus, venus, 'no', 'no', 'no', venus]);
-    expect(run(world, 'ggcode venus; ggcursor venus; gg venus ls -d; ggshow venus | grep -c first')).toEqual([
-      venus,
-      `code [${venus}]`,
-      venus,
-      `cursor [${venus}]`,
-      venus,
-      venus,
-      '1',
-    ]);
+    expect(
+      run(world, 'ggcode venus -n; ggcursor venus; gg venus ls -d; ggshow venus | grep -c -e first -e ^diff'),
+    ).toEqual([venus, `code [-n ${venus}]`, venus, `cursor [${venus}]`, venus, venus, '1']);
     expect(
       run(
         world,
-        'ggclone hub.test/hello/pluto; pwd; ggclone https://hub.test/hello/venus; ggclone hub.test/hello/pluto -t "$W/a b" >/dev/null; pwd',
+        'ggclone hub.test/hello/pluto; pwd; ggclone https://hub.test/hello/venus; ggclone hello/pluto; ggclone venus; ggclone hub.test/hello/pluto -t "$W/a b" >/dev/null; pwd',
       ),
-    ).toEqual([pluto, pluto, venus, '$W/a b']);
+    ).toEqual([pluto, pluto, venus, pluto, venus, '$W/a b']);
   });
 
   it.runIf(hasProgram(shell))("another program's gg stays", () => {

@@ -129,7 +129,7 @@ it('compareBytes orders as UTF-8 does', () => {
 
 it('helper threads answer jobs, and give back those of a thread that dies', async () => {
   const script = `const { parentPort: port } = require('node:worker_threads');
-    port.on('message', (job) => (job < 0 ? process.exit() : port.postMessage(job * 2))); port.postMessage('ready');`;
+    port.on('message', ([id, job]) => (job < 0 ? process.exit() : port.postMessage([id, job * 2]))); port.postMessage([0]);`;
   const helpers = new HelperThreads({ script, data: {}, threads: 1 });
   expect(await helpers.offer(1)).toBeUndefined();
   helpers.expect(1000);

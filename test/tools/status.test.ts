@@ -75,7 +75,7 @@ const STATES: [string, string, object, boolean?][] = [
   [
     'a bare clone',
     'cd ..; rm -rf r; git clone -q --bare git@hub.test:a/b.git r',
-    { dirty: false, unpushed: ['main'] },
+    { ...SAVED, unpushed: ['main'] },
   ],
   [
     'a worktree of a bare clone',
@@ -148,7 +148,7 @@ describe('gg-status', () => {
   it('starts git for none of the usual cases, unless told to', () => {
     const world = usualWorld();
     const env = world.wrappedGit('echo "$PWD" >>$W/asked');
-    world.sh('gg-scan | gg-filter --not mercury | gg-status; ggman --tarnished ls', { env });
+    world.sh('gg-scan | gg-status; ggman --tarnished ls', { env });
     expect(world.exists('asked')).toBe(false);
     world.sh('gg-scan | GGMAN_ASK_GIT=1 gg-status', { env });
     expect(world.sh('sort -u asked')).toHaveLength(6);

@@ -25,6 +25,7 @@ export const FILTERS = {
   here: { help: 'the same for the current folder' },
   not: { value: 'PATTERN', offer: 'repository', help: 'none that match PATTERN, which is never fuzzy' },
   tag: { value: 'NAME', offer: 'tag', help: 'only those with this tag' },
+  'on-branch': { value: 'GLOB', offer: 'nothing', help: 'only those whose current branch matches GLOB' },
   ...STATES,
 } satisfies Options;
 
@@ -55,6 +56,7 @@ export function filterOptions(
     paths: paths.length > 0 ? paths : undefined,
     not: list('not'),
     tags: list('tag'),
+    branches: list('on-branch'),
     states: (Object.keys(STATES) as State[]).filter(has),
   };
 }

@@ -23,7 +23,8 @@ function unbundle(word: string, takesValue: (spelling: string) => boolean): [str
   for (let at = 1; at < word.length; at++) {
     const spelling = `-${word[at]}`;
     const rest = word.slice(at + 1);
-    if (rest !== '' && takesValue(spelling)) return [...options, [spelling, rest.replace(/^=/, '')]];
+    if (rest.startsWith('=') || (rest !== '' && takesValue(spelling)))
+      return [...options, [spelling, rest.replace(/^=/, '')]];
     options.push([spelling]);
   }
   return options;
@@ -48,8 +49,11 @@ export function splitArguments(
       const capital = [spelling.toUpperCase()].filter((each) => findOption(options, each));
       split.complaint ??= `unknown option ${spelling};${didYouMean(spelling, spelling.length > 2 ? known : capital)}`;
     } else if (!option.value) {
-      if (attached !== undefined) split.complaint ??= `${spelling} takes no value, but got "${attached}";`;
-      split.own.push({ name });
+      if (attached !== undefined && /^(?:0|f|false)$/i.test(attached))
+        split.own = split.own.filter((each) => each.name !== name);
+      else split.own.push({ name });
+      if (attached !== undefined && !/^(?:[01tf]|true|false)$/i.test(attached))
+        split.complaint ??= `${spelling} takes no value but true or false, and got "${attached}";`;
     } else {
       const value = attached ?? words.shift();
       if (value === undefined) split.unfinished = { spelling, option };

@@ -4,6 +4,7 @@ import type { Tool } from '../command.js';
 export const TOOLS: Readonly<Record<string, () => Promise<{ tool: Tool }>>> = {
   'gg-scan': () => import('./gg-scan.js'),
   'gg-filter': () => import('./gg-filter.js'),
+  'gg-pick': () => import('./gg-pick.js'),
   'gg-canon': () => import('./gg-canon.js'),
   'gg-status': () => import('./gg-status.js'),
   'gg-exec': () => import('./gg-exec.js'),

@@ -11,7 +11,7 @@ export const tool: Tool = defineTool({
   operands: '[URL…] [-- GIT_ARG…]',
   summary: 'Clone what is not there yet: saved records as they were, URLs to their place',
   details:
-    'A record gets back its folder, remotes, tags, and branch or commit. It is safe to run again, and writes only under the root.',
+    'A record gets back its folder, remotes, tags, and branch or commit. It also reads the JSON of gh, GitHub and GitLab. It is safe to run again, and writes only under the root.',
   options: {
     ...TRANSFERS,
     'exact-url': { help: 'clone a URL as given, not in its canonical form' },

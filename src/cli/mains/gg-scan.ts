@@ -7,7 +7,7 @@ export const tool: Tool = defineTool({
   name: 'gg-scan',
   operands: '[DIR…]',
   summary: 'List the git repositories under the root, or in the given folders',
-  details: 'The root is $GGROOT, else ~/Projects.',
+  details: 'The roots are $GGROOT, else each ggman.root in your git config, else ~/Projects.',
   options: {
     nested: { help: 'look inside repositories too' },
     exclude: { value: 'GLOB', offer: 'nothing', help: 'leave out folders with such a name' },

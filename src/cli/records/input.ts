@@ -3,12 +3,14 @@ import { from } from 'ix/asynciterable/asynciterablex';
 import { isFolder } from '../../files/read.js';
 import type { RepoRecord } from '../../fleet/record.js';
 import { recordAt } from '../../fleet/record-for.js';
+import { givenUrl } from '../../fleet/record-urls.js';
 import { pipe } from '../../iter/pipe.js';
 import { Problem } from '../../problem.js';
 import { quote } from '../../process/quote.js';
 import { complete } from '../../tools/complete.js';
 import { scan } from '../../tools/scan.js';
 import { parsePasted } from '../../url/browser.js';
+import { mayBeUrl } from '../../url/listing.js';
 import { assertUsable } from '../../url/parse.js';
 import { hasTerminalInput } from '../own-process.js';
 import type { Session } from '../session.js';
@@ -33,15 +35,18 @@ export function inputRecords(session: Session, options: InputOptions = {}): Asyn
       `${file} is a file, not a URL; to read it, run: ${session.name} < ${quote(file)}`,
     );
   // In a stream a bad URL is one record's fault. As an argument, it is the command's.
-  for (const url of given.map(parsePasted)) {
+  for (const url of given.map((text) => parsePasted(text))) {
     if (url.kind === 'hosted' && !recordAt(session.context, url.text)) assertUsable(url);
   }
   if (given.length > 0) return pipe(from(given), completion);
   if (fstatSync(0).isDirectory())
     throw new Problem('arguments', 'the input is a folder; use gg-scan DIR to list it');
   if (!hasTerminalInput()) {
+    const { context } = session;
+    const accepts = (text: string): boolean =>
+      mayBeUrl(givenUrl(context, text).text) || !!(recordAt(context, text) ?? recordAt(context, text.trim()));
     return pipe(
-      readRecords(process.stdin, (message) => session.fail(message)),
+      readRecords(process.stdin, (message) => session.fail(message), takesUrls ? { accepts } : undefined),
       completion,
     );
   }

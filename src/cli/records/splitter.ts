@@ -123,7 +123,7 @@ export class Splitter {
   }
 
   #settleBracket(byte: number): void {
-    const opensArray = isLineEnd(byte) || byte === OPEN_OBJECT || byte === QUOTE || byte === CLOSE_ARRAY;
+    const opensArray = isLineEnd(byte) || [OPEN_OBJECT, QUOTE, OPEN_ARRAY, CLOSE_ARRAY].includes(byte);
     if (!opensArray) {
       this.#state = 'bare';
       return;

@@ -7,6 +7,7 @@ import { batches } from '../../iter/batch.js';
 import type { View } from '../records/write.js';
 import type { Session } from '../session.js';
 import { printable } from '../terminal/printable.js';
+import { prepareToMeasure } from '../terminal/width.js';
 import { unfinishedLines, withUnfinished } from './summary.js';
 import { type Cell, type Column, counted, paint, repositories, Table } from './table.js';
 
@@ -28,7 +29,9 @@ export function tableView(
     let count = 0;
     for await (const batch of batches(records, BATCH_MS, LARGEST_BATCH)) {
       count += batch.length;
-      const lines = (await table.render(batch.map(rowOf))).map((line, index) => {
+      const rows = batch.map(rowOf);
+      await prepareToMeasure(rows.flat().map(({ text }) => text));
+      const lines = table.render(rows).map((line, index) => {
         const error = batch[index]?.error;
         return error && isNews(error.message)
           ? `${line}\n  ${paint(out, 'red', printable(error.message))}\n`

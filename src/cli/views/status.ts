@@ -35,7 +35,7 @@ function ageOf(date: string): string {
   return unit ? `${Math.floor(seconds / length)}${unit}` : 'now';
 }
 
-function stateOf(status: Status, branch: string | null | undefined): string {
+export function stateOf(status: Status, branch: string | null | undefined): string {
   const { ahead, behind, gone } = status;
   // The arrow already speaks for the current branch.
   const unpushed = status.unpushed.filter(

@@ -1,7 +1,9 @@
 import { createColors } from 'picocolors';
 import type { Output } from '../terminal/output.js';
 import { printable } from '../terminal/printable.js';
-import { isNarrow, prepareToMeasure, widthOf } from '../terminal/width.js';
+import { isNarrow, widthOf } from '../terminal/width.js';
+
+export type Screen = Pick<Output, 'width' | 'hasColour'>;
 
 export type Style = 'dim' | 'bold' | 'red' | 'green' | 'yellow' | 'cyan';
 
@@ -21,7 +23,7 @@ export interface Column {
 const GAP = 2;
 const COLOURS = createColors(true);
 
-export function paint(out: Output, style: Style | undefined, text: string): string {
+export function paint(out: Screen, style: Style | undefined, text: string): string {
   return style ? (out.hasColour ? COLOURS[style](text) : text) : text;
 }
 
@@ -43,19 +45,19 @@ function fit(text: string, width: number, end: Column['cut']): string {
 
 /** Aligned rows that fit the output's width. Columns only grow, so later rows line up where they can. */
 export class Table {
-  readonly #out: Output;
+  readonly #out: Screen;
   readonly #columns: readonly Column[];
   readonly #natural: number[];
 
-  constructor(out: Output, columns: readonly Column[]) {
+  constructor(out: Screen, columns: readonly Column[]) {
     this.#out = out;
     this.#columns = columns;
     this.#natural = columns.map(() => 0);
   }
 
-  async render(rows: readonly (readonly Cell[])[]): Promise<string[]> {
+  /** Call `prepareToMeasure` on their texts first. */
+  render(rows: readonly (readonly Cell[])[]): string[] {
     const cells = rows.map((row) => row.map(({ text, style }) => ({ text: printable(text), style })));
-    await prepareToMeasure(cells.flat().map(({ text }) => text));
     for (const row of cells) {
       for (const [index, { text }] of row.entries()) {
         this.#natural[index] = Math.max(this.#natural[index] ?? 0, widthOf(text));

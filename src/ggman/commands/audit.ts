@@ -1,6 +1,7 @@
 import { OFFLINE, transferOptions } from '../../cli/arguments/transfers.js';
 import { writeRecords } from '../../cli/records/write.js';
 import { AuditReport } from '../../cli/views/audit.js';
+import { isFolder } from '../../files/read.js';
 import type { RepoRecord } from '../../fleet/record.js';
 import { drain, pipe } from '../../iter/pipe.js';
 import { audit, strays } from '../../tools/audit.js';
@@ -19,11 +20,13 @@ export const command: Command = defineCommand({
   examples: ['ggman audit', "ggman --for 'acme/*' audit --offline"],
   async run(session, args, filters) {
     const { context, out } = session;
+    for (const { path } of hasFilter(filters) || session.err.isTerminal ? [] : context.roots)
+      if (!isFolder(path)) session.warn(`the root ${path} does not exist, and so was not checked`);
     const report = new AuditReport(out);
     const print = (lines: string[]): unknown =>
       args.has('json') || out.write(lines.map((line) => `${line}\n`).join(''));
     const audited = pipe(
-      select(context, filters, true),
+      select(context, filters, { needsDetails: true, seesAll: true }),
       session.withProgress(audit(context, transferOptions(args))),
     );
 

@@ -1,5 +1,4 @@
-import { canonicalOf } from '../../fleet/record-urls.js';
-import { parsePasted } from '../../url/browser.js';
+import { canonicalOf, givenUrl } from '../../fleet/record-urls.js';
 import { withoutSecrets } from '../../url/login.js';
 import { type Command, defineCommand } from '../command.js';
 
@@ -15,5 +14,5 @@ export const command: Command = defineCommand({
     "ggman canon git@github.com:hello/world 'https://$.git'",
   ],
   run: ({ context, out }, { operands: [url = '', spec] }) =>
-    out.line(withoutSecrets(canonicalOf(context, parsePasted(url), spec))),
+    out.line(withoutSecrets(canonicalOf(context, givenUrl(context, url), spec))),
 });

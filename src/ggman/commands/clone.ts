@@ -45,7 +45,7 @@ export const command: Command = defineCommand({
     const [given = '', stray] = args.operands;
     if (stray !== undefined)
       throw args.problem(`unexpected argument "${stray}"; name a folder with --to, and`);
-    const record = urlRecord(given);
+    const record = urlRecord(context, given);
     const url = parseUrl(record.url ?? '');
     if (url.kind !== 'local') assertUsable(url);
     const source = args.has('exact-url') ? url.text : canonicalOf(context, url);
@@ -55,6 +55,7 @@ export const command: Command = defineCommand({
       throw args.problem(`${given} is a local path, which has no place; use git clone or ggman link, or`);
     }
 
+    if (!args.has('to') && !args.has('plain')) session.noteMissingRoot({ makesIt: true });
     const folder = args.has('plain') ? url.components.at(-1) : args.text('to');
     if (folder === '') throw args.problem('--to needs a folder, but got an empty word;');
     const chosen = folder && expandPath(folder, context);

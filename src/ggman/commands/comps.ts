@@ -1,4 +1,4 @@
-import { parsePasted } from '../../url/browser.js';
+import { givenUrl } from '../../fleet/record-urls.js';
 import { assertUsable } from '../../url/parse.js';
 import { type Command, defineCommand } from '../command.js';
 
@@ -9,8 +9,8 @@ export const command: Command = defineCommand({
   summary: "Print a URL's components, one a line",
   options: {},
   examples: ['ggman comps git@github.com:hello/world.git'],
-  run({ out }, { operands: [text = ''] }) {
-    const url = parsePasted(text);
+  run({ context, out }, { operands: [text = ''] }) {
+    const url = givenUrl(context, text);
     assertUsable(url);
     return out.lines(url.components);
   },

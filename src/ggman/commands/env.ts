@@ -1,3 +1,4 @@
+import { delimiter } from 'node:path';
 import { didYouMean } from '../../cli/arguments/suggest.js';
 import { BUILD_TIME, VERSION_NUMBER } from '../../cli/build-info.js';
 import type { Context } from '../../context/context.js';
@@ -8,12 +9,19 @@ interface Variable {
   name: string;
   meaning: string;
   valueIn: (context: Context) => string;
+  /** Where an assignment needs more than the value, to keep all as it is. */
+  assigned?: (context: Context) => string;
 }
 
 const VARIABLES: readonly Variable[] = [
   { name: 'GGMAN_TIME', meaning: 'when this ggman was built', valueIn: () => BUILD_TIME },
   { name: 'GGMAN_VERSION', meaning: 'the version of this ggman', valueIn: () => VERSION_NUMBER },
-  { name: 'GGROOT', meaning: 'the folder that holds the clones', valueIn: ({ root }) => root },
+  {
+    name: 'GGROOT',
+    meaning: 'the folder that holds the clones',
+    valueIn: ({ root }) => root,
+    assigned: ({ roots }) => roots.map(({ path }) => path).join(delimiter),
+  },
   {
     name: 'GIT',
     meaning: 'the git program in use; empty if there is none',
@@ -44,10 +52,10 @@ export const command: Command = defineCommand({
       );
     });
     return out.lines(
-      variables.map(({ name, meaning, valueIn }) => {
+      variables.map(({ name, meaning, valueIn, assigned = valueIn }) => {
         if (args.has('list')) return name;
         if (args.has('describe')) return `${name}: ${meaning}`;
-        return args.has('raw') ? valueIn(context) : `${name}=${quote(valueIn(context))}`;
+        return args.has('raw') ? valueIn(context) : `${name}=${quote(assigned(context))}`;
       }),
     );
   },

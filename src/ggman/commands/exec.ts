@@ -57,7 +57,7 @@ export const command: Command = defineCommand({
     const jobs = args.count('parallel') ?? 1;
     const [announces, isQuiet] = [!args.has('no-repo'), args.has('quiet')];
     const options: ExecOptions = { command: args.operands, jobs, failFast: !args.has('force') };
-    const records = select(context, filters, true);
+    const records = select(context, filters, { needsDetails: true });
     if (args.has('simulate')) {
       if (jobs !== 1) throw args.problem('a script runs one at a time, so --simulate takes no --parallel;');
       return printExecScript(session, records, options, classicForm(options, announces));

@@ -81,7 +81,7 @@ export const command: Command = defineCommand({
     const showsUrls = isList && (args.has('remote') || args.has('canonical'));
     const hasUrl = (record: FoundRecord): boolean => !session.failOn(record) && record.url !== null;
     const records = pipe(
-      select(context, filters, showsUrls || !isList),
+      select(context, filters, { needsDetails: showsUrls || !isList }),
       showsUrls ? filter(hasUrl) : unchanged,
       limit ? take<FoundRecord>(limit) : unchanged,
       args.has('canonical') || args.has('json') ? canon<FoundRecord>(context) : unchanged,

@@ -31,7 +31,9 @@ async function theOneMatch(session: Session, pattern: string): Promise<FoundReco
     throw new Problem('missing', `no repository is at ${pattern}; check the path`);
   // Whoever names a link means that link, even where the scan knows its target by another way.
   if (named && isSymlink(typed)) return { ...named, link: withRealParent(typed) };
-  const [first, ...others] = await toArray(select(context, { patterns: [pattern], exact: true }));
+  const [first, ...others] = await toArray(
+    select(context, { patterns: [pattern], exact: true }, { seesAll: true }),
+  );
   if (!first)
     throw new Problem('missing', `no repository matches "${pattern}" exactly; "ggman ls" lists them`);
   if (others.length === 0)

@@ -7,7 +7,7 @@ export const command: Command = defineCommand({
   offers: [['fish']],
   summary: 'Print the shell functions ggcd, ggclone, ggdo and more',
   details:
-    '"ggcd PATTERN" changes into the best match; ggcode and ggcursor open it in an editor, ggshow shows its last ' +
+    '"ggcd PATTERN" changes into the best match, or with no pattern into the one that you pick; ggcode and ggcursor open it in an editor, ggshow shows its last ' +
     'commit, and "ggdo PATTERN CMD…" (or gg) runs CMD with its path as the last argument. "ggclone URL" clones if ' +
     'need be, and changes into the clone.',
   options: {},

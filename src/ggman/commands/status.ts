@@ -26,7 +26,7 @@ export const command: Command = defineCommand({
     const { context } = session;
     // The states come last, because a fetch changes them.
     const { states = [], ...others } = filters;
-    const matching = await toArray(select(context, others, false, true));
+    const matching = await toArray(select(context, others, { readsStates: true }));
     if (args.has('fetch')) {
       await drain(
         pipe(
@@ -42,7 +42,11 @@ export const command: Command = defineCommand({
       filter((record: FoundRecord) => states.length === 0 || record.status !== undefined),
       orderBy(urgencyOf),
     );
-    const scope = { checked: matching.length, root: context.root, states };
+    const scope = {
+      checked: matching.length,
+      root: context.roots.map(({ path }) => path).join(' or '),
+      states,
+    };
     const view = statusView(() => session.exitCode !== 0, scope);
     await writeRecords(
       session,

@@ -29,7 +29,7 @@ export const command: Command = defineCommand({
     const [action, name] = args.operands;
     if (action === 'list') {
       if (name !== undefined) throw args.problem(`tag list takes no name; try "ggman --tag ${name} ls", or`);
-      return printTags(session, select(context, filters, true));
+      return printTags(session, select(context, filters, { needsDetails: true }));
     }
     if (action !== 'add' && action !== 'remove')
       throw args.problem(`"${action}" is none of add, remove and list;`);

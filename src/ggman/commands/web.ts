@@ -27,7 +27,7 @@ function pageOf(url: ParsedUrl, name?: string, isPrefix = false): string {
 function cloneCommand(args: Arguments, { url, isDetached }: WebTarget, ref: string | undefined): string {
   if (ref && isDetached && !args.has('ref'))
     throw new Problem('failed', 'HEAD is detached; name a branch or tag with --ref');
-  const source = args.has('reclone') ? url.text : `${pageOf(url)}.git`;
+  const source = args.has('reclone') ? url.text : `${pageOf(url, args.operands[0])}.git`;
   return commandLine([
     'git',
     'clone',
@@ -68,8 +68,8 @@ export const command: Command = defineCommand({
     if (args.has('list-bases')) return out.lines([...BASES].map(([name, { base }]) => `${name}: ${base}`));
     const [base] = args.operands;
     const printsClone = args.has('clone') || args.has('reclone');
-    for (const other of ['tree', 'prefix'] as const) args.atMostOne('clone', 'reclone', other);
-    if (printsClone && base !== undefined) throw args.problem('a clone command takes no BASE;');
+    for (const form of ['clone', 'reclone'] as const)
+      for (const other of ['tree', 'prefix'] as const) args.atMostOne(form, other);
 
     const showsBranch = !args.has('ref') && (args.has('branch') || args.has('tree'));
     const target = await webTarget(context, {

@@ -1,5 +1,4 @@
-import { placeComponents } from '../../fleet/record-urls.js';
-import { parsePasted } from '../../url/browser.js';
+import { givenUrl, placeComponents } from '../../fleet/record-urls.js';
 import { type Command, defineCommand } from '../command.js';
 
 export const command: Command = defineCommand({
@@ -10,5 +9,5 @@ export const command: Command = defineCommand({
   options: {},
   examples: ['ggman where https://github.com/hello/world'],
   run: ({ context, out }, { operands: [url = ''] }) =>
-    out.line(context.places.of(placeComponents(parsePasted(url)))),
+    out.line(context.places.of(placeComponents(givenUrl(context, url)))),
 });

@@ -52,7 +52,7 @@ async function offerFor(
 }
 
 async function wordsOf(
-  context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'root' | 'realRoot' | 'open'>,
+  context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'settings' | 'roots' | 'open'>,
   offer: Offer,
   current: string,
 ): Promise<readonly string[]> {

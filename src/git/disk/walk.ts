@@ -11,8 +11,8 @@ import { type Layout, layoutAt, plainClone } from './layout.js';
 const GIT_INTERNALS = new Set(['objects', 'refs', 'logs', 'modules', 'worktrees', 'hooks']);
 
 export interface WalkOptions {
-  /** The walk goes on below a repository here. */
-  root: string;
+  /** The walk goes on below a repository at one of these. */
+  roots: readonly string[];
   nested: boolean;
   depth: number;
   followLinks: boolean;
@@ -43,7 +43,7 @@ export function listFolder(folder: string, warn: (message: string) => void): Dir
 
 /** Visits the folders below the real path `top`, depth first. */
 export function walk(top: string, topFoundAt: string, options: WalkOptions): Generator<Visit, void> {
-  const { root, nested, depth, followLinks, entersForeign, isExcluded, warn } = options;
+  const { roots, nested, depth, followLinks, entersForeign, isExcluded, warn } = options;
   const seenOutside = new Set<string>();
 
   function linkTarget(link: string): string | undefined {
@@ -60,7 +60,7 @@ export function walk(top: string, topFoundAt: string, options: WalkOptions): Gen
   }
 
   function* visit(folder: string, foundAt: string, level: number, isLinked: boolean): Generator<Visit, void> {
-    const staysOutside = !nested && folder !== root;
+    const staysOutside = !nested && !roots.includes(folder);
     const clone = staysOutside ? plainClone(folder) : undefined;
     if (clone) return yield { foundAt, layout: clone };
 

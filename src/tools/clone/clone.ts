@@ -6,10 +6,11 @@ import { failed, type RepoRecord, without } from '../../fleet/record.js';
 import { recordAt } from '../../fleet/record-for.js';
 import { LOOKAHEAD, Transfers } from '../../fleet/transfers.js';
 import { layoutNamed } from '../../git/disk/layout.js';
-import { newsFilter } from '../../git/remote/failure.js';
+import { newsFilter, TransferProblem } from '../../git/remote/failure.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
 import type { Stage } from '../../iter/pipe.js';
 import { messageOf, Problem, problemOf } from '../../problem.js';
+import { isOwnerAndName } from '../../url/browser.js';
 import { withoutSecrets } from '../../url/login.js';
 import { assertReplaceable, makeClone } from './make.js';
 import { type CloneOptions, type ClonePlan, isPresent, planClone, type SingleClone } from './plan.js';
@@ -68,6 +69,7 @@ export function clone(context: Context, options: CloneOptions = {}, single?: Sin
     // These fields spoke of the clone that the record was made from.
     const kept = without(
       record,
+      'root',
       'link',
       'error',
       'commit',
@@ -97,8 +99,14 @@ export function clone(context: Context, options: CloneOptions = {}, single?: Sin
       return await inTurn(record, planClone(context, record, options, single), signal);
     } catch (error) {
       if (problemOf(error)?.kind === 'configuration') throw error;
+      const lacksHost = error instanceof TransferProblem && isOwnerAndName(record.url ?? '');
+      const advice = 'to clone owner/name, name a host once: git config --global ggman.host github.com';
       const url = record.url && { url: withoutSecrets(record.url) };
-      return failed({ ...record, ...url, clone: { result: 'failed' } } as RepoRecord, TOOL, error);
+      return failed(
+        { ...record, ...url, clone: { result: 'failed' } } as RepoRecord,
+        TOOL,
+        lacksHost ? `${messageOf(error).replace(/\.$/, '')}; ${advice}` : error,
+      );
     }
   }
 

@@ -1,11 +1,10 @@
-import { renameSync } from 'node:fs';
-import { basename, dirname, join, relative } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import type { Context, Needs } from '../../context/context.js';
-import { folderIdentity, writeJournal } from '../../files/journal.js';
 import { isInside, withRealParent } from '../../files/paths.js';
-import { isSymlink, isTaken } from '../../files/read.js';
+import { isSymlink } from '../../files/read.js';
 import type { Scratch } from '../../files/staging.js';
 import { isEmptyFolder } from '../../files/staging.js';
+import { install } from '../../fleet/install.js';
 import { borrowedStores, describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../../fleet/ties.js';
 import type { Transfers } from '../../fleet/transfers.js';
 import { layoutNamed } from '../../git/disk/layout.js';
@@ -13,28 +12,6 @@ import { Problem } from '../../problem.js';
 import { futureConfig } from './future-config.js';
 import type { ClonePlan } from './plan.js';
 import { restoreConfig, restoreHead } from './restore.js';
-
-/** Gives the fresh clone its name. The scratch folder's release does what is left, by the journal. */
-function install(scratch: string, fresh: string, destination: string, way: 'new' | 'fill' | 'replace'): void {
-  if (way === 'fill') {
-    // An empty folder is filled, not replaced: a shell may be standing in it. Of two runs, only one can move this part.
-    const part = isTaken(join(fresh, '.git')) ? '.git' : 'objects';
-    if (!isEmptyFolder(destination))
-      throw new Problem('failed', `${destination} is no longer empty; move it away`);
-    const goal = { path: join(destination, part), identity: folderIdentity(join(fresh, part)) };
-    writeJournal(scratch, { goal, spill: { name: relative(scratch, fresh), into: destination } });
-    renameSync(join(fresh, part), goal.path);
-    return;
-  }
-  if (way === 'replace') {
-    writeJournal(scratch, {
-      goal: { path: destination, identity: folderIdentity(fresh) },
-      original: { name: 'old', home: destination },
-    });
-    renameSync(destination, join(scratch, 'old'));
-  }
-  renameSync(fresh, destination);
-}
 
 /** To overwrite is to discard one clone, so it is refused where that would take others along. */
 export async function assertReplaceable(

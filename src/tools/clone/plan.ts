@@ -1,7 +1,9 @@
 import { isAbsolute, join, resolve } from 'node:path';
 import type { Needs } from '../../context/context.js';
-import { expandPath, isInside, realLocation } from '../../files/paths.js';
+import { expandPath, realLocation } from '../../files/paths.js';
 import { isTaken } from '../../files/read.js';
+import type { Root } from '../../files/roots.js';
+import { rootOf } from '../../files/roots.js';
 import { isEmptyFolder } from '../../files/staging.js';
 import { assertVisible } from '../../fleet/hidden-places.js';
 import type { RepoRecord } from '../../fleet/record.js';
@@ -42,7 +44,7 @@ export interface ClonePlan extends CloneRequest {
 }
 
 function destinationOf(
-  context: Needs<'root' | 'places'>,
+  context: Needs<'roots' | 'places'>,
   record: RepoRecord,
   url: ParsedUrl | undefined,
 ): string {
@@ -54,7 +56,9 @@ function destinationOf(
   if (isAbsolute(rel) || rel.split(/[/\\]/).some((part) => part === '..' || part.toLowerCase() === '.git')) {
     throw new Problem('failed', `its rel "${rel}" is no place inside the root; mend the record`);
   }
-  return resolve(join(context.root, rel));
+  const own = context.roots.find(({ real }) => real === record.root);
+  const under = ({ path }: Root): string => resolve(join(path, rel));
+  return own ? under(own) : context.places.first(under);
 }
 
 function sourceOf(
@@ -86,7 +90,7 @@ function fallbackOf(context: Needs<'canfile'>, url: ParsedUrl, source: string): 
 
 /** What to clone, and where. A scanned record is restored as it was; a bare URL goes to its place. */
 export function planClone(
-  context: Needs<'cwd' | 'home' | 'root' | 'places' | 'canfile'>,
+  context: Needs<'cwd' | 'home' | 'roots' | 'places' | 'canfile'>,
   record: RepoRecord,
   options: CloneOptions,
   single?: SingleClone,
@@ -120,7 +124,7 @@ export function identityOf(url: string): string {
 
 /** Whether the clone is there already. Throws where something else is, or where it must not be made. */
 export async function isPresent(
-  context: Needs<'root' | 'realRoot' | 'open'>,
+  context: Needs<'roots' | 'open'>,
   record: RepoRecord,
   { destination, url }: ClonePlan,
   single?: SingleClone,
@@ -142,7 +146,7 @@ export async function isPresent(
     throw new Problem('failed', `${destination} exists and is no repository; move it away`);
   }
   if (typeof record.rel !== 'string' && !single?.destination) assertVisible(context, destination);
-  if (!single && !isInside(realLocation(destination), context.realRoot)) {
+  if (!single && !rootOf(context.roots, realLocation(destination))) {
     throw new Problem('failed', `a symlink leads ${destination} out of the root; clone it there by hand`);
   }
   return false;

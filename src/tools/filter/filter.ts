@@ -17,7 +17,7 @@ export interface FilterOptions extends MatchOptions {
 /** Keeps the records that match, and adds their `score`. The cheap tests run first. */
 export function filter(
   context: Needs<
-    'cwd' | 'home' | 'signal' | 'report' | 'root' | 'realRoot' | 'boundaries' | 'backend' | 'helpers' | 'open'
+    'cwd' | 'home' | 'signal' | 'report' | 'roots' | 'boundaries' | 'backend' | 'helpers' | 'open'
   >,
   options: FilterOptions = {},
 ): Stage<RepoRecord> {
@@ -30,6 +30,17 @@ export function filter(
   return (records) => pipe(records, ...stages);
 }
 
-export function hasFilter({ patterns, paths, not = [], tags = [], states = [] }: FilterOptions): boolean {
-  return patterns !== undefined || paths !== undefined || not.length + tags.length + states.length > 0;
+export function hasFilter({
+  patterns,
+  paths,
+  not = [],
+  tags = [],
+  branches = [],
+  states = [],
+}: FilterOptions): boolean {
+  return (
+    patterns !== undefined ||
+    paths !== undefined ||
+    not.length + tags.length + branches.length + states.length > 0
+  );
 }

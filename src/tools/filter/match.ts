@@ -3,9 +3,10 @@ import { isInside } from '../../files/paths.js';
 import { startsOf } from '../../fleet/locate.js';
 import { extended, type RepoRecord } from '../../fleet/record.js';
 import { recordAt } from '../../fleet/record-for.js';
+import { namesOf } from '../../fleet/record-names.js';
 import { enclosingLayout } from '../../git/disk/layout.js';
 import type { Stage } from '../../iter/pipe.js';
-import { parseRemote, pathParts } from '../../url/parse.js';
+import { compileGlob } from '../../url/glob.js';
 import { compilePattern } from '../../url/pattern.js';
 
 export interface MatchOptions {
@@ -18,21 +19,11 @@ export interface MatchOptions {
   exact?: boolean;
   /** A record must have all of them. */
   tags?: readonly string[];
+  /** Globs, of which the current branch must match one. */
+  branches?: readonly string[];
 }
 
 type Scorer = (record: RepoRecord, names: () => string[][]) => number | undefined;
-
-/** The component lists that a pattern is tried on. */
-function namesOf({ remotes, url, rel, path }: RepoRecord): string[][] {
-  const urls = Object.values(remotes ?? {});
-  if (url && !urls.includes(url)) urls.push(url);
-  const parsed = urls.map(parseRemote);
-  const names = parsed.map(({ components }) => components);
-  // A remote that is a path says little about what the repository is called.
-  if (!parsed.some(({ kind }) => kind === 'hosted'))
-    names.push(pathParts((rel !== '.' && rel) || path || ''));
-  return names;
-}
 
 function best(scores: readonly (number | undefined)[]): number | undefined {
   let highest: number | undefined;
@@ -41,21 +32,14 @@ function best(scores: readonly (number | undefined)[]): number | undefined {
   return highest;
 }
 
-function patternScorer(
-  context: Needs<'cwd' | 'home' | 'root' | 'realRoot'>,
-  text: string,
-  fuzzy: boolean,
-): Scorer {
+function patternScorer(context: Needs<'cwd' | 'home' | 'roots'>, text: string, fuzzy: boolean): Scorer {
   const named = recordAt(context, text)?.path;
   if (named !== undefined) return ({ path }) => (path === named ? 1 : undefined);
   const pattern = compilePattern(text, { fuzzy });
   return (_record, names) => best(names().map(pattern));
 }
 
-function pathScorers(
-  context: Needs<'cwd' | 'home' | 'root' | 'realRoot' | 'boundaries'>,
-  dir: string,
-): Scorer[] {
+function pathScorers(context: Needs<'cwd' | 'home' | 'roots' | 'boundaries'>, dir: string): Scorer[] {
   return startsOf(context, [dir]).map(({ real, foundAt }) => {
     const around = enclosingLayout(real, context.boundaries)?.path;
     return ({ path = '', link = '' }) =>
@@ -67,19 +51,22 @@ function pathScorers(
 
 /** Keeps the records that match, with their score. It reads no repository. */
 export function match<T extends RepoRecord>(
-  context: Needs<'cwd' | 'home' | 'root' | 'realRoot' | 'boundaries'>,
+  context: Needs<'cwd' | 'home' | 'roots' | 'boundaries'>,
   options: MatchOptions,
 ): Stage<T> {
-  const { patterns, paths, not = [], tags = [], exact = false } = options;
+  const { patterns, paths, not = [], tags = [], branches = [], exact = false } = options;
   const wanted = (patterns ?? paths) && [
     ...(patterns ?? []).map((text) => patternScorer(context, text, !exact)),
     ...(paths ?? []).flatMap((dir) => pathScorers(context, dir)),
   ];
   const unwanted = not.filter(Boolean).map((text) => patternScorer(context, text, false));
+  const branchTests = branches.map((glob) => compileGlob(glob, { ignoreCase: false }));
 
   return async function* (records) {
     for await (const record of records) {
       if (!tags.every((tag) => record.tags?.includes(tag))) continue;
+      if (branches.length > 0 && !branchTests.some((matches) => record.branch && matches(record.branch)))
+        continue;
       let known: string[][] | undefined;
       const names = (): string[][] => {
         known ??= namesOf(record);
@@ -94,7 +81,7 @@ export function match<T extends RepoRecord>(
 
 /** The folders that a scan must take in for the options' paths to be found outside the root too. */
 export function foldersNamedBy(
-  context: Needs<'cwd' | 'home' | 'root' | 'realRoot' | 'boundaries'>,
+  context: Needs<'cwd' | 'home' | 'roots' | 'boundaries'>,
   { patterns = [], paths = [] }: MatchOptions,
 ): string[] {
   const around = (dir: string): string[] =>

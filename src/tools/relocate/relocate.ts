@@ -4,6 +4,7 @@ import { toArray } from 'ix/asynciterable/toarray';
 import type { Context } from '../../context/context.js';
 import { isInside, upwards, withRealParent } from '../../files/paths.js';
 import { isFolder, isSymlink, isTaken, realPath } from '../../files/read.js';
+import { rootOf } from '../../files/roots.js';
 import type { ChangedRecord } from '../../fleet/each-store.js';
 import { repositoryAbove, whyHidden } from '../../fleet/hidden-places.js';
 import { type FoundRecord, failed } from '../../fleet/record.js';
@@ -63,11 +64,14 @@ export function relocate(context: Context, options: RelocateOptions): Stage<Foun
     if (repository.kind === 'worktree' || repository.kind === 'submodule' || idOf(main) === null)
       return inPlace;
     const urls = options.onlyCurrentRemote ? [main] : [...remotes.values()].map(parseRemote);
-    const places = urls.filter((url) => idOf(url) !== null).map((url) => context.places.of(url.components));
+    const root = rootOf(context.roots, record.link ?? record.path);
+    const places = urls
+      .filter((url) => idOf(url) !== null)
+      .flatMap((url) => context.roots.map((each) => context.places.under(each, url.components)));
     if (places.some((place) => realPath(place) === record.path)) return inPlace;
 
     const { path, link } = record;
-    const to = context.places.of(main.components);
+    const to = root ? context.places.under(root, main.components) : context.places.of(main.components);
     if (link && !isSymlink(link)) {
       throw new Problem(
         'failed',

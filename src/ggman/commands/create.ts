@@ -1,0 +1,18 @@
+import { givenUrl } from '../../fleet/record-urls.js';
+import { create } from '../../tools/create.js';
+import type { Command } from '../command.js';
+import { defineCommand } from '../command.js';
+
+export const command: Command = defineCommand({
+  name: 'ggman create',
+  operands: 'URL',
+  offers: ['nothing'],
+  summary: "Make a new repository at a URL's place, and print that path",
+  details: 'Its origin is the canonical URL. Nothing is made on the host.',
+  options: {},
+  examples: ['ggman create github.com/hello/new'],
+  async run(session, { operands: [url = ''] }) {
+    session.noteMissingRoot({ makesIt: true });
+    await session.out.line(await create(session.context, givenUrl(session.context, url)));
+  },
+});

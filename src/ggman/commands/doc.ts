@@ -1,0 +1,49 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { didYouMean } from '../../cli/arguments/suggest.js';
+import { Problem } from '../../problem.js';
+import { which } from '../../process/which.js';
+import type { Command } from '../command.js';
+import { defineCommand } from '../command.js';
+import { COMMAND_NAMES } from '../names.js';
+
+/** Each is `docs/<name>.md`. */
+const PAGES = [
+  'tools',
+  'ggman',
+  'commands',
+  'unsaved-work',
+  'remotes',
+  'settings',
+  'urls',
+  'from-go-ggman',
+  'switching',
+  'recipes',
+  'architecture',
+  'performance',
+];
+
+export const command: Command = defineCommand({
+  name: 'ggman doc',
+  operands: '[PAGE]',
+  offers: [PAGES],
+  summary: 'Show the manual in the pager',
+  details: `With no PAGE it shows the README. The pages are: ${PAGES.join(', ')}.`,
+  options: {},
+  examples: ['ggman doc', 'ggman doc recipes'],
+  async run(session, args) {
+    const { context, out } = session;
+    const page = args.operands[0]?.replace(/^docs\/|\.md$/g, '');
+    if (page !== undefined && !PAGES.includes(page)) {
+      const hint = COMMAND_NAMES.includes(page) ? ` try "ggman help ${page}", or` : didYouMean(page, PAGES);
+      throw args.problem(`there is no page "${page}";${hint}`);
+    }
+    const file = join(__dirname, '..', page ? `docs/${page}.md` : 'README.md');
+    const pager = context.env.PAGER ?? ['less', 'more'].find((name) => which(name, context.env, context.cwd));
+    if (!out.isTerminal || !pager) return out.write(readFileSync(file, 'utf8'));
+    const shell = { program: '/bin/sh', args: ['-c', `${pager} <"$0"`, file], cwd: '/' };
+    const { code } = await (await context.processes).attach(shell, { input: 'inherit', output: 'inherit' });
+    if (code !== 0)
+      throw new Problem('failed', `the pager "${pager}" ended with ${code}; check PAGER, or read ${file}`);
+  },
+});

@@ -1,0 +1,34 @@
+import { basename, dirname, join } from 'node:path';
+import type { Needs } from '../context/context.js';
+import { isTaken } from '../files/read.js';
+import { isEmptyFolder } from '../files/staging.js';
+import { assertVisible } from '../fleet/hidden-places.js';
+import { install } from '../fleet/install.js';
+import { canonicalOf, placeComponents } from '../fleet/record-urls.js';
+import { needsGit } from '../git/git.js';
+import { Problem } from '../problem.js';
+import type { ParsedUrl } from '../url/parse.js';
+
+/** Makes a new repository at a URL's place, with the canonical URL as `origin`, and gives that place. */
+export async function create(
+  context: Needs<'roots' | 'places' | 'canfile' | 'git' | 'staging'>,
+  url: ParsedUrl,
+): Promise<string> {
+  const { git, staging } = context;
+  const place = context.places.of(placeComponents(url));
+  const origin = canonicalOf(context, url);
+  if (!git.program) throw needsGit('making a repository');
+  staging.recoverIn(place);
+  const fills = isEmptyFolder(place);
+  if (isTaken(place) && !fills)
+    throw new Problem('failed', `${place} is taken; choose another name, or move away what is there`);
+  assertVisible(context, place);
+
+  await staging.use(fills ? place : dirname(place), async (scratch) => {
+    const fresh = join(scratch, 'new', basename(place));
+    await git.run({ path: scratch }, ['init', '--quiet', '--', fresh]);
+    await git.run({ path: fresh }, ['remote', 'add', '--', 'origin', origin]);
+    install(scratch, fresh, place, fills ? 'fill' : 'new');
+  });
+  return place;
+}

@@ -1,0 +1,84 @@
+// The in-process status must never disagree with git: histories, packs and refs.
+import fs from 'node:fs';
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { differential, statesOr } from '../support/differential.js';
+import { SEED } from '../support/seed.js';
+import { World } from '../support/world.js';
+
+const COMMITS = 60;
+const STATES_A_HISTORY = 25;
+const CLOCKS = {
+  steady: (index: number) => index * 100,
+  stopped: () => 0,
+  coarse: (index: number) => index - (index % 7),
+  skewed: (index: number, dice: number) => index * 100 + (dice % 9 === 0 ? (dice % 4001) - 2000 : 0),
+};
+const SHAPES = ['whole', 'whole', 'whole', 'shallow', 'grafted'];
+const ROUNDS = Array.from({ length: Math.ceil(statesOr(300) / STATES_A_HISTORY) }, (_, round) => round);
+const proved = { steps: 0, walks: 0 };
+
+/** Commits with up to three recent parents each, which makes merges and criss-crosses. Long, alike messages make deltas. */
+function importStream(dice: () => number, clock: (index: number, dice: number) => number) {
+  return Array.from({ length: COMMITS }, (_, index) => {
+    const count = index === 0 || dice() % 40 === 0 ? 0 : [1, 1, 1, 2, 2, 3][dice() % 6];
+    const parents = new Set(Array.from({ length: count ?? 1 }, () => Math.max(1, index - (dice() % 4))));
+    const message = `commit ${index}\n\n${'the same long story '.repeat(40)}`;
+    const who = dice() % 2 ? 't@example.org' : 'other@example.org';
+    return [
+      `reset refs/heads/import\ncommit refs/heads/import\nmark :${index + 1}`,
+      `committer T <${who}> ${2e9 + clock(index, dice())} +0000\ndata ${message.length}\n${message}`,
+      ...[...parents].map((parent, place) => `${place === 0 ? 'from' : 'merge'} :${parent}`),
+      `M 644 inline d${dice() % 3}/f${dice() % 5}\ndata 2\n${dice() % 4}\n\n`,
+    ].join('\n');
+  }).join('');
+}
+
+it.each(ROUNDS)('agrees with git wherever the refs of random history %i stand', async (round) => {
+  const rolls = fc.sample(fc.noBias(fc.nat()), { seed: SEED + round, numRuns: 2000 });
+  const dice = () => rolls.pop() ?? expect.unreachable();
+  const world = new World();
+  const top = world.init('root/r');
+  const [clock = CLOCKS.steady] = Object.values(CLOCKS).slice(round % 4);
+  const packing = ['git repack -adfq', 'git -c repack.useDeltaBaseOffset=false repack -adfq', ':'][round % 3];
+  world.sh(
+    `git fast-import --quiet --export-marks=$W/marks; git branch -qD import
+    cut -d' ' -f2 $W/marks | while read id; do echo "create refs/keep/$id $id"; done | git update-ref --stdin; ${packing}; rm -r .git/refs/keep
+    git remote add origin git@hub.test:a/b.git; git symbolic-ref refs/remotes/origin/HEAD refs/remotes/origin/main
+    for name in main gone; do git config branch.$name.remote origin; git config branch.$name.merge refs/heads/$name; done`,
+    { cwd: top, input: importStream(dice, clock) },
+  );
+  const oids = world.read('marks').match(/\w{40}/g) ?? [];
+  const any = () => `${oids[dice() % COMMITS]}\n`;
+  const shape = SHAPES[round % SHAPES.length];
+  if (shape === 'shallow') world.write(`${top}/.git/shallow`, any() + any());
+  if (shape === 'grafted') world.write(`${top}/.git/info/grafts`, `${oids[30]} ${oids[5]}\n`);
+
+  const { compare, proves } = differential(world, top);
+  for (let state = 0; state < STATES_A_HISTORY; state++) {
+    const refs = [
+      'heads/main',
+      'heads/side',
+      'heads/gone',
+      'remotes/origin/main',
+      'remotes/origin/other',
+      'tags/t',
+    ];
+    const set = refs.map((ref) => [ref, any()] as const);
+    for (const [ref, oid] of set) world.write(`${top}/.git/refs/${ref}`, oid);
+    fs.writeFileSync(`${top}/.git/HEAD`, dice() % 5 ? 'ref: refs/heads/main\n' : any());
+    await compare(
+      `${shape}, state ${state}: ${set.map(([ref, oid]) => `${ref} ${oids.indexOf(oid.trim())}`)}`,
+    );
+    const [main = '', side = '', , upstream = ''] = set.map(([, oid]) => oid.trim());
+    proved.steps++;
+    const branch = { name: 'main', oid: main, upstream: '', upstreamOid: upstream };
+    if (await proves((facts) => [facts.divergence(branch), facts.unreached([side], [upstream])]))
+      proved.walks++;
+  }
+});
+
+it('settled most of those without git', () => {
+  if (process.env.STATES) console.log(proved);
+  expect(proved.walks).toBeGreaterThan(proved.steps * 0.5);
+});

@@ -1,0 +1,40 @@
+// Compares the in-process reader with git. `STATES=20000 npm test -- test/proof` makes that a long run.
+import { expect, onTestFinished } from 'vitest';
+import { createContext } from '../../src/context/context.js';
+import { examine } from '../../src/fleet/losses/losses.js';
+import { layoutAt } from '../../src/git/disk/layout.js';
+import { prove } from '../../src/git/proof/proof.js';
+import type { Facts } from '../../src/git/status/facts.js';
+import type { World } from './world.js';
+
+/** How many states a file's tests go through together. */
+export const statesOr = (usual: number) => (process.env.STATES ? Number(process.env.STATES) / 2 : usual);
+
+export function differential(world: World, top: string) {
+  const run = createContext({ env: world.env });
+  onTestFinished(run.dispose);
+  const open = () => run.open(layoutAt(top) ?? expect.unreachable());
+
+  return {
+    /** Gives git's status, after checking ours against it. */
+    async compare(story: string) {
+      run.surroundings.userFiles.clear();
+      const [repository, { stateOf }] = [await open(), await run.backend];
+      const { status } = await examine(stateOf(repository, true));
+      expect((await examine(stateOf(repository))).status, story).toEqual(status);
+      expect(await stateOf(repository).isDirty(), story).toBe(status.dirty);
+      return status;
+    },
+
+    /** Whether the reader settles this without git. */
+    async proves(ask: (facts: Facts) => unknown) {
+      const facts = prove(await open(), run.surroundings);
+      try {
+        ask(facts);
+        return true;
+      } catch {
+        return false;
+      }
+    },
+  };
+}
