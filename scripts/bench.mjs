@@ -1,10 +1,12 @@
-// npm run bench -- [--growth] [--quick] [--keep DIR]. docs/performance.md explains the figures.
+// npm run bench -- [--growth] [--quick] [--keep DIR] [--root DIR]. docs/performance.md explains the figures.
 import assert from 'node:assert/strict';
 import { argv, fs, os, path, which } from 'zx';
 import { Workshop } from './bench/fleet.mjs';
+import { livedInFleet } from './bench/lived-in.mjs';
 import { compare, peakMemory, run } from './bench/measure.mjs';
 import { timeNetwork } from './bench/network.mjs';
 import { heading, label, row, time, verdict } from './bench/report.mjs';
+import { timeStatus } from './bench/status.mjs';
 
 const folder = argv.keep ? path.resolve(argv.keep) : fs.mkdtempSync(path.join(os.tmpdir(), 'ggman-bench-'));
 if (!argv.keep) process.on('exit', () => fs.removeSync(folder));
@@ -141,13 +143,23 @@ function measureMillion({ env }) {
   }
 }
 
-const even = await fleetNamed('even', () => workshop.evenFleet('even', 1000));
-const uneven = await fleetNamed('uneven', () => workshop.unevenFleet());
 console.log(
   `${os.availableParallelism()} × ${os.cpus()[0].model}, Node.js ${process.version}, ${workshop.git('.', '--version').trim()}`,
 );
+if (argv.root) {
+  timeStatus(
+    'clones',
+    { env: { ...workshop.env, HOME: os.homedir(), GGROOT: path.resolve(argv.root) } },
+    folder,
+  );
+  process.exit();
+}
 
-heading('1,000 clones', 'time', 'baseline', 'ratio', 'at most');
+timeStatus('lived-in clones', await fleetNamed('lived-in', () => livedInFleet(workshop)), folder);
+const even = await fleetNamed('even', () => workshop.evenFleet('even', 1000));
+const uneven = await fleetNamed('uneven', () => workshop.unevenFleet());
+
+heading('1,000 small clones', 'time', 'baseline', 'ratio', 'at most');
 for (const job of Object.values(jobsOn(even))) timeJob(job, even.env);
 
 heading('uneven fleet', 'time', 'baseline', 'ratio', 'at most');
@@ -156,9 +168,8 @@ const { tarnished, status } = jobsOn(uneven);
 for (const job of [tarnished, status])
   timeJob({ ...job, bar: 1 }, { ...uneven.env, GIT_OPTIONAL_LOCKS: '0' });
 
-await timeNetwork(workshop);
-
 if (!argv.quick) {
+  await timeNetwork(workshop);
   measureMillion(even);
   timeOthers(even);
 }

@@ -35,6 +35,8 @@ for (const [name, subject, hoursAgo] of [
 }
 fs.appendFileSync(path.join(clone('hello/earth'), 'README'), 'Not committed yet\n');
 fs.writeFileSync(path.join(clone('hello/earth'), 'notes.txt'), '');
+fs.outputFileSync(path.join(clone('tools/scripts'), '.git/info/exclude'), '.env\n');
+fs.writeFileSync(path.join(clone('tools/scripts'), '.env'), '');
 await commit('hello/mars', 'Look for water', 5);
 await commit('hello/world', 'Say it twice', 30);
 await git(clone('hello/world'), 'push');
@@ -43,8 +45,15 @@ await git(clone('hello/world'), 'reset', '--hard', 'HEAD~');
 for (const line of [
   'ggman status',
   'gg-scan | gg-filter hello/* | gg-exec git pull',
+  'ggman audit',
   'gg-scan | gg-filter mars | cat',
 ]) {
   console.log(`\n${chalk.bold(`$ ${line}`)}`);
-  await $({ cwd: folder, env, stdio: 'inherit' })`bash -o pipefail -c ${line}`;
+  // The audit finds unsaved work, and says so by its exit code too.
+  await $({
+    cwd: folder,
+    env,
+    stdio: 'inherit',
+    nothrow: line === 'ggman audit',
+  })`bash -o pipefail -c ${line}`;
 }

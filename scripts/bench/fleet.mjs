@@ -79,7 +79,7 @@ export class Workshop {
     );
     await sleep(1100);
     for (const clone of clones) this.git(clone.path, 'status');
-    return this.#fleet(root, clones);
+    return this.fleet(root, clones);
   }
 
   /** Clones of many sizes, packed and loose, just as `git clone` leaves them. */
@@ -94,7 +94,7 @@ export class Workshop {
       ...Array(100).fill(40),
     ];
     const stateOf = (index) => STATES[(index + 10) % 20];
-    return this.#fleet(
+    return this.fleet(
       root,
       sizes.map((files, index) =>
         this.clone(root, index, { files, packed: index % 2 === 0, state: stateOf(index) }),
@@ -102,7 +102,7 @@ export class Workshop {
     );
   }
 
-  #fleet(root, clones) {
+  fleet(root, clones) {
     clones.sort((a, b) => (a.path < b.path ? -1 : 1));
     const list = `${root}.list`;
     fs.writeFileSync(list, clones.map((clone) => `${clone.path}\n`).join(''));

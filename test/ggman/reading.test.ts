@@ -197,14 +197,14 @@ describe('status', () => {
     world.clone('hub.test/a/b', 'root/r');
     expect(world.run('ggman --unsaved status')).toMatchObject({
       code: 0,
-      out: '0 of 1 repository: none with unsaved work\n',
+      out: expect.stringContaining('0 of 1 repository: no unsaved work seen\n'),
     });
     const others = world.sh('ggman --tag none --unsaved status; ggman --dirty status');
     expect(others).toEqual(['nothing was checked: no repository in $W/root matches', '0 of 1 repository']);
     world.write('root/r/.git/index', 'x');
     expect(world.run('ggman --unsaved status')).toMatchObject({
       code: 1,
-      out: expect.not.stringContaining('none with'),
+      out: expect.not.stringContaining('no unsaved work'),
     });
   });
 });

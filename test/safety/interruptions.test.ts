@@ -51,16 +51,17 @@ describe.each(JOBS)('%s', (name, setUp, command, check, expected) => {
         fc.noBias(fc.constantFrom('SIGKILL', 'SIGKILL', 'SIGKILL', 'SIGINT', 'SIGTERM')),
         { seed: SEED, numRuns: 30 },
       );
-      let step = 0;
-      for (let wasHit = true; wasHit; ) {
+      let round = 0;
+      // The first steps are the renames. The many after them only delete files, and a few of those will do.
+      for (let step = 1, wasHit = true; wasHit; step = step < 10 ? step + 1 : step * 3) {
         const world = new World();
         world.remote(ID);
         if (name.includes('across')) crossFileSystems(world);
         world.sh(setUp);
         const env = {
           NODE_OPTIONS: `--require ${PROJECT}/test/support/signal-at-step.cjs`,
-          SIGNAL: signals[step],
-          STEP: String(++step),
+          SIGNAL: signals[round++] ?? 'SIGKILL',
+          STEP: String(step),
         };
         const { code } = world.run(`${command}; exit $?`, { env });
         wasHit = code !== 0 || env.SIGNAL !== 'SIGKILL';
@@ -72,7 +73,7 @@ describe.each(JOBS)('%s', (name, setUp, command, check, expected) => {
         if (name !== 'a removal') expect(second, story).toMatchObject({ code: 0 });
         expect(world.sh(`${check}; find -L root -name '.ggman-*'`), story).toEqual(expected);
       }
-      expect(step).toBeGreaterThan(2);
+      expect(round).toBeGreaterThan(2);
     },
   );
 });

@@ -12,8 +12,8 @@ import { commandLine } from '../../process/quote.js';
 import type { Check, Holdings, Subject } from './subject.js';
 import { some } from './subject.js';
 
-/** Git's own scratch refs, which never are the only hold on work. */
-const SCRATCH_REFS = /^refs\/(?:prefetch|bisect|rewritten)\//;
+/** The scratch refs of git and git-annex, which never are the only hold on work. */
+const SCRATCH_REFS = /^refs\/(?:prefetch|bisect|rewritten|annex)\//;
 const REQUEST_REFS = /^refs\/(?:pull|merge-requests|pull-requests|changes)\//;
 
 const tipsOf = (refs: Refs): Tip[] => [...refs].map(([name, oid]) => ({ name, oid }));

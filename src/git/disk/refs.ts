@@ -16,8 +16,8 @@ export class RefFiles {
   readonly #commonDir: string;
   readonly #packed = once(() => {
     const text = this.#textOf('packed-refs') ?? '';
-    // Git has written a file that starts so, and checks each line only when it comes to it, as we do.
-    if (text !== '' && !(text.startsWith('# pack-refs with:') && text.endsWith('\n')))
+    // Like git, we check each line only when we come to it.
+    if (text !== '' && !(/^(?:# pack-refs with:|[0-9a-f]+ refs\/)/.test(text) && text.endsWith('\n')))
       throw new Unproved('packed-refs has an unknown form');
     return text;
   });

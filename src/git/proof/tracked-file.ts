@@ -2,7 +2,7 @@ import type { Stats } from 'node:fs';
 import { readFileSync, readlinkSync } from 'node:fs';
 import { blobId } from '../disk/blob-id.js';
 import { Unproved } from '../disk/unproved.js';
-import { GUESSES_TEXT, KEEPS, RUNS_FILTER } from './attributes.js';
+import { type Attributes, CONVERTS_TEXT, GUESSES_TEXT, KEEPS, RUNS_FILTER } from './attributes.js';
 import { FILE_TYPE, type IndexEntry, SYMLINK } from './index-file.js';
 
 const OWNER_EXECUTES = 0o100;
@@ -12,27 +12,34 @@ const MOST_HASHED_BYTES = 2 ** 22;
 export interface FileRules {
   indexWrittenMs: number;
   trustsFileMode: boolean;
-  conversionOf: (path: string) => number;
+  attributes: Attributes;
   /** With no git to ask or to agree with, the content alone decides, however much of it there is. */
   contentDecides: boolean;
 }
 
 /** Makes the test of whether a tracked file differs from its index entry. */
 export function fileComparer(rules: FileRules): (file: string, stat: Stats, entry: IndexEntry) => boolean {
-  const { indexWrittenMs, trustsFileMode, contentDecides } = rules;
+  const { indexWrittenMs, trustsFileMode, attributes, contentDecides } = rules;
+  const indexWrittenSeconds = Math.floor(indexWrittenMs / 1000);
   let hashedBytes = 0;
 
-  function hasOtherContent(file: string, stat: Stats, entry: IndexEntry): boolean {
+  function hasOtherContent(file: string, stat: Stats, entry: IndexEntry, isUntouched: boolean): boolean {
     hashedBytes += stat.size;
     if (hashedBytes > MOST_HASHED_BYTES && !contentDecides) throw new Unproved('much of it must be hashed');
     if (stat.isSymbolicLink()) return blobId(readlinkSync(file, 'buffer')) !== entry.oid;
-    const conversion = rules.conversionOf(entry.path);
+    const conversion = attributes.conversionOf(entry.path);
     if (conversion === RUNS_FILTER) throw new Unproved('a filter may convert one of its files');
     const content = readFileSync(file);
     const differs = blobId(content) !== entry.oid;
     if (conversion === KEEPS || !content.includes('\r\n')) return differs;
     // Where git guesses, it leaves alone the line ends that the index has already.
     if (conversion === GUESSES_TEXT && !differs) return false;
+    // Git itself has given it these line ends.
+    if (
+      isUntouched &&
+      blobId(Buffer.from(content.toString('latin1').replaceAll('\r\n', '\n'), 'latin1')) === entry.oid
+    )
+      return false;
     throw new Unproved('the line ends of one of its files may be converted');
   }
 
@@ -41,17 +48,17 @@ export function fileComparer(rules: FileRules): (file: string, stat: Stats, entr
     if ((stat.mode & FILE_TYPE) !== (mode & FILE_TYPE)) return true;
     if (trustsFileMode && (mode & FILE_TYPE) !== SYMLINK && (stat.mode ^ mode) & OWNER_EXECUTES) return true;
     // Any edit since the index was written has given the file a later time than that.
-    if (entry.isUntouched(stat, indexWrittenMs)) return false;
+    const isUntouched = entry.isUntouched(stat, indexWrittenMs);
+    // Most builds of git read it anyway in the second of the index, and a conversion may then show a change.
+    const isRacy = entry.mtimeSeconds >= indexWrittenSeconds;
+    if (isUntouched && (!isRacy || contentDecides || attributes.conversionOf(entry.path) < CONVERTS_TEXT))
+      return false;
     const { size } = entry;
     if (size !== 0 && size !== stat.size % 2 ** 32) return true;
-    if (!hasOtherContent(file, stat, entry)) return false;
+    if (!hasOtherContent(file, stat, entry, isUntouched)) return false;
 
     // How finely git compares times depends on its build, so it may not look at this content at all.
-    const { mtimeSeconds } = entry;
-    const gitLooks =
-      mtimeSeconds >= Math.floor(indexWrittenMs / 1000) ||
-      size !== stat.size ||
-      Math.floor(stat.mtimeMs / 1000) !== mtimeSeconds;
+    const gitLooks = isRacy || size !== stat.size || Math.floor(stat.mtimeMs / 1000) !== entry.mtimeSeconds;
     if (gitLooks || contentDecides) return true;
     throw new Unproved('a file changed within the second of its index entry');
   };

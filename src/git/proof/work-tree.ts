@@ -1,10 +1,8 @@
 import { type Dirent, existsSync, lstatSync, readdirSync } from 'node:fs';
 import { isSymlink, isTaken, readText } from '../../files/read.js';
-import { once } from '../../iter/once.js';
 import { Unproved } from '../disk/unproved.js';
 import type { Gitlink } from '../status/facts.js';
-import type { AttributeFile } from './attributes.js';
-import { conversionOf, GUESSES_TEXT, KEEPS } from './attributes.js';
+import { Attributes } from './attributes.js';
 import type { Index } from './index-file.js';
 import { FILE_TYPE, FOLDER, GITLINK, type IndexEntry } from './index-file.js';
 import type { WorkTreeSettings } from './settings.js';
@@ -31,16 +29,13 @@ export function compareWorkTree(
   const { entries } = index;
   const found = { unstaged: 0, untracked: 0, unopened: [] as Gitlink[] };
   const untracked = new Untracked(top, index, settings);
-  const attributeFiles: AttributeFile[] = [{ folder: '', text: once(settings.outerAttributes) }];
+  const attributes = new Attributes(settings.ignoresCase);
+  attributes.add('', () => (settings.convertsLineEnds ? '* text=auto\n' : '') + settings.outerAttributes());
   const differs = fileComparer({
     indexWrittenMs: index.writtenMs,
     trustsFileMode: settings.trustsFileMode,
     contentDecides,
-    conversionOf: (path) =>
-      Math.max(
-        conversionOf(path, attributeFiles, settings.ignoresCase),
-        settings.convertsLineEnds ? GUESSES_TEXT : KEEPS,
-      ),
+    attributes,
   });
   const isDone = (): boolean => untilFirst && found.unstaged + found.untracked > 0;
   let next = 0;
@@ -68,7 +63,7 @@ export function compareWorkTree(
     const folder = untracked.enter(path, names.has('.gitignore'), parent);
     if (!parent) names.delete('.git');
     if (names.has('.gitattributes'))
-      attributeFiles.push({ folder: path, text: once(() => readAttributes(`${top}/${path}.gitattributes`)) });
+      attributes.add(path, () => readAttributes(`${top}/${path}.gitattributes`));
 
     for (let entry = entries[next]; entry?.path.startsWith(path) && !isDone(); entry = entries[next]) {
       const slash = entry.path.indexOf('/', path.length);
