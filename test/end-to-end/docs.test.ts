@@ -13,13 +13,16 @@ describe('the recipe', () => {
   const EXPECTED: Record<string, [program: string, output: RegExp]> = {
     'Behind their upstream, with jq': ['jq', /^hub.test\/hello\/mercury is 1 behind\n$/],
     'Your own fields': ['jq', /^\ngroup\nhello\n$/],
-    'Unsaved work in submodules too': ['git', /^\S+earth\n\S+mars\nnotes\n$/],
+    'Clone an organisation': ['git', /^.*"result":"present".*\n$/],
+    'Switch all clones to their default branch': ['jq', /^.*hello\/world.*Switched to branch 'main'.*\n$/],
+    'Search all clones': ['jq', /^hub.test\/hello\/earth\/README:1:changed\n$/],
+    'Named tasks': ['git', /mars: sound\n.*mercury: nothing to check/s],
     'Pick with fzf': ['fzf', /^[^\n]*"stdout":"\w+ ahead\\n"[^\n]*\n$/],
     'Disk use, with xargs': ['xargs', /^(\d+\t\S+\n){6}$/],
     'GNU parallel': ['parallel', /^(\S+\t\d+ objects.*\n){6}$/],
     'Fetch every hour, with cron': ['git', /^$/],
     'Move to a new machine': ['git', /("result":"cloned".*){5}/s],
-    'As a library': ['node', /^\S+earth\n\S+mars\n$/],
+    'As a library': ['node', /^\S+earth\n\S+mars\n\S+mercury: .*index.*\n$/],
   };
 
   it('list is the one that is tested', () =>
@@ -32,11 +35,87 @@ describe('the recipe', () => {
       world.sh(
         `git -C root/notes remote add origin $W/seed; mkdir node_modules; ln -s ${PROJECT} node_modules/ggman`,
       );
+      world.sh(
+        'git -C root/hub.test/hello/world switch -qc side; git -C root/hub.test/hello/world push -q origin side',
+      );
+      if (language === 'js') world.write('root/hub.test/hello/mercury/.git/index', 'damaged');
+      world.write('fake/gh', `#!/bin/sh\necho '[{"sshUrl":"git@hub.test:hello/mars.git"}]'`, 0o755);
+      world.env.PATH = `${world.at('fake')}:${world.env.PATH}`;
       const command =
         language === 'js' ? `node ${world.write('use.mjs', code)}` : code.replace(/^0( \*){4} /, '');
       const result = world.run(command, { env: { FZF_DEFAULT_OPTS: '--filter=hello/mars$' } });
       expect(result).toMatchObject({ code: 0, out: expect.stringMatching(output) });
     });
+  }
+});
+
+describe.runIf(hasProgram('yq'))('the conversion for', () => {
+  const URL = 'git@hub.test:a/b.git';
+  const MANIFESTS: Record<
+    string,
+    [file: string, entry: (name: string, pin: string) => string, start: string]
+  > = {
+    vcstool: [
+      'my.repos',
+      (name, pin) => `  src/${name}:\n    type: git\n    url: ${URL}\n${pin && `    version: "${pin}"\n`}`,
+      'repositories:\n',
+    ],
+    mani: [
+      'mani.yaml',
+      (name, pin) => `  ${name}:\n    path: src/${name}\n    url: ${URL}\n${pin && `    branch: "${pin}"\n`}`,
+      'projects:\n  self:\n    path: .\n',
+    ],
+    myrepos: [
+      '.mrconfig',
+      (name, pin) =>
+        `[src/${name}]\ncheckout = git clone ${name === 'branch' ? `-b ${pin} ` : ''}'${URL}' '${name}'${pin && name !== 'branch' ? ` &&\n cd ${name} && git checkout -q ${pin}` : ''}\n\n`,
+      '[DEFAULT]\njobs = 2\n',
+    ],
+  };
+
+  it.each(Object.entries(MANIFESTS))('%s keeps pinned versions', (tool, [file, entry, start]) => {
+    const world = new World();
+    world.remote('hub.test/a/b');
+    world.git('remotes/hub.test/a/b.git', 'tag', 'v1');
+    const first = world.git('seed', 'rev-parse', 'HEAD');
+    world.push('hub.test/a/b', 'other', 'topic');
+    world.push('hub.test/a/b');
+    const pins = { branch: 'topic', commit: first, plain: '', tag: 'v1' };
+    world.write(
+      file,
+      start +
+        Object.entries(pins)
+          .map(([name, pin]) => entry(name, pin))
+          .join(''),
+    );
+    world.sh(
+      new RegExp(`### ${tool}\n.*?\`\`\`sh\n(.*?)\`\`\``, 's').exec(read('docs/switching.md'))?.[1] ??
+        'false',
+    );
+    expect(world.sh("gg-scan | gg-status --format '{rel} {status.head.subject}'")).toEqual([
+      'src/branch other',
+      'src/commit first',
+      'src/plain news',
+      'src/tag first',
+    ]);
+  });
+});
+
+it('ggman doc knows every page, and every link between them leads somewhere', () => {
+  const pages = fs.readdirSync(path.join(PROJECT, 'docs')).map((file) => file.replace('.md', ''));
+  expect(new World().sh("ggman __complete ggman doc ''").sort()).toEqual(pages.sort());
+  const anchorsOf = (file: string) =>
+    [...read(file).matchAll(/^#+ (.*)/gm)].map(([, title = '']) =>
+      title
+        .toLowerCase()
+        .replaceAll(' ', '-')
+        .replace(/[^\w-]/g, ''),
+    );
+  for (const file of ['README.md', ...pages.map((page) => `docs/${page}.md`)]) {
+    for (const [link, target, anchor] of read(file).matchAll(/\]\(([\w/.-]*)(?:#([\w-]+))?\)/g)) {
+      const anchors = anchorsOf(target ? path.join(file, '..', target) : file);
+      if (anchor) expect(anchors, `${link} in ${file}`).toContain(anchor);
+    }
   }
 });
 

@@ -200,7 +200,11 @@ describe('status', () => {
       out: expect.stringContaining('0 of 1 repository: no unsaved work seen\n'),
     });
     const others = world.sh('ggman --tag none --unsaved status; ggman --dirty status');
-    expect(others).toEqual(['nothing was checked: no repository in $W/root matches', '0 of 1 repository']);
+    expect(others).toEqual([
+      'nothing was checked: no repository in $W/root matches',
+      '0 of 1 repository',
+      expect.stringContaining('ggman audit'),
+    ]);
     world.write('root/r/.git/index', 'x');
     expect(world.run('ggman --unsaved status')).toMatchObject({
       code: 1,
