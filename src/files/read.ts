@@ -1,5 +1,16 @@
 // Disk access is synchronous throughout: for thousands of tiny reads it is four times as fast.
-import { type Dirent, lstatSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import {
+  closeSync,
+  constants,
+  type Dirent,
+  lstatSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readSync,
+  realpathSync,
+  statSync,
+} from 'node:fs';
 import { codeOf, Problem } from '../problem.js';
 
 /** What `read` gives, or undefined where the path does not exist. Any other failure is thrown. */
@@ -33,8 +44,30 @@ export function isReadable(path: string): boolean {
   throw new SpecialFile(path);
 }
 
+const scratch = Buffer.allocUnsafe(2 ** 15);
+
+/** A small file in one read, which cannot wait or go on for ever; undefined where that does not do. */
+function readSmall(path: string, encoding: 'utf8' | 'latin1'): string | undefined {
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+    // A pipe refuses a read at a position, and a device that gives anything fills the buffer.
+    const length = readSync(descriptor, scratch, 0, scratch.length, 0);
+    return length < scratch.length ? scratch.toString(encoding, 0, length) : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}
+
 /** Undefined for a missing file. `latin1` gives one character a byte. */
 export function readText(path: string, encoding: 'utf8' | 'latin1' = 'utf8'): string | undefined {
+  return readSmall(path, encoding) ?? readTextIfThere(path, encoding);
+}
+
+/** For a file that is often missing or large: a failed read costs more than a look. */
+export function readTextIfThere(path: string, encoding: 'utf8' | 'latin1' = 'utf8'): string | undefined {
   return isReadable(path) ? unlessMissing(() => readFileSync(path, encoding)) : undefined;
 }
 
@@ -49,11 +82,11 @@ export function readEntries(folder: string): Dirent[] {
 
 /** True for a dangling link too. */
 export function isTaken(path: string): boolean {
-  return unlessMissing(() => lstatSync(path)) !== undefined;
+  return unlessMissing(() => lstatSync(path, { throwIfNoEntry: false })) !== undefined;
 }
 
 export function isSymlink(path: string): boolean {
-  return unlessMissing(() => lstatSync(path))?.isSymbolicLink() ?? false;
+  return unlessMissing(() => lstatSync(path, { throwIfNoEntry: false }))?.isSymbolicLink() ?? false;
 }
 
 export function isFolder(path: string): boolean {

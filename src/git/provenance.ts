@@ -1,23 +1,24 @@
 // Whether a commit was made here or came from a remote, as far as the disk tells. Git keeps no record
 // of that for a tag, so this weighs the reflog, the last fetch, the committer and the age of the clone.
 
-import { statSync } from 'node:fs';
-import { isTaken, readEntries, readText, writtenAt } from '../files/read.js';
+import { existsSync } from 'node:fs';
+import { isTaken, readText, writtenAt } from '../files/read.js';
 import { once } from '../iter/once.js';
+import { parseRemote } from '../url/parse.js';
+import { registeredWorktrees } from './disk/borrowing.js';
 import { Config } from './disk/config.js';
 import { readReflog } from './disk/reflog.js';
 import { RefFiles } from './disk/refs.js';
+import { fetchUrl } from './remote/url-rewrites.js';
+import { remotesOf } from './remotes.js';
 import type { Repository } from './repository.js';
 import type { Authorship } from './status/facts.js';
-import { HEADS } from './status/facts.js';
+import { HEADS, REMOTES } from './status/facts.js';
 
 /** A reflog entry for a commit that the command made, where others only move to one. */
 const MAKES_COMMIT =
   /^(?:commit|cherry-pick|revert|am|rebase(?! (?:-i )?\((?:start|finish|abort)\))|(?:merge|pull)(?!.*(?:Fast-forward$|\((?:start|finish)\))))\b/;
 const FETCHES_REQUEST = /^fetch .*\b(?:pull|merge-requests|changes)\/\d/;
-/** For so long, git keeps a reflog entry whose commit has left the branch. */
-const REFLOG_LIFE_MS = 30 * 86_400_000;
-
 export class Provenance {
   readonly #repository: Repository;
   readonly #userConfig: Config;
@@ -27,13 +28,9 @@ export class Provenance {
     this.#userConfig = userConfig;
   }
 
-  /** That of the main HEAD first. */
   readonly #reflogs = once(() => {
     const { commonDir } = this.#repository;
-    const gitDirs = [
-      commonDir,
-      ...readEntries(`${commonDir}/worktrees`).map(({ name }) => `${commonDir}/worktrees/${name}`),
-    ];
+    const gitDirs = [commonDir, ...registeredWorktrees(commonDir).map(({ gitDir }) => gitDir)];
     return gitDirs.flatMap((gitDir) => readReflog(`${gitDir}/logs/HEAD`));
   });
 
@@ -42,14 +39,22 @@ export class Provenance {
     () => new Set(this.#reflogs().flatMap(({ oid, message }) => (MAKES_COMMIT.test(message) ? oid : []))),
   );
 
-  /** What the clone began with, and what the last fetch from another machine or a remote brought. */
+  /** What the clone began with, and what the last fetch brought. A bundle, or a folder that is no remote, may be gone. */
   readonly #fetched = once(() => {
-    const { gitDir } = this.#repository;
     const cloned = this.#reflogs().filter(({ message }) => message.startsWith('clone:'));
-    const lines = [...(readText(`${gitDir}/FETCH_HEAD`) ?? '').matchAll(/^(\w+)\t.*?(\S+)$/gm)];
+    const config = Config.layered([this.#userConfig, this.#repository.config]);
+    const remotes = [...remotesOf(this.#repository).keys()].map((name) =>
+      fetchUrl(name, config).replace(/(?:\.git)?\/*$/, ''),
+    );
+    const isRemote = (url: string): boolean => remotes.includes(url) || parseRemote(url).kind !== 'local';
+    const lines = [
+      ...(readText(`${this.#repository.gitDir}/FETCH_HEAD`) ?? '').matchAll(
+        /^(\w+)\t.*\t(?:.*?' of )?(.*)$/gm,
+      ),
+    ];
     return new Set([
       ...cloned.map(({ oid }) => oid),
-      ...lines.flatMap(([, oid = '', url]) => (url === '.' ? [] : oid)),
+      ...lines.flatMap(([, oid = '', url = '']) => (isRemote(url) ? oid : [])),
     ]);
   });
 
@@ -65,14 +70,14 @@ export class Provenance {
     );
   });
 
-  /** The reflog has lost nothing up to the time when the refs were last packed. */
-  readonly #hasWholeReflog = once(() => {
-    const { commonDir } = this.#repository;
+  /** The packed refs are still those that `git clone` wrote, just before the remote's HEAD. */
+  readonly #isPackedByClone = once(() => {
+    const { commonDir, hasRefFiles } = this.#repository;
+    const [remote] = remotesOf(this.#repository).keys();
     const packedAt = writtenAt(`${commonDir}/packed-refs`) ?? Number.POSITIVE_INFINITY;
-    return (
-      !!this.#reflogs()[0]?.message.startsWith('clone:') &&
-      packedAt - statSync(commonDir).birthtimeMs < REFLOG_LIFE_MS
-    );
+    const isUnchanged = hasRefFiles && packedAt <= (writtenAt(`${commonDir}/${REMOTES}${remote}/HEAD`) ?? 0);
+    // Someone may have set that HEAD again after a `git gc`, which leaves this file.
+    return isUnchanged && !existsSync(`${commonDir}/info/refs`);
   });
 
   readonly #looseTags = once(() => new RefFiles(this.#repository.commonDir).looseUnder('refs/tags'));
@@ -103,26 +108,27 @@ export class Provenance {
 
   /** Every packed tag came from a remote. That spares even listing a thousand of them. */
   hasOnlyFetchedPackedTags(): boolean {
-    const { commonDir, hasRefFiles } = this.#repository;
-    if (!hasRefFiles || !this.#hasWholeReflog()) return false;
-    if (this.made().size === 0) return true;
-    const tags = new RefFiles(commonDir).packed(/ refs\/tags\//g, true);
-    return ![...tags.values()].some((oid) => this.made().has(oid));
+    return this.#isPackedByClone();
   }
 
   /** False where a ref plainly came from a remote, which spares reading its commit. */
   mayBeOwn(ref: string, oid: string): boolean {
     if (this.made().has(oid)) return true;
-    const isPackedTag =
-      ref.startsWith('refs/tags/') && this.#repository.hasRefFiles && !this.#looseTags().has(ref);
-    return !(isPackedTag && this.#hasWholeReflog()) && !this.wasFetched(oid) && !this.isAsCloned(ref);
+    const isClonedTag =
+      ref.startsWith('refs/tags/') && this.#isPackedByClone() && !this.#looseTags().has(ref);
+    return !isClonedTag && !this.wasFetched(oid) && !this.isAsCloned(ref);
+  }
+
+  isOlderThanClone({ seconds }: Authorship): boolean {
+    return (seconds + 1) * 1000 <= this.#startedAt();
   }
 
   /** The last word, by the commit itself. */
-  isOwn({ oid, email, seconds }: Authorship): boolean {
+  isOwn(commit: Authorship): boolean {
+    const { oid, email } = commit;
     if (this.made().has(oid)) return true;
     const emails = this.#ownEmails();
     const isByUser = emails.size === 0 || emails.has(email.toLowerCase());
-    return isByUser && !this.wasFetched(oid) && (seconds + 1) * 1000 > this.#startedAt();
+    return isByUser && !this.wasFetched(oid) && !this.isOlderThanClone(commit);
   }
 }

@@ -1,13 +1,14 @@
-import { existsSync, lstatSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { delimiter, dirname, resolve } from 'node:path';
 import { child, realLocation } from '../files/paths.js';
-import { isSymlink, readText, unlessMissing } from '../files/read.js';
+import { isSymlink, readText } from '../files/read.js';
 import { Problem } from '../problem.js';
 import { booleanOf, Config, readConfig } from './disk/config.js';
 import type { ConfigEntry } from './disk/config-syntax.js';
 import { cloneAt, commonDirOf, type Layout } from './disk/layout.js';
-import { OBJECT_ID } from './disk/refs.js';
+import { OBJECT_ID, RefFiles } from './disk/refs.js';
 import type { Git } from './git.js';
+import { HEADS } from './status/facts.js';
 
 export interface Repository extends Layout {
   /** Null when detached. */
@@ -88,15 +89,10 @@ function branchOnDisk({ gitDir, commonDir }: Layout): string | null | undefined 
   const branch = BRANCH_HEAD.exec(head)?.[1];
   // The reftable format keeps the real HEAD elsewhere.
   if (branch === '.invalid') return undefined;
-  const ref =
-    branch && unlessMissing(() => lstatSync(`${commonDir}/refs/heads/${branch}`, { throwIfNoEntry: false }));
+  const ref = branch && new RefFiles(commonDir).looseText(HEADS + branch);
   if (!ref && !existsSync(child(commonDir, 'refs'))) return undefined;
   // A branch may be a symbolic ref itself, and then its target is the one that counts.
-  const isSymbolic =
-    ref &&
-    !ref.isDirectory() &&
-    (!ref.isFile() || readFileSync(`${commonDir}/refs/heads/${branch}`, 'utf8').startsWith('ref:'));
-  if (branch) return isSymbolic ? undefined : branch;
+  if (branch) return ref?.startsWith('ref:') ? undefined : branch;
   return OBJECT_ID.test(head.trimEnd()) && !isSymlink(file) ? null : undefined;
 }
 

@@ -11,6 +11,7 @@ import { deepExaminer } from '../fleet/losses/deep.js';
 import type { FoundRecord } from '../fleet/record.js';
 import { noRepository } from '../fleet/repository-of.js';
 import { describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../fleet/ties.js';
+import { registeredWorktrees } from '../git/disk/borrowing.js';
 import type { Layout } from '../git/disk/layout.js';
 import { layoutAt } from '../git/disk/layout.js';
 import { messageOf, Problem } from '../problem.js';
@@ -22,8 +23,8 @@ export interface Removal {
   layout: Layout | undefined;
   /** Work that exists nowhere else, what depends on the clone, and what could not be checked. */
   work: string[];
-  /** The remotes that could not be asked, and for which the disk has spoken. */
-  unreachable: string[];
+  /** What could not be checked, but does not stop it. */
+  warnings: string[];
   /** Paths that git ignores, and the user's own hooks. */
   ignored: string[];
 }
@@ -47,7 +48,7 @@ export async function planRemoval(
   { path, link }: FoundRecord,
   options: DeepOptions,
 ): Promise<Removal> {
-  const nothing = { work: [], unreachable: [], ignored: [] };
+  const nothing = { work: [], warnings: [], ignored: [] };
   if (link && isSymlink(link)) return { ...nothing, target: link, layout: undefined };
   if (link)
     throw new Problem('failed', `${link} lies in a linked folder; to delete the clone itself, name ${path}`);
@@ -66,7 +67,16 @@ export async function planRemoval(
     const detailsOf = (isWanted: boolean): string[] =>
       findings.filter(({ isUnreachable = false }) => isUnreachable === isWanted).map(({ detail }) => detail);
     const work = [...detailsOf(false), ...(await dependents(context, layout))];
-    return { ...removal, work, unreachable: detailsOf(true), ignored: status.ignored ?? [] };
+    const absent = registeredWorktrees(layout.gitDir).filter(
+      (worktree) => !worktree.layout && !isTaken(worktree.path),
+    );
+    const warnings = [
+      ...detailsOf(true).map((detail) => `${detail}; judging by the disk`),
+      ...absent.map(
+        (worktree) => `its worktree ${worktree.path} is not there, so its files were not checked`,
+      ),
+    ];
+    return { ...removal, work, warnings, ignored: status.ignored ?? [] };
   } catch (error) {
     context.signal?.throwIfAborted();
     return { ...removal, work: [`whatever git could not read: ${messageOf(error)}`] };

@@ -153,6 +153,7 @@ describe('relocate', () => {
 
   it.each([
     'mkdir ../.repo; mv .git ../.repo/r.git; ln -s ../.repo/r.git .git',
+    'git worktree add -q $W/w; cd $W/w; git submodule -q add git@hub.test:a/b.git sub',
     'mv .git real.git; ln -s $PWD/real.git .git',
     'mv .git/objects $W/objects; ln -s ../../../objects .git/objects',
   ])('does not break a checkout after: %s', (setUp) => {

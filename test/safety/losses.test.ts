@@ -156,6 +156,67 @@ const CASES: [string, string, string, string][] = [
     `again --mirror; elsewhere "save f; git push $PWD HEAD:main"; elsewhere 'save g; git push'`,
   ],
   [
+    'a submodule commit that only the superproject names',
+    '',
+    'submodule',
+    'sub; git branch old; (cd sub; git switch -q --detach; save f); git commit -qam bump; git push -q; git switch -q old; git submodule -q update',
+  ],
+  [
+    'a tagged commit from a worktree that is gone',
+    'ref',
+    'ref',
+    `${WORKTREE} $W/w; (cd $W/w; save f; git tag v1); git worktree remove $W/w; git gc -q`,
+  ],
+  [
+    'commits from a bundle',
+    'branch',
+    'branch',
+    "elsewhere 'git switch -c wip; save f; git bundle create ../b wip'; git fetch -q $W/b wip:wip",
+  ],
+  [
+    'the same change in another place',
+    'branch',
+    'branch',
+    `printf '%s\\n' a x y z b x y z >c; save c; git push -q; git switch -qc feat; sed -i 7s/y/Y/ c; git commit -qam 7; git push -qu origin feat
+    elsewhere 'sed -i 1d c; git commit -am 1; sed -i 2s/y/Y/ c; git commit -am 3; git push origin main :feat'; git fetch -qp`,
+  ],
+  [
+    'a backup that borrows from it',
+    '',
+    'branch',
+    'save f; git clone -q --bare --shared . $W/b.git; git remote add -f b $W/b.git >/dev/null 2>&1',
+  ],
+  [
+    'a backup that is shallow',
+    '',
+    'branch',
+    'save f; save g; git clone -q --depth 1 file://$PWD $W/b; git remote add -f b $W/b >/dev/null 2>&1',
+  ],
+  [
+    'staged dotfiles',
+    'changes',
+    'changes',
+    'again --bare; mkdir $W/t; cd $W/t; touch f; git --git-dir=$W/root/r --work-tree=. add f',
+  ],
+  [
+    'a worktree inside, after a move by hand',
+    'unknown',
+    'unknown',
+    `cd ..; mv r old; cd old; echo .w >>.git/info/exclude; ${WORKTREE} .w/a; cd ..; mv old r`,
+  ],
+  [
+    "a worktree's own ref",
+    'ref',
+    'ref',
+    'cd ..; mv r $W/main; git -C $W/main worktree add -q --detach $W/root/r; cd r; save f; git update-ref refs/worktree/keep HEAD; git switch -q --detach main',
+  ],
+  [
+    'LFS content in a store of another name',
+    '',
+    'large-files',
+    'git config --global lfs.storage mine; mkdir -p .git/mine/objects/aa/bb; echo x >.git/mine/objects/aa/bb/$(printf %064d 0)',
+  ],
+  [
     'annex content',
     '',
     'large-files',
@@ -182,6 +243,25 @@ const CASES: [string, string, string, string][] = [
     '',
     "elsewhere 'git switch --detach; save f; git tag v1; git push origin v1'; git fetch -qt; git fetch -q; expire",
   ],
+  [
+    'a tag that the server has moved',
+    '',
+    '',
+    `nightly='git switch --detach; save f; git tag -f n; git push -f origin n'; elsewhere "$nightly"; again; elsewhere "$nightly"`,
+  ],
+  [
+    'a pull request that was pushed over',
+    '',
+    '',
+    `request='save f; git push -f origin HEAD:refs/pull/1/head'; elsewhere "$request"; git fetch -q origin pull/1/head:pr; elsewhere "$request"`,
+  ],
+  [
+    'a branch that went to the push URL',
+    '',
+    '',
+    'git clone -q --bare $U $W/fork; git remote set-url --push origin $W/fork; feature',
+  ],
+  ['a bare clone after git gc', '', '', 'again --bare; touch -d tomorrow description; git gc -q'],
   [
     'a shallow clone of a tag',
     '',

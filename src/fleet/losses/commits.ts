@@ -2,6 +2,7 @@
 
 import { isTaken } from '../../files/read.js';
 import type { Refs } from '../../git/disk/refs.js';
+import { RefFiles } from '../../git/disk/refs.js';
 import { writesTo } from '../../git/refspec.js';
 import { isMirrorOf, mainRemote, remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
@@ -67,25 +68,36 @@ async function commitsOf(
 async function withoutFetched(subject: Subject, tips: readonly Tip[]): Promise<Tip[]> {
   const { reader, repository, provenance } = subject;
   const isFetched = fetchedOnly(repository);
-  const isMade = ({ oid }: Tip): boolean => provenance.made().has(oid);
+  const branches = await reader.fact('branches');
+  // One that is ahead of its upstream is waiting to be pushed, wherever its commits are from.
+  const isOwnWork = ({ name, oid }: Tip): boolean =>
+    provenance.made().has(oid) ||
+    branches.some((each) => each.name === name && each.upstream?.startsWith(REMOTES));
   const cameAsItIs = ({ name, oid }: Tip): boolean =>
     provenance.wasFetched(oid) ||
     (name !== 'HEAD' &&
       (isFetched(HEADS + name) ||
         provenance.isAsCloned(HEADS + name) ||
         provenance.isFetchedRequest(name, oid)));
-  const doubtful = tips.filter((tip) => !isMade(tip) && !cameAsItIs(tip));
-  if (doubtful.length === 0) return tips.filter(isMade);
+  let doubtful = tips.filter((tip) => !isOwnWork(tip) && !cameAsItIs(tip));
 
-  const others = tipsOf(await reader.fact('otherRefs'));
-  const own = new Set((await madeHere(subject, others)).map(({ name }) => name));
-  const branches = (await reader.fact('branches')).filter((branch) => !isMade(branch) && cameAsItIs(branch));
-  const fetched = [...others.filter(({ name }) => !own.has(name) && !SCRATCH_REFS.test(name)), ...branches];
-  const left = await reader.notIn(
-    doubtful,
-    fetched.map(({ oid }) => oid),
-  );
-  return tips.filter((tip) => isMade(tip) || left.includes(tip));
+  if (repository.config.getBoolean('core.bare') && !(await subject.holdings())) {
+    // A bare clone keeps the remote's branches as its own, and after a `git gc` only their age tells.
+    const packed = doubtful.filter(({ name }) => !isTaken(`${repository.commonDir}/${HEADS}${name}`));
+    const old = (await commitsOf(reader, packed)).filter(({ commit }) => provenance.isOlderThanClone(commit));
+    doubtful = doubtful.filter(({ name }) => !old.some((each) => each.name === name));
+  }
+  if (doubtful.length > 0) {
+    const others = tipsOf(await reader.fact('otherRefs'));
+    const own = new Set((await madeHere(subject, others)).map(({ name }) => name));
+    const tags = others.filter(({ name }) => !own.has(name) && !SCRATCH_REFS.test(name));
+    const fetched = [...tags, ...branches.filter((branch) => !isOwnWork(branch) && cameAsItIs(branch))];
+    doubtful = await reader.notIn(
+      doubtful,
+      fetched.map(({ oid }) => oid),
+    );
+  }
+  return tips.filter((tip) => isOwnWork(tip) || doubtful.includes(tip));
 }
 
 /** A submodule is fetched by the id of its commit, which need not be on any branch that it knows of. */
@@ -126,9 +138,12 @@ export const branch: Check = async (subject) => {
   }
   tips = tips.filter(({ name }) => !isSpared.has(name));
   if (holdings?.trustsDisk ?? remotesOf(repository).size > 0) tips = await withoutFetched(subject, tips);
+  // A pull request is its author's, who may have pushed over it since.
+  else if (holdings?.lost.length === 0)
+    tips = tips.filter(({ name, oid }) => !subject.provenance.isFetchedRequest(name, oid));
 
   const lost = holdings?.lost ?? [];
-  const why = lost.length > 0 ? ` (${some(lost)} is gone, or goes with it)` : '';
+  const why = lost.length > 0 ? ` (${some(lost)} is gone, or no second copy)` : '';
   return tips.map(({ name, oid }) =>
     name === 'HEAD'
       ? {
@@ -164,12 +179,15 @@ async function strandedRefs(subject: Subject, holdings: Holdings): Promise<Tip[]
 
 export const ref: Check = async (subject) => {
   const { reader, repository, ownsRefs, provenance } = subject;
-  if (!ownsRefs) return [];
+  const privateRefs = ownsRefs ? new Map() : new RefFiles(repository.gitDir).looseUnder('refs/worktree');
+  if (!ownsRefs && privateRefs.size === 0) return [];
   const holdings = await subject.holdings();
   const advertised = new Set(holdings?.oids);
   const trustsDisk = holdings?.trustsDisk ?? remotesOf(repository).size > 0;
   const others = tipsOf(
-    await reader.fact('otherRefs', trustsDisk && provenance.hasOnlyFetchedPackedTags()),
+    ownsRefs
+      ? await reader.fact('otherRefs', trustsDisk && provenance.hasOnlyFetchedPackedTags())
+      : privateRefs,
   ).filter(({ name, oid }) => !SCRATCH_REFS.test(name) && !advertised.has(oid) && !holdings?.refs.has(name));
   let refs: Tip[];
   let noCommits: Tip[] = [];
@@ -182,7 +200,7 @@ export const ref: Check = async (subject) => {
     if (holdings)
       noCommits = others.filter((other) => counts(other) && !refs.some(({ name }) => name === other.name));
   }
-  if (holdings) refs.push(...(await strandedRefs(subject, holdings)));
+  if (holdings && ownsRefs) refs.push(...(await strandedRefs(subject, holdings)));
   if (refs.length + noCommits.length === 0) return [];
 
   // What a branch or HEAD has is theirs to answer for, unless it was squashed and so is about to be pruned.
@@ -203,4 +221,43 @@ export const ref: Check = async (subject) => {
   return [
     { kind: 'ref', detail: `commits that only ${some(names)} ${names.length > 1 ? 'hold' : 'holds'}`, cure },
   ];
+};
+
+/** Commits of a submodule that no ref of its own holds any more, but that its superproject's history names. */
+export const pinned: Check = async (subject) => {
+  const { reader, repository, provenance, outer } = subject;
+  if (repository.kind !== 'submodule' || !outer) return [];
+  const holdings = await subject.holdings();
+  const made = await commitsOf(
+    reader,
+    [...provenance.made()].map((oid) => ({ name: oid, oid })),
+  );
+  const held = [
+    ...(await reader.tips()).map(({ oid }) => oid),
+    ...(holdings?.refs.values() ?? []),
+    ...(holdings?.oids ?? []),
+  ];
+  const loose = (await reader.notIn(made, held)).map(({ oid }) => oid);
+  if (loose.length === 0) return [];
+  const args = [
+    'log',
+    '--all',
+    '-m',
+    '--raw',
+    '--no-abbrev',
+    '--no-renames',
+    '--format=',
+    '--ignore-submodules=none',
+  ];
+  const changes = await reader.sources.git.read(outer, [
+    ...args,
+    ...loose.map((oid) => `--find-object=${oid}`),
+  ]);
+  return loose
+    .filter((oid) => changes.includes(oid))
+    .map((oid) => ({
+      kind: 'ref',
+      detail: `commit ${oid.slice(0, 12)}, which the superproject names`,
+      cure: `git branch NAME ${oid.slice(0, 12)}, then push that`,
+    }));
 };

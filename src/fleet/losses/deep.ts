@@ -4,15 +4,18 @@ import { tmpdir } from 'node:os';
 import { dirname, relative } from 'node:path';
 import type { Needs } from '../../context/context.js';
 import { isInside, realLocation } from '../../files/paths.js';
+import { isTaken } from '../../files/read.js';
 import { enclosingLayout, layoutNamed } from '../../git/disk/layout.js';
 import { needsGit } from '../../git/git.js';
 import { fetchUrl, localPathOf } from '../../git/remote/url-rewrites.js';
 import type { Repository } from '../../git/repository.js';
 import type { Status } from '../../git/status/types.js';
 import { remembered } from '../../iter/remembered.js';
-import { layoutsWithin } from '../ties.js';
+import { borrowedStores, layoutsWithin } from '../ties.js';
 import type { TransferOptions } from '../transfers.js';
 import { fullConfig, Transfers } from '../transfers.js';
+import { pinned } from './commits.js';
+import type { Asking } from './holdings.js';
 import { askHoldings } from './holdings.js';
 import { ignoredPaths } from './ignored.js';
 import type { Stores } from './large-files.js';
@@ -70,7 +73,7 @@ export function deepExaminer(
   return async (top, signal, inquiry) => {
     if (!context.git.program) throw needsGit('checking for unsaved work');
     const ignored = new Set<string>();
-    const storesOf = async (repository: Repository): Promise<Stores> => {
+    const storesOf = async (repository: Repository): Promise<Stores & Asking> => {
       const config = await fullConfig(context, repository);
       const folderOf = (remote: string): string | undefined =>
         localPathOf(
@@ -78,17 +81,21 @@ export function deepExaminer(
           repository.path,
           context.home,
         );
+      const goesAlong = (folder: string): boolean =>
+        [top.path, repository.commonDir, ...doomed].some((each) => isInside(realLocation(folder), each));
       const isDoomed = (remote: string): boolean => {
         const folder = folderOf(remote);
-        // A worktree of this repository is the repository itself.
-        const store = folder && (layoutNamed(folder)?.commonDir ?? folder);
+        const layout = folder && (layoutNamed(folder) ?? layoutNamed(`${folder}.git`));
+        if (!layout) return !!folder && goesAlong(folder);
+        // A worktree of this repository is the repository itself, and a shallow copy has only the tips.
         return (
-          !!store &&
-          [top.path, repository.commonDir, ...doomed].some((each) => isInside(realLocation(store), each))
+          [layout.commonDir, ...borrowedStores(layout)].some(goesAlong) ||
+          isTaken(`${layout.commonDir}/shallow`)
         );
       };
+      const pushUrlsOf = (remote: string): string[] => config.getAll(`remote.${remote}.pushurl`);
       const contact = offline ? undefined : transfers.under(config, repository.path, signal);
-      return { contact, folderOf, isDoomed, scratch, timeoutSeconds };
+      return { config, contact, pushUrlsOf, folderOf, isDoomed, scratch, timeoutSeconds };
     };
 
     const byStore = new Map<string, Promise<Holdings>>();
@@ -98,6 +105,7 @@ export function deepExaminer(
           askHoldings(reader, await storesOf(reader.repository)),
         ),
       checks: [
+        pinned,
         async (subject) =>
           subject.ownsRefs || subject.repository === top
             ? ((await subject.holdings())?.unreachable ?? [])

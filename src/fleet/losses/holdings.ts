@@ -14,7 +14,9 @@ import type { Holdings } from './subject.js';
 export interface Asking {
   /** Undefined where no remote is to be asked. */
   contact: Contact | undefined;
-  /** Whether a remote is in a folder that goes along with the repository. */
+  /** Where pushes go, if not to the remote's own URL. */
+  pushUrlsOf: (remote: string) => string[];
+  /** Whether a remote is in a folder that goes along with the repository, or cannot stand without one. */
   isDoomed: (remote: string) => boolean;
 }
 
@@ -37,7 +39,10 @@ async function present({ sources, repository }: StatusReader, oids: Iterable<str
   return new Set(input.filter((oid) => here.has(oid)));
 }
 
-export async function askHoldings(reader: StatusReader, { contact, isDoomed }: Asking): Promise<Holdings> {
+export async function askHoldings(
+  reader: StatusReader,
+  { contact, pushUrlsOf, isDoomed }: Asking,
+): Promise<Holdings> {
   const { repository, sources } = reader;
   const tracking = await reader.fact('trackingRefs');
   const branches = (await reader.fact('branches')).map(({ name, oid }) => [HEADS + name, oid] as const);
@@ -61,6 +66,21 @@ export async function askHoldings(reader: StatusReader, { contact, isDoomed }: A
         const oid = local.get(ref);
         if (oid && (provenance.wasFetched(oid) || provenance.isAsCloned(ref))) refs.set(ref, oid);
       }
+    }
+    // A tag such as `nightly` moves, and what it once had is not the user's.
+    const moved = [...local].filter(
+      ([ref, oid]) => ref.startsWith('refs/tags/') && theirs.has(ref) && !known.has(oid),
+    );
+    const commits =
+      moved.length > 0
+        ? await reader.fact(
+            'authorships',
+            moved.map(([, oid]) => oid),
+          )
+        : undefined;
+    for (const [ref, oid] of moved) {
+      const commit = commits?.get(oid);
+      if (commit && !provenance.isOwn(commit)) refs.set(ref, oid);
     }
     // A remote-tracking ref counts while the remote has a branch of that name.
     for (const [ref, oid] of tracking) {
@@ -103,6 +123,15 @@ export async function askHoldings(reader: StatusReader, { contact, isDoomed }: A
           });
         }
       }
+    }
+  }
+  for (const remote of contact ? remotesOf(repository).keys() : []) {
+    for (const url of pushUrlsOf(remote).filter((each) => !isDoomed(each))) {
+      // It is often a made-up one, to keep pushes from happening.
+      const theirs = await contact?.(url, (transport, line) => transport.list(repository, url, line)).catch(
+        () => undefined,
+      );
+      if (theirs) await note(remote, theirs);
     }
   }
   holdings.heads = (await reader.fact('remoteHeads')).flatMap((head) => {

@@ -2,7 +2,9 @@
 
 import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
+import { isInside } from '../../files/paths.js';
 import { isTaken, readEntries, unlessMissing } from '../../files/read.js';
+import type { Config } from '../../git/disk/config.js';
 import { layoutNamed } from '../../git/disk/layout.js';
 import { linesOf, UNTRANSLATED } from '../../git/git.js';
 import { remotesOf } from '../../git/remotes.js';
@@ -15,6 +17,8 @@ const ASKING_MS = 600_000;
 const ANNEX_ESCAPES: Record<string, string> = { '&a': '&', '&s': '%', '&c': ':', '%': '/' };
 
 export interface Stores {
+  /** The user's too. */
+  config: Config;
   /** Undefined where no remote is to be asked. */
   contact: Contact | undefined;
   /** The folder of a remote that is on this machine. */
@@ -84,8 +88,11 @@ async function hasLfsOnServer(
 }
 
 async function unsavedLfs(subject: Subject, stores: Stores, remotes: readonly string[]): Promise<number> {
-  const { commonDir, config, workTree } = subject.repository;
+  const { commonDir, workTree } = subject.repository;
+  const { config } = stores;
   const objects = resolve(commonDir, config.get('lfs.storage') ?? 'lfs', 'objects');
+  // A store elsewhere stays, and serves other repositories too.
+  if (!isInside(objects, commonDir) && !isInside(objects, subject.repository.path)) return 0;
   let files = filesBelow(objects).filter((file) => /\/[0-9a-f]{64}$/.test(file));
   const hasOwnServer = config.mayHave('lfs.url') || isTaken(`${workTree}/.lfsconfig`);
   for (const remote of remotes) {

@@ -2,6 +2,7 @@
 
 import { realLocation } from '../../files/paths.js';
 import { Provenance } from '../../git/provenance.js';
+import type { Repository } from '../../git/repository.js';
 import type { LocalBranch } from '../../git/status/facts.js';
 import { REMOTES } from '../../git/status/facts.js';
 import type { StatusReader } from '../../git/status/reader.js';
@@ -24,13 +25,19 @@ export interface Inquiry {
 }
 
 /** `seen` holds the git folders so far, since a worktree or submodule can be reached in more than one way. */
-function subjectOf(reader: StatusReader, { depth, ownsRefs }: Inquiry, seen: Set<string>): Subject {
+function subjectOf(
+  reader: StatusReader,
+  { depth, ownsRefs }: Inquiry,
+  seen: Set<string>,
+  outer?: Repository,
+): Subject {
   const { repository, sources } = reader;
   const holdings = once(() => depth?.holdingsOf(reader));
   return {
     reader,
     repository,
     ownsRefs: ownsRefs ?? repository.kind !== 'worktree',
+    outer,
     provenance: new Provenance(repository, sources.userConfig),
     holdings,
     merged: once(async () => {
@@ -47,7 +54,7 @@ function subjectOf(reader: StatusReader, { depth, ownsRefs }: Inquiry, seen: Set
       if (seen.size === seen.add(realLocation(layout.gitDir)).size) return [];
       try {
         const found = await findAll(
-          subjectOf(await reader.readerOf(layout), { depth }, seen),
+          subjectOf(await reader.readerOf(layout), { depth }, seen, repository),
           CHECKS,
           depth?.checks,
         );

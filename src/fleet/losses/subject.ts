@@ -41,6 +41,8 @@ export interface Subject {
   repository: Repository;
   /** False for a linked worktree, which does not answer for the branches and stashes of its clone. */
   ownsRefs: boolean;
+  /** The repository whose submodule or worktree this is, or that it lies in. */
+  outer: Repository | undefined;
   provenance: Provenance;
   /** Undefined for a quick check. */
   holdings: () => Promise<Holdings> | undefined;

@@ -1,12 +1,16 @@
 import { availableParallelism } from 'node:os';
 import type { Needs } from '../../context/context.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
+import { once } from '../../iter/once.js';
 import type { Stage } from '../../iter/pipe.js';
 import type { RepoRecord } from '../record.js';
-import { answer, type Question } from './questions.js';
+import type { Question } from './questions.js';
 
 /** Results wait for their turn, so that one repository that needs git does not hold up those that do not. */
 const BACKLOG = 256;
+
+/** A listing that asks about no state need not load the checks. */
+const questions = once(() => import('./questions.js'));
 
 /** False for a repository that is not in all the states. Both states of a pair mean either. */
 export async function ask(
@@ -16,7 +20,8 @@ export async function ask(
   // Reads in process never wait, and would keep the answers of git and the helpers from being taken in.
   await new Promise((resolve) => setImmediate(resolve));
   return (
-    ((await context.helpers.offer(question)) as RepoRecord | false | undefined) ?? answer(context, question)
+    ((await context.helpers.offer(question)) as RepoRecord | false | undefined) ??
+    (await questions()).answer(context, question)
   );
 }
 

@@ -82,8 +82,8 @@ export const command: Command = defineCommand({
     if (!record) return out.lines(finished.map((path) => `removed ${path}`));
     const plan = (): Promise<Removal> => planRemoval(context, record, transferOptions(args));
     const removal = await plan();
-    const { target, work, unreachable, ignored } = removal;
-    for (const message of unreachable) session.warn(`${message}; judging by the disk`);
+    const { target, work, warnings, ignored } = removal;
+    for (const message of warnings) session.warn(message);
     const kept = (advice: string): Problem => new Problem('failed', `nothing was removed; ${advice}`);
 
     if (work.length > 0) await list(session, `deleting ${target} would lose:`, work);

@@ -1,13 +1,13 @@
 // The ways in which other folders depend on where a repository is.
 
 import { existsSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { realLocation } from '../../files/paths.js';
-import { isTaken, readEntries, readText } from '../../files/read.js';
+import { isTaken, readEntries, readText, readTextIfThere } from '../../files/read.js';
 import { type Layout, layoutAt } from './layout.js';
 
 export interface RegisteredWorktree {
-  /** Where git last knew it to be. */
+  /** Where it is, or else where git last knew it to be. */
   path: string;
   gitDir: string;
   /** Undefined where it is not there, or belongs to the repository that this one is a copy of. */
@@ -15,6 +15,17 @@ export interface RegisteredWorktree {
   /** It is there, but its `.git` names a git folder that is gone, as after a move of the repository. */
   isCutOff: boolean;
   isLocked: boolean;
+}
+
+/** A worktree that has moved along with its repository, found by the end of its old path. */
+function movedAlong(commonDir: string, oldPath: string, name: string): Layout | undefined {
+  const parts = oldPath.split('/');
+  const candidates = [dirname(commonDir), commonDir].flatMap((top) =>
+    parts.slice(1).map((_, index) => join(top, ...parts.slice(index + 1))),
+  );
+  return candidates
+    .map((path) => layoutAt(path))
+    .find((layout) => layout?.gitDir.endsWith(`/worktrees/${name}`) && !isTaken(layout.gitDir));
 }
 
 export function registeredWorktrees(commonDir: string): RegisteredWorktree[] {
@@ -25,10 +36,10 @@ export function registeredWorktrees(commonDir: string): RegisteredWorktree[] {
     const path = realLocation(
       dirname(resolve(gitDir, readText(`${gitDir}/gitdir`)?.replace(/\n$/, '') || 'unknown/.git')),
     );
-    const found = layoutAt(path);
+    const found = layoutAt(path) ?? movedAlong(commonDir, path, name);
     const isCutOff = found !== undefined && !isTaken(found.gitDir);
     const layout = found?.gitDir === gitDir || isCutOff ? found : undefined;
-    return { path, gitDir, layout, isCutOff, isLocked: isTaken(`${gitDir}/locked`) };
+    return { path: layout?.path ?? path, gitDir, layout, isCutOff, isLocked: isTaken(`${gitDir}/locked`) };
   });
 }
 
@@ -41,7 +52,7 @@ export function linkedWorktrees(gitDir: string): string[] {
 
 /** The object stores that a clone made with `--shared` or `--reference` borrows from, as written. */
 export function alternates({ commonDir }: Layout): string[] {
-  const lines = readText(`${commonDir}/objects/info/alternates`)?.split('\n') ?? [];
+  const lines = readTextIfThere(`${commonDir}/objects/info/alternates`)?.split('\n') ?? [];
   return lines.filter((line) => line !== '' && !line.startsWith('#'));
 }
 

@@ -29,7 +29,8 @@ export function plainClone(path: string): Layout | undefined {
 
 /** Where a git folder's `commondir` file sends git for the objects, refs and config. */
 export function commonDirOf(gitDir: string): string | undefined {
-  const common = readText(child(gitDir, 'commondir'))?.replace(/[\r\n]+$/, '');
+  const file = child(gitDir, 'commondir');
+  const common = existsSync(file) && readText(file)?.replace(/[\r\n]+$/, '');
   return common ? resolve(realLocation(gitDir), common) : undefined;
 }
 

@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { readEntries, readText, unlessMissing } from '../../files/read.js';
+import { readEntries, readText, readTextIfThere, unlessMissing } from '../../files/read.js';
 import { once } from '../../iter/once.js';
 import { codeOf } from '../../problem.js';
 import { Unproved } from './unproved.js';
@@ -15,7 +15,7 @@ const PLAIN_NAME = /^refs\/(?!.*(?:\.\.|@\{|\.lock(?:\/|$)|\.$|\/\.))[^\p{Cc} ~^
 export class RefFiles {
   readonly #commonDir: string;
   readonly #packed = once(() => {
-    const text = this.#textOf('packed-refs') ?? '';
+    const text = readTextIfThere(`${this.#commonDir}/packed-refs`) ?? '';
     // Like git, we check each line only when we come to it.
     if (text !== '' && !(/^(?:# pack-refs with:|[0-9a-f]+ refs\/)/.test(text) && text.endsWith('\n')))
       throw new Unproved('packed-refs has an unknown form');
@@ -27,12 +27,12 @@ export class RefFiles {
   }
 
   get(name: string): string | undefined {
-    return this.#resolve(name, this.#textOf(name));
+    return this.#resolve(name, this.looseText(name));
   }
 
   /** The ref that a symbolic one names. */
   targetOf(name: string): string | undefined {
-    return /^ref: (\S+)/.exec(this.#textOf(name) ?? '')?.[1];
+    return /^ref: (\S+)/.exec(this.looseText(name) ?? '')?.[1];
   }
 
   /** All refs in a folder such as `refs/heads`. */
@@ -85,9 +85,11 @@ export class RefFiles {
     return mayHave && this.under(folder).size > 0;
   }
 
-  #textOf(name: string): string | undefined {
+  /** The content of a ref's own file, if it has one. */
+  looseText(name: string): string | undefined {
+    const file = `${this.#commonDir}/${name}`;
     try {
-      return readText(`${this.#commonDir}/${name}`);
+      return existsSync(file) ? readText(file) : undefined;
     } catch (error) {
       // Deleted refs leave their folders behind, and a ref of that name may be packed.
       if (codeOf(error) === 'EISDIR') return undefined;
@@ -105,7 +107,7 @@ export class RefFiles {
     if (OBJECT_ID.test(content)) return content;
     const target = content.slice('ref: '.length);
     if (!mayFollow || !content.startsWith('ref: ')) throw new Unproved(`${name} is not a plain ref`);
-    return this.#resolve(target, this.#textOf(target), false);
+    return this.#resolve(target, this.looseText(target), false);
   }
 
   #oidBefore(at: number): string {

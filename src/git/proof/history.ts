@@ -1,6 +1,6 @@
 // Which commits lead to which. Like git, it walks newest first and stops where both sides have met.
 
-import { isTaken, readText } from '../../files/read.js';
+import { isTaken, readTextIfThere } from '../../files/read.js';
 import { once } from '../../iter/once.js';
 import { Unproved } from '../disk/unproved.js';
 import type { RawCommit } from './commit.js';
@@ -31,7 +31,7 @@ export class History {
     this.#mostCommits = mostCommits;
     this.#shallow = once(() => {
       if (isTaken(`${commonDir}/info/grafts`)) throw new Unproved('it has grafts');
-      return new Set(readText(`${commonDir}/shallow`)?.split('\n'));
+      return new Set(readTextIfThere(`${commonDir}/shallow`)?.split('\n'));
     });
   }
 

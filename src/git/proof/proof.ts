@@ -80,7 +80,7 @@ export function prove(repository: Repository, surroundings: Surroundings, isAlon
   );
 
   function readChanges(untilFirst: boolean): WorkTreeChanges {
-    if (config() && !workTree && repository.kind !== 'worktree') return NO_CHANGES;
+    if (config() && !workTree && !isTaken(`${repository.gitDir}/index`)) return NO_CHANGES;
     if (workTree !== repository.path) throw new Unproved('its work tree is elsewhere');
     const settings = workTreeSettings(repository, config(), surroundings);
     const { isWhole, unusual } = index();

@@ -3,7 +3,7 @@
 import { lstatSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { child } from '../../files/paths.js';
-import { readText } from '../../files/read.js';
+import { readTextIfThere } from '../../files/read.js';
 import { remembered } from '../../iter/remembered.js';
 import type { Environment } from '../../process/command.js';
 import { booleanOf, Config } from '../disk/config.js';
@@ -114,7 +114,7 @@ export function workTreeSettings(
   if (unknown) throw new Unproved(`its git config sets ${unknown.key}`);
   if (env.GIT_ATTR_SOURCE) throw new Unproved('GIT_ATTR_SOURCE is set');
 
-  const textOf = (file: string): string => readText(file, 'latin1') ?? '';
+  const textOf = (file: string): string => readTextIfThere(file, 'latin1') ?? '';
   const sharedText = (file: string): string => {
     if (!isAbsolute(file)) throw new Unproved(`${file} is a relative path`);
     return remembered(userFiles, file, () => textOf(file));

@@ -9,6 +9,10 @@ interface FilePatch {
   result: string;
   /** The changed lines and their neighbours, whitespace and all, without line numbers. */
   change: string;
+  /** The id that it had before. */
+  source: string;
+  /** Each hunk's first line there, and its number of lines. */
+  places: [start: number, length: number][];
 }
 
 /** By the file's name as git prints it. */
@@ -47,14 +51,39 @@ function parsePatch(text: string): Patch {
   const [head = '', ...sections] = text.split(/^diff --git .*\n/m);
   const rows = [...head.matchAll(/^:(\d+) (\d+) (\w+) (\w+) \w+\t(.*)$/gm)];
   return new Map(
-    rows.map(([, oldMode, mode, oldOid, oid, name = ''], index) => {
+    rows.map(([, oldMode, mode, oldOid = '', oid, name = ''], index) => {
       // A change of type has two sections, and bytes that are not UTF-8 all read alike.
       const section = sections.length === rows.length ? (sections[index] ?? '') : '';
       const hunks = section.includes('\uFFFD') ? undefined : /^@@.*/ms.exec(section)?.[0];
       const lines = hunks?.replace(/^@@.*/gm, '@@').replace(/\n+$/, '') ?? `${oldOid} ${oid}`;
-      return [name, { result: `${mode} ${oid}`, change: `${oldMode} ${mode} ${lines}` }];
+      const places = [...(hunks ?? '').matchAll(/^@@ -(\d+)(?:,(\d+))?/gm)].map(
+        ([, start, length = '1']): [number, number] => [Number(start), Number(length)],
+      );
+      return [
+        name,
+        { result: `${mode} ${oid}`, change: `${oldMode} ${mode} ${lines}`, source: oldOid, places },
+      ];
     }),
   );
+}
+
+/** For each hunk, which of how many alike runs of lines it changes. */
+function rankPlaces(text: string, { places }: FilePatch): string {
+  const lines = text.split('\n');
+  const ranks = places.map(([start, length]) => {
+    const run = lines.slice(start - 1, start - 1 + length);
+    const alike = [...lines.keys()].filter((at) => run.every((line, index) => lines[at + index] === line));
+    return `${alike.indexOf(start - 1)} of ${alike.length}`;
+  });
+  return ranks.join();
+}
+
+async function holdsForAll<T>(
+  items: Iterable<T>,
+  test: (item: T) => boolean | Promise<boolean>,
+): Promise<boolean> {
+  for (const item of items) if (!(await test(item))) return false;
+  return true;
 }
 
 export async function hasChangesFromGit(
@@ -76,23 +105,34 @@ export async function hasChangesFromGit(
     await log('--first-parent', '-m', `${tip}..${base}`, '--', ...(paths.length > MOST_PATHS ? [] : paths))
   ).map(parsePatch);
 
+  /** The same lines may stand in several places of a file, and a change to one is not that to another. */
+  async function isSame(ours: FilePatch, other: FilePatch | undefined): Promise<boolean> {
+    if (other?.change !== ours.change) return false;
+    if (other.source === ours.source) return other.result === ours.result;
+    const ranksOf = async (patch: FilePatch): Promise<string> =>
+      rankPlaces(await git.read(repository, ['cat-file', 'blob', patch.source]), patch);
+    return (await ranksOf(ours)) === (await ranksOf(other));
+  }
+
   const results = new Map<string, string>();
   for (const patch of theirs) {
     for (const [name, { result }] of patch) results.set(name, result);
-    const isIn = ([name, { result, change }]: [string, FilePatch]): boolean =>
-      results.get(name) === result || patch.get(name)?.change === change;
-    if ([...whole].every(isIn)) return true;
+    if (
+      await holdsForAll(
+        whole,
+        ([name, ours]) => results.get(name) === ours.result || isSame(ours, patch.get(name)),
+      )
+    )
+      return true;
   }
   if (theirs.length < 2) return false;
 
   // Each commit needs a counterpart of its own, in the same order. A merge has none.
-  let next = 0;
-  return (await log(`${base}..${tip}`, '--')).every((text) => {
+  return holdsForAll(await log(`${base}..${tip}`, '--'), async (text) => {
     const ours = [...parsePatch(text)].filter(([name]) => whole.has(name));
     if (/^\w+ \w/.test(text) || ours.length === 0) return false;
-    const isSame = (patch: Patch): boolean =>
-      ours.every(([name, { change }]) => patch.get(name)?.change === change);
-    next = theirs.findIndex((patch, index) => index >= next && isSame(patch)) + 1;
-    return next > 0;
+    for (let patch = theirs.shift(); patch; patch = theirs.shift())
+      if (await holdsForAll(ours, ([name, file]) => isSame(file, patch?.get(name)))) return true;
+    return false;
   });
 }

@@ -58,8 +58,8 @@ export async function statusLines(git: Git, repository: Repository, ...more: str
 
 export async function changesFromGit(git: Git, repository: Repository): Promise<Changes> {
   if (!repository.workTree) {
-    // Of a worktree that is not there, only the index is left to tell.
-    if (repository.kind !== 'worktree' || !isTaken(`${repository.gitDir}/index`)) return NO_CHANGES;
+    // Of a work tree that is not there, or that only `--work-tree` names, the index is left to tell.
+    if (!isTaken(`${repository.gitDir}/index`)) return NO_CHANGES;
     const staged = await git.read(repository, ['diff', '--cached', '--name-only', '--no-renames']);
     return { ...NO_CHANGES, staged: linesOf(staged).length };
   }

@@ -5,7 +5,7 @@ import { isAbsolute, join, resolve } from 'node:path';
 import { isInside, realLocation, withRealParent } from '../../files/paths.js';
 import { isFolder, isSymlink, readEntries, readText } from '../../files/read.js';
 import { describeTie, layoutsWithin, type Tie, tiesInto } from '../../fleet/ties.js';
-import { alternates } from '../../git/disk/borrowing.js';
+import { alternates, registeredWorktrees, submoduleGitDirs } from '../../git/disk/borrowing.js';
 import { parseConfig } from '../../git/disk/config-syntax.js';
 import type { Layout } from '../../git/disk/layout.js';
 import { commonDirOf } from '../../git/disk/layout.js';
@@ -56,7 +56,12 @@ export function assertMovable(repository: Repository, known: readonly Tie[]): vo
   const inner = within.find((each) =>
     each.kind === 'worktree' ? each.commonDir !== gitDir : wouldLoseGitDir(each, path),
   );
+  const withSubmodules = registeredWorktrees(gitDir).find(
+    (each) => each.layout && !isInside(each.path, path) && submoduleGitDirs(each.gitDir).length > 0,
+  );
   const reason =
+    (withSubmodules &&
+      `that would break the submodules of its worktree ${withSubmodules.path}; remove that first`) ||
     (tie && `that would break ${describeTie(tie)}; move it by hand`) ||
     (inner && `that would cut ${inner.path} off from its git folder; move it by hand`) ||
     ownObstacle(repository);

@@ -1,10 +1,9 @@
 // The two files by which a repository and a linked worktree find each other. `git worktree repair` would
 // leave a gap for Ctrl-C, and make relative links absolute.
 
-import { basename, dirname, isAbsolute, join, relative } from 'node:path';
+import { basename, dirname, isAbsolute, relative } from 'node:path';
 import { isInside, realLocation } from '../../files/paths.js';
-import { isTaken, readText } from '../../files/read.js';
-import type { RegisteredWorktree } from '../../git/disk/borrowing.js';
+import { readText } from '../../files/read.js';
 import { registeredWorktrees } from '../../git/disk/borrowing.js';
 import type { Layout } from '../../git/disk/layout.js';
 import { layoutAt } from '../../git/disk/layout.js';
@@ -13,17 +12,6 @@ export interface Relinking {
   /** The worktrees, at the paths that they have afterwards. */
   worktrees: string[];
   rewrites: [file: string, text: string][];
-}
-
-/** A worktree that has moved along with its repository, found by the end of its old path. */
-function movedAlong(top: string, { path, gitDir }: RegisteredWorktree): string | undefined {
-  const parts = path.split('/');
-  return parts
-    .map((_, index) => join(top, ...parts.slice(index + 1)))
-    .find((candidate) => {
-      const target = candidate === top ? undefined : layoutAt(candidate)?.gitDir;
-      return target !== undefined && !isTaken(target) && target.endsWith(`/worktrees/${basename(gitDir)}`);
-    });
 }
 
 /** What must be written for the links to hold once the repository is at `to`. With `to` its own path, what an earlier move broke.
@@ -40,9 +28,7 @@ export function relinking(
     const { gitDir, layout, isCutOff } = registered;
     // Another repository's worktree may have taken the place of one of ours.
     if (isCutOff && !layout?.gitDir.endsWith(`/worktrees/${basename(gitDir)}`)) continue;
-    const path = layout
-      ? registered.path
-      : (known.find((each) => layoutAt(each)?.gitDir === gitDir) ?? movedAlong(from, registered));
+    const path = layout ? registered.path : known.find((each) => layoutAt(each)?.gitDir === gitDir);
     if (!path || (from === to && layout && !isCutOff)) continue;
     const links = [
       { file: `${path}/.git`, prefix: 'gitdir: ', target: gitDir },
