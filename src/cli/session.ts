@@ -36,6 +36,7 @@ export class Session {
   readonly #abort = new AbortController();
   #err: Output | undefined;
   #isEnding = false;
+  #borrowers = 0;
   #summary: ((unfinished: string[]) => string[]) | undefined;
   readonly #isNews = newsFilter();
 
@@ -46,7 +47,7 @@ export class Session {
     };
     const helperScript = `require(${JSON.stringify(`${__dirname}/load-bundle.js`)}).load('helper-thread')`;
     const prompter = (): Prompter | undefined =>
-      hasTerminal() ? (prompt) => this.prompt(prompt) : undefined;
+      hasTerminal() ? { ask: (prompt) => this.#ask(prompt), lend: () => this.#lend() } : undefined;
     this.context = createContext({
       signal: this.#abort.signal,
       report,
@@ -113,14 +114,6 @@ export class Session {
     this.#summary = summary;
   }
 
-  /** Asks the person at the terminal, while all other output waits. */
-  async prompt(prompt: Prompt): Promise<string | undefined> {
-    const { promptOnTerminal } = await import('./terminal/prompt.js');
-    this.#progress.clear();
-    this.#setPaused(true);
-    return promptOnTerminal(prompt, this.#abort.signal).finally(() => this.#setPaused(false));
-  }
-
   /** A missing root is empty, but a person at a terminal has more likely mistyped it, or has come from ghq. */
   noteMissingRoot({ makesIt = false } = {}): void {
     const missing = this.context.roots.filter(({ path }) => !isFolder(path));
@@ -164,6 +157,17 @@ export class Session {
     await this.out.finish();
     await this.#err?.flush();
     if (!this.#isEnding) exit(this.exitCode);
+  }
+
+  async #ask(prompt: Prompt): Promise<string | undefined> {
+    const { promptOnTerminal } = await import('./terminal/prompt.js');
+    this.#progress.clear();
+    return promptOnTerminal(prompt, this.#abort.signal).finally(this.#lend());
+  }
+
+  #lend(): () => void {
+    this.#setPaused(++this.#borrowers > 0);
+    return () => this.#setPaused(--this.#borrowers > 0);
   }
 
   #setPaused(isPaused: boolean): void {

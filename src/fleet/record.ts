@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import type { RepoKind } from '../git/disk/layout.js';
 import type { Status } from '../git/status/types.js';
 import { messageOf } from '../problem.js';
@@ -78,7 +79,8 @@ export function without<T extends RepoRecord>(record: T, ...fields: (keyof RepoR
   return copy;
 }
 
-/** What to call a record in a message. */
-export function nameOf({ rel, path, id, url }: RepoRecord): string {
+/** What to call a record in a message. Two roots may each have one `rel`. */
+export function nameOf({ root, rel, path, id, url }: RepoRecord): string {
+  if (typeof root === 'string' && rel && rel !== '.') return `${basename(root)}/${rel}`;
   return (rel !== '.' && rel) || path || id || url || 'a record';
 }

@@ -43,8 +43,13 @@ export interface Prompt {
   answer: 'shown' | 'hidden' | 'none';
 }
 
-/** Gives undefined where the person gives no answer. */
-export type Prompter = (prompt: Prompt) => Promise<string | undefined>;
+/** The terminal, for as long as a person is needed. */
+export interface Prompter {
+  /** Gives undefined where the person gives no answer. */
+  ask: (prompt: Prompt) => Promise<string | undefined>;
+  /** Keeps our own output off it while another program asks, until the function that it gives is called. */
+  lend: () => () => void;
+}
 
 export const TIMED_OUT = 124;
 export const NOT_EXECUTABLE = 126;

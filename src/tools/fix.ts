@@ -70,9 +70,9 @@ export function fix(
     const failure = await silenceOf(repository, canonical, await transfers.from(repository, signal));
     if (!failure) return undefined;
     const ofOld = await silenceOf(repository, old, await transfers.from(repository, signal));
-    // One that is merely out of reach, or locked, may well work tomorrow.
+    // One that is merely out of reach, locked or out of order may well work tomorrow.
     const isDead =
-      ofOld instanceof TransferProblem && (ofOld.reason === 'missing' || ofOld.reason === 'other');
+      ofOld instanceof TransferProblem && (ofOld.reason === 'missing' || ofOld.reason === 'forbidden');
     return isDead ? undefined : `${canonical} does not answer: ${messageOf(failure)}`;
   }
 

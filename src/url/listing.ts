@@ -27,6 +27,8 @@ export function manifestOf(line: string): string | undefined {
 export function mayBeUrl(text: string): boolean {
   const { kind, host, components } = parseUrl(text);
   if (kind !== 'hosted') return !/\t| {2}/.test(text) || kind === 'helper';
-  const address = text.replace(/^(\w+:\/\/)[^/]*@/, '$1').replace(/[?#].*/, '');
-  return HOST.test(host) && components.length > 1 && !/[\s"|<>,;]/.test(address) && !/\s/.test(text);
+  // The name of a project may have spaces, as on Azure, but then more of the path follows.
+  const spaced = /^https?:/.test(text) ? text.replace(/(?<=\/[\w .-]*\w) (?=\w[\w .-]*\/)/g, '') : text;
+  const address = spaced.replace(/^(\w+:\/\/)[^/]*@/, '$1').replace(/[?#].*/, '');
+  return HOST.test(host) && components.length > 1 && !/[\s"|<>,;]/.test(address) && !/\s/.test(spaced);
 }

@@ -173,6 +173,11 @@ describe('gg-clone', () => {
     expect(world.sh('ls root')).toEqual([]);
   });
 
+  it('takes a URL with a space in its path', () =>
+    expect(new World().sh("echo 'https://h.test/o/My Project/_git/r' | gg-canon --format '{id}'")).toEqual([
+      'h.test/o/My Project/_git/r',
+    ]));
+
   it('takes no row of a table for a URL', () => {
     const input =
       'NAME  URL\na/b\tpublic\t2024\nb,https://hub.test/a/b\n| b | git@hub.test:a/b.git |\ntype: git\ngit@hub.test:a/b.git main\nword\n';

@@ -113,6 +113,20 @@ describe.runIf(hasHttpBackend)('over http', () => {
     },
   );
 
+  it('leaves the terminal and the time to a credential helper that asks', async () => {
+    const world = new World();
+    world.behind(ID, (await startHttp(world, { LOGIN: 'me:sesame' })).urlOf(ID), 1);
+    const helper =
+      '!f() { [ $1 = get ] || exit; printf "Unlock: " >/dev/tty; read word </dev/tty; echo username=me; echo password=$word; }; f';
+    world.git('.', 'config', '--global', 'credential.helper', helper);
+    const running = world.start('ggman pull --timeout 3', { terminal: 80 });
+    await running.sees('Unlock');
+    await new Promise((resolve) => setTimeout(resolve, 3200));
+    expect(running.out.replace(/.*Unlock/s, '').split('done').length).toBeLessThan(3);
+    running.type('sesame\r');
+    expect(await running.ended).toBe(0);
+  });
+
   it('one repository that is gone does not fail its host', async () => {
     const world = new World();
     const { urlOf } = await startHttp(world);

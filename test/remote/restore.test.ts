@@ -41,6 +41,8 @@ describe('the default rule', () => {
       err: expect.stringContaining('app: origin stays https://only'),
     });
     expect(world.sh('ggman lsr')).toEqual(['https://only.test/org/app', 'git@hub.test:a/b.git']);
+    world.git('root/app', 'config', 'remote.origin.uploadpack', 'echo out of order >&2 #');
+    expect(world.run('ggman fix').code).toBe(1);
     expect(world.sh('ggman fix --offline')).toEqual([
       expect.stringContaining('-> git@only.test:org/app.git'),
     ]);

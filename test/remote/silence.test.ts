@@ -17,7 +17,16 @@ describe('a host', () => {
   it('that accepts and never answers fails by itself and by name, after one connection', async () => {
     const { port, sockets } = await startSilentServer();
     const world = fleetOn(['ssh', 'http'].map((scheme) => `${scheme}://127.0.0.1:${port}/r`));
-    const [fetch, exec] = await Promise.all([
+    world.git(
+      'root/well',
+      'remote',
+      'add',
+      'second',
+      `http://127.0.0.1:${(await startSilentServer()).port}/r`,
+    );
+    world.git('root/well', 'config', 'remote.second.skipFetchAll', 'true');
+    const [second, fetch, exec] = await Promise.all([
+      world.finish('echo root/well | gg-exec git fetch --dry-run --multiple origin second'),
       world.finish('ggman fetch'),
       world.finish('gg-scan | gg-exec --text git ls-remote'),
     ]);
@@ -27,6 +36,7 @@ describe('a host', () => {
     ]);
     for (const said of [fetch.err, exec.out])
       expect(said).toMatch(/s[01][abc].* the host 127.0.0.1:\d+ cannot be reached: no answer in 60 s/);
+    expect(JSON.parse(second.out).error.message).toContain('no answer in 60 s');
     expect([sockets.length, world.processes()]).toEqual([4, []]);
   }, 120_000);
 

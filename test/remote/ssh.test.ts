@@ -137,19 +137,34 @@ describe.runIf(hasSshd)('over ssh', () => {
       world.write('ssh/user.pub', '');
       const { code, out, err } = await world.finish(command);
       expect([code === 0, sshd.count(/authenticating user/)]).toEqual([false, 1]);
-      expect((command.includes('--text') ? out : err).match(/Permission denied/g)).toHaveLength(1);
+      expect((command.includes('--text') ? out : err).match(/refused the login/g)).toHaveLength(1);
     },
   );
 
   it.each([
     ['MaxStartups 2', ''],
     ['MaxStartups 2', 'export GGMAN_SHARE_SSH=0;'],
-    ['MaxSessions 1', ''],
   ])('loses none of 30 to a server with %s (%s)', async (setting, prefix) => {
     const { world, pulled } = await fleet(30, { settings: [setting] });
     const { code, out } = await world.finish(`${prefix} ${PULL}`);
     expect([code, pulled(), out.includes('mux_client')]).toEqual([0, 30, false]);
   });
+
+  it('settles on a few connections where a server allows one session each', async () => {
+    const { world, sshd, pulled } = await fleet(60, { settings: ['MaxSessions 1'] });
+    const { code, out } = await world.finish(PULL);
+    expect([code, pulled(), out.includes('mux_client')]).toEqual([0, 60, false]);
+    expect(sshd.logins()).toBeLessThan(20);
+  });
+
+  it.each(['GGMAN_SHARE_SSH=0 ggman exec -f git pull', "GIT_SSH_COMMAND='ssh -q' ggman pull"])(
+    '%s tries a refused key once',
+    async (command) => {
+      const { world, sshd } = await fleet(4);
+      world.write('ssh/user.pub', '');
+      expect([(await world.finish(command)).code, sshd.count(/authenticating user/)]).toEqual([1, 1]);
+    },
+  );
 
   it.each(['SIGINT', 'SIGKILL'] as const)('no connection outlives %s', async (signal) => {
     const { world, sshd } = await fleet(3);

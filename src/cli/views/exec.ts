@@ -52,7 +52,7 @@ export function execView(session: Pick<Session, 'onInterrupt'>, isLive: boolean)
         : exec?.code === 0
           ? 'conflicts'
           : exec?.ms
-            ? 'no connection'
+            ? 'its host failed'
             : 'not run';
       if (failure) failures.push(`  ${printable(nameOf(record))}: ${inShort}`);
       if (error && !isNews(error.message)) continue;

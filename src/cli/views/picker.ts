@@ -80,7 +80,11 @@ export async function runPicker(
     const matches = useMemo(() => search(query), [query]);
     const height = Math.max(1, Math.min(MOST_ROWS, (output.rows || 24) - 3));
 
-    useEffect((reader) => void reader.write(firstQuery), []);
+    useEffect((reader) => {
+      // While this is off, as during a paste, Node puts text at the end of the line and not at the cursor.
+      Object.defineProperty(reader, 'isCompletionEnabled', { get: () => true, set() {} });
+      reader.write(firstQuery);
+    }, []);
     useKeypress((key, reader) => {
       const current = matches[active];
       const name = key.ctrl ? `^${key.name}` : key.name;

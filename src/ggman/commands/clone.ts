@@ -62,7 +62,12 @@ export const command: Command = defineCommand({
     const destination = chosen ?? context.places.of(placeComponents(url));
     const options = { ...transferOptions(args), exactUrl: args.has('exact-url'), gitArgs: args.passed };
     const onProgress = session.isInteractive
-      ? (chunk: Uint8Array) => void session.err.write(Buffer.from(chunk).toString())
+      ? (chunk: Uint8Array) =>
+          void session.err.write(
+            Buffer.from(chunk)
+              .toString()
+              .replace(/^Cloning into .*\n/, ''),
+          )
       : undefined;
     const single = { destination: chosen, overwrite: args.has('overwrite'), onProgress };
     await drain(pipe(of(record), clone(context, options, single)), async ({ clone: outcome, error }) => {

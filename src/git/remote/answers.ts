@@ -112,8 +112,8 @@ export class Answers {
           : this.#processes.capture(command));
         if (code === 0) return stdout.split(/[\r\n]/)[0];
       }
-      if (style === 'confirm') return await prompter?.({ text: `${text} (yes/no) `, answer: 'shown' });
-      return await prompter?.({
+      if (style === 'confirm') return await prompter?.ask({ text: `${text} (yes/no) `, answer: 'shown' });
+      return await prompter?.ask({
         text,
         answer: style === 'none' ? 'none' : NO_SECRET.test(text) ? 'shown' : 'hidden',
       });

@@ -1,9 +1,17 @@
 // Why a transfer failed, by what ssh, curl and git say.
 import { Problem } from '../../problem.js';
 
-/** `silent` is a server that never answered; `slow` a transfer that began and then met its limit. */
+/** `forbidden` is by the user's own config; `silent` is a server that never answered; `slow` a transfer that began and then met its limit. */
 export type Reason =
-  'needs-login' | 'refused' | 'unreachable' | 'dropped' | 'missing' | 'silent' | 'slow' | 'other';
+  | 'needs-login'
+  | 'refused'
+  | 'unreachable'
+  | 'dropped'
+  | 'missing'
+  | 'forbidden'
+  | 'silent'
+  | 'slow'
+  | 'other';
 
 /** The connection ended before the login, so the server has done nothing yet. */
 export const DROPPED_AT_DOOR =
@@ -23,6 +31,7 @@ const SIGNS: readonly [Reason, RegExp][] = [
     'missing',
     /does not appear to be a git repository|repository (?:'[^\n]*' )?(?:not found|does not exist)|project[^\n]* could not be found|Cannot find repository|no such repository|HTTP Error: 404/i,
   ],
+  ['forbidden', /transport '\w+' not allowed|does not allow the protocol/],
   ['dropped', DROPPED_AT_DOOR],
   [
     'dropped',

@@ -1,6 +1,6 @@
 // Running one git command that talks to a remote: its connections, its questions and its limits.
 
-import { existsSync } from 'node:fs';
+import { readTextIfThere } from '../../files/read.js';
 import type { Command, Environment, Outcome, Prompter } from '../../process/command.js';
 import { TIMED_OUT } from '../../process/command.js';
 import type { Wiring } from '../../process/direct.js';
@@ -12,10 +12,13 @@ import type { Asker } from './answers.js';
 import { type Answers, canAsk, judgeAnswers, sourcesOf } from './answers.js';
 import { reasonIn, TransferProblem } from './failure.js';
 import type { Visit } from './login.js';
+import { isConnected } from './login.js';
 import type { Patience } from './patience.js';
 import type { SshTarget } from './ssh-command.js';
+import type { SshManner } from './ssh-sharing.js';
 import { BARRED, SESSION_REFUSED, type SshSharing } from './ssh-sharing.js';
 import { Trace } from './trace.js';
+import { watch } from './watch.js';
 
 /** What the lines of a run share. */
 export interface Exchange {
@@ -44,11 +47,6 @@ export interface Ran extends Outcome {
   problem?: TransferProblem;
 }
 
-const FIRST_CONTACT_POLL_MS = 10;
-const POLL_MS = 200;
-/** Reading the process table is dear, so it is done only for a transfer that has been quiet for a while. */
-const BYTES_POLL_MS = 5000;
-
 let traces = 0;
 
 /** A transfer's turn at its hosts. */
@@ -63,24 +61,44 @@ export class Line {
     this.#visits = visits;
   }
 
+  /** A program of the user's may ask on the terminal, and would do so for each command anew. */
+  get lendsTerminal(): boolean {
+    return (
+      !!this.#exchange.prompter && this.#visits.some(({ isFirst, route }) => isFirst && route.mayUseTerminal)
+    );
+  }
+
   /** Runs git. With no `wiring` its output is captured, and only our own prompts reach the terminal. */
   async run(command: Command, wiring?: Wiring): Promise<Ran> {
-    const { env, folder, prompter, processes, listenTo } = this.#exchange;
+    const { env, folder, prompter, processes, answers, listenTo } = this.#exchange;
     const { config, cwd, patience } = this.#claim;
     const asker: Asker = { cwd, sources: sourcesOf(env, config, prompter), given: new Set() };
     const [askpassEnv, stopListening] = await listenTo(asker);
-    const trace = new Trace(`${folder ?? '/dev/null'}/trace.${traces++}`);
-    const lendsTerminal =
-      prompter && this.#visits.some(({ isFirst, route }) => isFirst && route.mayUseTerminal);
+    const trace = new Trace(folder && `${folder}/trace.${traces++}`);
     const attached =
-      wiring ?? (lendsTerminal ? ({ input: 'terminal', output: 'capture' } as const) : undefined);
-    const isBatch = !attached && !canAsk(asker.sources.ssh);
+      wiring ?? (this.lendsTerminal ? ({ input: 'terminal', output: 'capture' } as const) : undefined);
+    const sshEnv = this.#sshEnv({
+      isBatch: !attached && !canAsk(asker.sources.ssh),
+      log: wiring?.output === 'inherit' ? trace.sshLog : undefined,
+    });
 
     let pid: number | undefined;
-    const { signal, stop } = this.#watch(trace, () => (pid === undefined ? 0 : bytesMoved(pid)));
+    let takeBack: (() => void) | undefined;
+    const lendWhile = (isAsking: boolean): boolean => {
+      if (!isAsking) takeBack?.();
+      takeBack = isAsking ? (takeBack ?? prompter?.lend()) : undefined;
+      return isAsking;
+    };
+    const { signal, stop } = watch({
+      ...this.#claim,
+      activity: trace,
+      visits: this.#visits,
+      bytes: () => (pid === undefined ? 0 : bytesMoved(pid)),
+      waitsForPerson: () => lendWhile(!!prompter && !!attached && trace.isAskingHelper) || answers.isAsking,
+    });
     const watched: Command = {
       ...command,
-      env: { ...command.env, ...askpassEnv, ...this.#sshEnv(isBatch), ...(folder && trace.env) },
+      env: { ...command.env, ...askpassEnv, ...sshEnv, ...trace.env },
       signal,
       onStart: (started) => {
         pid = started;
@@ -99,18 +117,25 @@ export class Line {
       return ran;
     } finally {
       stop();
+      lendWhile(false);
       stopListening();
-      if (folder) trace.close();
+      trace.close();
     }
   }
 
   /** `run` for a transfer that is made in process. It tells of each sign of life, and ends on the signal. */
   async guard<T>(transfer: (signal: AbortSignal, onData: () => void) => Promise<T>): Promise<T> {
-    const activity = { isAnswered: false, isTransferring: true, update: () => false };
-    const { signal, stop } = this.#watch(activity, () => 0);
+    const activity = { isAnswered: false, isAllAnswered: false, isTransferring: true, update: () => false };
+    const { signal, stop } = watch({
+      ...this.#claim,
+      activity,
+      visits: this.#visits,
+      bytes: () => 0,
+      waitsForPerson: () => false,
+    });
     try {
       return await transfer(signal, () => {
-        activity.isAnswered = true;
+        activity.isAnswered = activity.isAllAnswered = true;
         this.#claim.patience.signOfLife();
       });
     } catch (error) {
@@ -121,87 +146,37 @@ export class Line {
     }
   }
 
-  #sshEnv(isBatch: boolean): Environment {
+  #sshEnv(manner: SshManner): Environment {
     const command = this.#visits.find(({ route }) => route.ssh?.command)?.route.ssh?.command;
     const sockets = this.#visits.flatMap(({ route: { ssh }, socket, login }): [SshTarget, string][] =>
       ssh && (login.failure || socket) ? [[ssh, login.failure ? BARRED : (socket ?? '')]] : [],
     );
-    return (command && this.#exchange.sharing?.env(command, this.#claim.cwd, sockets, isBatch)) ?? {};
-  }
-
-  /** The signal aborts with the run, or with a `TransferProblem` when patience runs out. */
-  #watch(activity: Pick<Trace, 'isAnswered' | 'isTransferring' | 'update'>, bytes: () => number): Watch {
-    const { patience, signal } = this.#claim;
-    const limit = new AbortController();
-    const abort = (): void => limit.abort(signal.reason);
-    const pollMs = this.#visits.some(({ isFirst }) => isFirst) ? FIRST_CONTACT_POLL_MS : POLL_MS;
-    let lastPoll = performance.now();
-    let [quietMs, bytesBefore] = [0, 0];
-
-    patience.signOfLife();
-    const timer = setInterval(() => {
-      // A machine that slept has not kept anyone waiting.
-      const elapsed = Math.min(performance.now() - lastPoll, BYTES_POLL_MS);
-      lastPoll = performance.now();
-      let isAlive = activity.update();
-      for (const visit of this.#visits)
-        if (visit.isFirst && (isConnected(visit) || (activity.isAnswered && this.#visits.length === 1)))
-          visit.reached();
-      quietMs = isAlive ? 0 : quietMs + elapsed;
-      if (quietMs >= BYTES_POLL_MS) {
-        const now = bytes();
-        // Before the answer, what moves is only ssh's or curl's own chatter.
-        isAlive = activity.isAnswered && now !== bytesBefore;
-        [quietMs, bytesBefore] = [0, now];
-      }
-      if (isAlive) patience.signOfLife();
-      if (!activity.isTransferring || this.#exchange.answers.isAsking) return;
-      const problem = patience.spend(elapsed, activity.isAnswered);
-      if (problem) limit.abort(problem);
-    }, pollMs);
-    signal.addEventListener('abort', abort);
-    if (signal.aborted) abort();
-    const stop = (): void => {
-      clearInterval(timer);
-      signal.removeEventListener('abort', abort);
-    };
-    return { signal: limit.signal, stop };
+    return (command && this.#exchange.sharing?.env(command, this.#claim.cwd, sockets, manner)) ?? {};
   }
 
   #judge(outcome: Outcome, trace: Trace, cutOff: unknown): Ran {
+    const visits = this.#visits;
+    const fromSsh = (trace.sshLog && readTextIfThere(trace.sshLog)) || '';
     const stderr = outcome.stderr.replace(SESSION_REFUSED, '');
-    if (stderr !== outcome.stderr) for (const { login } of this.#visits) login.useLanes();
+    if ((outcome.stderr + fromSsh).search(SESSION_REFUSED) >= 0)
+      for (const { login } of visits) login.useLanes();
     if (outcome.code === 0) return { ...outcome, stderr };
     if (cutOff instanceof TransferProblem) return { ...outcome, stderr, code: TIMED_OUT, problem: cutOff };
+
     trace.update();
+    const said = stderr || fromSsh + trace.errors;
     const wasNeverAnswered = trace.hasDialled && !trace.isAnswered;
-    const said = stderr || trace.errors;
-    let problem = new TransferProblem(
-      complaintOf({ ...outcome, stderr: said }),
-      reasonIn(said + trace.errors),
-    );
-    if (outcome.code === TIMED_OUT && wasNeverAnswered)
-      problem = new TransferProblem('no answer in time', 'silent');
-    // Where ssh spoke to the terminal, the missing connection is all that tells.
+    let [message, reason] = [complaintOf({ ...outcome, stderr: said }), reasonIn(said + trace.errors)];
+    if (outcome.code === TIMED_OUT && wasNeverAnswered) [message, reason] = ['no answer in time', 'silent'];
+    // Where ssh keeps quiet, the missing connection is all that tells.
     else if (
-      stderr === '' &&
+      reason === 'other' &&
       wasNeverAnswered &&
-      this.#visits.some((visit) => visit.socket && !isConnected(visit))
+      visits.some((visit) => visit.socket && !isConnected(visit))
     )
-      problem = new TransferProblem('ssh could not log in', 'unreachable');
+      [message, reason] = [`ssh could not log in; ${message}`, 'unreachable'];
     // A hook or a submodule that fails after the answer says nothing of this host.
-    else if (trace.isAnswered && this.#visits.length === 1 && problem.reason !== 'dropped')
-      problem = new TransferProblem(problem.message, 'other');
-    return { ...outcome, stderr, problem };
+    else if (trace.isAnswered && visits.length === 1 && reason !== 'dropped') reason = 'other';
+    return { ...outcome, stderr, problem: new TransferProblem(message, reason) };
   }
-}
-
-interface Watch {
-  signal: AbortSignal;
-  stop: () => void;
-}
-
-/** ssh makes the socket only after the login. */
-export function isConnected({ socket }: Visit): boolean {
-  return socket !== undefined && existsSync(socket);
 }

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { remembered } from '../../iter/remembered.js';
 import { Semaphore } from '../../iter/semaphore.js';
 import type { TransferProblem } from './failure.js';
@@ -14,7 +15,8 @@ export class Login {
   failure: TransferProblem | undefined;
   readonly #slots = new Semaphore(TRANSFERS_A_HOST);
   readonly #firstContact = new Semaphore(1);
-  readonly #lanesInUse = new Set<number>();
+  /** How many transfers each connection has. */
+  readonly #lanes = Array<number>(MOST_CONNECTIONS).fill(0);
   #sockets = new Map<number, string>();
   #isReached = false;
   #hasLanes = false;
@@ -32,9 +34,8 @@ export class Login {
       isAlone = false;
     };
 
-    let lane = 0;
-    while (this.#hasLanes && this.#lanesInUse.has(lane) && lane < MOST_CONNECTIONS - 1) lane++;
-    this.#lanesInUse.add(lane);
+    const lane = this.#hasLanes ? this.#lanes.indexOf(Math.min(...this.#lanes)) : 0;
+    this.#lanes[lane] = (this.#lanes[lane] ?? 0) + 1;
     return {
       route,
       login: this,
@@ -46,7 +47,7 @@ export class Login {
         letOthersIn();
       },
       leave: () => {
-        this.#lanesInUse.delete(lane);
+        this.#lanes[lane] = (this.#lanes[lane] ?? 1) - 1;
         letOthersIn();
         this.#slots.unlock();
       },
@@ -82,4 +83,9 @@ export interface Visit {
   /** The login has worked, so the others need not wait for the rest of the transfer. */
   reached: () => void;
   leave: () => void;
+}
+
+/** ssh makes the socket only after the login. */
+export function isConnected({ socket }: Visit): boolean {
+  return socket !== undefined && existsSync(socket);
 }

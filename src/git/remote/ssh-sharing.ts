@@ -31,12 +31,23 @@ case $GGMAN_SSH_SOCKETS in *" $destination:$port="*)
   set -- -o ControlMaster=auto -o "ControlPath=$socket" -o ControlPersist=${IDLE_SECONDS} "$@"
 esac
 [ -z "$GGMAN_SSH_BATCH" ] || set -- -o BatchMode=yes "$@"
+[ -z "$GGMAN_SSH_LOG" ] || set -- -E "$GGMAN_SSH_LOG.$$" "$@"
 eval "$GGMAN_SSH \\"\\$@\\""
+code=$?
+[ ! -s "$GGMAN_SSH_LOG.$$" ] || tee -a "$GGMAN_SSH_LOG" <"$GGMAN_SSH_LOG.$$" >&2
+exit $code
 `;
 
 /** What ssh says, before it connects on its own, where a server allows no further session. */
 export const SESSION_REFUSED =
   /^(?:mux_client_request_session: session request failed|ControlSocket \S+ already exists).*\r?\n/gm;
+
+export interface SshManner {
+  /** Keeps an ssh that cannot ask from trying empty passwords, which servers count. */
+  isBatch: boolean;
+  /** A file for a copy of its complaints, where we do not capture them. */
+  log: string | undefined;
+}
 
 export class SshSharing {
   readonly #folder: string;
@@ -56,12 +67,11 @@ export class SshSharing {
     return `${this.#folder}/${this.#sockets++}.sock`;
   }
 
-  /** `isBatch` keeps an ssh that cannot ask from trying empty passwords, which servers count. */
   env(
     { text, source }: SshCommand,
     cwd: string,
     sockets: [SshTarget, string][],
-    isBatch: boolean,
+    { isBatch, log = '' }: SshManner,
   ): Environment {
     return {
       // The weakest way in that works, so that it overrules no setting of a submodule's.
@@ -72,6 +82,7 @@ export class SshSharing {
         .map(([{ destination, port }, socket]) => ` ${destination}:${port}=${socket}`)
         .join(''),
       GGMAN_SSH_BATCH: isBatch ? '1' : '',
+      GGMAN_SSH_LOG: log,
     };
   }
 }

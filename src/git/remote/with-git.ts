@@ -96,7 +96,7 @@ export function transportWithGit(git: Git, env: Environment, cwd: string): Trans
       const from = await resolveRef(git, repository, 'HEAD');
       const hasStash = async (): Promise<boolean> =>
         (await resolveRef(git, repository, 'refs/stash')) !== undefined;
-      if (!(await isStillCurrent(repository, from, line, prune))) {
+      if (line.lendsTerminal || !(await isStillCurrent(repository, from, line, prune))) {
         await talkIn(repository, line, 'pull', prune && '--prune').catch((error: unknown) => {
           const isEmptyRemote =
             /no such ref was fetched/.test(messageOf(error)) && lastFetched(repository).count === 0;

@@ -19,6 +19,8 @@ import type { Wiring } from '../../process/direct.js';
 /** `error` is what the exit code and the output do not tell. */
 export type Executed = Outcome & { error?: unknown };
 
+/** For a host's failure, the exit code of the command that met it. Those that are not run then have the same. */
+const codes = new WeakMap<TransferProblem, number>();
 /** Git's own code for a remote that it cannot read. */
 const FATAL = 128;
 
@@ -56,8 +58,15 @@ export async function runRemoteGit(
     });
   } catch (error) {
     if (!ran && error instanceof TransferProblem)
-      return { code: FATAL, stdout: '', stderr: `${error.message}\n`, truncated: false, error };
+      return {
+        code: codes.get(error) ?? FATAL,
+        stdout: '',
+        stderr: `${error.message}\n`,
+        truncated: false,
+        error,
+      };
     if (!ran || command.signal.aborted) throw error;
+    if (error instanceof TransferProblem) codes.set(error, ran.code);
     const wasCutOff = ran.code === TIMED_OUT && timeoutSeconds === undefined;
     return error === ran.problem && !wasCutOff ? ran : { ...ran, error };
   }
