@@ -3,8 +3,7 @@ import type { Repository } from '../git/repository.js';
 import { mapConcurrent } from '../iter/concurrent.js';
 import type { Stage } from '../iter/pipe.js';
 import { problemOf } from '../problem.js';
-import type { FoundRecord } from './record.js';
-import { failed } from './record.js';
+import { type FoundRecord, failed } from './record.js';
 import { repositoryOf } from './repository-of.js';
 
 /** A record with the lines that say what was done to it, or would be. */

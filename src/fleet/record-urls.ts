@@ -6,8 +6,7 @@ import { parsePasted } from '../url/browser.js';
 import { canonicalUrl } from '../url/canfile.js';
 import { applyCanspec } from '../url/canspec.js';
 import { withoutSecrets } from '../url/login.js';
-import type { ParsedUrl } from '../url/parse.js';
-import { assertUsable, parseRemote, parseUrl } from '../url/parse.js';
+import { assertUsable, type ParsedUrl, parseRemote, parseUrl } from '../url/parse.js';
 import type { RepoRecord } from './record.js';
 
 /** A record with a path has its URL from git's config; any other has it from a person. */

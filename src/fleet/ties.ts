@@ -1,7 +1,6 @@
 // The repositories that would break if a folder went away.
 import { resolve } from 'node:path';
-import type { Needs } from '../context/context.js';
-import { createContext } from '../context/context.js';
+import { createContext, type Needs } from '../context/context.js';
 import { isInside, realLocation } from '../files/paths.js';
 import { adviceOn } from '../files/scratch-name.js';
 import { alternates, linkedWorktrees, submoduleGitDirs } from '../git/disk/borrowing.js';

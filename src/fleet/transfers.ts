@@ -5,8 +5,7 @@ import type { Line } from '../git/remote/line.js';
 import { Patience } from '../git/remote/patience.js';
 import type { Transport } from '../git/remote/transport.js';
 import { fetchUrl } from '../git/remote/url-rewrites.js';
-import type { Repository } from '../git/repository.js';
-import { askConfig } from '../git/repository.js';
+import { askConfig, type Repository } from '../git/repository.js';
 import { Semaphore } from '../iter/semaphore.js';
 
 export interface TransferOptions {

@@ -1,6 +1,5 @@
 import { dirname } from 'node:path';
-import type { Needs } from '../context/context.js';
-import { createContext } from '../context/context.js';
+import { createContext, type Needs } from '../context/context.js';
 import { removeEmptyBelowRoot } from '../files/roots.js';
 import { drain } from '../iter/pipe.js';
 import { locate } from './locate.js';

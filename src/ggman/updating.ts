@@ -2,16 +2,14 @@
 import type { Options } from '../cli/arguments/declaration.js';
 import type { Arguments } from '../cli/arguments/parse.js';
 import { TRANSFERS, transferOptions } from '../cli/arguments/transfers.js';
-import type { View } from '../cli/records/write.js';
-import { writeRecords } from '../cli/records/write.js';
+import { type View, writeRecords } from '../cli/records/write.js';
 import type { Session } from '../cli/session.js';
 import { unfinishedLines, withUnfinished } from '../cli/views/summary.js';
 import { counted } from '../cli/views/table.js';
 import { nameOf } from '../fleet/record.js';
 import { pipe } from '../iter/pipe.js';
 import type { FilterOptions } from '../tools/filter/filter.js';
-import type { UpdatedRecord } from '../tools/update.js';
-import { update } from '../tools/update.js';
+import { type UpdatedRecord, update } from '../tools/update.js';
 import { select } from './select.js';
 
 export const UPDATE_OPTIONS: Options = {

@@ -3,8 +3,7 @@ import { Problem } from '../problem.js';
 import type { Command, Environment, Outcome } from '../process/command.js';
 import type { Processes } from '../process/processes.js';
 import { redact } from '../url/login.js';
-import type { Layout } from './disk/layout.js';
-import { enclosingLayout } from './disk/layout.js';
+import { enclosingLayout, type Layout } from './disk/layout.js';
 import { assertNoSpecialFiles } from './disk/special-files.js';
 
 /** What git sets for its hooks to pin them to one repository. Inherited, it would pin all our children. */

@@ -12,8 +12,7 @@ import { RefFiles } from './disk/refs.js';
 import { fetchUrl } from './remote/url-rewrites.js';
 import { remotesOf } from './remotes.js';
 import type { Repository } from './repository.js';
-import type { Authorship } from './status/facts.js';
-import { HEADS, REMOTES } from './status/facts.js';
+import { type Authorship, HEADS, REMOTES } from './status/facts.js';
 
 /** A reflog entry for a commit that the command made, where others only move to one. */
 const MAKES_COMMIT =

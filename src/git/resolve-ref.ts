@@ -1,5 +1,4 @@
-import type { Refs } from './disk/refs.js';
-import { RefFiles } from './disk/refs.js';
+import { RefFiles, type Refs } from './disk/refs.js';
 import { Unproved } from './disk/unproved.js';
 import { type Git, linesOf } from './git.js';
 import { configuredUpstream } from './refspec.js';

@@ -1,8 +1,7 @@
 import { availableParallelism } from 'node:os';
 import type { Needs } from '../context/context.js';
 import { readText } from '../files/read.js';
-import type { ChangedRecord } from '../fleet/each-store.js';
-import { eachStore } from '../fleet/each-store.js';
+import { type ChangedRecord, eachStore } from '../fleet/each-store.js';
 import { mergedBranches } from '../fleet/losses/losses.js';
 import type { FoundRecord } from '../fleet/record.js';
 import { registeredWorktrees } from '../git/disk/borrowing.js';

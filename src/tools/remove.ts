@@ -6,14 +6,12 @@ import { isSymlink, isTaken } from '../files/read.js';
 import { removeTree } from '../files/remove.js';
 import { removeEmptyBelowRoot } from '../files/roots.js';
 import { condemn } from '../files/scratch-name.js';
-import type { DeepOptions } from '../fleet/losses/deep.js';
-import { deepExaminer } from '../fleet/losses/deep.js';
+import { type DeepOptions, deepExaminer } from '../fleet/losses/deep.js';
 import type { FoundRecord } from '../fleet/record.js';
 import { noRepository } from '../fleet/repository-of.js';
 import { describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../fleet/ties.js';
 import { registeredWorktrees } from '../git/disk/borrowing.js';
-import type { Layout } from '../git/disk/layout.js';
-import { layoutAt } from '../git/disk/layout.js';
+import { type Layout, layoutAt } from '../git/disk/layout.js';
 import { messageOf, Problem } from '../problem.js';
 
 export interface Removal {

@@ -1,8 +1,7 @@
 import type { Context, Needs } from '../context/context.js';
 import { described } from '../fleet/describe.js';
 import { DEEP_JOBS, deepExaminer } from '../fleet/losses/deep.js';
-import type { FoundRecord, RepoRecord } from '../fleet/record.js';
-import { extended, failed, nameOf, without } from '../fleet/record.js';
+import { extended, type FoundRecord, failed, nameOf, type RepoRecord, without } from '../fleet/record.js';
 import { repositoryOf } from '../fleet/repository-of.js';
 import { ask, inspecting } from '../fleet/state/ask.js';
 import type { State } from '../fleet/state/questions.js';

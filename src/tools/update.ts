@@ -1,10 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Needs } from '../context/context.js';
-import type { FoundRecord } from '../fleet/record.js';
-import { failed } from '../fleet/record.js';
+import { type FoundRecord, failed } from '../fleet/record.js';
 import { repositoryOf } from '../fleet/repository-of.js';
-import type { Contact, TransferOptions } from '../fleet/transfers.js';
-import { LOOKAHEAD, Transfers } from '../fleet/transfers.js';
+import { type Contact, LOOKAHEAD, type TransferOptions, Transfers } from '../fleet/transfers.js';
 import type { Pulled } from '../git/remote/transport.js';
 import { remotesOf } from '../git/remotes.js';
 import type { Repository } from '../git/repository.js';

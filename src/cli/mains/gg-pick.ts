@@ -5,8 +5,7 @@ import { pipe } from '../../iter/pipe.js';
 import { Problem } from '../../problem.js';
 import { hasTerminal } from '../../process/terminal.js';
 import { pick } from '../../tools/pick.js';
-import type { Tool } from '../command.js';
-import { defineTool } from '../command.js';
+import { defineTool, type Tool } from '../command.js';
 import { inputRecords } from '../records/input.js';
 import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../records/write.js';
 

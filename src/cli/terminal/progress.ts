@@ -1,5 +1,4 @@
-import type { RepoRecord } from '../../fleet/record.js';
-import { nameOf } from '../../fleet/record.js';
+import { nameOf, type RepoRecord } from '../../fleet/record.js';
 import type { Stage } from '../../iter/pipe.js';
 import { redact } from '../../url/login.js';
 import { printable } from './printable.js';

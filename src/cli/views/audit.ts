@@ -3,14 +3,12 @@ import { stripVTControlCharacters } from 'node:util';
 import { isFolder } from '../../files/read.js';
 import { nameOf } from '../../fleet/record.js';
 import { newsFilter } from '../../git/remote/failure.js';
-import type { AuditedRecord, StrayRecord } from '../../tools/audit.js';
-import { FINDINGS } from '../../tools/audit.js';
+import { type AuditedRecord, FINDINGS, type StrayRecord } from '../../tools/audit.js';
 import { redact } from '../../url/login.js';
 import type { Output } from '../terminal/output.js';
 import { printable } from '../terminal/printable.js';
 import { wrap } from '../terminal/wrap.js';
-import type { Style } from './table.js';
-import { counted, paint, repositories } from './table.js';
+import { counted, paint, repositories, type Style } from './table.js';
 
 const WIDEST = 80;
 const KIND_WIDTH = 'large-files'.length + 1;

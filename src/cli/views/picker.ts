@@ -10,8 +10,7 @@ import {
   useRef,
   useState,
 } from '@inquirer/core';
-import type { RepoRecord } from '../../fleet/record.js';
-import { nameOf } from '../../fleet/record.js';
+import { nameOf, type RepoRecord } from '../../fleet/record.js';
 import type { Status } from '../../git/status/types.js';
 import { isObject } from '../../iter/fields.js';
 import type { Search } from '../../tools/pick.js';
@@ -20,8 +19,7 @@ import { printable } from '../terminal/printable.js';
 import { openTerminal } from '../terminal/prompt.js';
 import { prepareToMeasure } from '../terminal/width.js';
 import { stateOf } from './status.js';
-import type { Cell, Column, Screen } from './table.js';
-import { paint, Table } from './table.js';
+import { type Cell, type Column, paint, type Screen, Table } from './table.js';
 
 export interface PickerOptions {
   records: readonly RepoRecord[];

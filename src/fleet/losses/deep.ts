@@ -12,16 +12,12 @@ import type { Repository } from '../../git/repository.js';
 import type { Status } from '../../git/status/types.js';
 import { remembered } from '../../iter/remembered.js';
 import { borrowedStores, layoutsWithin } from '../ties.js';
-import type { TransferOptions } from '../transfers.js';
-import { fullConfig, Transfers } from '../transfers.js';
-import { pinned } from './commits.js';
-import type { Asking } from './holdings.js';
-import { askHoldings } from './holdings.js';
+import { fullConfig, type TransferOptions, Transfers } from '../transfers.js';
+import { type Asking, askHoldings } from './holdings.js';
 import { ignoredPaths } from './ignored.js';
-import type { Stores } from './large-files.js';
-import { largeFiles } from './large-files.js';
-import type { Inquiry } from './losses.js';
-import { examine } from './losses.js';
+import { largeFiles, type Stores } from './large-files.js';
+import { examine, type Inquiry } from './losses.js';
+import { pinned } from './refs.js';
 import type { Depth, Finding, Holdings, Subject } from './subject.js';
 
 export interface DeepOptions extends TransferOptions {

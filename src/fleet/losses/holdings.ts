@@ -9,6 +9,7 @@ import { remotesOf } from '../../git/remotes.js';
 import { HEADS, REMOTES } from '../../git/status/facts.js';
 import type { StatusReader } from '../../git/status/reader.js';
 import type { Contact } from '../transfers.js';
+import { commitsOf, tipsOf } from './made-here.js';
 import type { Holdings } from './subject.js';
 
 export interface Asking {
@@ -68,20 +69,11 @@ export async function askHoldings(
       }
     }
     // A tag such as `nightly` moves, and what it once had is not the user's.
-    const moved = [...local].filter(
-      ([ref, oid]) => ref.startsWith('refs/tags/') && theirs.has(ref) && !known.has(oid),
+    const moved = tipsOf(local).filter(
+      ({ name, oid }) => name.startsWith('refs/tags/') && theirs.has(name) && !known.has(oid),
     );
-    const commits =
-      moved.length > 0
-        ? await reader.fact(
-            'authorships',
-            moved.map(([, oid]) => oid),
-          )
-        : undefined;
-    for (const [ref, oid] of moved) {
-      const commit = commits?.get(oid);
-      if (commit && !provenance.isOwn(commit)) refs.set(ref, oid);
-    }
+    for (const { name, oid, commit } of await commitsOf(reader, moved))
+      if (!provenance.isOwn(commit)) refs.set(name, oid);
     // A remote-tracking ref counts while the remote has a branch of that name.
     for (const [ref, oid] of tracking) {
       const name = refspecs

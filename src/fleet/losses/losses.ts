@@ -3,16 +3,14 @@
 import { realLocation } from '../../files/paths.js';
 import { Provenance } from '../../git/provenance.js';
 import type { Repository } from '../../git/repository.js';
-import type { LocalBranch } from '../../git/status/facts.js';
-import { REMOTES } from '../../git/status/facts.js';
+import { type LocalBranch, REMOTES } from '../../git/status/facts.js';
 import type { StatusReader } from '../../git/status/reader.js';
-import type { Status } from '../../git/status/types.js';
-import { isDirty } from '../../git/status/types.js';
+import { isDirty, type Status } from '../../git/status/types.js';
 import { once } from '../../iter/once.js';
-import { branch, ref } from './commits.js';
+import { branch } from './branches.js';
 import { submodule, worktree } from './parts.js';
-import type { Check, Depth, Finding, Subject } from './subject.js';
-import { unreadable } from './subject.js';
+import { ref } from './refs.js';
+import { type Check, type Depth, type Finding, type Subject, unreadable } from './subject.js';
 import { changes, hidden, operation, stash } from './work-tree.js';
 
 /** The quick ones. `Depth` adds the rest. */

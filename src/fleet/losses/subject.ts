@@ -1,11 +1,13 @@
 import type { Layout } from '../../git/disk/layout.js';
 import type { Refs } from '../../git/disk/refs.js';
 import type { Provenance } from '../../git/provenance.js';
+import { mainRemote, remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
 import type { LocalBranch, RemoteHead } from '../../git/status/facts.js';
 import type { StatusReader } from '../../git/status/reader.js';
 import type { Loss, LossKind } from '../../git/status/types.js';
 import { reasonOf } from '../../problem.js';
+import { commandLine } from '../../process/quote.js';
 
 /** A loss, with what would save the work. */
 export interface Finding extends Loss {
@@ -70,4 +72,16 @@ export function unreadable(what: string, error: unknown): Finding {
     detail: `could not read ${what}: ${reasonOf(error)}`,
     cure: 'mend that, or copy the folder',
   };
+}
+
+/** The command that pushes to a remote which is a second copy. */
+export function pushCure(repository: Repository, lost: readonly string[], ...args: string[]): string {
+  const remotes = new Map([...remotesOf(repository)].filter(([name]) => !lost.includes(name)));
+  const preferred = repository.config.get('remote.pushdefault') ?? '';
+  const remote = remotes.has(preferred)
+    ? preferred
+    : remotes.has('origin')
+      ? 'origin'
+      : mainRemote(repository, remotes);
+  return remote ? commandLine(['git', 'push', remote, ...args]) : 'add a remote on another machine, and push';
 }

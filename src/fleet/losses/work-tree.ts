@@ -2,8 +2,7 @@
 
 import { relative } from 'node:path';
 import { straysIn } from '../../git/disk/strays.js';
-import type { Check, Finding } from './subject.js';
-import { some } from './subject.js';
+import { type Check, type Finding, some } from './subject.js';
 
 export const changes: Check = async ({ reader, repository }) => {
   const counts = await reader.changes();

@@ -6,8 +6,7 @@ import type { RepoRecord } from '../../fleet/record.js';
 import { drain, pipe } from '../../iter/pipe.js';
 import { audit, strays } from '../../tools/audit.js';
 import { hasFilter } from '../../tools/filter/filter.js';
-import type { Command } from '../command.js';
-import { defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
 import { select } from '../select.js';
 
 export const command: Command = defineCommand({

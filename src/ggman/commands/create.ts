@@ -1,7 +1,6 @@
 import { givenUrl } from '../../fleet/record-urls.js';
 import { create } from '../../tools/create.js';
-import type { Command } from '../command.js';
-import { defineCommand } from '../command.js';
+import { type Command, defineCommand } from '../command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman create',

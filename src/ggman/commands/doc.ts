@@ -3,8 +3,7 @@ import { join } from 'node:path';
 import { didYouMean } from '../../cli/arguments/suggest.js';
 import { Problem } from '../../problem.js';
 import { which } from '../../process/which.js';
-import type { Command } from '../command.js';
-import { defineCommand } from '../command.js';
+import { type Command, defineCommand } from '../command.js';
 import { COMMAND_NAMES } from '../names.js';
 
 /** Each is `docs/<name>.md`. */

@@ -1,7 +1,6 @@
 import { pipe } from '../../iter/pipe.js';
 import { prune } from '../../tools/prune.js';
-import type { Command } from '../command.js';
-import { defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
 import { printChanges } from '../print-changes.js';
 import { select } from '../select.js';
 

@@ -1,5 +1,4 @@
-import type { Dirent } from 'node:fs';
-import { readdirSync } from 'node:fs';
+import { type Dirent, readdirSync } from 'node:fs';
 import { child } from '../../files/paths.js';
 import { readEntries } from '../../files/read.js';
 import { UNFINISHED_PREFIX } from '../../files/scratch-name.js';

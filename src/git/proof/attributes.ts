@@ -1,6 +1,5 @@
 import { once } from '../../iter/once.js';
-import type { PathPattern } from './path-pattern.js';
-import { asBytes, folded, pathPattern } from './path-pattern.js';
+import { asBytes, folded, type PathPattern, pathPattern } from './path-pattern.js';
 
 /** What git may do to a file on its way into the index. Each is more than the one before. */
 export const KEEPS = 0;

@@ -3,8 +3,7 @@
 import { isTaken, readTextIfThere } from '../../files/read.js';
 import { once } from '../../iter/once.js';
 import { Unproved } from '../disk/unproved.js';
-import type { RawCommit } from './commit.js';
-import { readCommit } from './commit.js';
+import { type RawCommit, readCommit } from './commit.js';
 import type { ObjectStore } from './objects.js';
 
 const [OURS, THEIRS, BOTH] = [1, 2, 3];

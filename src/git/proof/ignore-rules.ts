@@ -1,8 +1,7 @@
 import { once } from '../../iter/once.js';
 import { remembered } from '../../iter/remembered.js';
 import { Unproved } from '../disk/unproved.js';
-import type { PathPattern } from './path-pattern.js';
-import { asBytes, folded, pathPattern } from './path-pattern.js';
+import { asBytes, folded, type PathPattern, pathPattern } from './path-pattern.js';
 
 /** Clones share most of their ignore files. */
 const MOST_REMEMBERED = 64;

@@ -86,7 +86,7 @@ export interface Index {
   writtenMs: number;
 }
 
-export const NO_INDEX: Index = { entries: [], unusual: [], notedTrees: () => new Map(), writtenMs: 0 };
+const NO_INDEX: Index = { entries: [], unusual: [], notedTrees: () => new Map(), writtenMs: 0 };
 
 /** Each tree is "<name>\0<entries> <subtrees>\n<id>", before its subtrees. With -1 entries it is stale, and has no id. */
 function parseTrees(bytes: Buffer, count: number): Map<string, string> {

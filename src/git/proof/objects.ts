@@ -7,8 +7,7 @@ import type { Layout } from '../disk/layout.js';
 import { Unproved } from '../disk/unproved.js';
 import { applyDelta, LARGEST_OBJECT } from './encodings.js';
 import { inflate } from './inflate.js';
-import type { GitObject } from './pack.js';
-import { Pack } from './pack.js';
+import { type GitObject, Pack } from './pack.js';
 
 const PACKED_TYPES = ['', 'commit', 'tree', 'blob', 'tag'];
 const DEEPEST_DELTA = 1000;

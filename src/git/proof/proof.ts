@@ -10,15 +10,13 @@ import { Unproved } from '../disk/unproved.js';
 import { configuredUpstream } from '../refspec.js';
 import { remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
-import type { Facts, LocalBranch, WorkTreeChanges } from '../status/facts.js';
-import { HEADS, REMOTES } from '../status/facts.js';
+import { type Facts, HEADS, type LocalBranch, REMOTES, type WorkTreeChanges } from '../status/facts.js';
 import { commitDate, isDirty, NO_CHANGES } from '../status/types.js';
 import { readSubject } from './commit.js';
 import { History } from './history.js';
 import { GITLINK, type IndexEntry, readIndex } from './index-file.js';
 import { ObjectStore } from './objects.js';
-import type { Surroundings } from './settings.js';
-import { storageConfig, workTreeSettings } from './settings.js';
+import { type Surroundings, storageConfig, workTreeSettings } from './settings.js';
 import { compareWithIndex, hasSameFiles } from './trees.js';
 import { compareWorkTree } from './work-tree.js';
 

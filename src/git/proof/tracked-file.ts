@@ -1,5 +1,4 @@
-import type { Stats } from 'node:fs';
-import { readFileSync, readlinkSync } from 'node:fs';
+import { readFileSync, readlinkSync, type Stats } from 'node:fs';
 import { blobId } from '../disk/blob-id.js';
 import { Unproved } from '../disk/unproved.js';
 import { type Attributes, CONVERTS_TEXT, GUESSES_TEXT, KEEPS, RUNS_FILTER } from './attributes.js';

@@ -3,12 +3,10 @@ import { isSymlink, isTaken, readText } from '../../files/read.js';
 import { Unproved } from '../disk/unproved.js';
 import type { Gitlink } from '../status/facts.js';
 import { Attributes } from './attributes.js';
-import type { Index } from './index-file.js';
-import { FILE_TYPE, FOLDER, GITLINK, type IndexEntry } from './index-file.js';
+import { FILE_TYPE, FOLDER, GITLINK, type Index, type IndexEntry } from './index-file.js';
 import type { WorkTreeSettings } from './settings.js';
 import { fileComparer } from './tracked-file.js';
-import type { Folder } from './untracked.js';
-import { Untracked } from './untracked.js';
+import { type Folder, Untracked } from './untracked.js';
 
 const WITH_TYPES = { withFileTypes: true } as const;
 const NO_THROW = { throwIfNoEntry: false };

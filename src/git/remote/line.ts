@@ -1,22 +1,24 @@
 // Running one git command that talks to a remote: its connections, its questions and its limits.
 
 import { readTextIfThere } from '../../files/read.js';
-import type { Command, Environment, Outcome, Prompter } from '../../process/command.js';
-import { TIMED_OUT } from '../../process/command.js';
+import {
+  type Command,
+  type Environment,
+  type Outcome,
+  type Prompter,
+  TIMED_OUT,
+} from '../../process/command.js';
 import type { Wiring } from '../../process/direct.js';
 import { bytesMoved } from '../../process/process-table.js';
 import type { Processes } from '../../process/processes.js';
 import type { Config } from '../disk/config.js';
 import { complaintOf } from '../git.js';
-import type { Asker } from './answers.js';
-import { type Answers, canAsk, judgeAnswers, sourcesOf } from './answers.js';
+import { type Answers, type Asker, canAsk, judgeAnswers, sourcesOf } from './answers.js';
 import { reasonIn, TransferProblem } from './failure.js';
-import type { Visit } from './login.js';
-import { isConnected } from './login.js';
+import { isConnected, type Visit } from './login.js';
 import type { Patience } from './patience.js';
 import type { SshTarget } from './ssh-command.js';
-import type { SshManner } from './ssh-sharing.js';
-import { BARRED, SESSION_REFUSED, type SshSharing } from './ssh-sharing.js';
+import { BARRED, SESSION_REFUSED, type SshManner, type SshSharing } from './ssh-sharing.js';
 import { Trace } from './trace.js';
 import { watch } from './watch.js';
 

@@ -5,14 +5,12 @@ import { remembered } from '../../iter/remembered.js';
 import { Semaphore } from '../../iter/semaphore.js';
 import type { Environment, Prompter } from '../../process/command.js';
 import type { Processes } from '../../process/processes.js';
-import type { Asker } from './answers.js';
-import { Answers, canAsk } from './answers.js';
+import { Answers, type Asker, canAsk } from './answers.js';
 import { serveAskpass } from './askpass.js';
-import { DROPPED_AT_DOOR, hostProblem, TransferProblem } from './failure.js';
-import type { Claim, Exchange } from './line.js';
-import { Line } from './line.js';
-import type { Visit } from './login.js';
-import { isConnected, Login, TRANSFERS_A_HOST } from './login.js';
+import { blame } from './blame.js';
+import { DROPPED_AT_DOOR, TransferProblem } from './failure.js';
+import { type Claim, type Exchange, Line } from './line.js';
+import { isConnected, Login, TRANSFERS_A_HOST, type Visit } from './login.js';
 import { makeOffice } from './office.js';
 import { routeOf } from './route.js';
 import { SshLogins } from './ssh-command.js';
@@ -75,7 +73,11 @@ export class Network {
     } catch (error) {
       if (!(error instanceof TransferProblem) || visits.some(({ login }) => login.failure === error))
         throw error;
-      const problem = this.#blame(error, visits, isFresh);
+      const { env, prompter } = this.#exchange;
+      const problem = blame(error, visits, {
+        isFresh,
+        canPrompt: !!prompter && env.GIT_TERMINAL_PROMPT !== '0',
+      });
       if (problem) throw problem;
     } finally {
       for (const visit of visits) visit.leave();
@@ -115,45 +117,6 @@ export class Network {
       }
     }
     return attempt();
-  }
-
-  /** Notes what a failure says of its hosts. Gives the problem to report, or undefined for another try. */
-  #blame(problem: TransferProblem, visits: readonly Visit[], isFresh: boolean): TransferProblem | undefined {
-    const { reason, message } = problem;
-    const { env, prompter } = this.#exchange;
-    const isOfHost =
-      ['refused', 'unreachable', 'needs-login'].includes(reason) ||
-      (reason === 'silent' && isFresh) ||
-      DROPPED_AT_DOOR.test(message);
-    const isNamed = ({ route, socket }: Visit): boolean =>
-      !!socket || message.includes(route.server.replace(/:\d+$/, ''));
-    let result: TransferProblem | undefined = problem;
-    for (const visit of visits) {
-      const { route, login, isFirst } = visit;
-      if (login.failure) continue;
-      if (
-        !isOfHost ||
-        (isFirst && isConnected(visit)) ||
-        (visits.length > 1 && (isConnected(visit) || !isNamed(visit)))
-      ) {
-        if (reason === 'missing' || isConnected(visit)) visit.reached();
-        continue;
-      }
-      const ofHost = hostProblem(
-        route.server,
-        problem,
-        prompter !== undefined && env.GIT_TERMINAL_PROMPT !== '0',
-      );
-      // Asking without a login costs nothing, and the host's public repositories need none.
-      if (reason === 'needs-login') visit.reached();
-      else if (isFirst) login.failure = ofHost;
-      else if (reason === 'refused' && route.ssh && route.mayUseTerminal && prompter) {
-        login.goSingly();
-        return undefined;
-      } else if (route.ssh || reason !== 'refused') login.doubt();
-      if (visits.length === 1 && (isFirst || reason !== 'silent')) result = ofHost;
-    }
-    return result;
   }
 
   async #listenTo(asker: Asker): Promise<[env: Environment, stop: () => void]> {

@@ -12,7 +12,7 @@ function rewritten(url: string, config: Config, setting: string): string | undef
 }
 
 /** The URL that git connects to: the longest `insteadOf` that matches is replaced. */
-export function effectiveUrl(url: string, config: Config): string {
+function effectiveUrl(url: string, config: Config): string {
   return rewritten(url, config, 'insteadof') ?? url;
 }
 

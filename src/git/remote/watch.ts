@@ -1,7 +1,6 @@
 // Watching a transfer: for the moment when others may follow it, and for the end of patience.
 
-import type { Visit } from './login.js';
-import { isConnected } from './login.js';
+import { isConnected, type Visit } from './login.js';
 import type { Patience } from './patience.js';
 import type { Trace } from './trace.js';
 

@@ -1,16 +1,13 @@
 import { once } from '../../iter/once.js';
-import type { Refs } from '../disk/refs.js';
-import { OBJECT_ID } from '../disk/refs.js';
+import { OBJECT_ID, type Refs } from '../disk/refs.js';
 import { type Git, linesOf } from '../git.js';
 import { remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
 import { resolveRef } from '../resolve-ref.js';
-import type { AsyncFacts } from './facts.js';
-import { HEADS, isOtherRef, REMOTES } from './facts.js';
+import { type AsyncFacts, HEADS, isOtherRef, REMOTES } from './facts.js';
 import { operationOnDisk } from './operation.js';
 import { hasChangesFromGit } from './patches.js';
-import type { Operation } from './types.js';
-import { commitDate } from './types.js';
+import { commitDate, type Operation } from './types.js';
 import { changesFromGit, hiddenEditsFromGit, unquoted, unusualRows } from './work-tree-from-git.js';
 
 interface RefRow {

@@ -3,16 +3,13 @@ import { once } from '../../iter/once.js';
 import { remembered } from '../../iter/remembered.js';
 import { Problem, reasonOf } from '../../problem.js';
 import type { Config } from '../disk/config.js';
-import type { Layout } from '../disk/layout.js';
-import { layoutAt } from '../disk/layout.js';
+import { type Layout, layoutAt } from '../disk/layout.js';
 import { type Git, needsGit } from '../git.js';
 import { mainRemote, remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
-import type { Divergence, Facts, LocalBranch, RemoteHead } from './facts.js';
-import { REMOTES } from './facts.js';
+import { type Divergence, type Facts, type LocalBranch, REMOTES, type RemoteHead } from './facts.js';
 import { factsFromGit, operationOf } from './from-git.js';
-import type { Branches, Changes } from './types.js';
-import { isDirty } from './types.js';
+import { type Branches, type Changes, isDirty } from './types.js';
 
 /** What a reader needs of the run. */
 export interface Sources {

@@ -7,8 +7,7 @@ import type { Environment } from '../../process/command.js';
 import { blobId } from '../disk/blob-id.js';
 import { type Git, linesOf } from '../git.js';
 import type { Repository } from '../repository.js';
-import type { Changes } from './types.js';
-import { NO_CHANGES } from './types.js';
+import { type Changes, NO_CHANGES } from './types.js';
 
 /** Pins all that the user's config could change. The `-c` settings reach submodules too. */
 const STATUS_ARGS = [

@@ -5,15 +5,13 @@ import { repositoryOf } from '../../fleet/repository-of.js';
 import { fullConfig } from '../../fleet/transfers.js';
 import { Config } from '../../git/disk/config.js';
 import { TransferProblem } from '../../git/remote/failure.js';
-import type { GitCall } from '../../git/remote/git-command.js';
-import { urlsOfCall, withoutAlias } from '../../git/remote/git-command.js';
+import { type GitCall, urlsOfCall, withoutAlias } from '../../git/remote/git-command.js';
 import type { Ran } from '../../git/remote/line.js';
 import { Patience } from '../../git/remote/patience.js';
 import { assertNoConflicts } from '../../git/remote/with-git.js';
 import type { Repository } from '../../git/repository.js';
 import { resolveRef } from '../../git/resolve-ref.js';
-import type { Command, Outcome } from '../../process/command.js';
-import { TIMED_OUT } from '../../process/command.js';
+import { type Command, type Outcome, TIMED_OUT } from '../../process/command.js';
 import type { Wiring } from '../../process/direct.js';
 
 /** `error` is what the exit code and the output do not tell. */

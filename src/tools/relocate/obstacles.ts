@@ -7,8 +7,7 @@ import { isFolder, isSymlink, readEntries, readText } from '../../files/read.js'
 import { describeTie, layoutsWithin, type Tie, tiesInto } from '../../fleet/ties.js';
 import { alternates, registeredWorktrees, submoduleGitDirs } from '../../git/disk/borrowing.js';
 import { parseConfig } from '../../git/disk/config-syntax.js';
-import type { Layout } from '../../git/disk/layout.js';
-import { commonDirOf } from '../../git/disk/layout.js';
+import { commonDirOf, type Layout } from '../../git/disk/layout.js';
 import { remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
 import { Problem } from '../../problem.js';
