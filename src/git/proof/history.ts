@@ -7,15 +7,13 @@ import { type RawCommit, readCommit } from './commit.js';
 import type { ObjectStore } from './objects.js';
 
 const [OURS, THEIRS, BOTH] = [1, 2, 3];
-/** Git looks five commits beyond that point, in case a clock was wrong. We look further. */
-const SLOP = 8;
+/** Git looks some five commits beyond that point, in case a clock was wrong. We look further, unless we are sure. */
+const SLOP = 32;
 
 export interface Walk {
   /** The commits that only the first side has. */
   ours: Set<string>;
   theirs: Set<string>;
-  /** The newest commit that both have. */
-  base: RawCommit | undefined;
 }
 
 export class History {
@@ -75,14 +73,17 @@ export class History {
     for (const commit of theirTips.flatMap((oid) => this.find(oid) ?? [])) mark(commit, THEIRS);
     let oldest = Number.POSITIVE_INFINITY;
     let isSkewed = false;
-    let base: RawCommit | undefined;
+    let hasOwnRoot = false;
     for (let slop = SLOP; counted.size > 0 && (slop > 0 || isSkewed); slop--) {
       const commit = queue.pop();
       if (!commit) break;
       const side = sides.get(commit) ?? 0;
-      if (side === BOTH) base ??= commit;
+      // All that is counted descends from this one, and so is none of its ancestors.
+      if (side === BOTH && queue.length === 0 && !hasOwnRoot) break;
+      const parents = this.parentsOf(commit);
+      hasOwnRoot ||= parents.length === 0;
       if (isCounted(side)) oldest = Math.min(oldest, commit.seconds);
-      for (const parent of this.parentsOf(commit)) {
+      for (const parent of parents) {
         isSkewed ||= parent.seconds > commit.seconds;
         mark(parent, side);
       }
@@ -93,7 +94,7 @@ export class History {
     }
     const only = (side: number): Set<string> =>
       new Set([...counted].filter((each) => sides.get(each) === side).map(({ oid }) => oid));
-    return { ours: only(OURS), theirs: only(THEIRS), base };
+    return { ours: only(OURS), theirs: only(THEIRS) };
   }
 
   /** The tips that `from` does not lead to within a short search. Finding one needs no trust in any date. */

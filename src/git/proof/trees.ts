@@ -106,16 +106,19 @@ export function hasSameFiles(store: ObjectStore, history: History, base: string,
     );
   }
 
-  const { theirs, base: fork } = history.walk([tip], [base], true);
+  const { ours, theirs } = history.walk([tip], [base], true);
+  const line: RawCommit[] = [];
+  let next: RawCommit | undefined = history.commit(base);
+  for (; next && theirs.has(next.oid); [next] = history.parentsOf(next)) line.push(next);
+  const fork = next;
   const { tree } = history.commit(tip);
   if (!fork || fork.tree === tree) return false;
-  const line: RawCommit[] = [];
-  for (
-    let commit: RawCommit | undefined = history.commit(base);
-    commit && theirs.has(commit.oid);
-    [commit] = history.parentsOf(commit)
-  )
-    line.push(commit);
+  // Git must judge unless the branch left that line at one point, or last merged it there.
+  const joins = [...ours]
+    .flatMap((oid) => history.parentsOf(history.commit(oid)))
+    .map(({ oid }) => oid)
+    .filter((oid) => !ours.has(oid));
+  if (!joins.includes(fork.oid) || history.notFoundFrom(joins, [fork.oid]).length > 0) return false;
   // A squash mostly comes soon after the fork.
   return line
     .reverse()
