@@ -102,7 +102,15 @@ export async function hasChangesFromGit(
   if (whole.size === 0) return false;
   const paths = [...whole.keys()].map((name) => unquoted(name).toString());
   const theirs = (
-    await log('--first-parent', '-m', `${tip}..${base}`, '--', ...(paths.length > MOST_PATHS ? [] : paths))
+    await log(
+      '--first-parent',
+      '--full-history',
+      '--sparse',
+      '-m',
+      `${tip}..${base}`,
+      '--',
+      ...(paths.length > MOST_PATHS ? [] : paths),
+    )
   ).map(parsePatch);
 
   /** The same lines may stand in several places of a file, and a change to one is not that to another. */
