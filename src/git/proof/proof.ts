@@ -20,7 +20,7 @@ import { type Surroundings, storageConfig, workTreeSettings } from './settings.j
 import { compareWithIndex, hasSameFiles } from './trees.js';
 import { compareWorkTree } from './work-tree.js';
 
-/** Beyond these, git is faster; docs/performance.md has the measurement. */
+/** Beyond these, starting git pays; see docs/performance.md. */
 const MOST_FILES = 4000;
 const MOST_COMMITS = 2000;
 
