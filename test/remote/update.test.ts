@@ -76,6 +76,13 @@ describe('pull', () => {
     },
   );
 
+  it.each(['', 'git config pull.ff only'])('names a way out of a divergence that works: %s', (setting) => {
+    const { world, code, record } = pullOne(`git commit -q --allow-empty -m mine; ${setting}`);
+    expect([code, record.error.message]).toEqual([1, expect.stringContaining('have diverged')]);
+    for (const [, cure] of record.error.message.matchAll(/"(.+?)"/g))
+      world.sh(`rm -rf copy; cp -a root/r copy; cd copy; ${cure} --no-edit; ls news`);
+  });
+
   it('fails where the upstream was deleted, and finds nothing to do on an empty remote', () => {
     const remote = `git -C $W/remotes/${ID}.git`;
     expect(pullOne(`${remote} branch -m main other`).record.update).toEqual({ result: 'failed' });

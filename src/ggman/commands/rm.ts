@@ -34,7 +34,7 @@ async function theOneMatch(session: Session, pattern: string): Promise<FoundReco
     select(context, { patterns: [pattern], exact: true }, { seesAll: true }),
   );
   if (!first)
-    throw new Problem('missing', `no repository matches "${pattern}" exactly; "ggman ls" lists them`);
+    throw new Problem('missing', `no repository matches "${pattern}" exactly; give its path from "ggman ls"`);
   if (others.length === 0)
     return named && !named.link && !isSymlink(first.link ?? first.path) ? named : first;
   await list(

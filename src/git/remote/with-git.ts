@@ -98,6 +98,11 @@ export function transportWithGit(git: Git, env: Environment, cwd: string): Trans
         (await resolveRef(git, repository, 'refs/stash')) !== undefined;
       if (line.lendsTerminal || !(await isStillCurrent(repository, from, line, prune))) {
         await talkIn(repository, line, 'pull', prune && '--prune').catch((error: unknown) => {
+          // Git has the way out in its hints, which we do not show.
+          if (/reconcile divergent|Not possible to fast-forward/.test(messageOf(error))) {
+            const cure = 'run "git pull --rebase" or "git pull --no-rebase --ff" there';
+            throw new Problem('failed', `${repository.branch} and its upstream have diverged; ${cure}`);
+          }
           const isEmptyRemote =
             /no such ref was fetched/.test(messageOf(error)) && lastFetched(repository).count === 0;
           if (!isEmptyRemote) throw error;
