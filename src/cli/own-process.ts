@@ -14,8 +14,17 @@ export function assertArgumentsIntact(): void {
   }
 }
 
+/** Node closes a file on standard input when we stop reading it early. */
+function isDevice(descriptor: number): boolean {
+  try {
+    return fstatSync(descriptor).isCharacterDevice();
+  } catch {
+    return false;
+  }
+}
+
 export function hasTerminalInput(): boolean {
-  return fstatSync(0).isCharacterDevice() && process.getBuiltinModule('node:tty').isatty(0);
+  return isDevice(0) && process.getBuiltinModule('node:tty').isatty(0);
 }
 
 /**
@@ -41,6 +50,6 @@ export function postponeOptimiser(): void {
 
 export function exit(code: number): never {
   // Node would reset a terminal on these to its modes at the start, under the feet of `less` or `fzf`.
-  for (const descriptor of [0, 2]) if (fstatSync(descriptor).isCharacterDevice()) closeSync(descriptor);
+  for (const descriptor of [0, 2]) if (isDevice(descriptor)) closeSync(descriptor);
   process.exit(code);
 }

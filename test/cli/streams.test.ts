@@ -212,3 +212,12 @@ describe('on a terminal', () => {
     expect(out.replaceAll('\n', '')).not.toMatch(/\p{Cc}/u);
   });
 });
+
+it('keeps its exit code where standard input is closed by the end', () => {
+  const world = new World();
+  world.write('close.cjs', "process.stdin.on('end', () => require('fs').closeSync(0))");
+  world.write('bad', '{}\n');
+  // With files for output, Node opens nothing that could take the closed descriptor's number.
+  const { code } = world.run('NODE_OPTIONS="--require ./close.cjs" gg-filter <bad >out 2>err');
+  expect([code, world.read('err')]).toEqual([1, expect.not.stringContaining('EBADF')]);
+});
