@@ -1,8 +1,18 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
+
+/** One test waits out a real minute of silence, which the others can fill. */
+class WaitersFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const waits = ({ moduleId }: TestSpecification): number => Number(moduleId.endsWith('/silence.test.ts'));
+    return (await super.sort(files)).sort((a, b) => waits(b) - waits(a));
+  }
+}
 
 export default defineConfig({
   test: {
+    sequence: { sequencer: WaitersFirst },
     include: ['test/**/*.test.ts'],
     setupFiles: ['test/support/seed.ts'],
     // Tests mostly wait for their processes, and the default would leave a processor idle.
