@@ -5,7 +5,7 @@ import { dirname, relative } from 'node:path';
 import type { Needs } from '../../context/context.js';
 import { isInside, realLocation } from '../../files/paths.js';
 import { isTaken } from '../../files/read.js';
-import { enclosingLayout, layoutNamed } from '../../git/disk/layout.js';
+import { enclosingLayout, layoutOfRemote } from '../../git/disk/layout.js';
 import { needsGit } from '../../git/git.js';
 import { fetchUrl, localPathOf } from '../../git/remote/url-rewrites.js';
 import type { Repository } from '../../git/repository.js';
@@ -81,7 +81,7 @@ export function deepExaminer(
         [top.path, repository.commonDir, ...doomed].some((each) => isInside(realLocation(folder), each));
       const isDoomed = (remote: string): boolean => {
         const folder = folderOf(remote);
-        const layout = folder && (layoutNamed(folder) ?? layoutNamed(`${folder}.git`));
+        const layout = folder && layoutOfRemote(folder);
         if (!layout) return !!folder && goesAlong(folder);
         // A worktree of this repository is the repository itself, and a shallow copy has only the tips.
         return (

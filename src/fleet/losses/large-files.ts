@@ -5,7 +5,7 @@ import { basename, dirname, resolve } from 'node:path';
 import { isInside } from '../../files/paths.js';
 import { isTaken, readEntries, unlessMissing } from '../../files/read.js';
 import type { Config } from '../../git/disk/config.js';
-import { layoutNamed } from '../../git/disk/layout.js';
+import { layoutOfRemote } from '../../git/disk/layout.js';
 import { linesOf, UNTRANSLATED } from '../../git/git.js';
 import { remotesOf } from '../../git/remotes.js';
 import { unattendedEnvironment } from '../../git/unattended.js';
@@ -99,7 +99,7 @@ async function unsavedLfs(subject: Subject, stores: Stores, remotes: readonly st
     if (files.length === 0) break;
     const folder =
       hasOwnServer || config.mayHave(`remote.${remote}.lfsurl`) ? undefined : stores.folderOf(remote);
-    const theirs = folder && (layoutNamed(folder) ?? layoutNamed(`${folder}.git`))?.commonDir;
+    const theirs = folder && layoutOfRemote(folder)?.commonDir;
     if (folder)
       files = files.filter(
         (file) => sizeOf(`${theirs}/lfs/objects/${file}`) !== sizeOf(`${objects}/${file}`),

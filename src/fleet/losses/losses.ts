@@ -53,8 +53,7 @@ function subjectOf(
       try {
         const found = await findAll(
           subjectOf(await reader.readerOf(layout), { depth }, seen, repository),
-          CHECKS,
-          depth?.checks,
+          depth,
         );
         return found.map((loss) => ({
           ...loss,
@@ -68,13 +67,9 @@ function subjectOf(
   };
 }
 
-async function findAll(
-  subject: Subject,
-  checks: readonly Check[],
-  more: readonly Check[] = [],
-): Promise<Finding[]> {
+async function findAll(subject: Subject, depth: Depth | undefined): Promise<Finding[]> {
   const found: Finding[] = [];
-  for (const check of [...checks, ...more]) found.push(...(await check(subject)));
+  for (const check of [...CHECKS, ...(depth?.checks ?? [])]) found.push(...(await check(subject)));
   return found;
 }
 
@@ -100,7 +95,7 @@ export async function examine(
 ): Promise<{ status: Status; findings: Finding[] }> {
   const subject = topSubject(reader, inquiry);
   const counts = await reader.changes();
-  const findings = await findAll(subject, CHECKS, inquiry.depth?.checks);
+  const findings = await findAll(subject, inquiry.depth);
   const status: Status = Object.assign({}, counts, { dirty: isDirty(counts) }, await reader.branches(), {
     stashes: await reader.fact('stashes'),
     operation: await reader.operation(),

@@ -93,6 +93,11 @@ export function layoutNamed(path: string): Layout | undefined {
   return real === undefined ? undefined : layoutAt(real);
 }
 
+/** The repository that git finds for a remote at this path, whose `.git` ending may be left out. */
+export function layoutOfRemote(path: string): Layout | undefined {
+  return layoutNamed(path) ?? layoutNamed(`${path}.git`);
+}
+
 /** The repository around a real path. The search ends at a folder in `boundaries`, without looking at it. */
 export function enclosingLayout(path: string, boundaries: readonly string[]): Layout | undefined {
   for (const folder of upwards(path.replace(/[/\\]\.git(?:[/\\].*)?$/s, ''))) {

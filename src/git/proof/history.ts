@@ -16,6 +16,11 @@ export interface Walk {
   theirs: Set<string>;
 }
 
+/** Keeps a queue oldest first. */
+function enqueue(queue: RawCommit[], commit: RawCommit): void {
+  queue.splice(queue.findLastIndex(({ seconds }) => seconds < commit.seconds) + 1, 0, commit);
+}
+
 export class History {
   readonly #store: ObjectStore;
   readonly #commits = new Map<string, RawCommit | undefined>();
@@ -54,7 +59,6 @@ export class History {
   /** `theirs` is complete only where it `countsTheirs`. */
   walk(ourTips: readonly string[], theirTips: readonly string[], countsTheirs: boolean): Walk {
     const sides = new Map<RawCommit, number>();
-    /** Oldest first. */
     const queue: RawCommit[] = [];
     const counted = new Set<RawCommit>();
     const isCounted = (side: number): boolean => side === OURS || (side === THEIRS && countsTheirs);
@@ -66,7 +70,7 @@ export class History {
       if (isCounted(before | side)) counted.add(commit);
       else counted.delete(commit);
       if (before !== 0 && queue.includes(commit)) return;
-      queue.splice(queue.findLastIndex(({ seconds }) => seconds < commit.seconds) + 1, 0, commit);
+      enqueue(queue, commit);
     }
 
     for (const oid of ourTips) mark(this.commit(oid), OURS);
@@ -108,8 +112,7 @@ export class History {
       if (![...left].some((tip) => tip.seconds <= seconds)) break;
       for (const parent of this.parentsOf(commit)) {
         left.delete(parent);
-        if (seen.size < seen.add(parent).size)
-          queue.splice(queue.findLastIndex((each) => each.seconds < parent.seconds) + 1, 0, parent);
+        if (seen.size < seen.add(parent).size) enqueue(queue, parent);
       }
     }
     return [...left].map(({ oid }) => oid);

@@ -21,7 +21,8 @@ function lastFetched({ gitDir }: Repository): { count: number; toMerge: string[]
 }
 
 /** Git exits 0 where putting an autostash back leaves conflicts. */
-export async function assertNoConflicts(git: Git, repository: { path: string }): Promise<void> {
+export async function assertNoConflicts(git: Git, repository: Repository): Promise<void> {
+  if (!(await resolveRef(git, repository, 'refs/stash'))) return;
   const entries = linesOf(await git.read(repository, ['ls-files', '--unmerged']));
   const [file, ...others] = new Set(entries.map((entry) => entry.replace(/^.*?\t/, '')));
   if (file === undefined) return;
@@ -94,8 +95,6 @@ export function transportWithGit(git: Git, env: Environment, cwd: string): Trans
 
     async pull(repository, { prune }, line) {
       const from = await resolveRef(git, repository, 'HEAD');
-      const hasStash = async (): Promise<boolean> =>
-        (await resolveRef(git, repository, 'refs/stash')) !== undefined;
       if (line.lendsTerminal || !(await isStillCurrent(repository, from, line, prune))) {
         await talkIn(repository, line, 'pull', prune && '--prune').catch((error: unknown) => {
           // Git has the way out in its hints, which we do not show.
@@ -108,7 +107,7 @@ export function transportWithGit(git: Git, env: Environment, cwd: string): Trans
           if (!isEmptyRemote) throw error;
         });
       }
-      if (await hasStash()) await assertNoConflicts(git, repository);
+      await assertNoConflicts(git, repository);
       const to = await resolveRef(git, repository, 'HEAD');
       if (to === undefined || to === from) return undefined;
       // Neither a merge commit nor the user's own rebased ones have come from the remote.

@@ -1,7 +1,7 @@
 import type { Staging } from '../../files/staging.js';
 import { parseRemote } from '../../url/parse.js';
 import { Config } from '../disk/config.js';
-import { layoutNamed } from '../disk/layout.js';
+import { layoutOfRemote } from '../disk/layout.js';
 import { RefFiles } from '../disk/refs.js';
 import { needsGit } from '../git.js';
 import type { Surroundings } from '../proof/settings.js';
@@ -67,7 +67,7 @@ export function transportWithoutGit(
         const url = urlOf(remote, repository.config);
         const path = localPathOf(url, repository.path, surroundings.home);
         if (path !== undefined) {
-          const layout = layoutNamed(path) ?? layoutNamed(`${path}.git`);
+          const layout = layoutOfRemote(path);
           if (!layout) throw new TransferProblem(`${path} is no repository`, 'missing');
           return new RefFiles(layout.commonDir).under('refs');
         }

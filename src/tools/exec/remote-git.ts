@@ -10,7 +10,6 @@ import type { Ran } from '../../git/remote/line.js';
 import { Patience } from '../../git/remote/patience.js';
 import { assertNoConflicts } from '../../git/remote/with-git.js';
 import type { Repository } from '../../git/repository.js';
-import { resolveRef } from '../../git/resolve-ref.js';
 import { type Command, type Outcome, TIMED_OUT } from '../../process/command.js';
 import type { Wiring } from '../../process/direct.js';
 
@@ -50,8 +49,7 @@ export async function runRemoteGit(
     return await (await context.network).pass(passage, async (line) => {
       ran = await line.run(command, wiring);
       if (ran.problem) throw ran.problem;
-      if (words[0] === 'pull' && (await resolveRef(context.git, repository, 'refs/stash')))
-        await assertNoConflicts(context.git, repository);
+      if (words[0] === 'pull') await assertNoConflicts(context.git, repository);
       return ran;
     });
   } catch (error) {
