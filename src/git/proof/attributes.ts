@@ -1,5 +1,9 @@
-import { once } from '../../iter/once.js';
+import { isSymlink, readText } from '../../files/read.js';
+import { remembered } from '../../iter/remembered.js';
+import { Unproved } from '../disk/unproved.js';
+import type { Folder } from './folder.js';
 import { asBytes, folded, type PathPattern, pathPattern } from './path-pattern.js';
+import type { WorkTreeSettings } from './settings.js';
 
 /** What git may do to a file on its way into the index. Each is more than the one before. */
 export const KEEPS = 0;
@@ -28,28 +32,51 @@ function parse(text: string, ignoresCase: boolean): Line[] {
   });
 }
 
+interface AttributeFile {
+  /** Where the paths that it judges start. */
+  start: number;
+  lines: Line[];
+}
+
 /** The attribute files of a work tree. Each is read when a path first needs it. */
 export class Attributes {
-  readonly #files: { folder: string; lines: () => Line[] }[] = [];
+  readonly #top: string;
+  readonly #settings: WorkTreeSettings;
+  readonly #files = new Map<Folder | undefined, AttributeFile[]>();
 
-  constructor(private readonly ignoresCase: boolean) {}
-
-  /** `folder` is empty or ends in a slash. `read` gives one character a byte. */
-  add(folder: string, read: () => string): void {
-    this.#files.push({ folder, lines: once(() => parse(read(), this.ignoresCase)) });
+  constructor(top: string, settings: WorkTreeSettings) {
+    this.#top = top;
+    this.#settings = settings;
   }
 
   /** The most that any line asks for this path. A line that takes an attribute back is not counted, which only errs towards git. */
-  conversionOf(path: string): number {
+  conversionOf(path: string, folder: Folder): number {
     let most = KEEPS;
-    for (const { folder, lines } of this.#files) {
-      if (!path.startsWith(folder) || lines().length === 0) continue;
-      const bytes = asBytes(path.slice(folder.length));
-      const below = this.ignoresCase ? folded(bytes) : bytes;
+    for (const { start, lines } of this.#filesOver(folder)) {
+      const bytes = asBytes(path.slice(start));
+      const below = this.#settings.ignoresCase ? folded(bytes) : bytes;
       const name = below.slice(below.lastIndexOf('/') + 1);
-      for (const { conversion, matches } of lines())
+      for (const { conversion, matches } of lines)
         if (conversion > most && matches(below, name)) most = conversion;
     }
     return most;
+  }
+
+  /** Above the top folder are those from outside the work tree. */
+  #filesOver(folder: Folder | undefined): AttributeFile[] {
+    return remembered(this.#files, folder, () => {
+      const outer = folder ? this.#filesOver(folder.parent) : [];
+      const lines = parse(this.#textIn(folder), this.#settings.ignoresCase);
+      return lines.length === 0 ? outer : [...outer, { start: folder?.path.length ?? 0, lines }];
+    });
+  }
+
+  #textIn(folder: Folder | undefined): string {
+    const { convertsLineEnds, outerAttributes } = this.#settings;
+    if (!folder) return (convertsLineEnds ? '* text=auto\n' : '') + outerAttributes();
+    if (!folder.has('.gitattributes')) return '';
+    const file = `${this.#top}/${folder.path}.gitattributes`;
+    if (isSymlink(file)) throw new Unproved('a .gitattributes is a symlink');
+    return readText(file, 'latin1') ?? '';
   }
 }

@@ -1,9 +1,10 @@
 // Git's index, versions 2 to 4 with SHA-1, as gitformat-index(5) describes it.
 
-import { closeSync, fstatSync, openSync, readSync, type Stats } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { isReadable } from '../../files/read.js';
 import { Unproved } from '../disk/unproved.js';
 import { readOffset } from './encodings.js';
+import type { FileStat } from './system-calls.js';
 
 const HEADER_BYTES = 12;
 const HASH_BYTES = 20;
@@ -35,7 +36,7 @@ export class IndexEntry {
   }
 
   /** Whether the file is just as git last saw it, and that was before `time`. */
-  isUntouched(stat: Stats, time: number): boolean {
+  isUntouched(stat: FileStat, time: number): boolean {
     const { bytes, at } = this;
     const ctimeMs = bytes.getUint32(at) * 1e3 + bytes.getUint32(at + 4) / 1e6;
     const mtimeMs = bytes.getUint32(at + 8) * 1e3 + bytes.getUint32(at + 12) / 1e6;

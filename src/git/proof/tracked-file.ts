@@ -1,8 +1,10 @@
-import { readFileSync, readlinkSync, type Stats } from 'node:fs';
+import { readFileSync, readlinkSync } from 'node:fs';
 import { blobId } from '../disk/blob-id.js';
 import { Unproved } from '../disk/unproved.js';
 import { type Attributes, CONVERTS_TEXT, GUESSES_TEXT, KEEPS, RUNS_FILTER } from './attributes.js';
+import type { Folder } from './folder.js';
 import { FILE_TYPE, type IndexEntry, SYMLINK } from './index-file.js';
+import type { FileStat } from './system-calls.js';
 
 const OWNER_EXECUTES = 0o100;
 /** Git is the faster at hashing, so past this much in one repository the job is git's. */
@@ -16,17 +18,20 @@ export interface FileRules {
   contentDecides: boolean;
 }
 
+type FileTest = (file: string, stat: FileStat, entry: IndexEntry, folder: Folder) => boolean;
+
 /** Makes the test of whether a tracked file differs from its index entry. */
-export function fileComparer(rules: FileRules): (file: string, stat: Stats, entry: IndexEntry) => boolean {
+export function fileComparer(rules: FileRules): FileTest {
   const { indexWrittenMs, trustsFileMode, attributes, contentDecides } = rules;
   const indexWrittenSeconds = Math.floor(indexWrittenMs / 1000);
   let hashedBytes = 0;
 
-  function hasOtherContent(file: string, stat: Stats, entry: IndexEntry, isUntouched: boolean): boolean {
+  const hasOtherContent: FileTest = (file, stat, entry, folder) => {
+    if (entry.path.includes('\uFFFD')) throw new Unproved('a file name may not be UTF-8');
     hashedBytes += stat.size;
     if (hashedBytes > MOST_HASHED_BYTES && !contentDecides) throw new Unproved('much of it must be hashed');
-    if (stat.isSymbolicLink()) return blobId(readlinkSync(file, 'buffer')) !== entry.oid;
-    const conversion = attributes.conversionOf(entry.path);
+    if ((stat.mode & FILE_TYPE) === SYMLINK) return blobId(readlinkSync(file, 'buffer')) !== entry.oid;
+    const conversion = attributes.conversionOf(entry.path, folder);
     if (conversion === RUNS_FILTER) throw new Unproved('a filter may convert one of its files');
     const content = readFileSync(file);
     const differs = blobId(content) !== entry.oid;
@@ -35,14 +40,14 @@ export function fileComparer(rules: FileRules): (file: string, stat: Stats, entr
     if (conversion === GUESSES_TEXT && !differs) return false;
     // Git itself has given it these line ends.
     if (
-      isUntouched &&
+      entry.isUntouched(stat, indexWrittenMs) &&
       blobId(Buffer.from(content.toString('latin1').replaceAll('\r\n', '\n'), 'latin1')) === entry.oid
     )
       return false;
     throw new Unproved('the line ends of one of its files may be converted');
-  }
+  };
 
-  return (file, stat, entry) => {
+  return (file, stat, entry, folder) => {
     const { mode } = entry;
     if ((stat.mode & FILE_TYPE) !== (mode & FILE_TYPE)) return true;
     if (trustsFileMode && (mode & FILE_TYPE) !== SYMLINK && (stat.mode ^ mode) & OWNER_EXECUTES) return true;
@@ -50,11 +55,14 @@ export function fileComparer(rules: FileRules): (file: string, stat: Stats, entr
     const isUntouched = entry.isUntouched(stat, indexWrittenMs);
     // Most builds of git read it anyway in the second of the index, and a conversion may then show a change.
     const isRacy = entry.mtimeSeconds >= indexWrittenSeconds;
-    if (isUntouched && (!isRacy || contentDecides || attributes.conversionOf(entry.path) < CONVERTS_TEXT))
+    if (
+      isUntouched &&
+      (!isRacy || contentDecides || attributes.conversionOf(entry.path, folder) < CONVERTS_TEXT)
+    )
       return false;
     const { size } = entry;
     if (size !== 0 && size !== stat.size % 2 ** 32) return true;
-    if (!hasOtherContent(file, stat, entry, isUntouched)) return false;
+    if (!hasOtherContent(file, stat, entry, folder)) return false;
 
     // How finely git compares times depends on its build, so it may not look at this content at all.
     const gitLooks = isRacy || size !== stat.size || Math.floor(stat.mtimeMs / 1000) !== entry.mtimeSeconds;

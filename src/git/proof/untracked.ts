@@ -1,26 +1,23 @@
 // Which of the names that the index lacks count as untracked.
 
-import { lstatSync, readdirSync } from 'node:fs';
+import { lstatSync } from 'node:fs';
 import { isSymlink, readText } from '../../files/read.js';
 import { once } from '../../iter/once.js';
+import { remembered } from '../../iter/remembered.js';
 import { plainClone } from '../disk/layout.js';
 import { Unproved } from '../disk/unproved.js';
+import { Folder } from './folder.js';
 import { IgnoreRules } from './ignore-rules.js';
 import type { Index } from './index-file.js';
 import { folded } from './path-pattern.js';
 import type { WorkTreeSettings } from './settings.js';
-
-/** A folder on the way down. Most hold nothing untracked, so their rules are worked out only on demand. */
-export interface Folder {
-  /** Empty, or ends in a slash. */
-  path: string;
-  /** Undefined inside an ignored folder, where nothing untracked counts. */
-  rules: () => IgnoreRules | undefined;
-}
+import { listingOf } from './system-calls.js';
 
 export class Untracked {
   readonly #top: string;
   readonly #settings: WorkTreeSettings;
+  /** Most folders hold nothing untracked, so their rules are worked out only on demand. */
+  readonly #rules = new Map<Folder, IgnoreRules | undefined>();
   /** Every tracked file and folder, for a file system on which two spellings are one name. */
   readonly #foldedPaths: () => Set<string>;
 
@@ -38,28 +35,11 @@ export class Untracked {
     });
   }
 
-  /** `hasIgnoreFile` comes from the folder's listing. */
-  enter(path: string, hasIgnoreFile: boolean, parent?: Folder): Folder {
-    const { ignoresCase, outerIgnoreRules } = this.#settings;
-    const read = (): string => {
-      const file = `${this.#top}/${path}.gitignore`;
-      const text = readText(file, 'latin1') ?? '';
-      if (isSymlink(file)) throw new Unproved('a .gitignore is a symlink');
-      return text;
-    };
-    const rules = once(() => {
-      const outer = parent ? parent.rules() : outerIgnoreRules();
-      if (!outer || (parent && outer.ignores(path.slice(0, -1), true))) return undefined;
-      return hasIgnoreFile ? new IgnoreRules(read, path, ignoresCase, outer) : outer;
-    });
-    return { path, rules };
-  }
-
   /** Whether `git status` has a line for this name. A folder has one if anything in it would. */
   counts(folder: Folder, name: string): boolean {
     const { ignoresCase, composesAccents } = this.#settings;
     const path = folder.path + name;
-    const rules = folder.rules();
+    const rules = this.#rulesIn(folder);
     if (name.includes('\uFFFD')) throw new Unproved('a file name is not UTF-8');
     if (composesAccents && name !== name.normalize()) throw new Unproved('a name has a decomposed accent');
     if (
@@ -75,14 +55,31 @@ export class Untracked {
     // Git passes over pipes, sockets and devices.
     if (!stat.isDirectory()) return stat.isFile() || stat.isSymbolicLink();
 
-    const names = readdirSync(`${this.#top}/${path}`);
+    const inner = new Folder(`${path}/`, listingOf(`${this.#top}/${path}`), folder);
     if (
-      names.includes('.git') &&
+      inner.has('.git') &&
       plainClone(`${this.#top}/${path}`) &&
       /^ref: refs\//.test(readText(`${this.#top}/${path}/.git/HEAD`) ?? '')
     )
       return true;
-    const inner = this.enter(`${path}/`, names.includes('.gitignore'), folder);
-    return names.some((each) => this.counts(inner, each));
+    return inner.untaken().some((each) => this.counts(inner, each));
+  }
+
+  /** Undefined inside an ignored folder, where nothing untracked counts. */
+  #rulesIn(folder: Folder): IgnoreRules | undefined {
+    return remembered(this.#rules, folder, () => {
+      const { path, parent } = folder;
+      const { ignoresCase, outerIgnoreRules } = this.#settings;
+      const outer = parent ? this.#rulesIn(parent) : outerIgnoreRules();
+      if (!outer || (parent && outer.ignores(path.slice(0, -1), true))) return undefined;
+      if (!folder.has('.gitignore')) return outer;
+      const read = (): string => {
+        const file = `${this.#top}/${path}.gitignore`;
+        const text = readText(file, 'latin1') ?? '';
+        if (isSymlink(file)) throw new Unproved('a .gitignore is a symlink');
+        return text;
+      };
+      return new IgnoreRules(read, path, ignoresCase, outer);
+    });
   }
 }
