@@ -23,15 +23,17 @@ interface Engine extends Inflate {
 let engine: Engine | undefined;
 
 /** The first `size` bytes of what was deflated, or fewer if it has no more. */
-export function inflate(stored: Buffer, size: number): Buffer {
+export function inflate(stored: Buffer, size: number, from = 0, length = stored.length): Buffer {
   // An error ends the stream.
   if (!engine || engine.destroyed) engine = createInflate().on('error', () => {});
   const { _handle: handle, _writeState: state } = engine;
   if (!handle?.writeSync || !state)
-    return inflateSync(stored, { finishFlush: constants.Z_SYNC_FLUSH }).subarray(0, size);
+    return inflateSync(stored.subarray(from, from + length), {
+      finishFlush: constants.Z_SYNC_FLUSH,
+    }).subarray(0, size);
   const content = Buffer.allocUnsafe(size);
   handle.reset();
-  handle.writeSync(constants.Z_SYNC_FLUSH, stored, 0, stored.length, content, 0, size);
+  handle.writeSync(constants.Z_SYNC_FLUSH, stored, from, length, content, 0, size);
   if (engine.destroyed) throw new Unproved('an object is damaged');
   return state[0] === 0 ? content : content.subarray(0, size - (state[0] ?? 0));
 }

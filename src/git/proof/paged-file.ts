@@ -1,0 +1,64 @@
+// Reads parts of large files. Fresh memory costs more than the read that fills it, so all files share some pages.
+import { closeSync, constants, openSync, readSync } from 'node:fs';
+
+const PAGE_BYTES = 2 ** 14;
+/** Pages overlap by this much, so that no short part is split between two. */
+export const SHORT_PART = 2 ** 11;
+const SLOT_BYTES = PAGE_BYTES + SHORT_PART;
+const SLOTS = 256;
+
+export const pages = Buffer.allocUnsafeSlow(SLOTS * SLOT_BYTES);
+const view = new DataView(pages.buffer, pages.byteOffset);
+/** For each slot, what makes its file forget the page in it. The slots are used in turn. */
+const evictions: (() => void)[] = [];
+let nextSlot = 0;
+
+/** Beyond its end it reads as zeros. It is open only until the current work is done, so nobody has to close it. */
+export class PagedFile {
+  readonly #path: string;
+  /** By page, where that starts in `pages`. */
+  readonly #starts = new Map<number, number>();
+  #descriptor: number | undefined;
+
+  constructor(path: string) {
+    this.#path = path;
+  }
+
+  /** Where a short part of the file is in `pages`, until the next read. */
+  locate(position: number): number {
+    const page = Math.floor(position / PAGE_BYTES);
+    return (this.#starts.get(page) ?? this.#load(page)) + (position % PAGE_BYTES);
+  }
+
+  int32At(position: number): number {
+    return view.getInt32(this.locate(position));
+  }
+
+  /** A part of any length. */
+  copy(position: number, length: number): Buffer {
+    const bytes = Buffer.allocUnsafe(length);
+    return bytes.subarray(0, readSync(this.#open(), bytes, 0, length, position));
+  }
+
+  #load(page: number): number {
+    const start = nextSlot * SLOT_BYTES;
+    evictions[nextSlot]?.();
+    const filled = readSync(this.#open(), pages, start, SLOT_BYTES, page * PAGE_BYTES);
+    if (filled < SLOT_BYTES) pages.fill(0, start + filled, start + SLOT_BYTES);
+    const starts = this.#starts.set(page, start);
+    evictions[nextSlot] = () => starts.delete(page);
+    nextSlot = (nextSlot + 1) % SLOTS;
+    return start;
+  }
+
+  #open(): number {
+    if (this.#descriptor !== undefined) return this.#descriptor;
+    const descriptor = openSync(this.#path, constants.O_RDONLY | constants.O_NONBLOCK);
+    this.#descriptor = descriptor;
+    process.nextTick(() => {
+      this.#descriptor = undefined;
+      closeSync(descriptor);
+    });
+    return descriptor;
+  }
+}
