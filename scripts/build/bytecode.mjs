@@ -6,6 +6,7 @@ import { fs, os, path } from 'zx';
 const JOBS = [
   ['ggman', 'where', 'https://example.org/a/b'],
   ['ggman', '--for', 'a/pro', 'ls', '--one'],
+  ['ggman', 'status'],
   ['gg-scan'],
   ['gg-filter', 'a/pro'],
   ['gg-canon'],
