@@ -18,6 +18,7 @@ import { which } from '../process/which.js';
 import type { CanonRule } from '../url/canfile.js';
 import type { Backend } from './backend.js';
 import { type Definitions, Lifetime } from './lifetime.js';
+import type { Readers } from './readers.js';
 import { readCanfile, readCaseRule, readRoots, readUserSettings } from './settings.js';
 
 /** Where a stage sends what it has to say outside its records. */
@@ -63,6 +64,7 @@ export interface Components {
   canfile: CanonRule[];
   /** The promised components have code that most runs need not load. */
   processes: Promise<Processes>;
+  readers: Promise<Readers>;
   backend: Promise<Backend>;
   network: Promise<Network>;
   git: Git;
@@ -125,7 +127,8 @@ export function createContext(options: RunOptions = {}, swapped: Partial<Compone
       make: async ({ env, signal }) => new (await import('../process/processes.js')).Processes(env, signal),
       dispose: async (processes) => (await processes).close(),
     },
-    backend: { make: async (components) => (await import('./backend.js')).chooseBackend(components) },
+    readers: { make: async (run) => (await import('./readers.js')).chooseReaders(run) },
+    backend: { make: async (run) => (await import('./backend.js')).chooseBackend(run, await run.readers) },
     network: {
       make: async ({ env, processes }, { prompter }) =>
         new (await import('../git/remote/network.js')).Network(env, await processes, prompter?.()),

@@ -13,7 +13,6 @@ export interface HelperOptions {
 
 interface Helper {
   worker: Worker;
-  isReady: boolean;
   /** A job's number stays here until a thread takes the job, so that only one of the two does. */
   claims: Int32Array;
   waiting: Map<number, (answer: unknown) => void>;
@@ -22,19 +21,22 @@ interface Helper {
 /** A thread costs about as much to start and warm up as so many jobs do. Each further one must save more. */
 const JOBS_A_START = 30;
 /** Enough to keep a thread busy while the main one works on a long job of its own. */
-const JOBS_A_THREAD = 12;
+const JOBS_A_THREAD = 16;
 const CLAIMS = 1024;
 
 const claim = (claims: Int32Array, number: number): boolean =>
   Atomics.compareExchange(claims, number % CLAIMS, number, 0) === number;
 
+const nextTurn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
+
 /** Threads that take a share of many small jobs. Whatever they do not take or answer is the caller's to do. */
 export class HelperThreads {
   readonly #options: HelperOptions;
-  readonly #helpers: Helper[] = [];
+  readonly #helpers = new Set<Helper>();
   #started = 0;
   #offered = 0;
-  #isWatching = false;
+  #isTakingTurns = false;
+  #starting = 0;
 
   constructor(options: HelperOptions) {
     this.#options = options;
@@ -53,45 +55,47 @@ export class HelperThreads {
     }
   }
 
-  /** The job's answer, or undefined. */
+  /** The job's answer, or undefined. That comes in a later turn of the event loop, which so goes on between the caller's own jobs. */
   async offer(job: unknown): Promise<unknown> {
     const number = ++this.#offered;
     this.expect(number);
-    const helper = this.#byLoad()[0];
-    if (!helper || helper.waiting.size >= JOBS_A_THREAD || helper.claims[number % CLAIMS] !== 0)
-      return undefined;
+    const [helper] = this.#byLoad();
+    if (helper?.claims[number % CLAIMS] !== 0) return nextTurn();
     Atomics.store(helper.claims, number % CLAIMS, number);
     helper.worker.postMessage([number, job]);
     const answer = new Promise((resolve) => helper.waiting.set(number, resolve));
-    void this.#takeBackWhenIdle();
+    void this.#takeTurns();
     return answer;
   }
 
   close(): void {
     this.#started = this.#options.threads;
-    for (const { worker } of this.#helpers.splice(0)) void worker.terminate();
+    for (const { worker } of this.#helpers) void worker.terminate();
+    this.#helpers.clear();
   }
 
   #byLoad(): Helper[] {
-    return this.#helpers.filter(({ isReady }) => isReady).sort((a, b) => a.waiting.size - b.waiting.size);
+    return [...this.#helpers].sort((a, b) => a.waiting.size - b.waiting.size);
   }
 
-  /** When no more jobs come, the caller would sit idle while the last ones wait in line. */
-  async #takeBackWhenIdle(): Promise<void> {
-    if (this.#isWatching) return;
-    this.#isWatching = true;
-    for (let idleTurns = 0, seen = 0; ; ) {
-      await new Promise((resolve) => setImmediate(resolve));
-      idleTurns = seen === this.#offered ? idleTurns + 1 : 0;
-      seen = this.#offered;
-      if (idleTurns < 2) continue;
-      const helper = this.#byLoad().at(-1);
-      const [number, resolve] = [...(helper?.waiting ?? [])].at(-1) ?? [];
-      if (!helper || !number || helper.waiting.size < 2 || !claim(helper.claims, number)) break;
-      helper.waiting.delete(number);
-      resolve?.(undefined);
+  /** The caller takes its jobs from the same lines, one a turn. So no thread is idle while any job waits. */
+  async #takeTurns(): Promise<void> {
+    if (this.#isTakingTurns) return;
+    this.#isTakingTurns = true;
+    do await nextTurn();
+    while (this.#takeBack());
+    this.#isTakingTurns = false;
+  }
+
+  #takeBack(): boolean {
+    for (const { claims, waiting } of this.#byLoad().reverse()) {
+      for (const [number, resolve] of waiting) {
+        if (!claim(claims, number)) continue;
+        resolve(undefined);
+        return waiting.delete(number);
+      }
     }
-    this.#isWatching = false;
+    return false;
   }
 
   #start(): void {
@@ -110,10 +114,9 @@ export class HelperThreads {
       // The system has no thread to spare, and the main one can do it all.
       return;
     }
-    const helper: Helper = { worker, isReady: false, claims, waiting: new Map() };
+    const helper: Helper = { worker, claims, waiting: new Map() };
     worker.once('message', () => {
-      helper.isReady = true;
-      if (this.#helpers.every(({ isReady }) => isReady)) onReady?.();
+      if (--this.#starting === 0) onReady?.();
     });
     worker.on('message', ([number, answer]: [number, unknown]) => {
       helper.waiting.get(number)?.(answer);
@@ -121,10 +124,11 @@ export class HelperThreads {
     });
     worker.on('error', () => {});
     worker.on('exit', () => {
-      helper.isReady = false;
+      this.#helpers.delete(helper);
       for (const resolve of helper.waiting.values()) resolve(undefined);
     });
-    this.#helpers.push(helper);
+    this.#helpers.add(helper);
+    this.#starting++;
   }
 }
 

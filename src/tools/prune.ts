@@ -29,7 +29,7 @@ async function busyBranches({ git }: Needs<'git'>, repository: Repository): Prom
 
 /** Deletes the branches that were merged and whose upstream is gone. */
 export function prune(
-  context: Needs<'cwd' | 'signal' | 'backend' | 'git' | 'open'>,
+  context: Needs<'cwd' | 'signal' | 'readers' | 'git' | 'open'>,
   { simulate }: { simulate: boolean },
 ): Stage<FoundRecord, ChangedRecord> {
   return eachStore(
@@ -37,7 +37,7 @@ export function prune(
     { tool: 'prune', limit: availableParallelism() * 2 },
     async (repository, note) => {
       const { git } = context;
-      const { stateOf } = await context.backend;
+      const { stateOf } = await context.readers;
       if ((await mergedBranches(stateOf(repository))).length === 0) return;
       if (!git.program) throw needsGit('deleting a branch');
       // What is deleted rests on git's own word.

@@ -22,7 +22,7 @@ const TOOL = 'gg-status';
 
 /** For records that have only their location: describes those that are in all the `states`, and adds `status`. Each is read once. */
 export function describedStatus(
-  context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'backend' | 'helpers' | 'open'>,
+  context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'readers' | 'helpers' | 'open'>,
   states: readonly State[],
 ): Stage<FoundRecord> {
   return inspecting(context, async (record: FoundRecord) => {

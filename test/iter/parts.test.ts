@@ -2,7 +2,7 @@ import { setImmediate as turn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { from, toArray } from 'ix/asynciterable';
 import { filter, map } from 'ix/asynciterable/operators';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { batches } from '../../src/iter/batch.js';
 import { compareBytes } from '../../src/iter/byte-order.js';
 import { HelperThreads } from '../../src/iter/helper-threads.js';
@@ -127,13 +127,35 @@ it('compareBytes orders as UTF-8 does', () => {
   );
 });
 
-it('helper threads answer jobs, and give back those of a thread that dies', async () => {
-  const script = `const { parentPort: port } = require('node:worker_threads');
-    port.on('message', ([id, job]) => (job < 0 ? process.exit() : port.postMessage([id, job * 2]))); port.postMessage([0]);`;
-  const helpers = new HelperThreads({ script, data: {}, threads: 1 });
-  expect(await helpers.offer(1)).toBeUndefined();
-  helpers.expect(1000);
-  await expect.poll(() => helpers.offer(21), { timeout: 30_000 }).toBe(42);
-  expect(await Promise.all([helpers.offer(-1), helpers.offer(2)])).toEqual([undefined, undefined]);
-  helpers.close();
+describe('helper threads', () => {
+  const started = (work: string) => {
+    const script = `const { parentPort: port, workerData: { claims } } = require('node:worker_threads');
+      port.on('message', ([id, job]) => Atomics.compareExchange(claims, id % claims.length, id, 0) === id && ${work});
+      port.postMessage([0]);`;
+    const helpers = new HelperThreads({ script, data: {}, threads: 1 });
+    onTestFinished(() => helpers.close());
+    return helpers;
+  };
+  /** Keeps this thread busy, so that the other one gets to the job first. */
+  const offerAndWork = (helpers: HelperThreads, job: number) => {
+    const answer = helpers.offer(job);
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
+    return answer;
+  };
+
+  it('answer jobs, and give back those of a thread that dies', async () => {
+    const helpers = started('(job < 0 ? process.exit() : port.postMessage([id, job * 2]))');
+    expect(await helpers.offer(1)).toBeUndefined();
+    helpers.expect(1000);
+    await expect.poll(() => offerAndWork(helpers, 21), { timeout: 30_000 }).toBe(42);
+    expect(await Promise.all([offerAndWork(helpers, -1), helpers.offer(2)])).toEqual([undefined, undefined]);
+  });
+
+  it('leave to the caller what waits behind a long job', async () => {
+    const helpers = started('(job < 0 ? Atomics.wait(claims, 0, 0) : port.postMessage([id, job]))');
+    helpers.expect(1000);
+    await expect.poll(() => offerAndWork(helpers, 1), { timeout: 30_000 }).toBe(1);
+    void offerAndWork(helpers, -1);
+    expect(await Promise.all([2, 3].map((job) => helpers.offer(job)))).toEqual([undefined, undefined]);
+  });
 });

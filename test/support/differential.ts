@@ -19,7 +19,7 @@ export function differential(world: World, top: string) {
     /** Gives git's status, after checking ours against it. */
     async compare(story: string) {
       run.surroundings.userFiles.clear();
-      const [repository, { stateOf }] = [await open(), await run.backend];
+      const [repository, { stateOf }] = [await open(), await run.readers];
       const { status } = await examine(stateOf(repository, true));
       expect((await examine(stateOf(repository))).status, story).toEqual(status);
       expect(await stateOf(repository).isDirty(), story).toBe(status.dirty);

@@ -59,7 +59,7 @@ async function nested({ reader, repository, lossesIn }: Subject): Promise<Findin
 
 /** Makes the function that examines one repository. The transfers of all its calls share their limits. */
 export function deepExaminer(
-  context: Needs<'home' | 'git' | 'surroundings' | 'processes' | 'network' | 'backend'>,
+  context: Needs<'home' | 'processes' | 'readers' | 'backend' | 'network' | 'git' | 'surroundings'>,
   options: DeepOptions,
 ): (repository: Repository, signal: AbortSignal, inquiry?: Pick<Inquiry, 'ownsRefs'>) => Promise<Examined> {
   const { offline, doomed = [], timeoutSeconds } = options;
@@ -116,7 +116,7 @@ export function deepExaminer(
         },
       ],
     };
-    const { status, findings } = await examine((await context.backend).stateOf(top, true), {
+    const { status, findings } = await examine((await context.readers).stateOf(top, true), {
       ...inquiry,
       depth,
     });

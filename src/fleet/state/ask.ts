@@ -14,11 +14,9 @@ const questions = once(() => import('./questions.js'));
 
 /** False for a repository that is not in all the states. Both states of a pair mean either. */
 export async function ask(
-  context: Needs<'cwd' | 'backend' | 'helpers' | 'open'>,
+  context: Needs<'cwd' | 'readers' | 'helpers' | 'open'>,
   question: Question,
 ): Promise<RepoRecord | false> {
-  // Reads in process never wait, and would keep the answers of git and the helpers from being taken in.
-  await new Promise((resolve) => setImmediate(resolve));
   return (
     ((await context.helpers.offer(question)) as RepoRecord | false | undefined) ??
     (await questions()).answer(context, question)

@@ -8,6 +8,6 @@ serve<Question, ContextOptions>((options) => {
   processes.catch(() => {});
   const context = createContext(options, { processes });
   // Loading it now, while the main thread still scans, keeps that out of the first job.
-  void context.backend;
+  void context.readers;
   return (question) => answer(context, question);
 });

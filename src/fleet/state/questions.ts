@@ -34,10 +34,10 @@ const PAIRS: readonly Pair[] = [
 ];
 
 export async function answer(
-  context: Needs<'cwd' | 'backend' | 'open'>,
+  context: Needs<'cwd' | 'readers' | 'open'>,
   { path, states, wants }: Question,
 ): Promise<RepoRecord | false> {
-  const reader = (await context.backend).stateOf(await repositoryOf(context, { path }));
+  const reader = (await context.readers).stateOf(await repositoryOf(context, { path }));
   const isWanted = (state: State | undefined): boolean => state !== undefined && states.includes(state);
   for (const { yes, no, holds } of PAIRS) {
     if ((isWanted(yes) || isWanted(no)) && !isWanted((await holds(reader)) ? yes : no)) return false;

@@ -17,7 +17,7 @@ export interface FilterOptions extends MatchOptions {
 /** Keeps the records that match, and adds their `score`. The cheap tests run first. */
 export function filter(
   context: Needs<
-    'cwd' | 'home' | 'signal' | 'report' | 'roots' | 'boundaries' | 'backend' | 'helpers' | 'open'
+    'cwd' | 'home' | 'signal' | 'report' | 'roots' | 'boundaries' | 'readers' | 'helpers' | 'open'
   >,
   options: FilterOptions = {},
 ): Stage<RepoRecord> {

@@ -7,7 +7,7 @@ import { messageOf } from '../../problem.js';
 
 /** Keeps the repositories that are in all the states. A `status` in the record may be old, so each is read. */
 export function inState<T extends RepoRecord>(
-  context: Needs<'cwd' | 'signal' | 'report' | 'backend' | 'helpers' | 'open'>,
+  context: Needs<'cwd' | 'signal' | 'report' | 'readers' | 'helpers' | 'open'>,
   states: readonly State[] = [],
 ): Stage<T> {
   if (states.length === 0) return unchanged;

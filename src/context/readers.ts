@@ -1,0 +1,31 @@
+import type { Layout } from '../git/disk/layout.js';
+import type { Git } from '../git/git.js';
+import { prove } from '../git/proof/proof.js';
+import type { Surroundings } from '../git/proof/settings.js';
+import type { Repository } from '../git/repository.js';
+import { type Sources, StatusReader } from '../git/status/reader.js';
+import type { Environment } from '../process/command.js';
+
+export interface Readers {
+  /** Settles what it can in process, unless it `asksGit` for everything. */
+  stateOf: (repository: Repository, asksGit?: boolean) => StatusReader;
+}
+
+interface Parts {
+  git: Git;
+  surroundings: Surroundings;
+  env: Environment;
+  open: (layout: Layout) => Promise<Repository>;
+}
+
+export function chooseReaders({ git, surroundings, env, open }: Parts): Readers {
+  const fromGit: Sources = { git, open, userConfig: surroundings.config, prove: undefined };
+  const proving: Sources = {
+    ...fromGit,
+    prove: (repository) => prove(repository, surroundings, !git.program),
+  };
+  const alwaysAsks = !!git.program && !!env.GGMAN_ASK_GIT && env.GGMAN_ASK_GIT !== '0';
+  return {
+    stateOf: (repository, asksGit) => new StatusReader(repository, asksGit || alwaysAsks ? fromGit : proving),
+  };
+}
