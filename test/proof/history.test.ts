@@ -13,6 +13,9 @@ const CLOCKS = {
   stopped: () => 0,
   coarse: (index: number) => index - (index % 7),
   skewed: (index: number, dice: number) => index * 100 + (dice % 9 === 0 ? (dice % 4001) - 2000 : 0),
+  drifting: (index: number, dice: number) => index * 100 + (dice % 300),
+  backward: (index: number) => -index,
+  lost: (index: number, dice: number) => (dice % 30 === 0 ? -1e6 : index * 100),
 };
 const SHAPES = ['whole', 'whole', 'whole', 'shallow', 'grafted'];
 const ROUNDS = Array.from({ length: Math.ceil(statesOr(300) / STATES_A_HISTORY) }, (_, round) => round);
@@ -39,7 +42,7 @@ it.each(ROUNDS)('agrees with git wherever the refs of random history %i stand', 
   const dice = () => rolls.pop() ?? expect.unreachable();
   const world = new World();
   const top = world.init('root/r');
-  const [clock = CLOCKS.steady] = Object.values(CLOCKS).slice(round % 4);
+  const [clock = CLOCKS.steady] = Object.values(CLOCKS).slice(round % Object.keys(CLOCKS).length);
   const packing = ['git repack -adfq', 'git -c repack.useDeltaBaseOffset=false repack -adfq', ':'][round % 3];
   world.sh(
     `git fast-import --quiet --export-marks=$W/marks; git branch -qD import

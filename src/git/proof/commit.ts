@@ -28,9 +28,11 @@ export function readCommit(store: ObjectStore, oid: string, most = USUAL_HEADER)
   if (type === 'tag')
     return readCommit(store, content.toString('latin1', 'object '.length, 'object '.length + 40));
   if (type !== 'commit') return undefined;
-  const [, tree, lines = '', email = '', seconds] = HEADER.exec(content.toString('latin1', 0, most)) ?? [];
-  if (!tree && most === USUAL_HEADER) return readCommit(store, oid, LARGEST_OBJECT);
-  if (!tree) throw new Unproved('a commit has an unusual form');
+  const header = HEADER.exec(content.toString('latin1', 0, most));
+  if (!header && most === USUAL_HEADER) return readCommit(store, oid, LARGEST_OBJECT);
+  if (!header) throw new Unproved('a commit has an unusual form');
+  // By number, since an array pattern would run an iterator for each of thousands of commits.
+  const { 1: tree = '', 2: lines = '', 3: email = '', 4: seconds } = header;
   const parents: string[] = [];
   for (let at = 0; at < lines.length; at += PARENT_LINE)
     parents.push(lines.slice(at + 'parent '.length, at + PARENT_LINE - 1));

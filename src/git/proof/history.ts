@@ -23,7 +23,7 @@ function enqueue(queue: RawCommit[], commit: RawCommit): void {
 
 export class History {
   readonly #store: ObjectStore;
-  readonly #commits = new Map<string, RawCommit | undefined>();
+  readonly #commits = new Map<string, RawCommit | null>();
   readonly #mostCommits: number;
   readonly #shallow: () => Set<string>;
 
@@ -39,11 +39,13 @@ export class History {
 
   /** Undefined for what is no commit, and no tag of one. */
   find(oid: string): RawCommit | undefined {
-    if (!this.#commits.has(oid)) {
+    let commit = this.#commits.get(oid);
+    if (commit === undefined) {
       if (this.#commits.size >= this.#mostCommits) throw new Unproved('much of its history must be read');
-      this.#commits.set(oid, readCommit(this.#store, oid));
+      commit = readCommit(this.#store, oid) ?? null;
+      this.#commits.set(oid, commit);
     }
-    return this.#commits.get(oid);
+    return commit ?? undefined;
   }
 
   commit(oid: string): RawCommit {
@@ -63,6 +65,9 @@ export class History {
     const counted = new Set<RawCommit>();
     const isCounted = (side: number): boolean => side === OURS || (side === THEIRS && countsTheirs);
 
+    const isAlone = !Number.isFinite(this.#mostCommits);
+    let hasRecounted = false;
+
     function mark(commit: RawCommit, side: number): void {
       const before = sides.get(commit) ?? 0;
       if ((before | side) === before) return;
@@ -70,6 +75,7 @@ export class History {
       if (isCounted(before | side)) counted.add(commit);
       else counted.delete(commit);
       if (before !== 0 && queue.includes(commit)) return;
+      hasRecounted ||= before !== 0;
       enqueue(queue, commit);
     }
 
@@ -78,7 +84,7 @@ export class History {
     let oldest = Number.POSITIVE_INFINITY;
     let isSkewed = false;
     let hasOwnRoot = false;
-    for (let slop = SLOP; counted.size > 0 && (slop > 0 || isSkewed); slop--) {
+    for (let slop = SLOP; counted.size > 0 && (slop > 0 || (isSkewed && isAlone)); slop--) {
       const commit = queue.pop();
       if (!commit) break;
       const side = sides.get(commit) ?? 0;
@@ -92,13 +98,20 @@ export class History {
         mark(parent, side);
       }
       if (commit.seconds >= oldest || queue.some((waiting) => counted.has(waiting))) slop = SLOP + 1;
-      // Git's own count can be wrong here, and then it is the one that a user sees.
-      if (isSkewed && counted.size > 0 && Number.isFinite(this.#mostCommits))
-        throw new Unproved('a commit is older than its parent');
     }
-    const only = (side: number): Set<string> =>
-      new Set([...counted].filter((each) => sides.get(each) === side).map(({ oid }) => oid));
-    return { ours: only(OURS), theirs: only(THEIRS) };
+    const only = (side: number): Set<string> => {
+      const oids = new Set<string>();
+      for (const commit of counted) if (sides.get(commit) === side) oids.add(commit.oid);
+      return oids;
+    };
+    const [ours, theirs] = [only(OURS), only(THEIRS)];
+    // Where a wrong clock has misled the walk, git's own count can be wrong too, and that is the one that a user sees.
+    const hasStoppedShort = queue.some(({ parents }) =>
+      parents.some((oid) => ours.has(oid) || theirs.has(oid)),
+    );
+    if (!isAlone && (hasStoppedShort || (isSkewed && hasRecounted)))
+      throw new Unproved('a commit is older than its parent');
+    return { ours, theirs };
   }
 
   /** The tips that `from` does not lead to within a short search. Finding one needs no trust in any date. */

@@ -58,6 +58,8 @@ export class PagedFile {
     process.nextTick(() => {
       this.#descriptor = undefined;
       closeSync(descriptor);
+      // Most repositories need a few, so that the others are never touched.
+      nextSlot = 0;
     });
     return descriptor;
   }
