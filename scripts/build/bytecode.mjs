@@ -6,6 +6,7 @@ import { fs, os, path } from 'zx';
 const JOBS = [
   ['ggman', 'where', 'https://example.org/a/b'],
   ['ggman', '--for', 'a/pro', 'ls', '--one'],
+  ['ggman', '--tarnished', 'ls'],
   ['ggman', 'status'],
   ['gg-scan'],
   ['gg-filter', 'a/pro'],
@@ -16,10 +17,12 @@ const JOBS = [
   ['gg-clone'],
 ];
 
-/** With git, the repository gets files and a history. */
-const FILL = `git init -q . && mkdir d && echo x >d/f && echo '*.log' >.gitignore && git add -A && touch a.log &&
-  git commit -qm 1 && git branch old && git commit -q --allow-empty -m 2 && git update-ref refs/remotes/origin/main HEAD &&
-  git reset -q HEAD~ && git branch -q -u origin/main && git gc -q`;
+/** With git, the repository gets a history, and is in most everyday states at once. */
+const FILL = `git init -q . && mkdir d && seq 99 >d/f && echo '* text=auto' >.gitattributes && echo '*.l[o]g' >.gitignore &&
+  git add -A && git commit -qm 1 && git tag -am 1 v1 && git branch old && echo >>d/f && git commit -qam 2 &&
+  git update-ref refs/remotes/origin/main HEAD && git remote set-head origin main && git reset -q --hard HEAD~ &&
+  git branch -q -u origin/main && git gc -q && git commit -q --allow-empty -m 3 && echo >>d/f && git stash -q &&
+  echo >>d/f && touch a.log new`;
 
 /** A helper thread has a bundle of its own, and saves its bytecode after one job. */
 const helperJob = (loader, repository) => `

@@ -7,8 +7,12 @@ type Bundle = (module: { exports: unknown }, require: (name: string) => unknown,
 
 const loaded = new Map<string, { script: Script; module: { exports: unknown } }>();
 
+/** Reading states takes twice the bytecode, which `ggman ls` should not wait for. A wrong guess costs only time. */
+const READS_STATES = /^(?:status|--(?:dirty|clean|(?:un)?synced|tarnished|pristine|unsaved))$/;
+
 function bytecodeFile(name: string): string {
-  return `${__dirname}/${name}.${process.version}-${process.arch}.bytecode`;
+  const job = name === 'ggman' && process.argv.some((word) => READS_STATES.test(word)) ? '-status' : '';
+  return `${__dirname}/${name}${job}.${process.version}-${process.arch}.bytecode`;
 }
 
 /** Runs a bundle once, and gives its exports. A bundle names another as `./name`. */
