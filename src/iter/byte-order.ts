@@ -1,14 +1,8 @@
-const FIRST_SURROGATE = 0xd800;
+const FROM_SURROGATES_ON = /[\ud800-\uffff]/;
 
-/** Orders text as its UTF-8 bytes do. `<` differs from that only from the surrogates on. */
+/** Orders text as its UTF-8 bytes do. `<` differs from that only where both have a character from the surrogates on. */
 export function compareBytes(a: string, b: string): number {
-  const length = Math.min(a.length, b.length);
-  for (let index = 0; index < length; index++) {
-    const left = a.charCodeAt(index);
-    const right = b.charCodeAt(index);
-    if (left === right) continue;
-    if (left < FIRST_SURROGATE || right < FIRST_SURROGATE) return left - right;
+  if (FROM_SURROGATES_ON.test(a) && FROM_SURROGATES_ON.test(b))
     return Buffer.compare(Buffer.from(a), Buffer.from(b));
-  }
-  return a.length - b.length;
+  return a < b ? -1 : Number(a > b);
 }

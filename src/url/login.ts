@@ -25,9 +25,13 @@ export function isHttp(scheme: string): boolean {
 }
 
 export function splitLogin(url: string): LoginSplit {
-  const [prefix = '', scheme = ''] = SCHEME.exec(url) ?? [];
+  const { 0: prefix = '', 1: scheme = '' } = SCHEME.exec(url) ?? [];
   const address = url.slice(prefix.length);
-  const [whole = '', plain, odd] = (scheme ? LOGIN_AFTER_SCHEME : LOGIN_WITHOUT_SCHEME).exec(address) ?? [];
+  const {
+    0: whole = '',
+    1: plain,
+    2: odd,
+  } = (scheme ? LOGIN_AFTER_SCHEME : LOGIN_WITHOUT_SCHEME).exec(address) ?? [];
   return {
     prefix,
     scheme: scheme.toLowerCase(),
@@ -38,7 +42,7 @@ export function splitLogin(url: string): LoginSplit {
 
 /** The URL without its password and, for http(s), without the user too, which is often a token. */
 export function withoutSecrets(url: string): string {
-  if (!url.includes('@')) return url;
+  if (!url.includes('@') || /^\w+@/.test(url)) return url;
   const helper = HELPER.exec(url)?.[0];
   if (helper) return helper + redact(withoutSecrets(url.slice(helper.length)));
   const { prefix, scheme, login, rest } = splitLogin(url);

@@ -35,8 +35,12 @@ export function parseUrl(text: string): ParsedUrl {
   if (EXPLICIT_PATH.test(text)) return unhosted('local', text, pathParts(text.replace(/^file:\/\//i, '')));
 
   const { scheme, login, rest } = splitLogin(text);
-  const [, hostWithPort, bracketPort, plainHost, afterHost = ''] =
-    HOST.exec(rest.replaceAll('\\', '/')) ?? [];
+  const {
+    1: hostWithPort,
+    2: bracketPort,
+    3: plainHost,
+    4: afterHost = '',
+  } = HOST.exec(rest.replaceAll('\\', '/')) ?? [];
   const host = hostWithPort ?? plainHost ?? '';
   const port = scheme ? /^:(\d+)(?=\/|$)/.exec(afterHost)?.[1] : undefined;
   const path = afterHost.slice(port ? port.length + 1 : 0).replace(/^:/, '');

@@ -1,4 +1,5 @@
 import { prepare, single } from 'fuzzysort';
+import { remembered } from '../iter/remembered.js';
 import { Problem } from '../problem.js';
 import { fromBrowser } from './browser.js';
 import { compileGlob, isGlob } from './glob.js';
@@ -11,10 +12,22 @@ type PartScorer = (component: string) => number | undefined;
 
 /** No pattern or component is longer in earnest, and the limit bounds the time of a match. */
 const LONGEST_TEXT = 1024;
+const MOST_REMEMBERED = 256;
+const PLAIN = /^[\w.-]*$/;
 
 // fuzzysort would take the words of a query in any order.
 const joinWords = (text: string): string => text.replace(/\s/g, '\u0001');
 const fold = (text: string): string => text.normalize().toLowerCase();
+
+/** What any fuzzy match of plain text needs, and far quicker to rule out. */
+function hasInOrder(text: string, letters: string): boolean {
+  let at = -1;
+  for (const letter of letters) {
+    at = text.indexOf(letter, at + 1);
+    if (at < 0) return false;
+  }
+  return true;
+}
 
 function scorerFor(part: string, fuzzy: boolean): PartScorer {
   const folded = fold(part);
@@ -23,12 +36,24 @@ function scorerFor(part: string, fuzzy: boolean): PartScorer {
     return (component) => (matches(component.normalize()) ? 1 : undefined);
   }
   const query = joinWords(part);
+  const isPlain = PLAIN.test(part);
   return (component) => {
     if (component.length < folded.length) return undefined;
-    if (fold(component) === folded) return 1;
+    const target = fold(component);
+    if (target === folded) return 1;
     if (!fuzzy || part === '.' || part === '..') return undefined;
+    if (isPlain && PLAIN.test(component) && !hasInOrder(target, folded)) return undefined;
     // A prepared target stays out of fuzzysort's cache, which has no bound.
     return single(query, prepare(joinWords(component)))?.score;
+  };
+}
+
+/** Records come in the order of their paths, so a host or an owner is often the one just scored. */
+function rememberingRecent(scorer: PartScorer): PartScorer {
+  const scores = new Map<string, number | undefined>();
+  return (component) => {
+    if (scores.size >= MOST_REMEMBERED) scores.clear();
+    return remembered(scores, component, () => scorer(component));
   };
 }
 
@@ -46,13 +71,16 @@ export function compilePattern(text: string, options: { fuzzy: boolean }): Patte
   const atStart = text.startsWith('^');
   const atEnd = text.endsWith('$');
   const fuzzy = options.fuzzy && !atStart && !atEnd;
-  const scorers = partsOf(text.replace(/^\^|\$$/g, '')).map((part) => scorerFor(part, fuzzy));
+  const scorers = partsOf(text.replace(/^\^|\$$/g, '')).map((part) =>
+    rememberingRecent(scorerFor(part, fuzzy)),
+  );
   if (scorers.length === 0) return () => 1;
 
   function meanAt(components: readonly string[], start: number): number | undefined {
     let sum = 0;
-    for (const [index, scorer] of scorers.entries()) {
-      const component = components[start + index] ?? '';
+    let place = start;
+    for (const scorer of scorers) {
+      const component = components[place++] ?? '';
       const score = component.length > LONGEST_TEXT ? undefined : scorer(component);
       if (score === undefined) return undefined;
       sum += score;

@@ -8,18 +8,16 @@ export interface ConfigEntry {
   file: string;
 }
 
-const SPACE_AND_COMMENTS = /(?:\s+|[#;][^\n]*)*/y;
-const SECTION = /\[([A-Za-z0-9.-]+)(?:[ \t\r]+"((?:[^"\\\n]|\\[^\n])*)")?\]/y;
-const NAME = /([A-Za-z][A-Za-z0-9-]*)[ \t]*(=|\n)/y;
-const PLAIN_VALUE = /[ \t]*([^\s"\\#;]*)\n/y;
+const SPACE_AND_COMMENTS = /(?:\s|[#;][^\n]*\n)*/y;
+const SECTION = /\[([A-Za-z0-9.-]+)(?:[ \t\r]+"((?:[^"\\\n]|\\[^\n])*)")?\]/;
+/** Its value is taken along where that is one plain word, as nearly all are. */
+const SETTING = /([A-Za-z][A-Za-z0-9-]*)[ \t]*(?:\n|=[ \t]*([^\s"\\#;]*)\n|(=))/;
+/** A scan reads thousands of these files, so one match takes a whole line. */
+const TOKEN = new RegExp(`${SPACE_AND_COMMENTS.source}(?:${SECTION.source}|${SETTING.source}|$)`, 'y');
 const ESCAPES: Record<string, string> = { n: '\n', t: '\t', b: '\b', '\\': '\\', '"': '"', '\n': '' };
 
 /** The value that starts at `start` and the position after it, or undefined where git would reject it. */
 function readValue(text: string, start: number): [value: string, end: number] | undefined {
-  PLAIN_VALUE.lastIndex = start;
-  const plain = PLAIN_VALUE.exec(text);
-  if (plain) return [plain[1] ?? '', PLAIN_VALUE.lastIndex];
-
   let value = '';
   let space = '';
   let isQuoted = false;
@@ -43,35 +41,35 @@ function readValue(text: string, start: number): [value: string, end: number] | 
   }
 }
 
+function notConfig(file: string, text: string, at: number): Problem {
+  const line = text.slice(0, at).split('\n').length;
+  return new Problem('failed', `${file}, line ${line}: not git config syntax; mend that line`);
+}
+
 /** The entries of one config file, by the syntax in git-config(1). */
 export function parseConfig(content: string, file: string): ConfigEntry[] {
   const text = `${content.replaceAll('\r\n', '\n')}\n`;
   const entries: ConfigEntry[] = [];
   let section = '';
-  let at = 0;
 
-  const take = (token: RegExp): RegExpExecArray | null => {
-    token.lastIndex = at;
-    const match = token.exec(text);
-    if (match) at = token.lastIndex;
-    return match;
-  };
-
-  for (take(SPACE_AND_COMMENTS); at < text.length; take(SPACE_AND_COMMENTS)) {
-    const header = text[at] === '[' ? take(SECTION) : null;
+  for (let at = 0; at < text.length; ) {
+    TOKEN.lastIndex = at;
+    const token = TOKEN.exec(text);
+    if (!token) {
+      SPACE_AND_COMMENTS.lastIndex = at;
+      throw notConfig(file, text, at + (SPACE_AND_COMMENTS.exec(text)?.[0].length ?? 0));
+    }
+    at = TOKEN.lastIndex;
+    const { 1: header, 2: subsection, 3: name, 4: word = null, 5: hasOtherValue } = token;
     if (header) {
-      const subsection = header[2] === undefined ? '' : `.${header[2].replace(/\\(.)/g, '$1')}`;
-      section = `${header[1]?.toLowerCase()}${subsection}.`;
-      continue;
+      const inner = subsection === undefined ? '' : `${subsection.replace(/\\(.)/g, '$1')}.`;
+      section = `${header.toLowerCase()}.${inner}`;
+    } else if (name) {
+      const read = hasOtherValue ? readValue(text, at) : undefined;
+      if (hasOtherValue && !read) throw notConfig(file, text, at);
+      entries.push({ key: section + name.toLowerCase(), value: read ? read[0] : word, file });
+      if (read) at = read[1];
     }
-    const name = take(NAME);
-    const read = name?.[2] === '=' ? readValue(text, at) : name && ([null, at] as const);
-    if (!name || !read) {
-      const line = text.slice(0, at).split('\n').length;
-      throw new Problem('failed', `${file}, line ${line}: not git config syntax; mend that line`);
-    }
-    entries.push({ key: section + name[1]?.toLowerCase(), value: read[0], file });
-    at = read[1];
   }
   return entries;
 }

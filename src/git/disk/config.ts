@@ -25,9 +25,12 @@ export class Config {
 
   /** Later layers win, as in git. */
   static layered(layers: readonly Config[]): Config {
+    // `flatMap` copies one entry at a time.
+    const joined = (lists: (readonly ConfigEntry[])[]): ConfigEntry[] =>
+      ([] as ConfigEntry[]).concat(...lists);
     return new Config(
-      layers.flatMap((layer) => layer.entries),
-      layers.flatMap((layer) => layer.doubtful),
+      joined(layers.map(({ entries }) => entries)),
+      joined(layers.map(({ doubtful }) => doubtful)),
     );
   }
 
@@ -58,16 +61,11 @@ export class Config {
   named(section: string, name: string): (ConfigEntry & { subsection: string })[] {
     const start = `${section}.`;
     const end = `.${name}`;
-    return this.entries
-      .filter(
-        ({ key }) => key.startsWith(start) && key.endsWith(end) && key.length > start.length + name.length,
-      )
-      .map(({ key, value, file }) => ({
-        key,
-        value,
-        file,
-        subsection: key.slice(start.length, -end.length),
-      }));
+    const found: (ConfigEntry & { subsection: string })[] = [];
+    for (const { key, value, file } of this.entries)
+      if (key.endsWith(end) && key.startsWith(start) && key.length > start.length + name.length)
+        found.push({ key, value, file, subsection: key.slice(start.length, -end.length) });
+    return found;
   }
 
   hasDoubtAbout(keys: RegExp): boolean {
@@ -76,7 +74,8 @@ export class Config {
 
   /** True where git might read a value for the key. */
   mayHave(key: string): boolean {
-    return [...this.entries, ...this.doubtful].some((entry) => entry.key === key);
+    const isIt = (entry: ConfigEntry): boolean => entry.key === key;
+    return this.entries.some(isIt) || this.doubtful.some(isIt);
   }
 }
 

@@ -30,6 +30,15 @@ export interface Visit {
   isUnfinished?: boolean;
 }
 
+interface Step {
+  folder: string;
+  foundAt: string;
+  level: number;
+  isLinked: boolean;
+  /** Those still to visit, last first. */
+  entries: Dirent[];
+}
+
 /** A folder's entries in byte order, or undefined after a warning. */
 export function listFolder(folder: string, warn: (message: string) => void): Dirent[] | undefined {
   try {
@@ -42,7 +51,7 @@ export function listFolder(folder: string, warn: (message: string) => void): Dir
 }
 
 /** Visits the folders below the real path `top`, depth first. */
-export function walk(top: string, topFoundAt: string, options: WalkOptions): Generator<Visit, void> {
+export function* walk(top: string, topFoundAt: string, options: WalkOptions): Generator<Visit, void> {
   const { roots, nested, depth, followLinks, entersForeign, isExcluded, warn } = options;
   const seenOutside = new Set<string>();
 
@@ -59,37 +68,53 @@ export function walk(top: string, topFoundAt: string, options: WalkOptions): Gen
     return true;
   }
 
-  function* visit(folder: string, foundAt: string, level: number, isLinked: boolean): Generator<Visit, void> {
+  /** The folders on the way down. Generators inside generators would pass each visit through every level. */
+  const steps: Step[] = [];
+
+  function visit(folder: string, foundAt: string, level: number, isLinked: boolean): Visit | undefined {
     const staysOutside = !nested && !roots.includes(folder);
     const clone = staysOutside ? plainClone(folder) : undefined;
-    if (clone) return yield { foundAt, layout: clone };
+    if (clone) return { foundAt, layout: clone };
 
     const entries = listFolder(folder, warn);
-    if (!entries) return;
-    const has = (name: string): boolean => entries.some((entry) => entry.name === name);
+    if (!entries) return undefined;
+    const names = entries.map(({ name }) => name);
+    const has = (name: string): boolean => names.includes(name);
     const layout = layoutAt(folder, has);
     if (!layout && has('.git')) warn(`${foundAt} is no repository: its .git is empty or not git's`);
-    yield { foundAt, layout };
-    if ((layout && staysOutside) || level >= depth) return;
-    if (!layout && level > 0 && !entersForeign && isForeignCheckout(folder, has)) return;
-
-    for (const entry of entries) {
-      const { name } = entry;
-      if (!entry.isDirectory() && !entry.isSymbolicLink()) continue;
-      if (name === '.git' || isExcluded(name) || (layout?.kind === 'bare' && GIT_INTERNALS.has(name)))
-        continue;
-      if (!entersForeign && FOREIGN_MARKERS.includes(name)) continue;
-      const path = child(folder, name);
-      if (name.startsWith(UNFINISHED_PREFIX)) {
-        yield { foundAt: path, layout: undefined, isUnfinished: true };
-        continue;
-      }
-      const next = entry.isSymbolicLink() ? linkTarget(path) : path;
-      const leavesTop = isLinked || entry.isSymbolicLink();
-      if (next === undefined || (leavesTop && (basename(next) === '.git' || !isNewOutside(next)))) continue;
-      yield* visit(next, child(foundAt, name), level + 1, leavesTop);
-    }
+    const isEnd =
+      (layout ? staysOutside : level > 0 && !entersForeign && isForeignCheckout(folder, has)) ||
+      level >= depth;
+    const isEntered = (entry: Dirent): boolean =>
+      (entry.isDirectory() || entry.isSymbolicLink()) && !isLeftOut(entry.name, layout);
+    if (!isEnd)
+      steps.push({ folder, foundAt, level, isLinked, entries: entries.filter(isEntered).reverse() });
+    return { foundAt, layout };
   }
 
-  return visit(top, topFoundAt, 0, false);
+  function isLeftOut(name: string, layout: Layout | undefined): boolean {
+    if (name === '.git' || isExcluded(name) || (layout?.kind === 'bare' && GIT_INTERNALS.has(name)))
+      return true;
+    return !entersForeign && FOREIGN_MARKERS.includes(name);
+  }
+
+  function visitEntry({ folder, foundAt, level, isLinked }: Step, entry: Dirent): Visit | undefined {
+    const path = child(folder, entry.name);
+    if (entry.name.startsWith(UNFINISHED_PREFIX))
+      return { foundAt: path, layout: undefined, isUnfinished: true };
+    const next = entry.isSymbolicLink() ? linkTarget(path) : path;
+    const leavesTop = isLinked || entry.isSymbolicLink();
+    if (next === undefined || (leavesTop && (basename(next) === '.git' || !isNewOutside(next))))
+      return undefined;
+    return visit(next, foundAt === folder ? path : child(foundAt, entry.name), level + 1, leavesTop);
+  }
+
+  const first = visit(top, topFoundAt, 0, false);
+  if (first) yield first;
+  for (let step = steps.at(-1); step; step = steps.at(-1)) {
+    const entry = step.entries.pop();
+    if (!entry) steps.pop();
+    const found = entry && visitEntry(step, entry);
+    if (found) yield found;
+  }
 }
