@@ -1,6 +1,7 @@
 // The quirks of being a Node process.
 import { isUtf8 } from 'node:buffer';
 import { closeSync, fstatSync, readFileSync } from 'node:fs';
+import { once } from '../iter/once.js';
 import { Problem } from '../problem.js';
 
 /** Node has decoded the arguments before we see them. Only Linux tells what they were. */
@@ -28,14 +29,23 @@ export function hasTerminalInput(): boolean {
 }
 
 /**
- * For a command that starts no process and is over in a blink. V8's optimiser would finish too late to
- * help it, and Node waits for the optimiser before it exits.
+ * For a command that is over in a blink, or mostly waits for its children. V8's optimiser would only take
+ * a processor from them, and Node waits for it before it exits. What is loaded later finds no bytecode.
  */
 export function skipOptimiser(): void {
   const { setFlagsFromString } = process.getBuiltinModule('node:v8');
   setFlagsFromString('--no-opt');
   // The build saves bytecode at exit, which is valid only under the usual flags.
   process.prependOnceListener('exit', () => setFlagsFromString('--opt'));
+}
+
+/** A stage that calls that once the first item is through, and so nearly all code is loaded. */
+export async function* skippingOptimiser<T>(items: AsyncIterable<T>): AsyncGenerator<T, void> {
+  const skip = once(skipOptimiser);
+  for await (const item of items) {
+    yield item;
+    skip();
+  }
 }
 
 /**

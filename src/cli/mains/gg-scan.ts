@@ -1,6 +1,7 @@
-import { pipe, unchanged } from '../../iter/pipe.js';
+import { pipe } from '../../iter/pipe.js';
 import { scan } from '../../tools/scan.js';
 import { defineTool, type Tool } from '../command.js';
+import { skippingOptimiser } from '../own-process.js';
 import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../records/write.js';
 
 export const tool: Tool = defineTool({
@@ -28,7 +29,7 @@ export const tool: Tool = defineTool({
       depth: args.count('depth'),
     };
     if (args.operands.length === 0) session.noteMissingRoot();
-    const records = pipe(scan(session.context, options), session.withProgress(unchanged));
+    const records = pipe(scan(session.context, options), session.withProgress(skippingOptimiser));
     await writeRecords(
       session,
       records,

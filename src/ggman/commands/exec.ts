@@ -1,4 +1,5 @@
 import { printExecScript, type ScriptForm } from '../../cli/exec-script.js';
+import { skippingOptimiser } from '../../cli/own-process.js';
 import type { Session } from '../../cli/session.js';
 import type { Output } from '../../cli/terminal/output.js';
 import { printableOutput } from '../../cli/terminal/printable.js';
@@ -68,13 +69,16 @@ export const command: Command = defineCommand({
     const hooks: ExecHooks = isAttached
       ? { attach: { input: 'inherit', output: 'inherit' }, onStart: announce }
       : {};
-    return drain(pipe(records, exec<FoundRecord>(context, options, hooks)), async (record) => {
-      // A program that ran has its own exit code, whatever else there is to say.
-      if (record.exec?.ms) session.exitCode ||= record.exec.code;
-      if (session.failOn(record) && record.exec?.code !== 0) return;
-      if (!isAttached) await announce(record);
-      session.exitCode ||= record.exec?.code ?? 1;
-      if (!isAttached && !isQuiet) await printCaptured(session, record);
-    });
+    return drain(
+      pipe(records, exec<FoundRecord>(context, options, hooks), skippingOptimiser),
+      async (record) => {
+        // A program that ran has its own exit code, whatever else there is to say.
+        if (record.exec?.ms) session.exitCode ||= record.exec.code;
+        if (session.failOn(record) && record.exec?.code !== 0) return;
+        if (!isAttached) await announce(record);
+        session.exitCode ||= record.exec?.code ?? 1;
+        if (!isAttached && !isQuiet) await printCaptured(session, record);
+      },
+    );
   },
 });
