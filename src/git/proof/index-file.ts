@@ -21,30 +21,44 @@ export const FILE_TYPE = 0o170000;
 export const FOLDER = 0o040000;
 export const SYMLINK = 0o120000;
 export const GITLINK = 0o160000;
+export const OWNER_EXECUTES = 0o100;
+const BEYOND_ASCII = /[\x80-\xff]/;
 
-/** A view of one entry's bytes: most fields are read once, so none is copied. */
+/** Whether a file is just as git last saw it, and that was before `time`. */
+function isUntouched(bytes: DataView, at: number, stat: FileStat, time: number): boolean {
+  const { ctimeMs, mtimeMs, size } = stat;
+  return (
+    ctimeMs < time &&
+    mtimeMs < time &&
+    ctimeMs === bytes.getUint32(at) * 1e3 + bytes.getUint32(at + 4) / 1e6 &&
+    mtimeMs === bytes.getUint32(at + 8) * 1e3 + bytes.getUint32(at + 12) / 1e6 &&
+    stat.ino >>> 0 === bytes.getUint32(at + 20) &&
+    size === bytes.getUint32(at + 36) &&
+    // Git notes a size of 0 for an entry that it does not trust.
+    (size !== 0 || oidAt(bytes, at) === EMPTY_BLOB)
+  );
+}
+
+function oidAt(bytes: DataView, at: number): string {
+  return Buffer.from(bytes.buffer, bytes.byteOffset + at + 40, HASH_BYTES).toString('hex');
+}
+
+/** A view of one entry's bytes. */
 export class IndexEntry {
   readonly mode: number;
+  private readonly flags: number;
 
   constructor(
     private readonly bytes: DataView,
     private readonly at: number,
-    private readonly flags: number,
     readonly path: string,
   ) {
     this.mode = bytes.getUint32(at + MODE_AT);
+    this.flags = bytes.getUint16(at + FLAGS_AT);
   }
 
-  /** Whether the file is just as git last saw it, and that was before `time`. */
   isUntouched(stat: FileStat, time: number): boolean {
-    const { bytes, at } = this;
-    const ctimeMs = bytes.getUint32(at) * 1e3 + bytes.getUint32(at + 4) / 1e6;
-    const mtimeMs = bytes.getUint32(at + 8) * 1e3 + bytes.getUint32(at + 12) / 1e6;
-    const size = bytes.getUint32(at + 36);
-    const isSameFile = stat.ino % 2 ** 32 === bytes.getUint32(at + 20) && stat.size === size;
-    // Git notes a size of 0 for an entry that it does not trust.
-    const isTrusted = ctimeMs < time && mtimeMs < time && (size !== 0 || this.oid === EMPTY_BLOB);
-    return isSameFile && isTrusted && stat.ctimeMs === ctimeMs && stat.mtimeMs === mtimeMs;
+    return isUntouched(this.bytes, this.at, stat, time);
   }
 
   get mtimeSeconds(): number {
@@ -56,7 +70,7 @@ export class IndexEntry {
   }
 
   get oid(): string {
-    return Buffer.from(this.bytes.buffer, this.bytes.byteOffset + this.at + 40, HASH_BYTES).toString('hex');
+    return oidAt(this.bytes, this.at);
   }
 
   get isConflicted(): boolean {
@@ -78,7 +92,11 @@ export class IndexEntry {
 }
 
 export interface Index {
-  entries: IndexEntry[];
+  paths: string[];
+  /** By its place in `paths`. */
+  entry: (place: number) => IndexEntry;
+  /** The answer for nearly all files, which need no `entry`: it is untouched since a second before that of the index. */
+  isSettled: (place: number, stat: FileStat) => boolean;
   /** The submodules, and the entries that have a conflict or any flag. */
   unusual: IndexEntry[];
   /** By folder, the tree that a commit of this index would have, where git has noted it. */
@@ -86,8 +104,6 @@ export interface Index {
   /** A file changed at this time or later may differ from its entry with the same stat data. */
   writtenMs: number;
 }
-
-const NO_INDEX: Index = { entries: [], unusual: [], notedTrees: () => new Map(), writtenMs: 0 };
 
 /** Each tree is "<name>\0<entries> <subtrees>\n<id>", before its subtrees. With -1 entries it is stale, and has no id. */
 function parseTrees(bytes: Buffer, count: number): Map<string, string> {
@@ -115,7 +131,7 @@ function parseIndex(bytes: Buffer, writtenMs: number, keepsAll: boolean): Index 
   const [isCompressed, count] = [view.getUint32(4) === 4, view.getUint32(8)];
   // One conversion for the whole file; only a name beyond ASCII needs its own.
   const text = bytes.toString('latin1');
-  const [entries, unusual]: [IndexEntry[], IndexEntry[]] = [[], []];
+  const [paths, starts, unusual]: [string[], number[], IndexEntry[]] = [[], [], []];
   let at = HEADER_BYTES;
   let name = '';
   for (let index = 0; index < count; index++) {
@@ -132,14 +148,10 @@ function parseIndex(bytes: Buffer, writtenMs: number, keepsAll: boolean): Index 
     if (Math.min(name.length, 0xfff) !== (flags & 0xfff)) throw new Unproved('its index is damaged');
     const isUnusual = flags > 0xfff || view.getUint32(at + MODE_AT) === GITLINK;
     if (keepsAll || isUnusual) {
-      const entry = new IndexEntry(
-        view,
-        at,
-        flags,
-        /[\x80-\xff]/.test(name) ? Buffer.from(name, 'latin1').toString() : name,
-      );
-      entries.push(entry);
-      if (isUnusual) unusual.push(entry);
+      const path = BEYOND_ASCII.test(name) ? Buffer.from(name, 'latin1').toString() : name;
+      paths.push(path);
+      starts.push(at);
+      if (isUnusual) unusual.push(new IndexEntry(view, at, path));
     }
     at = isCompressed ? end + 1 : at + ((end - at + 8) & ~7);
   }
@@ -152,13 +164,26 @@ function parseIndex(bytes: Buffer, writtenMs: number, keepsAll: boolean): Index 
     if (extension === 'TREE') trees = bytes.subarray(at + 8, at + 8 + view.getUint32(at + 4));
   }
   if (at !== bytes.length - HASH_BYTES) throw new Unproved('its index is damaged');
-  return { entries, unusual, notedTrees: () => parseTrees(trees, count), writtenMs };
+  const writtenSecondMs = writtenMs - (writtenMs % 1000);
+  return {
+    paths,
+    entry: (place) => new IndexEntry(view, starts[place] as number, paths[place] as string),
+    isSettled(place, stat) {
+      const start = starts[place] as number;
+      const isAlike = ((stat.mode ^ view.getUint32(start + MODE_AT)) & (FILE_TYPE | OWNER_EXECUTES)) === 0;
+      return isAlike && isUntouched(view, start, stat, writtenSecondMs);
+    },
+    unusual,
+    notedTrees: () => parseTrees(trees, count),
+    writtenMs,
+  };
 }
 
 /** Of an index with more than `mostEntries`, only the unusual ones are read, and `isWhole` is false. */
 export function readIndex(gitDir: string, mostEntries: number): Index & { isWhole: boolean } {
   const file = `${gitDir}/index`;
-  if (!isReadable(file)) return { ...NO_INDEX, isWhole: true };
+  if (!isReadable(file))
+    return { ...parseIndex(Buffer.alloc(HEADER_BYTES + HASH_BYTES), 0, true), isWhole: true };
   const descriptor = openSync(file, 'r');
   try {
     // The time must be that of the very file that is read.

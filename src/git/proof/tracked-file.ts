@@ -3,10 +3,9 @@ import { blobId } from '../disk/blob-id.js';
 import { Unproved } from '../disk/unproved.js';
 import { type Attributes, CONVERTS_TEXT, GUESSES_TEXT, KEEPS, RUNS_FILTER } from './attributes.js';
 import type { Folder } from './folder.js';
-import { FILE_TYPE, type IndexEntry, SYMLINK } from './index-file.js';
+import { FILE_TYPE, type IndexEntry, OWNER_EXECUTES, SYMLINK } from './index-file.js';
 import type { FileStat } from './system-calls.js';
 
-const OWNER_EXECUTES = 0o100;
 /** Git is the faster at hashing, so past this much in one repository the job is git's. */
 const MOST_HASHED_BYTES = 2 ** 22;
 

@@ -65,9 +65,9 @@ export function compareWithIndex(store: ObjectStore, tree: string | undefined, i
   const added: string[] = [];
   let modified = 0;
   let skipped = '\0';
-  for (const entry of index.entries) {
-    const { path } = entry;
+  for (const [place, path] of index.paths.entries()) {
     if (path.startsWith(skipped)) continue;
+    const entry = index.entry(place);
     skipped =
       [...path.matchAll(/\//g)]
         .map((slash) => path.slice(0, slash.index + 1))

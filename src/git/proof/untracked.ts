@@ -26,7 +26,7 @@ export class Untracked {
     this.#settings = settings;
     this.#foldedPaths = once(() => {
       const paths = new Set<string>();
-      for (const { path } of index.entries) {
+      for (const path of index.paths) {
         let part = folded(path);
         while (part !== '' && paths.size < paths.add(part).size)
           part = part.slice(0, Math.max(0, part.lastIndexOf('/')));

@@ -3,7 +3,7 @@ import { Unproved } from '../disk/unproved.js';
 import type { Gitlink } from '../status/facts.js';
 import { Attributes } from './attributes.js';
 import { Folder } from './folder.js';
-import { FILE_TYPE, FOLDER, GITLINK, type Index, type IndexEntry } from './index-file.js';
+import { FILE_TYPE, FOLDER, GITLINK, type Index } from './index-file.js';
 import type { WorkTreeSettings } from './settings.js';
 import { listingOf, statOf } from './system-calls.js';
 import { fileComparer } from './tracked-file.js';
@@ -22,7 +22,7 @@ export function compareWorkTree(
   settings: WorkTreeSettings,
   { untilFirst, contentDecides }: Reading,
 ): { unstaged: number; untracked: number; unopened: Gitlink[] } {
-  const { entries } = index;
+  const { paths, isSettled } = index;
   const found = { unstaged: 0, untracked: 0, unopened: [] as Gitlink[] };
   const untracked = new Untracked(top, index, settings);
   const differs = fileComparer({
@@ -40,9 +40,12 @@ export function compareWorkTree(
     isDone = untilFirst;
   }
 
-  function compareFile(entry: IndexEntry, folder: Folder, isListed: boolean): void {
-    const file = prefix + entry.path;
+  function compareFile(path: string, folder: Folder, isListed: boolean): void {
+    const place = next++;
+    const file = prefix + path;
     const stat = statOf(file);
+    if (stat && isListed && isSettled(place, stat)) return;
+    const entry = index.entry(place);
     if (entry.isConflicted) return;
     if (!stat) {
       // Git falls back on the index's copy of a missing one.
@@ -54,7 +57,7 @@ export function compareWorkTree(
       throw new Unproved('a file and a folder have changed places');
     else if (entry.mode !== GITLINK) {
       if (differs(file, stat, entry, folder)) count('unstaged');
-    } else if (existsSync(`${file}/.git`)) found.unopened.push({ path: entry.path, oid: entry.oid });
+    } else if (existsSync(`${file}/.git`)) found.unopened.push({ path, oid: entry.oid });
   }
 
   function enter(parent: Folder, name: string): Folder {
@@ -72,14 +75,10 @@ export function compareWorkTree(
   /** Takes the entries below the folder, which follow each other. */
   function compareFolder(folder: Folder): void {
     const start = folder.path;
-    for (let entry = entries[next]; entry?.path.startsWith(start) && !isDone; entry = entries[next]) {
-      const { path } = entry;
+    for (let path = paths[next]; path?.startsWith(start) && !isDone; path = paths[next]) {
       const slash = path.indexOf('/', start.length);
-      if (slash >= 0) compareFolder(enter(folder, path.slice(start.length, slash)));
-      else {
-        next++;
-        compareFile(entry, folder, folder.take(path.slice(start.length)) !== undefined);
-      }
+      if (slash < 0) compareFile(path, folder, folder.take(path.slice(start.length)) !== undefined);
+      else compareFolder(enter(folder, path.slice(start.length, slash)));
     }
     if (folder.isUsedUp) return;
     for (const name of folder.untaken()) if (!isDone && untracked.counts(folder, name)) count('untracked');
