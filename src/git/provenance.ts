@@ -12,7 +12,7 @@ import { RefFiles } from './disk/refs.js';
 import { fetchUrl } from './remote/url-rewrites.js';
 import { remotesOf } from './remotes.js';
 import type { Repository } from './repository.js';
-import { type Authorship, HEADS, REMOTES } from './status/facts.js';
+import { type Authorship, type Dated, HEADS, REMOTES } from './status/facts.js';
 
 /** A reflog entry for a commit that the command made, where others only move to one. */
 const MAKES_COMMIT =
@@ -118,7 +118,7 @@ export class Provenance {
     return !isClonedTag && !this.wasFetched(oid) && !this.isAsCloned(ref);
   }
 
-  isOlderThanClone({ seconds }: Authorship): boolean {
+  isOlderThanClone({ seconds }: Dated): boolean {
     return (seconds + 1) * 1000 <= this.#startedAt();
   }
 
@@ -126,8 +126,8 @@ export class Provenance {
   isOwn(commit: Authorship): boolean {
     const { oid, email } = commit;
     if (this.made().has(oid)) return true;
+    if (this.isOlderThanClone(commit)) return false;
     const emails = this.#ownEmails();
-    const isByUser = emails.size === 0 || emails.has(email.toLowerCase());
-    return isByUser && !this.wasFetched(oid) && !this.isOlderThanClone(commit);
+    return (emails.size === 0 || emails.has(email.toLowerCase())) && !this.wasFetched(oid);
   }
 }

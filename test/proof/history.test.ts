@@ -18,6 +18,8 @@ const CLOCKS = {
   lost: (index: number, dice: number) => (dice % 30 === 0 ? -1e6 : index * 100),
 };
 const SHAPES = ['whole', 'whole', 'whole', 'shallow', 'grafted'];
+/** Each covers the older commits only, as after more work. */
+const GRAPHS = [':', 'graph 50', ':', 'graph 30 --split; graph 55 --split=no-merge'];
 const ROUNDS = Array.from({ length: Math.ceil(statesOr(300) / STATES_A_HISTORY) }, (_, round) => round);
 const proved = { steps: 0, walks: 0 };
 
@@ -30,7 +32,7 @@ function importStream(dice: () => number, clock: (index: number, dice: number) =
     const who = dice() % 2 ? 't@example.org' : 'other@example.org';
     return [
       `reset refs/heads/import\ncommit refs/heads/import\nmark :${index + 1}`,
-      `committer T <${who}> ${2e9 + clock(index, dice())} +0000\ndata ${message.length}\n${message}`,
+      `committer T <${who}> ${clock(index, dice())} +0000\ndata ${message.length}\n${message}`,
       ...[...parents].map((parent, place) => `${place === 0 ? 'from' : 'merge'} :${parent}`),
       `M 644 inline d${dice() % 3}/f${dice() % 5}\ndata 2\n${dice() % 4}\n\n`,
     ].join('\n');
@@ -43,13 +45,16 @@ it.each(ROUNDS)('agrees with git wherever the refs of random history %i stand', 
   const world = new World();
   const top = world.init('root/r');
   const [clock = CLOCKS.steady] = Object.values(CLOCKS).slice(round % Object.keys(CLOCKS).length);
+  // Commits from before the clone are nobody's own.
+  const epoch = round % 11 < 3 ? 1e9 : 2e9;
   const packing = ['git repack -adfq', 'git -c repack.useDeltaBaseOffset=false repack -adfq', ':'][round % 3];
   world.sh(
     `git fast-import --quiet --export-marks=$W/marks; git branch -qD import
     cut -d' ' -f2 $W/marks | while read id; do echo "create refs/keep/$id $id"; done | git update-ref --stdin; ${packing}; rm -r .git/refs/keep
+    graph() { head -$1 $W/marks | cut -d' ' -f2 | git commit-graph write --stdin-commits $2; }; ${GRAPHS[round % GRAPHS.length]}
     git remote add origin git@hub.test:a/b.git; git symbolic-ref refs/remotes/origin/HEAD refs/remotes/origin/main
     for name in main gone; do git config branch.$name.remote origin; git config branch.$name.merge refs/heads/$name; done`,
-    { cwd: top, input: importStream(dice, clock) },
+    { cwd: top, input: importStream(dice, (index, roll) => epoch + clock(index, roll)) },
   );
   const oids = world.read('marks').match(/\w{40}/g) ?? [];
   const any = () => `${oids[dice() % COMMITS]}\n`;
@@ -84,4 +89,23 @@ it.each(ROUNDS)('agrees with git wherever the refs of random history %i stand', 
 it('settled most of those without git', () => {
   if (process.env.STATES) console.log(proved);
   expect(proved.walks).toBeGreaterThan(proved.steps * 0.5);
+});
+
+it('reads the commit graph, unless that is turned off or cut short', async () => {
+  const world = new World();
+  const top = world.clone('hub.test/a/b', 'root/r');
+  const sh = (script: string) => world.sh(script, { cwd: top });
+  const graph = '.git/objects/info/commit-graph';
+  const [lost = ''] = sh(`git commit -q --allow-empty -m mine; git tag mine; git rev-parse HEAD
+    git reset -q --hard HEAD~; rm -r .git/logs; git commit-graph write --reachable`);
+  const { compare, proves } = differential(world, top);
+  expect((await compare('whole')).losses.map(({ kind }) => kind)).toEqual(['ref']);
+
+  sh(`rm -f .git/objects/${lost.slice(0, 2)}/${lost.slice(2)}`);
+  const usesGraph = () => proves((facts) => facts.authorships([lost], () => false));
+  expect(await usesGraph()).toBe(true);
+  sh('git config core.commitGraph false');
+  expect(await usesGraph()).toBe(false);
+  sh(`git config core.commitGraph true; head -c 1140 ${graph} >cut; mv -f cut ${graph}`);
+  expect(await usesGraph()).toBe(false);
 });

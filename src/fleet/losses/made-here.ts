@@ -3,7 +3,7 @@ import type { Refs } from '../../git/disk/refs.js';
 import { writesTo } from '../../git/refspec.js';
 import { isMirrorOf, remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
-import type { Authorship } from '../../git/status/facts.js';
+import type { Authorship, Dated } from '../../git/status/facts.js';
 import type { StatusReader, Tip } from '../../git/status/reader.js';
 import type { Subject } from './subject.js';
 
@@ -17,11 +17,13 @@ export const tipsOf = (refs: Refs): Tip[] => [...refs].map(([name, oid]) => ({ n
 export async function commitsOf(
   reader: StatusReader,
   refs: readonly Tip[],
+  needsEmail?: (commit: Dated) => boolean,
 ): Promise<(Tip & { commit: Authorship })[]> {
   if (refs.length === 0) return [];
   const commits = await reader.fact(
     'authorships',
     refs.map(({ oid }) => oid),
+    needsEmail,
   );
   return refs.flatMap(({ name, oid }) => {
     const commit = commits.get(oid);
@@ -48,5 +50,6 @@ export async function madeHere(
   const doubtful = refs.filter(
     ({ name, oid }) => provenance.mayBeOwn(name, oid) && (!isFetched(name) || provenance.made().has(oid)),
   );
-  return (await commitsOf(reader, doubtful)).filter(({ commit }) => provenance.isOwn(commit));
+  const commits = await commitsOf(reader, doubtful, (commit) => !provenance.isOlderThanClone(commit));
+  return commits.filter(({ commit }) => provenance.isOwn(commit));
 }

@@ -1,10 +1,12 @@
 import { Unproved } from '../disk/unproved.js';
-import type { Authorship } from '../status/facts.js';
 import { LARGEST_OBJECT } from './encodings.js';
 import type { ObjectStore } from './objects.js';
 
-/** Its `email` has one character a byte. */
-export interface RawCommit extends Authorship {
+export interface RawCommit {
+  oid: string;
+  seconds: number;
+  /** One character a byte. The commit graph has none. */
+  email: string | undefined;
   tree: string;
   parents: string[];
 }

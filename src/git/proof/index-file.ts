@@ -4,10 +4,10 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { isReadable } from '../../files/read.js';
 import { Unproved } from '../disk/unproved.js';
 import { readOffset } from './encodings.js';
+import { HASH_BYTES } from './sorted-ids.js';
 import type { FileStat } from './system-calls.js';
 
 const HEADER_BYTES = 12;
-const HASH_BYTES = 20;
 const EMPTY_BLOB = 'e69de29bb2d1d6434b8b29ae775ad8c2e48c5391';
 const MODE_AT = 24;
 const FLAGS_AT = 60;

@@ -3,11 +3,11 @@ import { Unproved } from '../disk/unproved.js';
 import { LARGEST_OBJECT, readOffset } from './encodings.js';
 import { inflate } from './inflate.js';
 import { PagedFile, pages, SHORT_PART } from './paged-file.js';
+import { FANOUT_BYTES, HASH_BYTES, SortedIds } from './sorted-ids.js';
 
 const INDEX_SIGNATURE = 0xff744f63 | 0;
 const FANOUT_AT = 8;
-const NAMES_AT = FANOUT_AT + 256 * 4;
-const HASH_BYTES = 20;
+const IDS_AT = FANOUT_AT + FANOUT_BYTES;
 const FIRST_ENTRY_AT = 12;
 const OFFSET_DELTA = 6;
 const REF_DELTA = 7;
@@ -29,7 +29,7 @@ export class Pack {
   readonly unpacked = new Map<number, GitObject>();
   readonly #index: PagedFile;
   readonly #data: PagedFile;
-  readonly #offsetsAt: number;
+  readonly #ids: SortedIds;
 
   constructor(path: string) {
     const index = new PagedFile(path);
@@ -37,29 +37,16 @@ export class Pack {
       throw new Unproved('a pack is of another version');
     this.#index = index;
     this.#data = new PagedFile(`${path.slice(0, -'idx'.length)}pack`);
-    this.#offsetsAt = NAMES_AT + index.int32At(NAMES_AT - 4) * (HASH_BYTES + 4);
+    this.#ids = new SortedIds(index, FANOUT_AT, IDS_AT);
   }
 
   offsetOf(oid: string): number | undefined {
-    const index = this.#index;
-    // The first byte gives a range of the sorted names, and the next three a place in it.
-    const start = Number.parseInt(oid.slice(0, 8), 16);
-    const byte = start >>> 24;
-    const rest = start & 0xffffff;
-    const end = index.int32At(FANOUT_AT + byte * 4);
-    let place = byte === 0 ? 0 : index.int32At(FANOUT_AT + byte * 4 - 4);
-    for (let above = end; place < above; ) {
-      const middle = (place + above) >>> 1;
-      if ((index.int32At(NAMES_AT + middle * HASH_BYTES) & 0xffffff) < rest) place = middle + 1;
-      else above = middle;
-    }
-    for (; place < end; place++) {
-      const at = index.locate(NAMES_AT + place * HASH_BYTES);
-      const name = pages.toString('hex', at, at + HASH_BYTES);
-      if (name === oid) return this.#offsetAt(place);
-      if (name > oid || pages[at] !== byte) break;
-    }
-    return undefined;
+    const place = this.#ids.placeOf(oid);
+    if (place === undefined) return undefined;
+    // The ids are followed by their checksums, and those by the offsets.
+    const offset = this.#index.int32At(IDS_AT + this.#ids.count * (HASH_BYTES + 4) + place * 4);
+    if (offset < FIRST_ENTRY_AT) throw new Unproved('a pack is damaged, or over 2 GiB');
+    return offset;
   }
 
   /** Of an object that is no delta, only the first `most` bytes are inflated. */
@@ -92,11 +79,5 @@ export class Pack {
         : inflate(this.#data.copy(offset + at - start, stored), wanted);
     if (content.length !== wanted) throw new Unproved('an object is damaged');
     return { type, content, base };
-  }
-
-  #offsetAt(place: number): number {
-    const offset = this.#index.int32At(this.#offsetsAt + place * 4);
-    if (offset < FIRST_ENTRY_AT) throw new Unproved('a pack is damaged, or over 2 GiB');
-    return offset;
   }
 }

@@ -10,9 +10,17 @@ import { Unproved } from '../disk/unproved.js';
 import { configuredUpstream } from '../refspec.js';
 import { remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
-import { type Facts, HEADS, type LocalBranch, REMOTES, type WorkTreeChanges } from '../status/facts.js';
+import {
+  type Authorship,
+  type Facts,
+  HEADS,
+  type LocalBranch,
+  REMOTES,
+  type WorkTreeChanges,
+} from '../status/facts.js';
 import { commitDate, isDirty, NO_CHANGES } from '../status/types.js';
-import { readSubject } from './commit.js';
+import { readCommit, readSubject } from './commit.js';
+import { readCommitGraph } from './commit-graph.js';
 import { History } from './history.js';
 import { GITLINK, type IndexEntry, readIndex } from './index-file.js';
 import { ObjectStore } from './objects.js';
@@ -43,7 +51,11 @@ export function openReader(repository: Repository, surroundings: Surroundings, i
     return files;
   });
   const store = new ObjectStore(repository);
-  const history = once(() => refs() && new History(store, commonDir, isAlone ? Infinity : MOST_COMMITS));
+  const history = once(() => {
+    refs();
+    const graph = config().getBoolean('core.commitgraph') === false ? undefined : readCommitGraph(commonDir);
+    return new History(store, commonDir, isAlone ? Infinity : MOST_COMMITS, graph);
+  });
   const index = once(() => config() && readIndex(gitDir, isAlone ? Infinity : MOST_FILES));
   return { config, refs, store, history, index };
 }
@@ -157,24 +169,17 @@ export function prove(repository: Repository, surroundings: Surroundings, isAlon
       const { ours } = history().walk(left, held, false);
       return left.filter((oid) => ours.has(oid));
     },
-    authorships: (oids) =>
-      new Map(
-        oids.flatMap((oid) => {
-          const found = history().find(oid);
-          return found
-            ? [
-                [
-                  oid,
-                  {
-                    oid: found.oid,
-                    email: Buffer.from(found.email, 'latin1').toString(),
-                    seconds: found.seconds,
-                  },
-                ],
-              ]
-            : [];
-        }),
-      ),
+    authorships(oids, needsEmail) {
+      const authorships = new Map<string, Authorship>();
+      for (const given of oids) {
+        const found = history().find(given);
+        if (!found) continue;
+        const { oid, seconds } = found;
+        const email = needsEmail?.(found) === false ? '' : (found.email ?? readCommit(store, oid)?.email);
+        authorships.set(given, { oid, seconds, email: email ? Buffer.from(email, 'latin1').toString() : '' });
+      }
+      return authorships;
+    },
     hasChangesOf(base, tip) {
       const isSure = hasSameFiles(store, history(), base, tip);
       if (!isSure && !isAlone) throw new Unproved('patches must be compared');
