@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { fs, path } from 'zx';
 import { compare, run } from './measure.mjs';
 import { heading, label, row, time, verdict } from './report.mjs';
+import { systemCallProbe } from './system-calls.mjs';
 
 const lines = (text) => text.split('\n').filter(Boolean);
 
@@ -50,6 +51,12 @@ export function timeStatus(title, fleet, scratch) {
     const { ms, baselineMs, ratio } = compare([command, commandEnv], [loop('status'), commandEnv], 9);
     row(label(command) + note, time(ms), time(baselineMs), `${ratio.toFixed(2)}×`, verdict(ratio, bar, '×'));
   }
-  // The ratios hang on this, and it differs severalfold between machines.
-  console.log(`\nOf the baseline, ${time(run(loop('--version'), env).ms)} is starting git.`);
+  // What the goals leave for all else hangs on these two, which differ severalfold between machines.
+  for (const [name, command] of [
+    ['only the system calls, in Node', systemCallProbe(lines(paths), env, scratch)],
+    ["only the baseline's starts of git", loop('--version')],
+  ]) {
+    const { ms, baselineMs, ratio } = compare([command, env], [loop('status'), env], 9);
+    row(name, time(ms), time(baselineMs), `${ratio.toFixed(2)}×`, '');
+  }
 }

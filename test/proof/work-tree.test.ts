@@ -20,6 +20,7 @@ const FILES = [
   'build/o',
   'src/deep/é.c',
   'docs',
+  'docs.md',
   'readme',
   'Docs/guide.md',
   'Icon\r',
@@ -87,6 +88,7 @@ const GIT_STEPS = [
   ...['config core.fileMode false', 'config core.autocrlf input', 'update-index --assume-unchanged FILE'],
   ...[
     'update-index --skip-worktree FILE',
+    'update-index --chmod=+x FILE',
     'read-tree HEAD',
     'update-index --index-version 4',
     'update-index --untracked-cache',
@@ -120,6 +122,8 @@ const EDITS = [
   'attributes',
   'settle',
   'settle',
+  'later index',
+  'later index',
 ];
 
 function edit(world: World, top: string, kind: string, name: string, number: number) {
@@ -149,6 +153,7 @@ function edit(world: World, top: string, kind: string, name: string, number: num
   // Older files and a newer index: the state of a clone that is not racy, without the wait.
   if (kind === 'settle')
     world.run('git ls-files -z | xargs -0 touch -c -h -d "1 hour ago"; git status', { cwd: top });
+  if (kind === 'later index') world.run('touch -d "5 seconds" .git/index', { cwd: top });
 }
 
 /** The counts by the first porcelain format, which the product does not use. */
@@ -308,4 +313,33 @@ it.each(SET_UPS)('%s is settled in process: %s', async (name, isProved, setUp) =
   const { compare, proves } = differential(world, top);
   await compare(name);
   expect(await proves((facts) => facts.changes(false))).toBe(isProved);
+});
+
+it('does not take a name that is not UTF-8 for a tracked one that reads the same', async () => {
+  const world = new World();
+  const top = world.clone('hub.test/a/b');
+  world.sh(`touch '\uFFFD'; git add -A; git commit -qm odd; touch "$(printf '\\377')"`, { cwd: top });
+  expect((await differential(world, top).compare('two names')).untracked).toBe(1);
+});
+
+it("finds each change to a settled clone, with Node's own calls and with the documented ones", () => {
+  const world = new World();
+  const changes = {
+    none: ':',
+    sameSizeAndTime: 'touch -r README ../stamp; tr a-z b-za <../before >README; touch -r ../stamp README',
+    indexMode: 'git update-index --chmod=+x README; git commit -qm mode',
+    deleted: 'rm README',
+    lastName: 'touch docs/zz',
+    linkedFolder: 'mv docs ../docs; ln -s ../docs docs',
+  };
+  for (const name of Object.keys(changes)) world.clone('hub.test/a/b', `root/${name}`);
+  world.sh('cp root/none/README root/before; sleep 1.1; for each in root/*/; do git -C $each status; done');
+  for (const [name, change] of Object.entries(changes)) world.sh(change, { cwd: world.at(`root/${name}`) });
+
+  const dirty = Object.keys(changes).slice(1).sort();
+  for (const variable of ['', 'NODE_PENDING_DEPRECATION=1', 'GGMAN_ASK_GIT=1'])
+    expect(world.run(`${variable} ggman --dirty ls -l`), variable).toMatchObject({
+      lines: dirty,
+      err: '',
+    });
 });

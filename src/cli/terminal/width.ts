@@ -1,5 +1,5 @@
-/** Characters that every terminal shows one column wide, our own signs among them. */
-const NARROW = /^[ -~\u00a1-\u00ac\u00ae-\u024f↑↓→≠…]*$/;
+/** Characters that every terminal shows one column wide, our own signs among them. Escapes keep the bundles ASCII, which loads faster. */
+const NARROW = /^[ -~\u00a1-\u00ac\u00ae-\u024f\u2191-\u2193\u2260\u2026]*$/;
 
 let measure: ((text: string) => number) | undefined;
 

@@ -2,6 +2,7 @@
 
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { isReadable } from '../../files/read.js';
+import { once } from '../../iter/once.js';
 import { Unproved } from '../disk/unproved.js';
 import { readOffset } from './encodings.js';
 import { HASH_BYTES } from './sorted-ids.js';
@@ -179,11 +180,16 @@ function parseIndex(bytes: Buffer, writtenMs: number, keepsAll: boolean): Index 
   };
 }
 
-/** Of an index with more than `mostEntries`, only the unusual ones are read, and `isWhole` is false. */
-export function readIndex(gitDir: string, mostEntries: number): Index & { isWhole: boolean } {
+export interface IndexFile {
+  /** Without it, `parsed` has only the unusual entries. */
+  isWhole: boolean;
+  parsed: () => Index;
+}
+
+export function readIndex(gitDir: string, mostEntries: number): IndexFile {
   const file = `${gitDir}/index`;
   if (!isReadable(file))
-    return { ...parseIndex(Buffer.alloc(HEADER_BYTES + HASH_BYTES), 0, true), isWhole: true };
+    return { isWhole: true, parsed: () => parseIndex(Buffer.alloc(HEADER_BYTES + HASH_BYTES), 0, true) };
   const descriptor = openSync(file, 'r');
   try {
     // The time must be that of the very file that is read.
@@ -196,7 +202,7 @@ export function readIndex(gitDir: string, mostEntries: number): Index & { isWhol
       [2, 3, 4].includes(bytes.readUInt32BE(4));
     if (!isKnown) throw new Unproved('its index is damaged or of another version');
     const isWhole = bytes.readUInt32BE(8) <= mostEntries;
-    return { ...parseIndex(bytes, mtimeMs, isWhole), isWhole };
+    return { isWhole, parsed: once(() => parseIndex(bytes, mtimeMs, isWhole)) };
   } finally {
     closeSync(descriptor);
   }

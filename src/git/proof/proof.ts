@@ -22,7 +22,7 @@ import { commitDate, isDirty, NO_CHANGES } from '../status/types.js';
 import { readCommit, readSubject } from './commit.js';
 import { readCommitGraph } from './commit-graph.js';
 import { History } from './history.js';
-import { GITLINK, type IndexEntry, readIndex } from './index-file.js';
+import { GITLINK, type Index, type IndexEntry, type IndexFile, readIndex } from './index-file.js';
 import { ObjectStore } from './objects.js';
 import { type Surroundings, storageConfig, workTreeSettings } from './settings.js';
 import { compareWithIndex, hasSameFiles } from './trees.js';
@@ -38,7 +38,7 @@ interface Reader {
   refs: () => RefFiles;
   store: ObjectStore;
   history: () => History;
-  index: () => ReturnType<typeof readIndex>;
+  indexFile: () => IndexFile;
 }
 
 export function openReader(repository: Repository, surroundings: Surroundings, isAlone: boolean): Reader {
@@ -56,8 +56,8 @@ export function openReader(repository: Repository, surroundings: Surroundings, i
     const graph = config().getBoolean('core.commitgraph') === false ? undefined : readCommitGraph(commonDir);
     return new History(store, commonDir, isAlone ? Infinity : MOST_COMMITS, graph);
   });
-  const index = once(() => config() && readIndex(gitDir, isAlone ? Infinity : MOST_FILES));
-  return { config, refs, store, history, index };
+  const indexFile = once(() => config() && readIndex(gitDir, isAlone ? Infinity : MOST_FILES));
+  return { config, refs, store, history, indexFile };
 }
 
 /**
@@ -66,7 +66,8 @@ export function openReader(repository: Repository, surroundings: Surroundings, i
  */
 export function prove(repository: Repository, surroundings: Surroundings, isAlone = false): Facts {
   const { branch, commit, workTree, commonDir } = repository;
-  const { config, refs, store, history, index } = openReader(repository, surroundings, isAlone);
+  const { config, refs, store, history, indexFile } = openReader(repository, surroundings, isAlone);
+  const index = (): Index => indexFile().parsed();
 
   const branches = once(() =>
     [...refs().under('refs/heads')]
@@ -93,8 +94,8 @@ export function prove(repository: Repository, surroundings: Surroundings, isAlon
     if (config() && !workTree && !isTaken(`${repository.gitDir}/index`)) return NO_CHANGES;
     if (workTree !== repository.path) throw new Unproved('its work tree is elsewhere');
     const settings = workTreeSettings(repository, config(), surroundings);
-    const { isWhole, unusual } = index();
-    if (!isWhole) throw new Unproved('it has many files');
+    if (!indexFile().isWhole) throw new Unproved('it has many files');
+    const { unusual } = index();
     const conflicted = new Set(unusual.filter((entry) => entry.isConflicted).map(({ path }) => path)).size;
     if ((conflicted > 0 && !isAlone) || unusual.some((entry) => entry.hasFlags)) {
       throw new Unproved('its index has conflicts, or sparse, assumed or intended files');
