@@ -102,7 +102,7 @@ it('reads the commit graph, unless that is turned off or cut short', async () =>
   expect((await compare('whole')).losses.map(({ kind }) => kind)).toEqual(['ref']);
 
   sh(`rm -f .git/objects/${lost.slice(0, 2)}/${lost.slice(2)}`);
-  const usesGraph = () => proves((facts) => facts.authorships([lost], () => false));
+  const usesGraph = () => proves((facts) => [facts.head(), facts.authorships([lost], () => false)]);
   expect(await usesGraph()).toBe(true);
   sh('git config core.commitGraph false');
   expect(await usesGraph()).toBe(false);

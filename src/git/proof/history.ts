@@ -4,7 +4,7 @@ import { isTaken, readTextIfThere } from '../../files/read.js';
 import { once } from '../../iter/once.js';
 import { Unproved } from '../disk/unproved.js';
 import { type RawCommit, readCommit } from './commit.js';
-import type { CommitGraph } from './commit-graph.js';
+import { type CommitGraph, readCommitGraph } from './commit-graph.js';
 import type { ObjectStore } from './objects.js';
 
 const [OURS, THEIRS, BOTH] = [1, 2, 3];
@@ -26,12 +26,12 @@ export class History {
   readonly #store: ObjectStore;
   readonly #commits = new Map<string, RawCommit | null>();
   readonly #mostCommits: number;
-  readonly #graph: CommitGraph | undefined;
+  readonly #graph: () => CommitGraph | undefined;
   readonly #shallow: () => Set<string>;
 
   /** Beyond `mostCommits` it leaves the walk to git. With no such limit there is no git, and it walks to the roots where it must. */
-  constructor(store: ObjectStore, commonDir: string, mostCommits: number, graph?: CommitGraph) {
-    this.#graph = graph;
+  constructor(store: ObjectStore, commonDir: string, mostCommits: number, usesGraph: boolean) {
+    this.#graph = once(() => (usesGraph ? readCommitGraph(commonDir) : undefined));
     this.#store = store;
     this.#mostCommits = mostCommits;
     this.#shallow = once(() => {
@@ -45,7 +45,9 @@ export class History {
     let commit = this.#commits.get(oid);
     if (commit === undefined) {
       if (this.#commits.size >= this.#mostCommits) throw new Unproved('much of its history must be read');
-      commit = this.#graph?.(oid) ?? readCommit(this.#store, oid) ?? null;
+      // Most statuses need one commit only, which does not pay for opening the graph.
+      const graph = this.#commits.size > 0 ? this.#graph() : undefined;
+      commit = graph?.(oid) ?? readCommit(this.#store, oid) ?? null;
       this.#commits.set(oid, commit);
     }
     return commit ?? undefined;

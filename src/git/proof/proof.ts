@@ -20,7 +20,6 @@ import {
 } from '../status/facts.js';
 import { commitDate, isDirty, NO_CHANGES } from '../status/types.js';
 import { readCommit, readSubject } from './commit.js';
-import { readCommitGraph } from './commit-graph.js';
 import { History } from './history.js';
 import { GITLINK, type Index, type IndexEntry, type IndexFile, readIndex } from './index-file.js';
 import { ObjectStore } from './objects.js';
@@ -53,8 +52,8 @@ export function openReader(repository: Repository, surroundings: Surroundings, i
   const store = new ObjectStore(repository);
   const history = once(() => {
     refs();
-    const graph = config().getBoolean('core.commitgraph') === false ? undefined : readCommitGraph(commonDir);
-    return new History(store, commonDir, isAlone ? Infinity : MOST_COMMITS, graph);
+    const usesGraph = config().getBoolean('core.commitgraph') ?? true;
+    return new History(store, commonDir, isAlone ? Infinity : MOST_COMMITS, usesGraph);
   });
   const indexFile = once(() => config() && readIndex(gitDir, isAlone ? Infinity : MOST_FILES));
   return { config, refs, store, history, indexFile };
