@@ -59,8 +59,8 @@ export class History {
     return commit;
   }
 
-  parentsOf({ oid, parents }: RawCommit): RawCommit[] {
-    return this.#shallow().has(oid) ? [] : parents.map((parent) => this.commit(parent));
+  parentsOf(commit: RawCommit): RawCommit[] {
+    return this.#parentIds(commit).map((parent) => this.commit(parent));
   }
 
   /** `theirs` is complete only where it `countsTheirs`. */
@@ -121,18 +121,33 @@ export class History {
 
   /** The tips that `from` does not lead to within a short search. Finding one needs no trust in any date. */
   notFoundFrom(tips: readonly string[], from: readonly string[]): string[] {
-    const left = new Set(tips.map((oid) => this.commit(oid)));
-    const queue = from.flatMap((oid) => this.find(oid) ?? []).sort((a, b) => a.seconds - b.seconds);
+    const left = new Map(tips.map((oid) => [oid, this.commit(oid).seconds]));
+    const starts = from.flatMap((oid) => this.find(oid) ?? []).sort((a, b) => a.seconds - b.seconds);
+    for (const { oid } of starts) left.delete(oid);
+    // Most were on the main line or merged straight into it, which spares reading all that else was merged.
+    this.#search(left, starts, 1);
+    this.#search(left, starts, Number.POSITIVE_INFINITY);
+    return [...left.keys()];
+  }
+
+  /** Takes out of `left` what it comes to, and follows so many parents of each commit. */
+  #search(left: Map<string, number>, starts: readonly RawCommit[], mostParents: number): void {
+    const queue = [...starts];
     const seen = new Set(queue);
-    for (const commit of queue) left.delete(commit);
-    for (let commit = queue.pop(); commit; commit = queue.pop()) {
-      const { seconds } = commit;
-      if (![...left].some((tip) => tip.seconds <= seconds)) break;
-      for (const parent of this.parentsOf(commit)) {
-        left.delete(parent);
+    const oldestLeft = (): number => [...left.values()].reduce((a, b) => Math.min(a, b), Infinity);
+    let oldest = oldestLeft();
+    for (let commit = queue.pop(); commit && commit.seconds >= oldest; commit = queue.pop()) {
+      let followed = 0;
+      for (const oid of this.#parentIds(commit)) {
+        if (left.delete(oid)) oldest = oldestLeft();
+        if (followed++ >= mostParents) continue;
+        const parent = this.commit(oid);
         if (seen.size < seen.add(parent).size) enqueue(queue, parent);
       }
     }
-    return [...left].map(({ oid }) => oid);
+  }
+
+  #parentIds({ oid, parents }: RawCommit): string[] {
+    return this.#shallow().has(oid) ? [] : parents;
   }
 }
