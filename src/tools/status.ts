@@ -3,7 +3,7 @@ import { described } from '../fleet/describe.js';
 import { DEEP_JOBS, deepExaminer } from '../fleet/losses/deep.js';
 import { extended, type FoundRecord, failed, nameOf, type RepoRecord, without } from '../fleet/record.js';
 import { repositoryOf } from '../fleet/repository-of.js';
-import { ask, inspecting } from '../fleet/state/ask.js';
+import { asking, inspecting } from '../fleet/state/ask.js';
 import type { State } from '../fleet/state/questions.js';
 import type { Stage } from '../iter/pipe.js';
 import { messageOf } from '../problem.js';
@@ -25,9 +25,10 @@ export function describedStatus(
   context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'readers' | 'helpers' | 'open'>,
   states: readonly State[],
 ): Stage<FoundRecord> {
+  const ask = asking(context);
   return inspecting(context, async (record: FoundRecord) => {
     try {
-      return extended(record, (await ask(context, { path: record.path, states, wants: 'record' })) || {});
+      return extended(record, (await ask({ path: record.path, states, wants: 'record' })) || {});
     } catch (error) {
       if (states.length === 0) return failed(await described(context, record), TOOL, error);
       context.report.fail(`${nameOf(record)}: cannot read its state: ${messageOf(error)}`);
@@ -39,6 +40,7 @@ export function describedStatus(
 /** Adds `status`. */
 export function status<T extends RepoRecord>(context: Context, options: StatusOptions = {}): Stage<T> {
   const { deep, jobs } = options;
+  const ask = asking(context, jobs);
   const examine = deep && deepExaminer(context, options);
 
   async function withStatus(record: T, signal: AbortSignal): Promise<T> {
@@ -47,7 +49,7 @@ export function status<T extends RepoRecord>(context: Context, options: StatusOp
         return extended(record, {
           status: (await examine(await repositoryOf(context, record), signal)).status,
         });
-      return extended(record, (await ask(context, { path: record.path, states: [], wants: 'status' })) || {});
+      return extended(record, (await ask({ path: record.path, states: [], wants: 'status' })) || {});
     } catch (error) {
       return failed(without(record, 'status'), TOOL, error);
     }

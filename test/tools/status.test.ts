@@ -174,6 +174,24 @@ describe('gg-status', () => {
     ]);
   });
 
+  it('shares the work among eight processors, and starts only so many gits at a time', () => {
+    const world = new World();
+    world.clone('hub.test/a/b', 'one');
+    world.sh(`mkdir running; for n in $(seq 100 399); do cp -a one root/$n; done; touch root/{1,2,3}50/new
+      for n in $(seq 200 299); do printf '[core]\\nnovelty\\n' >>root/$n/.git/config; done`);
+    world.write('eight.cjs', "require('node:os').availableParallelism = () => 8;");
+    const env = {
+      ...world.wrappedGit(
+        'touch $W/running/$$; ls $W/running | wc -l >>$W/counts; sleep 0.3; rm $W/running/$$',
+      ),
+      NODE_OPTIONS: `--require ${world.at('eight.cjs')}`,
+    };
+    expect(world.sh('ggman --dirty ls -l', { env })).toEqual(['150', '250', '350']);
+    const counts = world.sh('sort -n counts').map(Number);
+    expect(counts).toHaveLength(100);
+    expect(counts.at(-1)).toBeLessThanOrEqual(20);
+  });
+
   it("is not changed by the user's config or a hook's environment, and writes nothing", () => {
     const world = usualWorld();
     world.sh('cd root/hub.test/hello; touch world/new mercury/README; git -C mars mv README NEW');

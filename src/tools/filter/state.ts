@@ -1,6 +1,6 @@
 import type { Needs } from '../../context/context.js';
 import { nameOf, type RepoRecord } from '../../fleet/record.js';
-import { ask, inspecting } from '../../fleet/state/ask.js';
+import { asking, inspecting } from '../../fleet/state/ask.js';
 import type { State } from '../../fleet/state/questions.js';
 import { type Stage, unchanged } from '../../iter/pipe.js';
 import { messageOf } from '../../problem.js';
@@ -11,10 +11,11 @@ export function inState<T extends RepoRecord>(
   states: readonly State[] = [],
 ): Stage<T> {
   if (states.length === 0) return unchanged;
+  const ask = asking(context);
 
   async function keep(record: T): Promise<T | undefined> {
     try {
-      return (await ask(context, { path: record.path, states, wants: 'nothing' })) ? record : undefined;
+      return (await ask({ path: record.path, states, wants: 'nothing' })) ? record : undefined;
     } catch (error) {
       context.report.fail(`${nameOf(record)}: cannot read its state: ${messageOf(error)}`);
       return undefined;
