@@ -128,6 +128,8 @@ export class Provenance {
     if (this.made().has(oid)) return true;
     if (this.isOlderThanClone(commit)) return false;
     const emails = this.#ownEmails();
-    return (emails.size === 0 || emails.has(email.toLowerCase())) && !this.wasFetched(oid);
+    return (
+      (email === undefined || emails.size === 0 || emails.has(email.toLowerCase())) && !this.wasFetched(oid)
+    );
   }
 }

@@ -42,6 +42,7 @@ export function splitLogin(url: string): LoginSplit {
 
 /** The URL without its password and, for http(s), without the user too, which is often a token. */
 export function withoutSecrets(url: string): string {
+  // A login that is one word, as in `git@host`, has no password.
   if (!url.includes('@') || /^\w+@/.test(url)) return url;
   const helper = HELPER.exec(url)?.[0];
   if (helper) return helper + redact(withoutSecrets(url.slice(helper.length)));

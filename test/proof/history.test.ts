@@ -1,7 +1,9 @@
 // The in-process status must never disagree with git: histories, packs and refs.
 import fs from 'node:fs';
+import { setImmediate as turn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { PagedFile } from '../../src/git/proof/paged-file.js';
 import { differential, statesOr } from '../support/differential.js';
 import { SEED } from '../support/seed.js';
 import { World } from '../support/world.js';
@@ -91,21 +93,71 @@ it('settled most of those without git', () => {
   expect(proved.walks).toBeGreaterThan(proved.steps * 0.5);
 });
 
-it('reads the commit graph, unless that is turned off or cut short', async () => {
+/** A clone whose upstream is two commits ahead, with a graph of them. */
+function behindWithGraph() {
   const world = new World();
   const top = world.clone('hub.test/a/b', 'root/r');
   const sh = (script: string) => world.sh(script, { cwd: top });
-  const graph = '.git/objects/info/commit-graph';
-  const [lost = ''] = sh(`git commit -q --allow-empty -m mine; git tag mine; git rev-parse HEAD
-    git reset -q --hard HEAD~; rm -r .git/logs; git commit-graph write --reachable`);
-  const { compare, proves } = differential(world, top);
-  expect((await compare('whole')).losses.map(({ kind }) => kind)).toEqual(['ref']);
+  sh(`for n in 1 2; do git commit -q --allow-empty -m $n; done; git update-ref refs/remotes/origin/main HEAD
+    git reset -q --hard HEAD~2; git commit-graph write --reachable`);
+  const [oid = '', upstreamOid = ''] = sh('git rev-parse HEAD @{u}');
+  const lose = (name: string) => sh(`rm -f .git/objects/$(git rev-parse ${name} | sed 's,..,&/,')`);
+  const branch = { name: 'main', oid, upstream: '', upstreamOid };
+  return { world, sh, lose, branch, ...differential(world, top) };
+}
 
-  sh(`rm -f .git/objects/${lost.slice(0, 2)}/${lost.slice(2)}`);
-  const usesGraph = () => proves((facts) => [facts.head(), facts.authorships([lost], () => false)]);
+it('reads the commit graph, unless that is turned off or cut short', async () => {
+  const { sh, lose, branch, proves } = behindWithGraph();
+  const usesGraph = () => proves((facts) => expect(facts.divergence(branch).behind).toBe(2));
+  lose('@{u}~');
   expect(await usesGraph()).toBe(true);
   sh('git config core.commitGraph false');
   expect(await usesGraph()).toBe(false);
-  sh(`git config core.commitGraph true; head -c 1140 ${graph} >cut; mv -f cut ${graph}`);
+  sh('git config core.commitGraph true; truncate -s -30 .git/objects/info/commit-graph');
   expect(await usesGraph()).toBe(false);
+});
+
+it("does not take the graph's word for the commit of a ref", () => {
+  const { world, lose } = behindWithGraph();
+  lose('@{u}');
+  expect(world.records('echo root/r | gg-status')[0]).not.toHaveProperty('status');
+});
+
+it('counts as git does where a graph lets it see past a long run of wrong clocks', async () => {
+  const { sh, compare } = behindWithGraph();
+  sh(`at() { GIT_COMMITTER_DATE="@$((1600000000 + $1)) +0000" git commit-tree -m $1 HEAD^{tree} $2 $3 $4 $5; }
+    fork=$(at 1200 -p $(at 1100 -p $(at 1000))); tip=$fork
+    for n in $(seq 40) 2000; do tip=$(at $n -p $tip); done
+    git update-ref refs/remotes/origin/main $tip; git reset -q $(at 3000 -p $tip -p $(at 1150 -p $fork))
+    git commit-graph write --reachable`);
+  expect((await compare('wrong clocks')).ahead).toBe(2);
+});
+
+it.each(['pack', 'idx'])('gives no status where a .%s is cut short', (ending) => {
+  const world = new World();
+  world.sh(`git gc -q; truncate -s -30 .git/objects/pack/*.${ending}`, {
+    cwd: world.clone('hub.test/a/b', 'r'),
+  });
+  expect(world.records('echo r | gg-status')[0]).not.toHaveProperty('status');
+});
+
+it('reads more packs than it may have open files', () => {
+  const world = new World();
+  world.sh(
+    `for n in $(seq 120); do echo $n | git hash-object -w --stdin | git pack-objects -q .git/objects/pack/pack; done
+    git commit -q --allow-empty -m loose`,
+    { cwd: world.clone('hub.test/a/b', 'r') },
+  );
+  const [record] = world.records(`ulimit -n 100; echo r | ${world.withoutGit()} gg-status`);
+  expect(record?.status?.ahead).toBe(1);
+});
+
+it('does not read on in a file that was replaced', async () => {
+  const world = new World();
+  world.write('file', 'a'.repeat(100_000));
+  const file = new PagedFile(world.at('file'));
+  expect(file.int32At(0)).toBe(0x61616161);
+  world.sh('tr a b <file >new; mv new file');
+  await turn();
+  expect(() => file.int32At(90_000)).toThrow('replaced');
 });

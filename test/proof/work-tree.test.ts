@@ -319,7 +319,13 @@ it('does not take a name that is not UTF-8 for a tracked one that reads the same
   const world = new World();
   const top = world.clone('hub.test/a/b');
   world.sh(`touch '\uFFFD'; git add -A; git commit -qm odd; touch "$(printf '\\377')"`, { cwd: top });
-  expect((await differential(world, top).compare('two names')).untracked).toBe(1);
+  const { compare } = differential(world, top);
+  expect((await compare('one untracked')).untracked).toBe(1);
+  world.sh(
+    `mkdir d; touch 'd/\uFFFD'; echo x >"d/$(printf '\\377')"; git rm -q '\uFFFD'; git add d; git clean -fq; git commit -qm both`,
+    { cwd: top },
+  );
+  expect((await compare('both tracked')).dirty).toBe(false);
 });
 
 it("finds each change to a settled clone, with Node's own calls and with the documented ones", () => {

@@ -8,7 +8,7 @@ export interface ConfigEntry {
   file: string;
 }
 
-const SPACE_AND_COMMENTS = /(?:\s|[#;][^\n]*\n)*/y;
+const SPACE_AND_COMMENTS = /\s*(?:[#;][^\n]*\n\s*)*/y;
 const SECTION = /\[([A-Za-z0-9.-]+)(?:[ \t\r]+"((?:[^"\\\n]|\\[^\n])*)")?\]/;
 /** Its value is taken along where that is one plain word, as nearly all are. */
 const SETTING = /([A-Za-z][A-Za-z0-9-]*)[ \t]*(?:\n|=[ \t]*([^\s"\\#;]*)\n|(=))/;

@@ -41,8 +41,7 @@ export function readCommitGraph(commonDir: string): CommitGraph | undefined {
   const [fanoutAt, idsAt, rowsAt] = ['OIDF', 'OIDL', 'CDAT'].map((name) => chunks.get(name));
   if (!fanoutAt || !idsAt || !rowsAt) return undefined;
   const ids = new SortedIds(file, fanoutAt, idsAt);
-  // The rows come after the ids, so a file that is cut short has lost the last of them.
-  if (/^0+$/.test(idAt(file, rowsAt + (ids.count - 1) * ROW_BYTES))) return undefined;
+  if (file.size < rowsAt + ids.count * ROW_BYTES + HASH_BYTES) return undefined;
 
   function parentAt(place: number): string {
     if (place < 0 || place >= ids.count) throw new Unproved('its commit graph is damaged');

@@ -10,11 +10,23 @@ import type { ObjectStore } from './objects.js';
 const [OURS, THEIRS, BOTH] = [1, 2, 3];
 /** Git looks some five commits beyond that point, in case a clock was wrong. We look further, unless we are sure. */
 const SLOP = 32;
+/** Beyond this many, starting git pays; see docs/performance.md. */
+const MOST_COMMITS = 2000;
+
+interface HistoryOptions {
+  isAlone: boolean;
+  usesGraph: boolean;
+}
 
 export interface Walk {
   /** The commits that only the first side has. */
   ours: Set<string>;
   theirs: Set<string>;
+}
+
+function asCommit(oid: string, found: RawCommit | undefined): RawCommit {
+  if (found?.oid !== oid) throw new Unproved(`${oid} is no commit`);
+  return found;
 }
 
 /** Keeps a queue oldest first. */
@@ -25,15 +37,15 @@ function enqueue(queue: RawCommit[], commit: RawCommit): void {
 export class History {
   readonly #store: ObjectStore;
   readonly #commits = new Map<string, RawCommit | null>();
-  readonly #mostCommits: number;
+  readonly #isAlone: boolean;
   readonly #graph: () => CommitGraph | undefined;
   readonly #shallow: () => Set<string>;
 
-  /** Beyond `mostCommits` it leaves the walk to git. With no such limit there is no git, and it walks to the roots where it must. */
-  constructor(store: ObjectStore, commonDir: string, mostCommits: number, usesGraph: boolean) {
-    this.#graph = once(() => (usesGraph ? readCommitGraph(commonDir) : undefined));
+  /** Where it `isAlone` there is no git to leave a walk to, and it goes on to the roots where it must. */
+  constructor(store: ObjectStore, commonDir: string, { isAlone, usesGraph }: HistoryOptions) {
     this.#store = store;
-    this.#mostCommits = mostCommits;
+    this.#isAlone = isAlone;
+    this.#graph = once(() => (usesGraph ? readCommitGraph(commonDir) : undefined));
     this.#shallow = once(() => {
       if (isTaken(`${commonDir}/info/grafts`)) throw new Unproved('it has grafts');
       return new Set(readTextIfThere(`${commonDir}/shallow`)?.split('\n'));
@@ -42,25 +54,18 @@ export class History {
 
   /** Undefined for what is no commit, and no tag of one. */
   find(oid: string): RawCommit | undefined {
-    let commit = this.#commits.get(oid);
-    if (commit === undefined) {
-      if (this.#commits.size >= this.#mostCommits) throw new Unproved('much of its history must be read');
-      // Most statuses need one commit only, which does not pay for opening the graph.
-      const graph = this.#commits.size > 0 ? this.#graph() : undefined;
-      commit = graph?.(oid) ?? readCommit(this.#store, oid) ?? null;
-      this.#commits.set(oid, commit);
-    }
-    return commit ?? undefined;
-  }
-
-  commit(oid: string): RawCommit {
-    const commit = this.find(oid);
-    if (commit?.oid !== oid) throw new Unproved(`${oid} is no commit`);
+    const commit = this.#read(oid);
+    // Git takes the graph's word for an ancestor, but not for what a ref names.
+    if (commit && commit.email === undefined && !this.#store.has(oid)) throw new Unproved(`${oid} is lost`);
     return commit;
   }
 
+  commit(oid: string): RawCommit {
+    return asCommit(oid, this.find(oid));
+  }
+
   parentsOf(commit: RawCommit): RawCommit[] {
-    return this.#parentIds(commit).map((parent) => this.commit(parent));
+    return this.#parentIds(commit).map((parent) => asCommit(parent, this.#read(parent)));
   }
 
   /** `theirs` is complete only where it `countsTheirs`. */
@@ -70,7 +75,6 @@ export class History {
     const counted = new Set<RawCommit>();
     const isCounted = (side: number): boolean => side === OURS || (side === THEIRS && countsTheirs);
 
-    const isAlone = !Number.isFinite(this.#mostCommits);
     let hasRecounted = false;
 
     function mark(commit: RawCommit, side: number): void {
@@ -89,7 +93,7 @@ export class History {
     let oldest = Number.POSITIVE_INFINITY;
     let isSkewed = false;
     let hasOwnRoot = false;
-    for (let slop = SLOP; counted.size > 0 && (slop > 0 || (isSkewed && isAlone)); slop--) {
+    for (let slop = SLOP; counted.size > 0 && (slop > 0 || (isSkewed && this.#isAlone)); slop--) {
       const commit = queue.pop();
       if (!commit) break;
       const side = sides.get(commit) ?? 0;
@@ -110,11 +114,12 @@ export class History {
       return oids;
     };
     const [ours, theirs] = [only(OURS), only(THEIRS)];
-    // Where a wrong clock has misled the walk, git's own count can be wrong too, and that is the one that a user sees.
+    if (this.#isAlone) return { ours, theirs };
+    // Git's count is the one that a user sees. A wrong clock may mislead it otherwise than us, and with a graph not at all.
     const hasStoppedShort = queue.some(({ parents }) =>
       parents.some((oid) => ours.has(oid) || theirs.has(oid)),
     );
-    if (!isAlone && (hasStoppedShort || (isSkewed && hasRecounted)))
+    if (hasStoppedShort || (isSkewed && (hasRecounted || this.#graph())))
       throw new Unproved('a commit is older than its parent');
     return { ours, theirs };
   }
@@ -141,10 +146,22 @@ export class History {
       for (const oid of this.#parentIds(commit)) {
         if (left.delete(oid)) oldest = oldestLeft();
         if (followed++ >= mostParents) continue;
-        const parent = this.commit(oid);
+        const parent = asCommit(oid, this.#read(oid));
         if (seen.size < seen.add(parent).size) enqueue(queue, parent);
       }
     }
+  }
+
+  #read(oid: string): RawCommit | undefined {
+    let commit = this.#commits.get(oid);
+    if (commit === undefined) {
+      const { size } = this.#commits;
+      if (size >= MOST_COMMITS && !this.#isAlone) throw new Unproved('much of its history must be read');
+      // Most statuses need one commit only, which does not pay for opening the graph.
+      commit = (size > 0 && this.#graph()?.(oid)) || readCommit(this.#store, oid) || null;
+      this.#commits.set(oid, commit);
+    }
+    return commit ?? undefined;
   }
 
   #parentIds({ oid, parents }: RawCommit): string[] {

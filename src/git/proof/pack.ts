@@ -1,4 +1,5 @@
 // A pack and its index, as gitformat-pack(5) describes them.
+import { once } from '../../iter/once.js';
 import { Unproved } from '../disk/unproved.js';
 import { LARGEST_OBJECT, readOffset } from './encodings.js';
 import { inflate } from './inflate.js';
@@ -30,6 +31,13 @@ export class Pack {
   readonly #index: PagedFile;
   readonly #data: PagedFile;
   readonly #ids: SortedIds;
+  /** Git's own check: a pack ends in its checksum, which the index has before its own. */
+  readonly #assertWhole = once(() => {
+    const last = ({ size }: PagedFile, back: number): number => Math.max(0, size - back * HASH_BYTES);
+    const checksum = this.#data.copy(last(this.#data, 1), HASH_BYTES);
+    if (!checksum.equals(this.#index.copy(last(this.#index, 2), HASH_BYTES)))
+      throw new Unproved('a pack does not match its index');
+  });
 
   constructor(path: string) {
     const index = new PagedFile(path);
@@ -43,6 +51,7 @@ export class Pack {
   offsetOf(oid: string): number | undefined {
     const place = this.#ids.placeOf(oid);
     if (place === undefined) return undefined;
+    this.#assertWhole();
     // The ids are followed by their checksums, and those by the offsets.
     const offset = this.#index.int32At(IDS_AT + this.#ids.count * (HASH_BYTES + 4) + place * 4);
     if (offset < FIRST_ENTRY_AT) throw new Unproved('a pack is damaged, or over 2 GiB');

@@ -1,5 +1,6 @@
 // Reads parts of large files. Fresh memory costs more than the read that fills it, so all files share some pages.
-import { closeSync, constants, openSync, readSync } from 'node:fs';
+import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from 'node:fs';
+import { Unproved } from '../disk/unproved.js';
 
 const PAGE_BYTES = 2 ** 14;
 /** Pages overlap by this much, so that no short part is split between two. */
@@ -13,12 +14,27 @@ const view = new DataView(pages.buffer, pages.byteOffset);
 const evictions: (() => void)[] = [];
 let nextSlot = 0;
 
+/** A repository may have more packs than a process may have open files. */
+const MOST_OPEN = 32;
+const descriptors = new Map<PagedFile, number>();
+
+function closeAll(): void {
+  for (const descriptor of descriptors.values()) closeSync(descriptor);
+  descriptors.clear();
+}
+
+function endWork(): void {
+  closeAll();
+  // Most repositories need a few slots, so that the others are never touched.
+  nextSlot = 0;
+}
+
 /** Beyond its end it reads as zeros. It is open only until the current work is done, so nobody has to close it. */
 export class PagedFile {
   readonly #path: string;
   /** By page, where that starts in `pages`. */
   readonly #starts = new Map<number, number>();
-  #descriptor: number | undefined;
+  #seen: Stats | undefined;
 
   constructor(path: string) {
     this.#path = path;
@@ -32,6 +48,11 @@ export class PagedFile {
 
   int32At(position: number): number {
     return view.getInt32(this.locate(position));
+  }
+
+  get size(): number {
+    if (!this.#seen) this.#open();
+    return this.#seen?.size ?? 0;
   }
 
   /** A part of any length. */
@@ -52,15 +73,19 @@ export class PagedFile {
   }
 
   #open(): number {
-    if (this.#descriptor !== undefined) return this.#descriptor;
+    const known = descriptors.get(this);
+    if (known !== undefined) return known;
+    if (descriptors.size === 0) process.nextTick(endWork);
+    if (descriptors.size >= MOST_OPEN) closeAll();
     const descriptor = openSync(this.#path, constants.O_RDONLY | constants.O_NONBLOCK);
-    this.#descriptor = descriptor;
-    process.nextTick(() => {
-      this.#descriptor = undefined;
+    const now = fstatSync(descriptor);
+    this.#seen ??= now;
+    // `git gc` writes a commit graph anew under the same name.
+    if (now.ino !== this.#seen.ino || now.size !== this.#seen.size || now.mtimeMs !== this.#seen.mtimeMs) {
       closeSync(descriptor);
-      // Most repositories need a few, so that the others are never touched.
-      nextSlot = 0;
-    });
+      throw new Unproved('a file was replaced while it was read');
+    }
+    descriptors.set(this, descriptor);
     return descriptor;
   }
 }

@@ -27,9 +27,8 @@ import { type Surroundings, storageConfig, workTreeSettings } from './settings.j
 import { compareWithIndex, hasSameFiles } from './trees.js';
 import { compareWorkTree } from './work-tree.js';
 
-/** Beyond these, starting git pays; see docs/performance.md. */
+/** Beyond this many, starting git pays; see docs/performance.md. */
 const MOST_FILES = 4000;
-const MOST_COMMITS = 2000;
 
 /** The parts of the reader, each made on first use. One that cannot be made throws `Unproved`. */
 interface Reader {
@@ -53,7 +52,7 @@ export function openReader(repository: Repository, surroundings: Surroundings, i
   const history = once(() => {
     refs();
     const usesGraph = config().getBoolean('core.commitgraph') ?? true;
-    return new History(store, commonDir, isAlone ? Infinity : MOST_COMMITS, usesGraph);
+    return new History(store, commonDir, { isAlone, usesGraph });
   });
   const indexFile = once(() => config() && readIndex(gitDir, isAlone ? Infinity : MOST_FILES));
   return { config, refs, store, history, indexFile };
@@ -175,8 +174,9 @@ export function prove(repository: Repository, surroundings: Surroundings, isAlon
         const found = history().find(given);
         if (!found) continue;
         const { oid, seconds } = found;
-        const email = needsEmail?.(found) === false ? '' : (found.email ?? readCommit(store, oid)?.email);
-        authorships.set(given, { oid, seconds, email: email ? Buffer.from(email, 'latin1').toString() : '' });
+        const email =
+          needsEmail?.(found) === false ? undefined : (found.email ?? readCommit(store, oid)?.email);
+        authorships.set(given, { oid, seconds, email: email && Buffer.from(email, 'latin1').toString() });
       }
       return authorships;
     },

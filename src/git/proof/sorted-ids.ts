@@ -21,17 +21,17 @@ export class SortedIds {
 
   placeOf(oid: string): number | undefined {
     const { file, fanoutAt, idsAt } = this;
-    const start = Number.parseInt(oid.slice(0, 8), 16);
+    const start = Number.parseInt(oid.slice(0, 8), 16) | 0;
     const byte = start >>> 24;
-    const nextThree = start & 0xffffff;
     const end = file.int32At(fanoutAt + byte * 4);
     let place = byte === 0 ? 0 : file.int32At(fanoutAt + byte * 4 - 4);
+    // These share their first byte, and so their sign.
     for (let above = end; place < above; ) {
       const middle = (place + above) >>> 1;
-      if ((file.int32At(idsAt + middle * HASH_BYTES) & 0xffffff) < nextThree) place = middle + 1;
+      if (file.int32At(idsAt + middle * HASH_BYTES) < start) place = middle + 1;
       else above = middle;
     }
-    for (; place < end && file.int32At(idsAt + place * HASH_BYTES) === (start | 0); place++)
+    for (; place < end && file.int32At(idsAt + place * HASH_BYTES) === start; place++)
       if (this.at(place) === oid) return place;
     return undefined;
   }

@@ -26,7 +26,6 @@ export function fileComparer(rules: FileRules): FileTest {
   let hashedBytes = 0;
 
   const hasOtherContent: FileTest = (file, stat, entry, folder) => {
-    if (entry.path.includes('\uFFFD')) throw new Unproved('a file name may not be UTF-8');
     hashedBytes += stat.size;
     if (hashedBytes > MOST_HASHED_BYTES && !contentDecides) throw new Unproved('much of it must be hashed');
     if ((stat.mode & FILE_TYPE) === SYMLINK) return blobId(readlinkSync(file, 'buffer')) !== entry.oid;

@@ -47,10 +47,10 @@ export function compareWorkTree(
     if (stat && isListed && isSettled(place, stat)) return;
     const entry = index.entry(place);
     if (entry.isConflicted) return;
+    if (path.includes('\uFFFD')) throw new Unproved('a file name may not be UTF-8');
     if (!stat) {
       // Git falls back on the index's copy of a missing one.
-      if (/\.gitattributes$|\uFFFD/.test(file))
-        throw new Unproved('a .gitattributes was deleted, or a name is not UTF-8');
+      if (path.endsWith('.gitattributes')) throw new Unproved('a .gitattributes was deleted');
       count('unstaged');
     } else if (!isListed) throw new Unproved('a name is spelt differently on disk');
     else if (((stat.mode & FILE_TYPE) === FOLDER) !== (entry.mode === GITLINK))

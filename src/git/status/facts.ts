@@ -40,7 +40,7 @@ export interface Dated {
 export interface Authorship extends Dated {
   /** Of the commit itself, where a tag led to it. */
   oid: string;
-  email: string;
+  email: string | undefined;
 }
 
 /** All that a status is made from. Each answer is git's, whether it comes from the proof or from git itself. */
@@ -62,7 +62,7 @@ export interface Facts {
   divergence: (branch: LocalBranch & { upstreamOid: string }) => Divergence;
   /** Those of the commits `tips` that none of the commits or tags in `held` leads to. */
   unreached: (tips: readonly string[], held: readonly string[]) => string[];
-  /** By the id that was given. What is no commit, and no tag of one, is left out. An email that is not needed may be empty. */
+  /** By the id that was given. What is no commit, and no tag of one, is left out. An email that is not needed may be undefined. */
   authorships: (oids: readonly string[], needsEmail?: (commit: Dated) => boolean) => Map<string, Authorship>;
   /** Whether one commit of `base`, or a rebased series, has all the changes that `tip` brings. */
   hasChangesOf: (base: string, tip: string) => boolean;
