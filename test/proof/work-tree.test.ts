@@ -153,7 +153,9 @@ function edit(world: World, top: string, kind: string, name: string, number: num
   // Older files and a newer index: the state of a clone that is not racy, without the wait.
   if (kind === 'settle')
     world.run('git ls-files -z | xargs -0 touch -c -h -d "1 hour ago"; git status', { cwd: top });
-  if (kind === 'later index') world.run('touch -d "5 seconds" .git/index', { cwd: top });
+  // Git would go on trusting its cache of untracked files for as long.
+  if (kind === 'later index')
+    world.run('git update-index --no-untracked-cache; touch -d "5 seconds" .git/index', { cwd: top });
 }
 
 /** The counts by the first porcelain format, which the product does not use. */

@@ -124,7 +124,7 @@ export class History {
     return { ours, theirs };
   }
 
-  /** The tips that `from` does not lead to within a short search. Finding one needs no trust in any date. */
+  /** The tips that `from` does not lead to within a short search. It goes past no wrong clock, where git may not. */
   notFoundFrom(tips: readonly string[], from: readonly string[]): string[] {
     const left = new Map(tips.map((oid) => [oid, this.commit(oid).seconds]));
     const starts = from.flatMap((oid) => this.find(oid) ?? []).sort((a, b) => a.seconds - b.seconds);
@@ -144,10 +144,10 @@ export class History {
     for (let commit = queue.pop(); commit && commit.seconds >= oldest; commit = queue.pop()) {
       let followed = 0;
       for (const oid of this.#parentIds(commit)) {
-        if (left.delete(oid)) oldest = oldestLeft();
+        if ((left.get(oid) ?? Infinity) <= commit.seconds && left.delete(oid)) oldest = oldestLeft();
         if (followed++ >= mostParents) continue;
         const parent = asCommit(oid, this.#read(oid));
-        if (seen.size < seen.add(parent).size) enqueue(queue, parent);
+        if (parent.seconds <= commit.seconds && seen.size < seen.add(parent).size) enqueue(queue, parent);
       }
     }
   }
