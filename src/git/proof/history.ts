@@ -52,9 +52,21 @@ export class History {
     });
   }
 
-  /** Undefined for what is no commit, and no tag of one. */
+  /** Undefined for what is no commit, and no tag of one. One that the graph lists may be lost all the same. */
+  lookUp(oid: string): RawCommit | undefined {
+    let commit = this.#commits.get(oid);
+    if (commit === undefined) {
+      const { size } = this.#commits;
+      if (size >= MOST_COMMITS && !this.#isAlone) throw new Unproved('much of its history must be read');
+      // Most statuses need one commit only, which does not pay for opening the graph.
+      commit = (size > 0 && this.#graph()?.(oid)) || readCommit(this.#store, oid) || null;
+      this.#commits.set(oid, commit);
+    }
+    return commit ?? undefined;
+  }
+
   find(oid: string): RawCommit | undefined {
-    const commit = this.#read(oid);
+    const commit = this.lookUp(oid);
     // Git takes the graph's word for an ancestor, but not for what a ref names.
     if (commit && commit.email === undefined && !this.#store.has(oid)) throw new Unproved(`${oid} is lost`);
     return commit;
@@ -65,7 +77,7 @@ export class History {
   }
 
   parentsOf(commit: RawCommit): RawCommit[] {
-    return this.#parentIds(commit).map((parent) => asCommit(parent, this.#read(parent)));
+    return this.#parentIds(commit).map((parent) => asCommit(parent, this.lookUp(parent)));
   }
 
   /** `theirs` is complete only where it `countsTheirs`. */
@@ -146,22 +158,10 @@ export class History {
       for (const oid of this.#parentIds(commit)) {
         if ((left.get(oid) ?? Infinity) <= commit.seconds && left.delete(oid)) oldest = oldestLeft();
         if (followed++ >= mostParents) continue;
-        const parent = asCommit(oid, this.#read(oid));
+        const parent = asCommit(oid, this.lookUp(oid));
         if (parent.seconds <= commit.seconds && seen.size < seen.add(parent).size) enqueue(queue, parent);
       }
     }
-  }
-
-  #read(oid: string): RawCommit | undefined {
-    let commit = this.#commits.get(oid);
-    if (commit === undefined) {
-      const { size } = this.#commits;
-      if (size >= MOST_COMMITS && !this.#isAlone) throw new Unproved('much of its history must be read');
-      // Most statuses need one commit only, which does not pay for opening the graph.
-      commit = (size > 0 && this.#graph()?.(oid)) || readCommit(this.#store, oid) || null;
-      this.#commits.set(oid, commit);
-    }
-    return commit ?? undefined;
   }
 
   #parentIds({ oid, parents }: RawCommit): string[] {

@@ -171,7 +171,7 @@ export function prove(repository: Repository, surroundings: Surroundings, isAlon
     authorships(oids, needsEmail) {
       const authorships = new Map<string, Authorship>();
       for (const given of oids) {
-        const found = history().find(given);
+        const found = history().lookUp(given);
         if (!found) continue;
         const { oid, seconds } = found;
         const email =
