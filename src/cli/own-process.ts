@@ -28,34 +28,28 @@ export function hasTerminalInput(): boolean {
   return isDevice(0) && process.getBuiltinModule('node:tty').isatty(0);
 }
 
-/**
- * For a command that is over in a blink, or mostly waits for its children. V8's optimiser would only take
- * a processor from them, and Node waits for it before it exits. What is loaded later finds no bytecode.
- */
-export function skipOptimiser(): void {
-  const { setFlagsFromString } = process.getBuiltinModule('node:v8');
-  setFlagsFromString('--no-opt');
-  // The build saves bytecode at exit, which is valid only under the usual flags.
-  process.prependOnceListener('exit', () => setFlagsFromString('--opt'));
-}
+/** Short runs lose by V8's optimiser, and long ones gain. */
+const OPTIMISER_PAUSE_MS = 2000;
 
-/** A stage that calls that once the first item is through, and so nearly all code is loaded. */
-export async function* skippingOptimiser<T>(items: AsyncIterable<T>): AsyncGenerator<T, void> {
-  const skip = once(skipOptimiser);
+/**
+ * At first the optimiser takes more processor time than it gives back, and Node waits for it before it exits.
+ * Call this once all code is loaded and all threads have started: under other flags, no saved bytecode fits.
+ */
+export const postponeOptimiser: () => void = once(() => {
+  const { setFlagsFromString } = process.getBuiltinModule('node:v8');
+  const resume = (): void => setFlagsFromString('--opt');
+  setFlagsFromString('--no-opt');
+  setTimeout(resume, OPTIMISER_PAUSE_MS).unref();
+  // The build saves bytecode at exit.
+  process.prependOnceListener('exit', resume);
+});
+
+/** A stage that calls that once the first item is through. */
+export async function* postponingOptimiser<T>(items: AsyncIterable<T>): AsyncGenerator<T, void> {
   for await (const item of items) {
     yield item;
-    skip();
+    postponeOptimiser();
   }
-}
-
-/**
- * For reading many repositories. In the first second, V8's optimiser takes more processor time from the
- * threads than it gives back. Call it once they have started: under other flags, no saved bytecode fits.
- */
-export function postponeOptimiser(): void {
-  const { setFlagsFromString } = process.getBuiltinModule('node:v8');
-  setFlagsFromString('--max-optimized-bytecode-size=0');
-  setTimeout(() => setFlagsFromString('--max-optimized-bytecode-size=61440'), 1500).unref();
 }
 
 export function exit(code: number): never {

@@ -19,7 +19,7 @@ interface Helper {
 }
 
 /** A thread costs about as much to start and warm up as so many jobs do. Each further one must save more. */
-const JOBS_A_START = 30;
+const JOBS_A_START = 12;
 /** Enough to keep a thread busy while the main one works on a long job of its own. */
 const JOBS_A_THREAD = 16;
 const CLAIMS = 1024;
@@ -49,7 +49,7 @@ export class HelperThreads {
 
   /** Word that so many jobs will come, which may start threads ahead of them. */
   expect(jobs: number): void {
-    while (this.#started < this.#options.threads && jobs >= JOBS_A_START * (this.#started + 1) ** 1.5) {
+    while (this.#started < this.#options.threads && jobs >= JOBS_A_START * (this.#started + 1) ** 2) {
       this.#started++;
       this.#start();
     }

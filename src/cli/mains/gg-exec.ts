@@ -7,7 +7,7 @@ import { hasTerminal } from '../../process/terminal.js';
 import { type ExecHooks, type ExecOptions, exec, hasFailed } from '../../tools/exec/exec.js';
 import { defineTool, type Tool } from '../command.js';
 import { exactForm, printExecScript } from '../exec-script.js';
-import { skippingOptimiser } from '../own-process.js';
+import { postponingOptimiser } from '../own-process.js';
 import { inputRecords } from '../records/input.js';
 import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../records/write.js';
 import type { Session } from '../session.js';
@@ -87,7 +87,7 @@ export const tool: Tool = defineTool({
       if (hasFailed(record)) session.exitCode ||= 1;
     };
     const view = mode.type === 'text' && (await import('../views/exec.js')).execView(session, isLive);
-    const records = pipe(input, session.withProgress(stage), skippingOptimiser, tap(noteFailure));
+    const records = pipe(input, session.withProgress(stage), postponingOptimiser, tap(noteFailure));
     await writeRecords(session, records, mode, view);
   },
 });

@@ -1,7 +1,7 @@
 import { pipe } from '../../iter/pipe.js';
 import { scan } from '../../tools/scan.js';
 import { defineTool, type Tool } from '../command.js';
-import { skippingOptimiser } from '../own-process.js';
+import { postponingOptimiser } from '../own-process.js';
 import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../records/write.js';
 
 export const tool: Tool = defineTool({
@@ -29,7 +29,7 @@ export const tool: Tool = defineTool({
       depth: args.count('depth'),
     };
     if (args.operands.length === 0) session.noteMissingRoot();
-    const records = pipe(scan(session.context, options), session.withProgress(skippingOptimiser));
+    const records = pipe(scan(session.context, options), session.withProgress(postponingOptimiser));
     await writeRecords(
       session,
       records,

@@ -1,6 +1,6 @@
 import { filter } from 'ix/asynciterable/operators/filter';
 import { take } from 'ix/asynciterable/operators/take';
-import { skipOptimiser } from '../../cli/own-process.js';
+import { postponeOptimiser } from '../../cli/own-process.js';
 import type { Session } from '../../cli/session.js';
 import { printableJson } from '../../cli/terminal/printable.js';
 import { type FoundRecord, nameOf } from '../../fleet/record.js';
@@ -75,7 +75,7 @@ export const command: Command = defineCommand({
     const { context, out } = session;
     args.atMostOne('one', 'count');
     args.atMostOne('json', 'export');
-    if (!filters.states?.length) skipOptimiser();
+    if (!filters.states?.length) postponeOptimiser();
     const limit = args.has('one') ? 1 : args.count('count');
     const isList = !args.has('json') && !args.has('export');
     const showsUrls = isList && (args.has('remote') || args.has('canonical'));
