@@ -1,5 +1,11 @@
-/** The value for a key, made on first use. */
-export function remembered<Key, Value>(values: Map<Key, Value>, key: Key, make: () => Value): Value {
+/** The value for a key, made on first use. At `most` values, all are forgotten. */
+export function remembered<Key, Value>(
+  values: Map<Key, Value>,
+  key: Key,
+  make: () => Value,
+  most = Infinity,
+): Value {
+  if (values.size >= most) values.clear();
   if (!values.has(key)) values.set(key, make());
   return values.get(key) as Value;
 }

@@ -51,10 +51,7 @@ function scorerFor(part: string, fuzzy: boolean): PartScorer {
 /** Records come in the order of their paths, so a host or an owner is often the one just scored. */
 function rememberingRecent(scorer: PartScorer): PartScorer {
   const scores = new Map<string, number | undefined>();
-  return (component) => {
-    if (scores.size >= MOST_REMEMBERED) scores.clear();
-    return remembered(scores, component, () => scorer(component));
-  };
+  return (component) => remembered(scores, component, () => scorer(component), MOST_REMEMBERED);
 }
 
 function partsOf(text: string): string[] {

@@ -40,8 +40,7 @@ export class IgnoreRules {
     this.#weaker = weaker;
     this.#rules = once(() => {
       const text = read();
-      if (parsed.size >= MOST_REMEMBERED) parsed.clear();
-      return remembered(parsed, `${ignoresCase} ${text}`, () => parse(text, ignoresCase));
+      return remembered(parsed, `${ignoresCase} ${text}`, () => parse(text, ignoresCase), MOST_REMEMBERED);
     });
   }
 
