@@ -15,6 +15,7 @@ describe('the recipe', () => {
     'Your own fields': ['jq', /^\ngroup\nhello\n$/],
     'Clone an organisation': ['git', /^.*"result":"present".*\n$/],
     'Switch all clones to their default branch': ['jq', /^.*hello\/world.*Switched to branch 'main'.*\n$/],
+    'One change in many clones': ['git', /^$/],
     'Search all clones': ['jq', /^hub.test\/hello\/earth\/README:1:changed\n$/],
     'Named tasks': ['git', /mars: sound\n.*mercury: nothing to check/s],
     'Pick with fzf': ['fzf', /^[^\n]*"stdout":"\w+ ahead\\n"[^\n]*\n$/],
@@ -38,6 +39,8 @@ describe('the recipe', () => {
       world.sh(
         'git -C root/hub.test/hello/world switch -qc side; git -C root/hub.test/hello/world push -q origin side',
       );
+      if (title.startsWith('One change'))
+        world.git(world.clone('hub.test/hello/taken'), 'branch', 'editorconfig');
       if (language === 'js') world.write('root/hub.test/hello/mercury/.git/index', 'damaged');
       world.write('fake/gh', `#!/bin/sh\necho '[{"sshUrl":"git@hub.test:hello/mars.git"}]'`, 0o755);
       world.env.PATH = `${world.at('fake')}:${world.env.PATH}`;
@@ -45,6 +48,10 @@ describe('the recipe', () => {
         language === 'js' ? `node ${world.write('use.mjs', code)}` : code.replace(/^0( \*){4} /, '');
       const result = world.run(command, { env: { FZF_DEFAULT_OPTS: '--filter=hello/mars$' } });
       expect(result).toMatchObject({ code: 0, out: expect.stringMatching(output) });
+      if (title.startsWith('One change'))
+        expect(
+          world.sh("ggman --for 'hello/*' exec -n git log --all --format=%D --grep editorconfig"),
+        ).toEqual(['HEAD -> editorconfig, origin/editorconfig']);
     });
   }
 });

@@ -16,6 +16,8 @@ export const tool: Tool = defineTool({
   options: {
     exact: { help: 'no fuzzy matches' },
     ...FILTERS,
+    failed: { help: 'those with an error, or whose command did not exit 0' },
+    succeeded: { help: 'the others' },
     sort: { help: 'best match first' },
     best: { value: 'N', offer: 'nothing', help: 'only the N best matches' },
     'exit-code': { help: 'exit 1 if nothing matches' },
@@ -30,7 +32,10 @@ export const tool: Tool = defineTool({
     const { context } = session;
     const mode = outputMode(session, args);
     const ranking = { exact: args.has('exact'), sort: args.has('sort'), best: args.count('best') };
-    const stage = filter(context, { ...filterOptions(context, [args], args.operands), ...ranking });
+    // As with the states, both of a pair mean either.
+    const outcomes = (['failed', 'succeeded'] as const).filter((name) => args.has(name));
+    const outcome = outcomes.length === 1 ? outcomes[0] : undefined;
+    const stage = filter(context, { ...filterOptions(context, [args], args.operands), ...ranking, outcome });
     const records = pipe(inputRecords(session), session.withProgress(unchanged), stage);
     const count = await writeRecords(
       session,

@@ -1,3 +1,4 @@
+import { filter as keeping } from 'ix/asynciterable/operators/filter';
 import type { Needs } from '../../context/context.js';
 import type { RepoRecord } from '../../fleet/record.js';
 import type { State } from '../../fleet/state/questions.js';
@@ -8,10 +9,16 @@ import { inState } from './state.js';
 
 export interface FilterOptions extends MatchOptions {
   states?: readonly State[];
+  /** How the earlier steps went. A record has failed if it has an `error`, or an `exec.code` other than 0. */
+  outcome?: 'failed' | 'succeeded';
   /** Best first. The first record then leaves only after the last has come. */
   sort?: boolean;
   /** Only so many, best first. */
   best?: number;
+}
+
+function hasFailed({ error, exec }: RepoRecord): boolean {
+  return error !== undefined || (exec?.code ?? 0) !== 0;
 }
 
 /** Keeps the records that match, and adds their `score`. The cheap tests run first. */
@@ -21,9 +28,10 @@ export function filter(
   >,
   options: FilterOptions = {},
 ): Stage<RepoRecord> {
-  const { states, sort, best } = options;
+  const { states, outcome, sort, best } = options;
   const stages: Stage<RepoRecord>[] = [
     match(context, options),
+    outcome ? keeping((record: RepoRecord) => hasFailed(record) === (outcome === 'failed')) : unchanged,
     inState(context, states),
     sort || best !== undefined ? rank({ best }) : unchanged,
   ];
