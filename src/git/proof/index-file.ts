@@ -1,12 +1,11 @@
 // Git's index, versions 2 to 4 with SHA-1, as gitformat-index(5) describes it.
 
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync, type Stats } from 'node:fs';
 import { isReadable } from '../../files/read.js';
 import { once } from '../../iter/once.js';
 import { Unproved } from '../disk/unproved.js';
 import { readOffset } from './encodings.js';
 import { HASH_BYTES } from './sorted-ids.js';
-import type { FileStat } from './system-calls.js';
 
 const HEADER_BYTES = 12;
 const EMPTY_BLOB = 'e69de29bb2d1d6434b8b29ae775ad8c2e48c5391';
@@ -26,7 +25,7 @@ export const OWNER_EXECUTES = 0o100;
 const BEYOND_ASCII = /[\x80-\xff]/;
 
 /** Whether a file is just as git last saw it, and that was before `time`. */
-function isUntouched(bytes: DataView, at: number, stat: FileStat, time: number): boolean {
+function isUntouched(bytes: DataView, at: number, stat: Stats, time: number): boolean {
   const { ctimeMs, mtimeMs, size } = stat;
   return (
     ctimeMs < time &&
@@ -58,7 +57,7 @@ export class IndexEntry {
     this.flags = bytes.getUint16(at + FLAGS_AT);
   }
 
-  isUntouched(stat: FileStat, time: number): boolean {
+  isUntouched(stat: Stats, time: number): boolean {
     return isUntouched(this.bytes, this.at, stat, time);
   }
 
@@ -97,7 +96,7 @@ export interface Index {
   /** By its place in `paths`. */
   entry: (place: number) => IndexEntry;
   /** The answer for nearly all files, which need no `entry`: it is untouched since a second before that of the index. */
-  isSettled: (place: number, stat: FileStat) => boolean;
+  isSettled: (place: number, stat: Stats) => boolean;
   /** The submodules, and the entries that have a conflict or any flag. */
   unusual: IndexEntry[];
   /** By folder, the tree that a commit of this index would have, where git has noted it. */

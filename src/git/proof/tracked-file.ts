@@ -1,10 +1,9 @@
-import { readFileSync, readlinkSync } from 'node:fs';
+import { readFileSync, readlinkSync, type Stats } from 'node:fs';
 import { blobId } from '../disk/blob-id.js';
 import { Unproved } from '../disk/unproved.js';
 import { type Attributes, CONVERTS_TEXT, GUESSES_TEXT, KEEPS, RUNS_FILTER } from './attributes.js';
 import type { Folder } from './folder.js';
 import { FILE_TYPE, type IndexEntry, OWNER_EXECUTES, SYMLINK } from './index-file.js';
-import type { FileStat } from './system-calls.js';
 
 /** Git is the faster at hashing, so past this much in one repository the job is git's. */
 const MOST_HASHED_BYTES = 2 ** 22;
@@ -17,7 +16,7 @@ export interface FileRules {
   contentDecides: boolean;
 }
 
-type FileTest = (file: string, stat: FileStat, entry: IndexEntry, folder: Folder) => boolean;
+type FileTest = (file: string, stat: Stats, entry: IndexEntry, folder: Folder) => boolean;
 
 /** Makes the test of whether a tracked file differs from its index entry. */
 export function fileComparer(rules: FileRules): FileTest {

@@ -6,12 +6,11 @@ import { once } from '../../iter/once.js';
 import { remembered } from '../../iter/remembered.js';
 import { plainClone } from '../disk/layout.js';
 import { Unproved } from '../disk/unproved.js';
-import { Folder } from './folder.js';
+import { Folder, listingOf } from './folder.js';
 import { IgnoreRules } from './ignore-rules.js';
 import type { Index } from './index-file.js';
 import { folded } from './path-pattern.js';
 import type { WorkTreeSettings } from './settings.js';
-import { listingOf } from './system-calls.js';
 
 export class Untracked {
   readonly #top: string;

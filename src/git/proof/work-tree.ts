@@ -1,13 +1,15 @@
-import { existsSync } from 'node:fs';
+import { existsSync, lstatSync, type Stats } from 'node:fs';
 import { Unproved } from '../disk/unproved.js';
 import type { Gitlink } from '../status/facts.js';
 import { Attributes } from './attributes.js';
-import { Folder } from './folder.js';
+import { Folder, listingOf } from './folder.js';
 import { FILE_TYPE, FOLDER, GITLINK, type Index } from './index-file.js';
 import type { WorkTreeSettings } from './settings.js';
-import { listingOf, statOf } from './system-calls.js';
 import { fileComparer } from './tracked-file.js';
 import { Untracked } from './untracked.js';
+
+const IF_THERE = { throwIfNoEntry: false } as const;
+const statOf = (path: string): Stats | undefined => lstatSync(path, IF_THERE);
 
 export interface Reading {
   /** Stop at the first difference. */
@@ -65,7 +67,7 @@ export function compareWorkTree(
     const place = parent.take(name);
     if (place === undefined || !parent.isSurelyFolder(place)) {
       const stat = statOf(prefix + path);
-      if (!stat) return new Folder(`${path}/`, [[], []], parent);
+      if (!stat) return new Folder(`${path}/`, [], parent);
       if (place === undefined || (stat.mode & FILE_TYPE) !== FOLDER)
         throw new Unproved('a folder has become a file, or is spelt differently');
     }
