@@ -1,4 +1,5 @@
 import { type Dirent, readdirSync } from 'node:fs';
+import { isLitter } from '../../files/litter.js';
 import { child } from '../../files/paths.js';
 import { readEntries } from '../../files/read.js';
 import { UNFINISHED_PREFIX } from '../../files/scratch-name.js';
@@ -13,9 +14,6 @@ export interface Stray {
   failure?: string;
 }
 
-/** What a file manager leaves wherever it goes. */
-const LITTER = /^(?:\.DS_Store|\.directory|\.localized|Thumbs\.db|desktop\.ini)$/;
-
 function look(path: string, skips: readonly string[]): { strays: Stray[]; hasRepository: boolean } {
   let entries: Dirent[];
   try {
@@ -24,7 +22,7 @@ function look(path: string, skips: readonly string[]): { strays: Stray[]; hasRep
     return { strays: [{ path, failure: reasonOf(error) }], hasRepository: true };
   }
   const found = { strays: [] as Stray[], hasRepository: false };
-  for (const entry of entries.filter(({ name }) => !skips.includes(name) && !LITTER.test(name))) {
+  for (const entry of entries.filter(({ name }) => !skips.includes(name) && !isLitter(name))) {
     const inner = child(path, entry.name);
     if (entry.isFile()) found.strays.push({ path: inner });
     if (!entry.isDirectory()) continue;
