@@ -54,6 +54,8 @@ export interface Prompter {
 export const TIMED_OUT = 124;
 export const NOT_EXECUTABLE = 126;
 export const NOT_FOUND = 127;
+/** As after SIGTERM. */
+export const CUT_OFF = 143;
 
 /** How long a command's background processes may go on writing after it has ended. */
 export const LATE_OUTPUT_MS = 100;

@@ -4,7 +4,14 @@ import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Problem } from '../problem.js';
 import { Capture, outcomeOf, shellCode } from './capture.js';
-import { type Command, type Environment, LATE_OUTPUT_MS, type Outcome, type Running } from './command.js';
+import {
+  type Command,
+  CUT_OFF,
+  type Environment,
+  LATE_OUTPUT_MS,
+  type Outcome,
+  type Running,
+} from './command.js';
 import { Fifo } from './fifo.js';
 import { fragileVariables, launcherScript, withoutShellNotice } from './launcher-script.js';
 import { quote } from './quote.js';
@@ -61,10 +68,11 @@ export class Launcher {
     launcher.#unreap = reaper.add(killing(shell.pid));
     launcher.#input = shell.stdin.on('error', () => {});
     shell.stdout.on('data', (line: Buffer) => launcher.#answer(Number(line.toString())));
-    shell.once('exit', (exitCode, signal) => {
+    shell.once('exit', (_exitCode, signal) => {
       launcher.isReusable = false;
       launcher.#unreap?.();
-      launcher.#answer(shellCode(exitCode, signal));
+      // Its own exit code says nothing of a command that has not reported yet.
+      launcher.#answer(signal ? shellCode(null, signal) : CUT_OFF);
     });
 
     const paths = [`${pathPrefix}.out`, `${pathPrefix}.err`];

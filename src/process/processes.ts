@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { isFolder, readText } from '../files/read.js';
 import { Pool } from '../iter/pool.js';
 import { Semaphore } from '../iter/semaphore.js';
-import { type Command, type Environment, type Outcome, type Running, TIMED_OUT } from './command.js';
+import { type Command, CUT_OFF, type Environment, type Outcome, type Running, TIMED_OUT } from './command.js';
 import { startDirect, type Wiring } from './direct.js';
 import { endTree } from './end-tree.js';
 import { Launcher, NoLauncher } from './launcher.js';
@@ -160,7 +160,8 @@ export class Processes {
     if (this.#closing || signal?.aborted) void end();
     try {
       const outcome = await running.outcome;
-      return hasTimedOut ? { ...outcome, code: TIMED_OUT } : outcome;
+      // A program may answer our signal with any code, and with half of its output.
+      return ending ? { ...outcome, code: hasTimedOut ? TIMED_OUT : CUT_OFF } : outcome;
     } finally {
       clearTimeout(timer);
       signal?.removeEventListener('abort', end);
