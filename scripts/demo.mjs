@@ -44,7 +44,7 @@ await git(clone('hello/world'), 'reset', '--hard', 'HEAD~');
 
 for (const line of [
   'ggman status',
-  'gg-scan | gg-filter hello/* | gg-exec git pull',
+  "gg-scan | gg-filter 'hello/*' | gg-exec git pull",
   'ggman audit',
   'gg-scan | gg-filter mars | cat',
 ]) {

@@ -1,26 +1,22 @@
+import { isBuiltin } from 'node:module';
 import { build } from 'esbuild';
 import { fs } from 'zx';
 
 const COMMON = { bundle: true, platform: 'node', target: 'node20', metafile: true, logLevel: 'warning' };
 
-// Node reads all of a file at start, so these packages get bundles of their own, which load on first use.
-const APART = [
-  '@inquirer/core',
-  'execa',
-  'isomorphic-git',
-  'isomorphic-git/http/node',
-  'ndjson',
-  'open',
-  'string-width',
-];
+// Node reads all of a file at start, so a package that the source loads by `import()` gets a bundle of its own.
+// The picker imports its package outright, but is itself loaded late.
+const apart = new Set(['@inquirer/core']);
 const bundleOf = (name) => `packages/${name.replaceAll('/', '-')}`;
 const keepApart = {
   name: 'keep-apart',
   setup: (bundler) =>
-    bundler.onResolve({ filter: new RegExp(`^(${APART.join('|')})$`) }, ({ path: name }) => ({
-      path: `./${bundleOf(name)}`,
-      external: true,
-    })),
+    bundler.onResolve({ filter: /^[^./]/ }, ({ path: name, kind, importer }) => {
+      if (isBuiltin(name) || importer.includes('/node_modules/')) return undefined;
+      if (kind !== 'dynamic-import' && name !== '@inquirer/core') return undefined;
+      apart.add(name);
+      return { path: `./${bundleOf(name)}`, external: true };
+    }),
 };
 
 // Each is one function for src/cli/load-bundle.ts to call.
@@ -52,15 +48,15 @@ export async function buildCommands(commands, buildInfo) {
         plugins: [keepApart],
       }),
     ),
-    build({
-      ...LOADABLE,
-      entryPoints: Object.fromEntries(APART.map((name) => [bundleOf(name), name])),
-      outdir: 'dist',
-      define: { 'import.meta.url': 'undefined' },
-    }),
     build({ ...COMMON, format: 'cjs', entryPoints: ['src/cli/load-bundle.ts'], outdir: 'dist' }),
   ]);
-  return results.map(({ metafile }) => metafile);
+  const packages = await build({
+    ...LOADABLE,
+    entryPoints: Object.fromEntries([...apart].map((name) => [bundleOf(name), name])),
+    outdir: 'dist',
+    define: { 'import.meta.url': 'undefined' },
+  });
+  return [...results, packages].map(({ metafile }) => metafile);
 }
 
 export async function buildLibrary() {

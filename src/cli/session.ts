@@ -1,14 +1,10 @@
 // The one runner that owns the process: its streams, its signals and its exit code.
 
 import { type Context, createContext } from '../context/context.js';
-import { findGhqRoot } from '../context/settings.js';
-import { isFolder } from '../files/read.js';
-import { nameOf, type RepoRecord } from '../fleet/record.js';
-import { newsFilter } from '../git/remote/failure.js';
+import { nameOf, newsFilter, type RepoRecord } from '../fleet/record.js';
 import type { Stage } from '../iter/pipe.js';
 import { codeOf, messageOf, type ProblemKind, problemOf, reasonOf } from '../problem.js';
 import type { Prompt, Prompter } from '../process/command.js';
-import { quote } from '../process/quote.js';
 import { hasTerminal } from '../process/terminal.js';
 import { redact } from '../url/login.js';
 import { assertArgumentsIntact, exit, hasTerminalInput, postponeOptimiser } from './own-process.js';
@@ -96,7 +92,7 @@ export class Session {
   /** Reports the record's error, if it has one, and tells whether it had. */
   failOn(record: RepoRecord): boolean {
     if (!record.error) return false;
-    if (this.#isNews(record.error.message)) this.fail(`${nameOf(record)}: ${record.error.message}`);
+    if (this.#isNews(record.error)) this.fail(`${nameOf(record)}: ${record.error.message}`);
     return true;
   }
 
@@ -112,23 +108,6 @@ export class Session {
   /** Has Ctrl-C print these lines, made from the names of the unfinished records. Call it before `withProgress`. */
   onInterrupt(summary: ((unfinished: string[]) => string[]) | undefined): void {
     this.#summary = summary;
-  }
-
-  /** A missing root is empty, but a person at a terminal has more likely mistyped it, or has come from ghq. */
-  noteMissingRoot({ makesIt = false } = {}): void {
-    const missing = this.context.roots.filter(({ path }) => !isFolder(path));
-    const ghqRoot = missing.length === this.context.roots.length ? findGhqRoot(this.context) : undefined;
-    if (ghqRoot) {
-      const way = this.context.env.GGROOT
-        ? `export GGROOT=${quote(ghqRoot)}`
-        : `git config --global ggman.root ${quote(ghqRoot)}`;
-      this.warn(`the root ${this.context.root} does not exist, but ghq's does; to use that, run: ${way}`);
-    } else if (!makesIt && this.err.isTerminal) {
-      for (const { path } of missing)
-        this.warn(
-          `the root ${path} does not exist; set GGROOT, or ggman.root in your git config, to the folder of your clones`,
-        );
-    }
   }
 
   /** Leaves the terminal to a child or a prompt. */

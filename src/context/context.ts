@@ -91,7 +91,7 @@ const MOST_HELPERS = 7;
 const SILENT: Report = { warn() {}, fail() {} };
 /** What an outer gg-exec says about its record must not pass for ours. */
 const RECORD_VARIABLE =
-  /^GG_(?:PATH|REL|LINK|KIND|ROOT|BRANCH|COMMIT|MIRROR|URL|ID|SCORE|CANONICAL|WHERE|WEB|REMOTES?(?:_.+)?|(?:STATUS|EXEC|UPDATE|CLONE)_.+)$/;
+  /^GG_(?:PATH|REL|LINK|KIND|ROOT|BRANCH|COMMIT|MIRROR|URL|ID|SCORE|CANONICAL|WHERE|WEB|REMOTES?(?:_.+)?|(?:STATUS|EXEC|UPDATE|CLONE|SYNC|SAVE|RESTORE)_.+)$/;
 
 function currentFolder(): string {
   try {

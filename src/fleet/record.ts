@@ -1,7 +1,8 @@
 import { basename } from 'node:path';
 import type { RepoKind } from '../git/disk/layout.js';
+import { TransferProblem } from '../git/remote/failure.js';
 import type { Status } from '../git/status/types.js';
-import { messageOf } from '../problem.js';
+import { messageOf, problemOf } from '../problem.js';
 import { redact } from '../url/login.js';
 
 export interface ExecResult {
@@ -17,6 +18,8 @@ export interface ExecResult {
 export interface RecordError {
   tool: string;
   message: string;
+  /** Present where this host has failed, and not just the one repository. */
+  host?: string;
 }
 
 /** One repository on its way through a pipeline. A stage adds its fields to a copy, and keeps all others. */
@@ -68,7 +71,15 @@ export function extended<T extends RepoRecord>(record: T, fields: RepoRecord): T
 }
 
 export function failed<T extends RepoRecord>(record: T, tool: string, error: unknown): T {
-  return extended(record, { error: { tool, message: redact(messageOf(error)) } });
+  const problem = problemOf(error);
+  const host = problem instanceof TransferProblem && problem.host;
+  return extended(record, { error: { tool, message: redact(messageOf(error)), ...(host && { host }) } });
+}
+
+/** Makes a test for whether an error is news: a host's failure is so only the first time. */
+export function newsFilter(): (error: { message: string; host?: string }) => boolean {
+  const said = new Set<string>();
+  return ({ message, host }) => host === undefined || said.size < said.add(message).size;
 }
 
 /** The record without some fields, such as an earlier run's result that must not outlive a failure. */

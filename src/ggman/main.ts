@@ -2,6 +2,7 @@ import { filterOptions } from '../cli/arguments/filters.js';
 import { type Arguments, parseArguments, usageProblem } from '../cli/arguments/parse.js';
 import { splitArguments } from '../cli/arguments/split.js';
 import { printHelp, printVersion } from '../cli/command.js';
+import { noteMissingRoot } from '../cli/roots-notice.js';
 import { Session } from '../cli/session.js';
 import type { FilterOptions } from '../tools/filter/filter.js';
 import { type Command, FILTERS_AFTER_COMMAND, FILTERS_BEFORE_COMMAND } from './command.js';
@@ -14,7 +15,7 @@ function filtersOf(session: Session, command: Command, front: Arguments, args: A
     if (filter) throw args.problem(`${command.name} takes no filter, but got --${filter};`);
     return {};
   }
-  session.noteMissingRoot();
+  noteMissingRoot(session);
   const given = [front, args];
   const patterns = given.flatMap((each) => each.list('for'));
   return {

@@ -10,4 +10,7 @@ export const TOOLS: Readonly<Record<string, () => Promise<{ tool: Tool }>>> = {
   'gg-exec': () => import('./gg-exec.js'),
   'gg-sweep': () => import('./gg-sweep.js'),
   'gg-clone': () => import('./gg-clone.js'),
+  'gg-sync': () => import('./gg-sync.js'),
+  'gg-save': () => import('./gg-save.js'),
+  'gg-restore': () => import('./gg-restore.js'),
 };

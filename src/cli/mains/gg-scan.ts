@@ -3,6 +3,7 @@ import { scan } from '../../tools/scan.js';
 import { defineTool, type Tool } from '../command.js';
 import { postponingOptimiser } from '../own-process.js';
 import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../records/write.js';
+import { noteMissingRoot } from '../roots-notice.js';
 
 export const tool: Tool = defineTool({
   name: 'gg-scan',
@@ -28,7 +29,7 @@ export const tool: Tool = defineTool({
       exclude: args.list('exclude'),
       depth: args.count('depth'),
     };
-    if (args.operands.length === 0) session.noteMissingRoot();
+    if (args.operands.length === 0) noteMissingRoot(session);
     const records = pipe(scan(session.context, options), session.withProgress(postponingOptimiser));
     await writeRecords(
       session,

@@ -13,6 +13,7 @@ import { parsePasted } from '../../url/browser.js';
 import { mayBeUrl } from '../../url/listing.js';
 import { assertUsable } from '../../url/parse.js';
 import { hasTerminalInput } from '../own-process.js';
+import { noteMissingRoot } from '../roots-notice.js';
 import type { Session } from '../session.js';
 import { readRecords } from './read.js';
 
@@ -51,6 +52,6 @@ export function inputRecords(session: Session, options: InputOptions = {}): Asyn
     );
   }
   if (example) throw new Problem('arguments', `it reads repositories from a pipe, as in: ${example}`);
-  session.noteMissingRoot();
+  noteMissingRoot(session);
   return scan(session.context);
 }

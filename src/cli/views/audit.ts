@@ -1,8 +1,7 @@
 // The report of `ggman audit`.
 import { stripVTControlCharacters } from 'node:util';
 import { isFolder } from '../../files/read.js';
-import { nameOf } from '../../fleet/record.js';
-import { newsFilter } from '../../git/remote/failure.js';
+import { nameOf, newsFilter } from '../../fleet/record.js';
 import { type AuditedRecord, FINDINGS, type StrayRecord } from '../../tools/audit.js';
 import { redact } from '../../url/login.js';
 import type { Output } from '../terminal/output.js';
@@ -47,7 +46,7 @@ export class AuditReport {
         kind === 'unknown' ? 'red' : 'yellow',
         `  ${kind}`.padEnd(2 + KIND_WIDTH),
       );
-      if (!this.#isNews(detail))
+      if (!this.#isNews({ message: detail, host: /the host (\S+)/.exec(detail)?.[1] }))
         return this.#block(label, detail.replace(/(the host \S+) .*/s, '$1 failed as above'));
       const isRepeated = findings[index + 1]?.cure === cure && index + 1 < MOST_LOSSES;
       return [

@@ -1,5 +1,4 @@
-import { nameOf, type RepoRecord } from '../../fleet/record.js';
-import { newsFilter } from '../../git/remote/failure.js';
+import { nameOf, newsFilter, type RepoRecord } from '../../fleet/record.js';
 import { TIMED_OUT } from '../../process/command.js';
 import { hasFailed } from '../../tools/exec/exec.js';
 import type { View } from '../records/write.js';
@@ -55,7 +54,7 @@ export function execView(session: Pick<Session, 'onInterrupt'>, isLive: boolean)
             ? 'its host failed'
             : 'not run';
       if (failure) failures.push(`  ${printable(nameOf(record))}: ${inShort}`);
-      if (error && !isNews(error.message)) continue;
+      if (error && !isNews(error)) continue;
       const verdict = failure && paint(out, 'red', failure);
       if (isLive && !error) await out.write(verdict && `${verdict}\n`);
       else await out.write(`${heading(out, record)}${verdict && `  ${verdict}`}\n${bodyOf(out, record)}`);

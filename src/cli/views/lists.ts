@@ -1,8 +1,7 @@
 // The views of one row a record.
 
 import { tap } from 'ix/asynciterable/operators/tap';
-import { nameOf, type RepoRecord } from '../../fleet/record.js';
-import { newsFilter } from '../../git/remote/failure.js';
+import { nameOf, newsFilter, type RepoRecord } from '../../fleet/record.js';
 import { batches } from '../../iter/batch.js';
 import type { View } from '../records/write.js';
 import type { Session } from '../session.js';
@@ -33,7 +32,7 @@ export function tableView(
       await prepareToMeasure(rows.flat().map(({ text }) => text));
       const lines = table.render(rows).map((line, index) => {
         const error = batch[index]?.error;
-        return error && isNews(error.message)
+        return error && isNews(error)
           ? `${line}\n  ${paint(out, 'red', printable(error.message))}\n`
           : `${line}\n`;
       });

@@ -1,5 +1,6 @@
 import { of } from 'ix/asynciterable/of';
 import { TIMEOUT, transferOptions } from '../../cli/arguments/transfers.js';
+import { noteMissingRoot } from '../../cli/roots-notice.js';
 import { expandPath } from '../../files/paths.js';
 import { isTaken } from '../../files/read.js';
 import { urlRecord } from '../../fleet/record-for.js';
@@ -55,7 +56,7 @@ export const command: Command = defineCommand({
       throw args.problem(`${given} is a local path, which has no place; use git clone or ggman link, or`);
     }
 
-    if (!args.has('to') && !args.has('plain')) session.noteMissingRoot({ makesIt: true });
+    if (!args.has('to') && !args.has('plain')) noteMissingRoot(session, { makesIt: true });
     const folder = args.has('plain') ? url.components.at(-1) : args.text('to');
     if (folder === '') throw args.problem('--to needs a folder, but got an empty word;');
     const chosen = folder && expandPath(folder, context);

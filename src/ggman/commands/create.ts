@@ -1,3 +1,4 @@
+import { noteMissingRoot } from '../../cli/roots-notice.js';
 import { givenUrl } from '../../fleet/record-urls.js';
 import { create } from '../../tools/create.js';
 import { type Command, defineCommand } from '../command.js';
@@ -11,7 +12,7 @@ export const command: Command = defineCommand({
   options: {},
   examples: ['ggman create github.com/hello/new'],
   async run(session, { operands: [url = ''] }) {
-    session.noteMissingRoot({ makesIt: true });
+    noteMissingRoot(session, { makesIt: true });
     await session.out.line(await create(session.context, givenUrl(session.context, url)));
   },
 });

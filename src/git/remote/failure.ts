@@ -47,6 +47,8 @@ export class TransferProblem extends Problem {
   constructor(
     message: string,
     readonly reason: Reason = reasonIn(message),
+    /** Present where the host has failed, and not just this repository. */
+    readonly host?: string,
   ) {
     super('failed', message);
   }
@@ -65,23 +67,12 @@ export function hostProblem(
     .replace(/^unable: /, '');
   if (reason === 'needs-login') {
     const advice = canPrompt ? 'give a name and password' : `${NO_PROMPT} a credential helper`;
-    return new TransferProblem(`the host ${host} wants a login (${advice})`, reason);
+    return new TransferProblem(`the host ${host} wants a login (${advice})`, reason, host);
   }
   if (reason !== 'refused')
-    return new TransferProblem(`the host ${host} cannot be reached: ${cause}`, reason);
+    return new TransferProblem(`the host ${host} cannot be reached: ${cause}`, reason, host);
   const advice = canPrompt
     ? 'check your key or password'
     : `${NO_PROMPT} ssh-agent, known_hosts or a credential helper`;
-  return new TransferProblem(`the host ${host} refused the login: ${cause} (${advice})`, reason);
-}
-
-/** Makes a test for whether an error is news: a host's failure is so only the first time. */
-export function newsFilter(): (message: string) => boolean {
-  const said = new Set<string>();
-  return (message) => {
-    const failure = /\bthe host \S+ (?:wants a login|cannot be reached|refused the login).*/s.exec(
-      message,
-    )?.[0];
-    return failure === undefined || said.size < said.add(failure).size;
-  };
+  return new TransferProblem(`the host ${host} refused the login: ${cause} (${advice})`, reason, host);
 }

@@ -12,7 +12,8 @@ import type { Wiring } from '../../process/direct.js';
 import { bytesMoved } from '../../process/process-table.js';
 import type { Processes } from '../../process/processes.js';
 import type { Config } from '../disk/config.js';
-import { complaintOf } from '../git.js';
+import { complaintOf, LARGEST_ANSWER, UNTRANSLATED } from '../git.js';
+import { unattendedEnvironment } from '../unattended.js';
 import { type Answers, type Asker, canAsk, judgeAnswers, sourcesOf } from './answers.js';
 import { reasonIn, TransferProblem } from './failure.js';
 import { isConnected, type Visit } from './login.js';
@@ -53,6 +54,8 @@ let traces = 0;
 
 /** A transfer's turn at its hosts. */
 export class Line {
+  /** Where the server has redirected to. */
+  movedTo: string | undefined;
   readonly #exchange: Exchange;
   readonly #claim: Claim;
   readonly #visits: readonly Visit[];
@@ -123,6 +126,15 @@ export class Line {
       stopListening();
       trace.close();
     }
+  }
+
+  /** Runs a git command of our own, and gives its output. A failure is thrown. */
+  async talk(command: Command): Promise<string> {
+    const env = { ...command.env, ...UNTRANSLATED, ...unattendedEnvironment(this.#exchange.env) };
+    const { problem, stdout, stderr } = await this.run({ ...command, env, maxBytes: LARGEST_ANSWER });
+    this.movedTo ??= /^warning: redirecting to (\S+?)\/?$/m.exec(stderr)?.[1];
+    if (problem) throw problem;
+    return stdout;
   }
 
   /** `run` for a transfer that is made in process. It tells of each sign of life, and ends on the signal. */

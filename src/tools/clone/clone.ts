@@ -2,11 +2,11 @@ import { dirname } from 'node:path';
 import type { Context } from '../../context/context.js';
 import { isInside } from '../../files/paths.js';
 import { described } from '../../fleet/describe.js';
-import { failed, type RepoRecord, without } from '../../fleet/record.js';
+import { failed, newsFilter, type RepoRecord, without } from '../../fleet/record.js';
 import { recordAt } from '../../fleet/record-for.js';
 import { LOOKAHEAD, Transfers } from '../../fleet/transfers.js';
 import { layoutNamed } from '../../git/disk/layout.js';
-import { newsFilter, TransferProblem } from '../../git/remote/failure.js';
+import { TransferProblem } from '../../git/remote/failure.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
 import type { Stage } from '../../iter/pipe.js';
 import { messageOf, Problem, problemOf } from '../../problem.js';
@@ -45,7 +45,7 @@ export function clone(context: Context, options: CloneOptions = {}, single?: Sin
           );
         },
       );
-      const why = isNews(error.message) ? `: ${error.message}` : '';
+      const why = isNews(error) ? `: ${error.message}` : '';
       context.report.warn(`cloned from ${given} as given, because ${url} failed${why}`);
     }
   }
