@@ -3,25 +3,39 @@ import type { Needs } from '../context/context.js';
 import { type FoundRecord, failed } from '../fleet/record.js';
 import { repositoryOf } from '../fleet/repository-of.js';
 import { type Contact, LOOKAHEAD, type TransferOptions, Transfers } from '../fleet/transfers.js';
+import { knownDefaults, USUAL_DEFAULTS } from '../git/default-branch.js';
+import type { Git } from '../git/git.js';
+import { parseListing } from '../git/listing.js';
 import type { Pulled } from '../git/remote/transport.js';
 import { remotesOf } from '../git/remotes.js';
 import type { Repository } from '../git/repository.js';
 import { listRefs } from '../git/resolve-ref.js';
+import { HEADS } from '../git/status/facts.js';
 import { mapConcurrent } from '../iter/concurrent.js';
 import type { Stage } from '../iter/pipe.js';
 import { remembered } from '../iter/remembered.js';
 import { schedule } from '../iter/schedule.js';
 import { Semaphore } from '../iter/semaphore.js';
+import { messageOf, Problem } from '../problem.js';
+
+/** A remote whose server has sent us elsewhere. */
+export interface Redirect {
+  remote: string;
+  url: string;
+}
 
 export interface UpdateOptions extends TransferOptions {
   action: 'fetch' | 'pull';
   prune?: boolean;
+  onRedirect?: (record: FoundRecord, redirect: Redirect) => void;
 }
 
 /** It has the fields of `Pulled` only where a pull moved HEAD. */
 export interface Update extends Partial<Pulled> {
   result: 'updated' | 'unchanged' | 'skipped' | 'failed';
   note?: string;
+  /** The URL that the server redirected to. */
+  movedTo?: string;
 }
 
 export type UpdatedRecord = FoundRecord & { update: Update };
@@ -34,7 +48,7 @@ function whyNotPullable({ kind, branch, config }: Repository): string | undefine
 }
 
 /** Those of `git fetch --all`. */
-function fetchedRemotes(repository: Repository): string[] {
+export function fetchedRemotes(repository: Repository): string[] {
   const isSkipped = (remote: string): boolean =>
     ['skipfetchall', 'skipdefaultupdate'].some((key) =>
       repository.config.getBoolean(`remote.${remote}.${key}`),
@@ -42,12 +56,38 @@ function fetchedRemotes(repository: Repository): string[] {
   return [...remotesOf(repository).keys()].filter((remote) => !isSkipped(remote));
 }
 
+/** A better reason for a failed pull, where the branch tracks a default branch that has another name now. */
+async function renamedDefault(
+  git: Git,
+  repository: Repository,
+  remote: string,
+  contact: Contact,
+  error: unknown,
+): Promise<Problem | undefined> {
+  // The words only decide whether it is worth asking.
+  if (!/no such ref was fetched|couldn't find remote ref/.test(messageOf(error))) return undefined;
+  const merge = repository.config.get(`branch.${repository.branch}.merge`) ?? '';
+  if (![...USUAL_DEFAULTS, ...(await knownDefaults(git, repository, remote))].includes(merge))
+    return undefined;
+  const { refs, head } = parseListing(
+    await contact(remote, (_transport, line) =>
+      line.talk(git.command(repository, ['ls-remote', '--symref', '--', remote])),
+    ),
+  );
+  if (!head || refs.has(merge)) return undefined;
+  const [old, current] = [merge, head].map((ref) => ref.slice(HEADS.length));
+  return new Problem(
+    'failed',
+    `${old} is gone from ${remote}, whose default branch is now ${current}; "ggman sync" follows a renamed one`,
+  );
+}
+
 /** Fetches or pulls each repository under the run's rules for transfers, and adds `update`. */
 export function update(
   context: Needs<'cwd' | 'signal' | 'backend' | 'network' | 'git' | 'open' | 'surroundings'>,
   options: UpdateOptions,
 ): Stage<FoundRecord, UpdatedRecord> {
-  const { action, prune } = options;
+  const { action, prune, onRedirect } = options;
   const transfers = new Transfers(context, options);
   const stores = new Map<string, Semaphore>();
 
@@ -74,21 +114,37 @@ export function update(
     const pulled = await contact(remote, async (transport, line) => {
       // The wait may have been long, and a pull goes by the branch that is checked out now.
       return transport.pull(await context.open(repository), { prune }, line);
+    }).catch(async (error: unknown) => {
+      throw (
+        (await renamedDefault(context.git, repository, remote, contact, error).catch(() => undefined)) ??
+        error
+      );
     });
     return pulled ? { result: 'updated', ...pulled } : { result: 'unchanged' };
   }
 
   async function updateOne(record: FoundRecord, signal: AbortSignal): Promise<UpdatedRecord> {
+    const moved: Pick<Update, 'movedTo'> = {};
+    const watching =
+      (contact: Contact): Contact =>
+      (remote, work) =>
+        contact(remote, (transport, line) =>
+          work(transport, line).finally(() => {
+            if (!line.movedTo) return;
+            moved.movedTo ??= line.movedTo;
+            onRedirect?.(record, { remote, url: line.movedTo });
+          }),
+        );
     try {
       const repository = await repositoryOf(context, record);
       if (remotesOf(repository).size === 0)
         return { ...record, update: { result: 'skipped', note: 'no remote' } };
-      const contact = await transfers.from(repository, signal);
+      const contact = watching(await transfers.from(repository, signal));
       // Worktrees fetch into one store, and so take turns.
       const store = remembered(stores, repository.commonDir, () => new Semaphore(1));
-      return { ...record, update: await store.use(() => transfer(repository, contact)) };
+      return { ...record, update: { ...(await store.use(() => transfer(repository, contact))), ...moved } };
     } catch (error) {
-      return failed<UpdatedRecord>({ ...record, update: { result: 'failed' } }, action, error);
+      return failed<UpdatedRecord>({ ...record, update: { result: 'failed', ...moved } }, action, error);
     }
   }
 

@@ -1,5 +1,5 @@
 import { pipe } from '../../iter/pipe.js';
-import { prune } from '../../tools/prune.js';
+import { prune } from '../../tools/prune/prune.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
 import { printChanges } from '../print-changes.js';
 import { select } from '../select.js';
@@ -8,13 +8,23 @@ export const command: Command = defineCommand({
   name: 'ggman prune',
   summary: 'Delete the local branches that were merged and are gone from the remote',
   details:
-    'Squashed and rebased ones count too, and one that is checked out stays. "git branch NAME ID" brings one back. Run "ggman fetch --prune" first.',
-  options: { simulate: { short: 's', help: 'only print the branches' } },
+    'Squashed and rebased ones count too. "git branch NAME ID" brings one back. Run "ggman sync" or "ggman fetch --prune" first.',
+  options: {
+    simulate: { short: 's', help: 'only print the branches' },
+    'checked-out': {
+      help: 'also those checked out: a clone goes to its default branch, a worktree is removed',
+    },
+    yes: { short: 'y', help: "delete such a worktree's ignored files too" },
+  },
   shared: FILTERS_AFTER_COMMAND,
-  examples: ['ggman prune --simulate', 'ggman --here prune'],
-  run: (session, args, filters) =>
-    printChanges(
-      session,
-      pipe(select(session.context, filters), prune(session.context, { simulate: args.has('simulate') })),
-    ),
+  examples: ['ggman prune --simulate', 'ggman --here prune --checked-out'],
+  run(session, args, filters) {
+    const { context } = session;
+    const options = {
+      simulate: args.has('simulate'),
+      checkedOut: args.has('checked-out'),
+      yes: args.has('yes'),
+    };
+    return printChanges(session, pipe(select(context, filters), prune(context, options)));
+  },
 });

@@ -1,0 +1,141 @@
+// Takes a worktree from one commit to another, wholly or not at all. It uses plumbing, which no merge setting reaches.
+import { readText } from '../../files/read.js';
+import { messageOf, Problem } from '../../problem.js';
+import { quote } from '../../process/quote.js';
+import { Config } from '../disk/config.js';
+import { parseConfig } from '../disk/config-syntax.js';
+import { type Layout, layoutAt } from '../disk/layout.js';
+import type { Repository } from '../repository.js';
+import { resolveRef } from '../resolve-ref.js';
+import { HEADS } from '../status/facts.js';
+import { unquoted } from '../status/work-tree-from-git.js';
+import { Blocked, yieldingToLocks } from './blocked.js';
+import { assertNoOperation } from './holders.js';
+import { filesInTheWay, GITLINK, type Touched, touchedBetween } from './touched.js';
+import { undoCheckout } from './undo.js';
+import { type Runner, runUninterrupted, shellLine } from './uninterrupted.js';
+
+export interface Mover extends Runner {
+  open: (layout: Layout) => Promise<Repository>;
+}
+
+export interface Move {
+  worktree: Repository;
+  /** HEAD's commit; null on a branch that has none. */
+  from: string | null;
+  to: string;
+  /** The git command that takes HEAD there, once the files are. */
+  refUpdate: readonly string[];
+}
+
+/** Gets what a move needs from a remote. */
+export type Supplier = (move: Move) => Promise<void>;
+
+interface Checked extends Move {
+  /** `from`, or the empty tree. */
+  base: string;
+  touched: Touched[];
+}
+
+const READ_TREE = ['read-tree', '--no-recurse-submodules', '-m', '-u'];
+
+/** The paths of the submodules that the settings keep from being updated. */
+function pinnedPaths({ workTree, config }: Repository): string[] {
+  const file = `${workTree}/.gitmodules`;
+  const settings = Config.layered([new Config(parseConfig(readText(file) ?? '', file)), config]);
+  return settings
+    .named('submodule', 'path')
+    .flatMap(({ subsection, value }) =>
+      settings.get(`submodule.${subsection}.update`) === 'none' ? (value ?? []) : [],
+    );
+}
+
+/** Of the submodules that are at the commit that their superproject names. */
+async function submoduleMoves({ git, open }: Mover, { worktree, touched }: Checked): Promise<Move[]> {
+  const moves: Move[] = [];
+  for (const { name, before, after } of touched) {
+    if (before.mode !== GITLINK || after.mode !== GITLINK) continue;
+    const path = unquoted(name).toString();
+    const layout = layoutAt(`${worktree.workTree}/${path}`);
+    const submodule = layout && !pinnedPaths(worktree).includes(path) && (await open(layout));
+    if (!submodule || (await resolveRef(git, submodule, 'HEAD')) !== before.oid) continue;
+    await assertNoOperation(git, submodule);
+    const note = `checkout: moving from ${submodule.branch ?? before.oid} to ${after.oid}`;
+    const refUpdate = ['update-ref', '-m', note, '--no-deref', 'HEAD', after.oid, before.oid];
+    moves.push({ worktree: submodule, from: before.oid, to: after.oid, refUpdate });
+  }
+  return moves;
+}
+
+/** The move and those of its submodules, once nothing is found in the way of any. */
+async function checked(mover: Mover, move: Move, supply: Supplier, prefix = ''): Promise<Checked[]> {
+  const { git } = mover;
+  const { worktree, from, to } = move;
+  await supply(move);
+  const base = from ?? (await git.read(worktree, ['hash-object', '-t', 'tree', '/dev/null'])).trim();
+  const touched = await touchedBetween(git, worktree, base, to);
+  const [file, ...more] = await filesInTheWay(git, worktree, touched);
+  if (file !== undefined) {
+    const files = `${prefix}${file}${more.length > 0 ? ` and ${more.length} more` : ''}`;
+    throw new Blocked(`it would overwrite your ${files}; commit, stash or move that`);
+  }
+  await git.run(worktree, ['update-index', '--ignore-submodules', '--refresh'], { alsoFine: 1 });
+  // Git also knows of conflicts, and of edits that a flag in the index hides.
+  await git.run(worktree, [...READ_TREE, '--dry-run', base, to]).catch((error: unknown) => {
+    const isWork = /not uptodate|would be (?:overwritten|removed)|would lose|resolve your current index/.test(
+      messageOf(error),
+    );
+    throw isWork ? new Blocked(`${messageOf(error).replace(/\.$/, '')}; commit, stash or move that`) : error;
+  });
+
+  const all = [{ ...move, base, touched }];
+  for (const inner of await submoduleMoves(mover, { ...move, base, touched })) {
+    const folder = inner.worktree.path.slice(`${worktree.workTree}/`.length);
+    all.push(...(await checked(mover, inner, supply, `${prefix}${folder}/`)));
+  }
+  return all;
+}
+
+/** Each move is taken back if its own ref or a later move fails. */
+function scriptOf(mover: Mover, [move, ...later]: readonly Checked[]): string {
+  if (!move) return 'true';
+  const { worktree, from, to, base, refUpdate } = move;
+  const line = (...args: string[]): string => shellLine(mover.git.command(worktree, args));
+  const branch = worktree.branch === null ? '' : HEADS + worktree.branch;
+  const head = `$(${line('symbolic-ref', '--quiet', 'HEAD')}) $(${line('rev-parse', '--quiet', '--verify', 'HEAD')})`;
+  const isUnmoved = `[ "${head}" = ${quote(`${branch} ${from ?? ''}`)} ]`;
+  const filesBack = `${isUnmoved} && ${line(...READ_TREE, to, base)}`;
+  const headBack = branch ? line('symbolic-ref', 'HEAD', branch) : line('update-ref', 'HEAD', base, to);
+  return [
+    isUnmoved,
+    line(...READ_TREE, base, to),
+    `{ ${line(...refUpdate)} || { ${filesBack}; false; }; }`,
+    ...(later.length > 0 ? [`{ ${scriptOf(mover, later)} || { ${headBack}; ${filesBack}; false; }; }`] : []),
+  ].join(' &&\n');
+}
+
+async function attempt(mover: Mover, move: Move, supply: Supplier): Promise<void> {
+  // The branch goes last, so that only a submodule's HEAD is ever taken back.
+  const moves = (await checked(mover, move, supply)).reverse();
+  try {
+    await runUninterrupted(mover, scriptOf(mover, moves));
+  } catch (error) {
+    for (const { worktree, from, touched } of moves) {
+      const now = await mover.open(worktree);
+      if (now.branch !== worktree.branch || ((await resolveRef(mover.git, now, 'HEAD')) ?? null) !== from)
+        throw new Blocked(`HEAD has moved meanwhile in ${worktree.path}; try again`);
+      await undoCheckout(mover, worktree, touched).catch((second: unknown) => {
+        throw new Problem(
+          'failed',
+          `${messageOf(error)}; its files could not be put back: ${messageOf(second)}`,
+        );
+      });
+    }
+    throw error;
+  }
+}
+
+/** Throws `Blocked` where it would touch a person's files. Submodules that were in step follow. */
+export function moveCheckout(mover: Mover, move: Move, supply: Supplier): Promise<void> {
+  return yieldingToLocks(() => attempt(mover, move, supply));
+}

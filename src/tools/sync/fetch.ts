@@ -1,0 +1,127 @@
+// A fetch that deletes only remote-tracking refs and moves no branch, whatever the settings say.
+import { isDeepStrictEqual } from 'node:util';
+import { knownDefaults } from '../../git/default-branch.js';
+import type { Refs } from '../../git/disk/refs.js';
+import {
+  type Listing,
+  type Mapping,
+  mappingsOf,
+  parseListing,
+  parseRefspec,
+  type Refspec,
+  refspecsOf,
+  sourcesOf,
+} from '../../git/listing.js';
+import { isIdle } from '../../git/probe/idle-fetch.js';
+import { listRefs } from '../../git/resolve-ref.js';
+import { HEADS, REMOTES } from '../../git/status/facts.js';
+import type { Visit } from './visit.js';
+
+export interface Fetched {
+  remote: string;
+  listing: Listing;
+  mappings: Mapping[];
+  /** All local refs, as they were. */
+  before: Refs;
+  hasChanged: boolean;
+  movedTo: string | undefined;
+}
+
+/** FETCH_HEAD may be in use by the person who works there. */
+export const SAFE_FETCH = [
+  'fetch',
+  '--progress',
+  '--no-write-fetch-head',
+  '--no-recurse-submodules',
+  '--no-prune-tags',
+  '--refmap=',
+];
+/** Matches nothing. Git follows tags only if some refspec has a destination. */
+const TAG_FOLLOWER = 'refs/ggman/none/*:refs/ggman/none/*';
+const REFSPECS_A_FETCH = 1000;
+
+const isTracking = ({ target }: Refspec): boolean => !!target?.startsWith(REMOTES);
+
+/** A clone of the default branch alone has its name in a refspec, which must follow a new one. */
+async function followRenaming(
+  { context: { git }, repository }: Visit,
+  remote: string,
+  refspec: Refspec,
+  { head }: Listing,
+): Promise<Refspec[]> {
+  const { source, text, target } = refspec;
+  const trackingOf = (ref: string): string => `${REMOTES}${remote}/${ref.slice(HEADS.length)}`;
+  const key = `remote.${remote}.fetch`;
+  const isDefault =
+    target === trackingOf(source) && (await knownDefaults(git, repository, remote)).includes(source);
+  if (!head || !isDefault || !repository.config.getAll(key).includes(text)) return [];
+  const renamed = `+${head}:${trackingOf(head)}`;
+  await git.run(repository, ['config', '--local', '--replace-all', '--fixed-value', key, renamed, text]);
+  return [parseRefspec(renamed)];
+}
+
+/** The refspecs that take something. Git fails on one that names a ref that is gone, so its tracking ref is dropped here. */
+async function liveRefspecs(visit: Visit, remote: string, listing: Listing, local: Refs): Promise<Refspec[]> {
+  const live: Refspec[] = [];
+  for (const refspec of refspecsOf(visit.config, remote)) {
+    const { target = '', isPattern, isNegative } = refspec;
+    if (isPattern || isNegative || sourcesOf(refspec, listing).length > 0) live.push(refspec);
+    else if (isTracking(refspec)) {
+      if (local.has(target))
+        await visit.context.git.run(visit.repository, ['update-ref', '--no-deref', '-d', target]);
+      live.push(...(await followRenaming(visit, remote, refspec, listing)));
+    }
+  }
+  return live;
+}
+
+/**
+ * Only patterns are pruned, so all refs but the remote-tracking ones are named one by one. A branch that is
+ * already here gets only its commits, and is forwarded later like any other.
+ */
+function fetchArguments(refspecs: readonly Refspec[], mappings: readonly Mapping[], local: Refs): string[][] {
+  const whole = refspecs.filter((each) => isTracking(each) || each.isNegative).map(({ text }) => text);
+  const named = mappings
+    .filter(({ refspec, target, oid }) => !isTracking(refspec) && local.get(target) !== oid)
+    .map(({ refspec, source, target }) => {
+      if (target.startsWith(HEADS)) return local.has(target) ? source : `${source}:${target}`;
+      return `${refspec.isForced ? '+' : ''}${source}:${target}`;
+    });
+  const batches = [
+    [...whole, ...(refspecs.some(isTracking) ? [] : [TAG_FOLLOWER]), ...named.splice(0, REFSPECS_A_FETCH)],
+  ];
+  while (named.length > 0) batches.push(named.splice(0, REFSPECS_A_FETCH));
+  return batches;
+}
+
+export async function fetchSafely(visit: Visit, remote: string): Promise<Fetched> {
+  const {
+    context: { git, env },
+    repository,
+    config,
+    contact,
+  } = visit;
+  let before: Refs | undefined;
+  return contact(remote, async (_transport, line) => {
+    // Only a listing names the default branch, and it mostly shows that there is nothing to fetch.
+    const listing = parseListing(
+      await line.talk(git.command(repository, ['ls-remote', '--symref', '--', remote])),
+    );
+    const local = await listRefs(git, repository, 'refs');
+    before ??= local;
+    const refspecs = await liveRefspecs(visit, remote, listing, local);
+    const mappings = mappingsOf(refspecs, listing);
+    const plan = {
+      refspecs,
+      pruned: refspecs.filter(isTracking),
+      tagOption: config.get(`remote.${remote}.tagopt`),
+    };
+    const asksGit = !!env.GGMAN_ASK_GIT && env.GGMAN_ASK_GIT !== '0';
+    if (refspecs.length > 0 && (asksGit || !(await isIdle(git, repository, local, listing, plan)))) {
+      for (const batch of fetchArguments(refspecs, mappings, local))
+        await line.talk(git.command(repository, [...SAFE_FETCH, '--prune', '--', remote, ...batch]));
+    }
+    const hasChanged = !isDeepStrictEqual(before, await listRefs(git, repository, 'refs'));
+    return { remote, listing, mappings, before, hasChanged, movedTo: line.movedTo };
+  });
+}

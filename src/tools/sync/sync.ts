@@ -1,0 +1,147 @@
+import type { Needs } from '../../context/context.js';
+import { extended, failed, type RepoRecord } from '../../fleet/record.js';
+import { repositoryOf } from '../../fleet/repository-of.js';
+import { LOOKAHEAD, type TransferOptions, Transfers } from '../../fleet/transfers.js';
+import { needsGit } from '../../git/git.js';
+import { remotesOf } from '../../git/remotes.js';
+import type { Repository } from '../../git/repository.js';
+import { mapConcurrent } from '../../iter/concurrent.js';
+import type { Stage } from '../../iter/pipe.js';
+import { messageOf, Problem, problemOf } from '../../problem.js';
+import { fetchedRemotes, type Redirect, type Update } from '../update.js';
+import { coursesOf } from './courses.js';
+import { type Fetched, fetchSafely } from './fetch.js';
+import { forward } from './forward.js';
+import type { BranchSync, Outcome } from './outcome.js';
+import { followDefault } from './renames.js';
+import { type Run, type Visit, visitOf } from './visit.js';
+
+export interface Sync {
+  result: Update['result'];
+  /** Those that moved, or could not. */
+  branches: BranchSync[];
+  movedTo?: string;
+}
+
+export type SyncedRecord = RepoRecord & { sync: Sync };
+
+/** What a view tells beyond the record. */
+export interface Account {
+  repository: Repository;
+  outcomes: Outcome[];
+  moved: Redirect[];
+}
+
+export interface SyncOptions extends TransferOptions {
+  /** The branch with the name of this remote's default branch follows that one. */
+  from?: string;
+  /** Awaited before the record is given. */
+  onSynced?: (record: RepoRecord, account: Account) => Promise<void>;
+}
+
+type SyncContext = Run['context'] & Needs<'cwd' | 'backend' | 'network' | 'report'>;
+
+const TOOL = 'gg-sync';
+
+/** Does all that it can, and collects what fails. */
+async function syncRepository(
+  first: Visit,
+  from: string | undefined,
+): Promise<{ fetches: Fetched[]; outcomes: Outcome[]; errors: unknown[] }> {
+  const { context, signal } = first;
+  const fetches: Fetched[] = [];
+  const errors: unknown[] = [];
+  const outcomes: Outcome[] = [];
+  const note = (error: unknown): void => {
+    signal.throwIfAborted();
+    errors.push(error);
+  };
+  // A transfer may be long, and a rename changes HEAD and the config.
+  const anew = async (): Promise<Visit> => ({ ...first, repository: await context.open(first.repository) });
+
+  const fork = from !== undefined && remotesOf(first.repository).has(from) ? [from] : [];
+  for (const remote of new Set([...fetchedRemotes(first.repository), ...fork])) {
+    try {
+      const fetched = await fetchSafely(first, remote);
+      fetches.push(fetched);
+      outcomes.push(...(await followDefault(await anew(), fetched)));
+    } catch (error) {
+      note(error);
+    }
+  }
+  try {
+    const visit = await anew();
+    for await (const course of coursesOf(visit, fetches, from)) {
+      const outcome = await forward(visit, course);
+      const renamed = outcomes.find(({ name, result }) => name === course.name && result === 'renamed');
+      if (renamed && outcome?.result === 'forwarded')
+        Object.assign(renamed, { to: outcome.to, commits: outcome.commits });
+      else if (outcome) outcomes.push(outcome);
+    }
+  } catch (error) {
+    note(error);
+  }
+  for (const { name, error } of outcomes)
+    if (error) errors.push(new Problem('failed', `${name}: ${messageOf(error)}`));
+  return { fetches, outcomes, errors };
+}
+
+/** Fetches each repository and fast-forwards its branches, and adds `sync`. */
+export function sync(context: SyncContext, options: SyncOptions = {}): Stage<RepoRecord, SyncedRecord> {
+  const { from, onSynced } = options;
+  const transfers = new Transfers(context, options);
+  const stores = new Set<string>();
+  let isFromKnown = false;
+  const withSync = (record: RepoRecord, result: Sync): SyncedRecord =>
+    extended(record, { sync: result }) as SyncedRecord;
+
+  async function syncOne(record: RepoRecord, signal: AbortSignal): Promise<SyncedRecord> {
+    try {
+      const repository = await repositoryOf(context, record);
+      const remotes = remotesOf(repository);
+      // The first worktree of a repository stands for all.
+      if (remotes.size === 0 || stores.size === stores.add(repository.commonDir).size)
+        return withSync(record, { result: 'skipped', branches: [] });
+      if (!context.git.program) throw needsGit('sync');
+      isFromKnown ||= remotes.has(from ?? '');
+
+      const { fetches, outcomes, errors } = await syncRepository(
+        await visitOf({ context, transfers, signal }, repository),
+        from,
+      );
+      const moved = fetches.flatMap(({ remote, movedTo }) => (movedTo ? { remote, url: movedTo } : []));
+      const hasChanged =
+        fetches.some((each) => each.hasChanged) ||
+        outcomes.some(({ result }) => result === 'forwarded' || result === 'renamed');
+      const synced = withSync(record, {
+        result: errors.length > 0 ? 'failed' : hasChanged ? 'updated' : 'unchanged',
+        branches: outcomes.map(({ name, result, from, to, commits }) => ({
+          name,
+          result,
+          from,
+          to,
+          commits,
+        })),
+        ...(moved[0] && { movedTo: moved[0].url }),
+      });
+      await onSynced?.(synced, { repository, outcomes, moved });
+      if (errors.length === 0) return synced;
+      return failed(
+        synced,
+        TOOL,
+        errors.length === 1 ? errors[0] : new Problem('failed', errors.map(messageOf).join('; ')),
+      );
+    } catch (error) {
+      if (problemOf(error)?.kind === 'configuration') throw error;
+      return failed(withSync(record, { result: 'failed', branches: [] }), TOOL, error);
+    }
+  }
+
+  return async function* (records) {
+    yield* mapConcurrent(syncOne, { limit: LOOKAHEAD, order: 'finish', signal: context.signal })(records);
+    if (from !== undefined && !isFromKnown)
+      context.report.warn(
+        `none of these has a remote named "${from}"; --from takes a name that "git remote" lists`,
+      );
+  };
+}
