@@ -1,57 +1,28 @@
 // The name of a scratch folder says what it is for and which process owns it, so that a later run can
 // tell one that was abandoned. It takes no file to say so, and so works on a full disk.
 
-import { readFileSync, readlinkSync, renameSync } from 'node:fs';
-import { hostname } from 'node:os';
+import { renameSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { once } from '../iter/once.js';
 import { codeOf } from '../problem.js';
+import { isRunning, isThisMachine, ownerName } from './owner.js';
 import { unlessMissing } from './read.js';
 
 export const UNFINISHED_PREFIX = '.ggman-unfinished-';
 
 const NAME = /^\.ggman-unfinished-(work|trash)-(\w+)-(\d+)-(\d*)-(.*)$/s;
 
-/** Process ids mean something only on one machine, and in one container. */
-const machine = once((): string => {
-  const text = hostname() + pidSpace();
-  return [...text]
-    .reduce((hash, character) => (hash * 31 + character.charCodeAt(0)) % 36 ** 6, 0)
-    .toString(36);
-});
-
-function pidSpace(): string {
-  try {
-    return readlinkSync('/proc/self/ns/pid');
-  } catch {
-    return '';
-  }
-}
-
-/** With this, an id that has been given to another process does not pass for the owner's. Undefined for no such process. */
-function startOf(pid: number): string | undefined {
-  try {
-    if (process.platform !== 'linux') return process.kill(pid, 0) ? '' : undefined;
-    const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
-    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-    return fields[0] === 'Z' ? undefined : fields[19];
-  } catch (error) {
-    return codeOf(error) === 'EPERM' ? '' : undefined;
-  }
-}
-
 /** `trash` is what was to be deleted anyway. Add something that makes the name unique. */
 export function scratchName(role: 'work' | 'trash'): string {
-  return `${UNFINISHED_PREFIX}${role}-${machine()}-${process.pid}-${startOf(process.pid) ?? ''}-`;
+  return `${UNFINISHED_PREFIX}${role}-${ownerName()}-`;
 }
 
 /** Undefined for a name of version 1, and for one from another machine. */
 export function parseScratch(
   path: string,
 ): { role: 'work' | 'trash'; isAlive: boolean; rest: string } | undefined {
-  const [, role, owner, pid, start, rest = ''] = NAME.exec(basename(path)) ?? [];
-  if (owner !== machine()) return undefined;
-  return { role: role === 'trash' ? role : 'work', isAlive: startOf(Number(pid)) === start, rest };
+  const [, role, machine = '', pid, start = '', rest = ''] = NAME.exec(basename(path)) ?? [];
+  if (!isThisMachine(machine)) return undefined;
+  return { role: role === 'trash' ? role : 'work', isAlive: isRunning(Number(pid), start), rest };
 }
 
 export const isInUse = (path: string): boolean => parseScratch(path)?.isAlive === true;
