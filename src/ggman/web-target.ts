@@ -1,5 +1,6 @@
 import type { Needs } from '../context/context.js';
 import { placeFields } from '../fleet/locate.js';
+import { unaliasing } from '../fleet/real-host.js';
 import type { Git } from '../git/git.js';
 import { mainRemote, remotesOf } from '../git/remotes.js';
 import type { Repository } from '../git/repository.js';
@@ -37,7 +38,7 @@ async function remoteOfBranch(git: Git, repository: Repository): Promise<string 
 
 /** The repository around the current folder or, where it `mayPretend`, one that would belong in that folder. */
 export async function webTarget(
-  context: Needs<'cwd' | 'roots' | 'boundaries' | 'git' | 'open'>,
+  context: Needs<'env' | 'surroundings' | 'processes' | 'cwd' | 'roots' | 'boundaries' | 'git' | 'open'>,
   { remote, showsBranch, mayPretend }: { remote?: string; showsBranch: boolean; mayPretend: boolean },
 ): Promise<WebTarget> {
   const current = currentRepository(context);
@@ -49,7 +50,7 @@ export async function webTarget(
   if (current && repository && url) {
     const { branch, commit } = repository;
     return {
-      url: parseRemote(withoutSecrets(url)),
+      url: { ...(await unaliasing(context)(parseRemote(url), repository.config)), text: withoutSecrets(url) },
       below: current.below,
       isDetached: branch === null,
       ref: branch ?? commit,
@@ -58,7 +59,7 @@ export async function webTarget(
 
   const rel = placeFields(context, context.cwd).rel;
   if (mayPretend && rel && rel !== '.')
-    return { url: parseUrl(rel), below: '.', isDetached: false, ref: undefined };
+    return { url: await unaliasing(context)(parseUrl(rel)), below: '.', isDetached: false, ref: undefined };
   if (!repository) throw notInRepository(context);
   const advice =
     remotes.size > 0 ? `it has ${[...remotes.keys()].join(', ')}` : 'add one with git remote add';

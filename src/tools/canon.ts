@@ -11,18 +11,23 @@ export interface CanonOptions {
   spec?: string;
 }
 
-/** Adds `canonical`, `where` and `web`. */
+/** Adds `canonical`, `where` and `web`. With `unaliased`, the last has the host that an ssh alias stands for. */
 export function canon<T extends RepoRecord>(
   context: Needs<'places' | 'canfile'>,
   { spec }: CanonOptions = {},
+  unaliased?: (url: ParsedUrl) => Promise<ParsedUrl>,
 ): Stage<T> {
   const unknown = { canonical: null, where: null, web: null };
 
-  function fieldsOf(url: ParsedUrl | undefined): RepoRecord {
+  async function fieldsOf(url: ParsedUrl | undefined): Promise<RepoRecord> {
     if (!url) return unknown;
     const canonical = withoutSecrets(canonicalOf(context, url, spec));
     if (url.kind !== 'hosted') return { ...unknown, canonical };
-    return { canonical, where: context.places.of(url.components), web: webPage(url) };
+    return {
+      canonical,
+      where: context.places.of(url.components),
+      web: webPage((await unaliased?.(url)) ?? url),
+    };
   }
 
   return async function* (records) {
@@ -31,7 +36,7 @@ export function canon<T extends RepoRecord>(
     for await (const record of records) {
       let result: T;
       try {
-        result = extended(record, fieldsOf(urlOf(record)));
+        result = extended(record, await fieldsOf(urlOf(record)));
       } catch (error) {
         result = failed(extended(record, unknown), 'gg-canon', error);
       }

@@ -7,6 +7,7 @@ import { install } from '../fleet/install.js';
 import { canonicalOf, placeComponents } from '../fleet/record-urls.js';
 import { needsGit } from '../git/git.js';
 import { Problem } from '../problem.js';
+import { assertYieldUrls } from '../url/canfile.js';
 import type { ParsedUrl } from '../url/parse.js';
 
 /** Makes a new repository at a URL's place, with the canonical URL as `origin`, and gives that place. */
@@ -16,6 +17,7 @@ export async function create(
 ): Promise<string> {
   const { git, staging } = context;
   const place = context.places.of(placeComponents(url));
+  assertYieldUrls(context.canfile);
   const origin = canonicalOf(context, url);
   if (!git.program) throw needsGit('making a repository');
   staging.recoverIn(place);

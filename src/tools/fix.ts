@@ -1,4 +1,5 @@
 import type { Needs } from '../context/context.js';
+import { changedIncludes } from '../fleet/changed-includes.js';
 import { type ChangedRecord, eachStore } from '../fleet/each-store.js';
 import type { FoundRecord } from '../fleet/record.js';
 import { canonicalOf } from '../fleet/record-urls.js';
@@ -9,7 +10,7 @@ import { mainRemote, remotesOf } from '../git/remotes.js';
 import type { Repository } from '../git/repository.js';
 import type { Stage } from '../iter/pipe.js';
 import { messageOf, Problem } from '../problem.js';
-import { DEFAULT_RULE } from '../url/canfile.js';
+import { assertYieldUrls, DEFAULT_RULE } from '../url/canfile.js';
 import { withoutSecrets } from '../url/login.js';
 import { idOf, parseRemote } from '../url/parse.js';
 
@@ -53,11 +54,12 @@ function silenceOf(repository: Repository, remote: string, contact: Contact): Pr
 /** Sets every remote to its canonical URL. The default rule is a guess, so its result must prove to work. */
 export function fix(
   context: Needs<
-    'cwd' | 'signal' | 'report' | 'canfile' | 'backend' | 'network' | 'git' | 'open' | 'surroundings'
+    'cwd' | 'home' | 'signal' | 'report' | 'canfile' | 'backend' | 'network' | 'git' | 'open' | 'surroundings'
   >,
   options: FixOptions,
 ): Stage<FoundRecord, ChangedRecord> {
   const { simulate, pruneRemotes, offline } = options;
+  assertYieldUrls(context.canfile);
   const transfers = new Transfers(context, options);
 
   async function whyKept(
@@ -79,7 +81,9 @@ export function fix(
     const editor = simulate ? undefined : (await context.backend).editor;
     const unused = pruneRemotes ? unusedRemotes(repository) : [];
     const kept: string[] = [];
-    for (const { subsection: name, key, value } of repository.config.named('remote', 'url')) {
+    const urls = repository.config.named('remote', 'url');
+    const rewritten = new Map<string | null, string>();
+    for (const { subsection: name, key, value } of urls) {
       const url = parseRemote(value ?? '');
       const isForHelper = repository.config.mayHave(`remote.${name}.vcs`);
       if (unused.includes(name) || isForHelper || idOf(url) === null) continue;
@@ -98,6 +102,7 @@ export function fix(
         continue;
       }
       await editor?.replace(repository, key, url.text, canonical);
+      rewritten.set(value, canonical);
       note(`${name}: ${withoutSecrets(url.text)} -> ${withoutSecrets(canonical)}`);
     }
     for (const name of unused) {
@@ -105,6 +110,13 @@ export function fix(
       assertEditable(repository, `remote.${name}.url`, url);
       await editor?.removeRemote(repository, name);
       note(`${name}: ${withoutSecrets(url)} -> removed`);
+    }
+    if (rewritten.size + unused.length > 0) {
+      const left = urls.filter(({ subsection }) => !unused.includes(subsection));
+      const before = { remoteUrls: urls.map(({ value }) => value ?? '') };
+      const after = { remoteUrls: left.map(({ value }) => rewritten.get(value) ?? value ?? '') };
+      for (const change of await changedIncludes(context, repository, before, after))
+        context.report.warn(`${repository.path}: with its new remotes, ${change}`);
     }
     if (kept.length > 0)
       throw new Problem('failed', `${kept.join('; ')}; a CANFILE rule or --offline settles it`);

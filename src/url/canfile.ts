@@ -1,12 +1,14 @@
 import { Problem } from '../problem.js';
 import { applyCanspec } from './canspec.js';
 import type { ListLine } from './list-file.js';
-import type { ParsedUrl } from './parse.js';
+import { type ParsedUrl, parseRemote, parseUrl } from './parse.js';
 import { compilePattern } from './pattern.js';
 
 export interface CanonRule {
   matches: (url: ParsedUrl) => boolean;
   spec: string;
+  /** Set where it makes a relative path, which `canon` may print, but no remote should get. */
+  whyNoRemote?: Problem;
 }
 
 const DEFAULT_PORTS = new Map(
@@ -25,17 +27,39 @@ export const DEFAULT_RULE: CanonRule = {
   },
 };
 
+/** No rule has these letters, so they show where each component went. */
+const SAMPLE = parseUrl('https://\u0126/\u00d8/\u014a');
+/** Quotes, a pattern that is joined to its CANSPEC, a scheme without its slashes, or a host that runs into the text beside it. */
+const GARBLED = /["'`<>]|^[^/:]*[=,]|^(?:https?|ssh):(?!\/\/)|[a-z\d*?\]]\u0126|\u0126[a-z]/i;
+
+function yieldOf(spec: string): 'url' | 'relative path' | 'nothing' {
+  const text = applyCanspec(SAMPLE, spec);
+  const { kind, host } = parseRemote(text);
+  if (GARBLED.test(text) || (kind === 'hosted' && /^$|[\p{L}\d][\u00d8\u014a]/u.test(host))) return 'nothing';
+  return kind === 'local' && !/^(?:[/~]|file:\/\/)/.test(text) ? 'relative path' : 'url';
+}
+
 export function parseCanfile(lines: readonly ListLine[], file: string): CanonRule[] {
   return lines.map(({ number, text }) => {
+    const refusal = (why: string): Problem => new Problem('configuration', `${file}, line ${number}: ${why}`);
     const [first = '', second, ...excess] = text.split(/\s+/);
-    if (excess.length > 0) {
-      const advice = 'write CANSPEC or PATTERN CANSPEC, and start a comment with #';
-      throw new Problem('configuration', `${file}, line ${number}: more than two words; ${advice}`);
-    }
-    if (second === undefined) return { spec: first, matches: () => true };
+    if (excess.length > 0)
+      throw refusal('more than two words; write CANSPEC or PATTERN CANSPEC, and start a comment with #');
+    const spec = second ?? first;
+    const result = yieldOf(spec);
+    const example = `"${spec}" makes ${applyCanspec(parseUrl('example.org/a/b'), spec)} of example.org/a/b`;
+    const advice = 'write CANSPEC or PATTERN CANSPEC, as in: github.com https://$.git';
+    const whyNoRemote = result === 'url' ? undefined : refusal(`${example}, which is no URL; ${advice}`);
+    if (result === 'nothing') throw whyNoRemote;
+    if (second === undefined) return { spec, whyNoRemote, matches: () => true };
     const pattern = compilePattern(first, { fuzzy: false });
-    return { spec: second, matches: (url) => pattern(url.components) !== undefined };
+    return { spec, whyNoRemote, matches: (url) => pattern(url.components) !== undefined };
   });
+}
+
+/** Call it before a canonical URL is written into a remote. */
+export function assertYieldUrls(rules: readonly CanonRule[]): void {
+  for (const { whyNoRemote } of rules) if (whyNoRemote) throw whyNoRemote;
 }
 
 /** The URL by the first rule that matches it; with none it stays. */

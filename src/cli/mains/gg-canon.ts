@@ -1,3 +1,4 @@
+import { unaliasing } from '../../fleet/real-host.js';
 import { pipe } from '../../iter/pipe.js';
 import { canon } from '../../tools/canon.js';
 import { defineTool, type Tool } from '../command.js';
@@ -18,7 +19,10 @@ export const tool: Tool = defineTool({
   async run(session, args) {
     const mode = outputMode(session, args);
     const input = inputRecords(session, { given: args.operands, takesUrls: true });
-    const records = pipe(input, canon(session.context, { spec: args.text('spec') }));
+    const records = pipe(
+      input,
+      canon(session.context, { spec: args.text('spec') }, unaliasing(session.context)),
+    );
     await writeRecords(
       session,
       records,

@@ -73,3 +73,15 @@ export function parseConfig(content: string, file: string): ConfigEntry[] {
   }
   return entries;
 }
+
+/** A file that has these entries. */
+export function formatConfig(entries: readonly ConfigEntry[]): string {
+  const quoted = (text: string): string => `"${text.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
+  return entries
+    .map(({ key, value }) => {
+      const [, section, subsection, name] = /^([^.]*)\.(?:(.*)\.)?([^.]*)$/s.exec(key) ?? [];
+      const header = subsection === undefined ? section : `${section} ${quoted(subsection)}`;
+      return `[${header}]\n${name}${value === null ? '' : ` = ${quoted(value)}`}\n`;
+    })
+    .join('');
+}

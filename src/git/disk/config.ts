@@ -84,7 +84,7 @@ function isInclude(key: string): boolean {
 }
 
 /** Not normalised: behind a symlink, only the system knows where `..` leads. */
-function includedFile(path: string, from: string, home: string): string {
+export function includedFile(path: string, from: string, home: string): string {
   if (path.startsWith('~/')) return home + path.slice(1);
   return isAbsolute(path) ? path : `${dirname(from)}/${path}`;
 }

@@ -1,8 +1,9 @@
 import { basename, dirname, join } from 'node:path';
 import type { Needs } from '../../context/context.js';
-import { isInside } from '../../files/paths.js';
-import { NETWORK_KEYS } from '../../fleet/transfers.js';
+import { isInside, realLocation } from '../../files/paths.js';
+import { includesOnlyIn, type Situation } from '../../git/disk/conditional-includes.js';
 import { Config } from '../../git/disk/config.js';
+import type { ConfigEntry } from '../../git/disk/config-syntax.js';
 import { cloneAt } from '../../git/disk/layout.js';
 import { askConfig } from '../../git/repository.js';
 import { withoutSecrets } from '../../url/login.js';
@@ -15,21 +16,36 @@ function settingsIn(gitArgs: readonly string[]): Config {
   return Config.ofSettings(gitArgs.flatMap((arg, index) => valueAt(arg, index) ?? []));
 }
 
-/** The config that a clone will be made under. An `includeIf` goes by the folder, so git is asked in an empty one there. */
+export interface FutureConfig {
+  /** What the clone will be made under. */
+  config: Config;
+  /** What an `includeIf` sets for the clone's own folder, but not for this one, in which it is made. */
+  missedIn: (folder: string) => ConfigEntry[];
+}
+
+/** An `includeIf` goes by the folder, so git is asked in an empty repository beside the clone's. */
 export async function futureConfig(
-  context: Needs<'git' | 'staging' | 'surroundings'>,
-  { destination, url, gitArgs }: ClonePlan,
-): Promise<Config> {
-  const { surroundings, git } = context;
-  let { config } = surroundings;
-  if (git.program && config.hasDoubtAbout(NETWORK_KEYS)) {
-    config = await context.staging.use(dirname(destination), async (scratch) => {
-      const layout = cloneAt(join(scratch, basename(destination)));
-      await git.run({ path: scratch }, ['init', '--quiet', '--template=', layout.path]);
-      await git.run(layout, ['config', 'remote.origin.url', withoutSecrets(url)]);
-      const { entries } = await askConfig(layout, git, 'all');
-      return new Config(entries.filter(({ file }) => !isInside(file, layout.path)));
-    });
-  }
-  return Config.layered([config, settingsIn(gitArgs)]);
+  context: Needs<'git' | 'home' | 'staging' | 'surroundings'>,
+  { destination, url, gitArgs, bare, mirror }: ClonePlan,
+): Promise<FutureConfig> {
+  const { surroundings, git, home } = context;
+  if (!git.program || surroundings.config.doubtful.length === 0)
+    return { config: Config.layered([surroundings.config, settingsIn(gitArgs)]), missedIn: () => [] };
+
+  const isBare = bare || mirror || gitArgs.some((arg) => arg === '--bare' || arg === '--mirror');
+  const at = (folder: string): Situation => ({ gitDirs: [isBare ? folder : join(folder, '.git')] });
+  return context.staging.use(dirname(destination), async (scratch) => {
+    const layout = cloneAt(join(scratch, basename(destination)));
+    await git.run({ path: scratch }, ['init', '--quiet', '--template=', layout.path]);
+    await git.run(layout, ['config', 'remote.origin.url', withoutSecrets(url)]);
+    const { entries } = await askConfig(layout, git, 'all');
+    const listed = new Config(entries.filter(({ file }) => !isInside(file, layout.path)));
+    // Git goes by the real path of a repository that it makes.
+    const missedIn = (folder: string): ConfigEntry[] =>
+      includesOnlyIn(at(destination), at(realLocation(folder)), listed, home).flatMap(
+        ({ settings }) => settings,
+      );
+    const config = Config.layered([listed, new Config(missedIn(layout.path)), settingsIn(gitArgs)]);
+    return { config, missedIn };
+  });
 }

@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Context, Needs } from '../../context/context.js';
 import { isInside, withRealParent } from '../../files/paths.js';
@@ -6,6 +7,7 @@ import { isEmptyFolder, type Scratch } from '../../files/staging.js';
 import { install } from '../../fleet/install.js';
 import { borrowedStores, describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../../fleet/ties.js';
 import type { Transfers } from '../../fleet/transfers.js';
+import { type ConfigEntry, formatConfig } from '../../git/disk/config-syntax.js';
 import { layoutNamed } from '../../git/disk/layout.js';
 import { Problem } from '../../problem.js';
 import { futureConfig } from './future-config.js';
@@ -42,6 +44,14 @@ function assertStandsAlone(fresh: string, destination: string): void {
   }
 }
 
+/** A config file that the clone includes for as long as it is not in its own folder. */
+function writeStandIn(scratch: string, settings: readonly ConfigEntry[]): string | undefined {
+  if (settings.length === 0) return undefined;
+  const file = join(scratch, 'config');
+  writeFileSync(file, formatConfig(settings));
+  return file;
+}
+
 /** Clones into a scratch folder, and gives the result its name only when it is whole. */
 export async function makeClone(
   context: Context,
@@ -50,19 +60,23 @@ export async function makeClone(
 ): Promise<void> {
   const { destination } = plan;
   const fills = isEmptyFolder(destination);
-  const contact = transfers.under(await futureConfig(context, plan), context.cwd, signal);
+  const { config, missedIn } = await futureConfig(context, plan);
+  const contact = transfers.under(config, context.cwd, signal);
   // The scratch folder is made only when the clone's turn has come, but outlasts that turn.
   let scratch: Scratch | undefined;
   try {
-    const fresh = await contact(plan.url, async (transport, line) => {
+    const { fresh, standIn } = await contact(plan.url, async (transport, line) => {
       scratch?.release();
       scratch = context.staging.make(fills ? destination : dirname(destination));
       const folder = join(scratch.path, 'new', basename(destination));
-      await transport.clone({ ...plan, destination: folder }, line);
-      return folder;
+      const file = writeStandIn(scratch.path, missedIn(folder));
+      const gitArgs = [...(file ? [`--config=include.path=${file}`] : []), ...plan.gitArgs];
+      await transport.clone({ ...plan, gitArgs, destination: folder }, line);
+      return { fresh: folder, standIn: file };
     });
     const repository = await restoreConfig(context, fresh, plan);
     await restoreHead(context, repository, plan, await transfers.from(repository, signal));
+    if (standIn) await (await context.backend).editor.remove(repository, 'include.path', standIn);
     signal.throwIfAborted();
     if (replaces) assertStandsAlone(fresh, destination);
     install(dirname(dirname(fresh)), fresh, destination, fills ? 'fill' : replaces ? 'replace' : 'new');

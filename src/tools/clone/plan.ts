@@ -5,12 +5,14 @@ import { isTaken } from '../../files/read.js';
 import { type Root, rootOf } from '../../files/roots.js';
 import { isEmptyFolder } from '../../files/staging.js';
 import { assertVisible } from '../../fleet/hidden-places.js';
+import { unaliasing } from '../../fleet/real-host.js';
 import type { RepoRecord } from '../../fleet/record.js';
 import { canonicalOf, placeComponents, urlOf } from '../../fleet/record-urls.js';
 import type { TransferOptions } from '../../fleet/transfers.js';
 import { layoutNamed } from '../../git/disk/layout.js';
 import type { CloneRequest } from '../../git/remote/transport.js';
 import { remotesOf } from '../../git/remotes.js';
+import type { Repository } from '../../git/repository.js';
 import { Problem } from '../../problem.js';
 import { DEFAULT_RULE } from '../../url/canfile.js';
 import { withoutSecrets } from '../../url/login.js';
@@ -121,9 +123,26 @@ export function identityOf(url: string): string {
   return idOf(parseRemote(url))?.toLowerCase() ?? withoutSecrets(url);
 }
 
+/** Ssh is asked about aliases only where the URLs differ as they stand. */
+async function hasRemote(
+  context: Needs<'env' | 'surroundings' | 'processes'>,
+  repository: Repository,
+  wanted: readonly string[],
+): Promise<boolean> {
+  const known = [...remotesOf(repository).values()];
+  if (wanted.some((url) => known.map(identityOf).includes(identityOf(url)))) return true;
+  const unaliased = unaliasing(context);
+  const realIds = (urls: readonly string[]): Promise<(string | undefined)[]> =>
+    Promise.all(
+      urls.map(async (url) => idOf(await unaliased(parseRemote(url), repository.config))?.toLowerCase()),
+    );
+  const knownIds = await realIds(known);
+  return (await realIds(wanted)).some((id) => id !== undefined && knownIds.includes(id));
+}
+
 /** Whether the clone is there already. Throws where something else is, or where it must not be made. */
 export async function isPresent(
-  context: Needs<'roots' | 'open'>,
+  context: Needs<'env' | 'surroundings' | 'processes' | 'roots' | 'open'>,
   record: RepoRecord,
   { destination, url }: ClonePlan,
   single?: SingleClone,
@@ -131,9 +150,7 @@ export async function isPresent(
   const layout = layoutNamed(destination);
   if (layout) {
     if (single || url === '') return true;
-    const known = [...remotesOf(await context.open(layout)).values()].map(identityOf);
-    const wanted = [url, record.url ?? url].map(identityOf);
-    if (wanted.some((identity) => known.includes(identity))) return true;
+    if (await hasRemote(context, await context.open(layout), [url, record.url ?? url])) return true;
     throw new Problem('failed', `another repository is at ${destination}; move it away`);
   }
   if (record.kind === 'worktree' || record.kind === 'submodule') {

@@ -54,7 +54,9 @@ function isPlanned({ destination, url }: ClonePlan, earlier: readonly ClonePlan[
 
 /** Instead of cloning, adds the `script` that would. It is empty for a clone that is there. */
 export function simulateClone(
-  context: Needs<'cwd' | 'home' | 'roots' | 'places' | 'canfile' | 'open'>,
+  context: Needs<
+    'env' | 'surroundings' | 'processes' | 'cwd' | 'home' | 'roots' | 'places' | 'canfile' | 'open'
+  >,
   options: CloneOptions,
 ): Stage<RepoRecord, RepoRecord & { script?: string[] }> {
   return async function* (records) {

@@ -1,10 +1,11 @@
 import { readlinkSync } from 'node:fs';
-import { isAbsolute } from 'node:path';
+import { isAbsolute, join } from 'node:path';
 import { toArray } from 'ix/asynciterable/toarray';
 import type { Context } from '../../context/context.js';
-import { isInside, upwards, withRealParent } from '../../files/paths.js';
+import { isInside, pathBelow, upwards, withRealParent } from '../../files/paths.js';
 import { isFolder, isSymlink, isTaken, realPath } from '../../files/read.js';
 import { rootOf } from '../../files/roots.js';
+import { changedIncludes } from '../../fleet/changed-includes.js';
 import type { ChangedRecord } from '../../fleet/each-store.js';
 import { repositoryAbove, whyHidden } from '../../fleet/hidden-places.js';
 import { type FoundRecord, failed } from '../../fleet/record.js';
@@ -97,11 +98,27 @@ export function relocate(context: Context, options: RelocateOptions): Stage<Foun
     return { from: path, to, ...relinking(repository, to, known) };
   }
 
+  async function includesChangedBy({ from, to }: Move, record: FoundRecord): Promise<string[]> {
+    const repository = await repositoryOf(context, record);
+    const below = pathBelow(repository.gitDir, record.path);
+    if (from === to || below === null) return [];
+    // Behind a link that moves, git still finds the same real path.
+    const after = { gitDirs: [join(to, below), ...(record.link ? [repository.gitDir] : [])] };
+    const spelt = context.roots.flatMap((root) => {
+      const rel = pathBelow(from, root.real);
+      return rel === null ? [] : join(root.path, rel, below);
+    });
+    return changedIncludes(context, repository, { gitDirs: [repository.gitDir, ...spelt] }, after);
+  }
+
   async function moveOne(record: FoundRecord): Promise<string[]> {
     const move = await plan(record);
     if (!move) return [];
     const from = withRealParent(move.from);
+    const includes = await includesChangedBy(move, record);
     if (!options.simulate) await carryOut(context, move);
+    for (const change of includes)
+      context.report.warn(`${record.link ?? record.path}: at ${move.to}, ${change}`);
     if (move.from !== move.to) {
       context.places.promise(move.to);
       vacated.push(from);
