@@ -1,12 +1,13 @@
 // What the user sets through the environment, the git config and the CANFILE.
 import { existsSync, readFileSync } from 'node:fs';
-import { delimiter, join, resolve } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { expandPath, realLocation } from '../files/paths.js';
 import type { CaseRule } from '../files/places.js';
 import { isFolder, isTaken } from '../files/read.js';
 import type { Root } from '../files/roots.js';
 import { Config } from '../git/disk/config.js';
-import { environmentConfig, globalConfig, systemConfig } from '../git/disk/user-config.js';
+import { environmentConfig, settingsFiles } from '../git/disk/user-config.js';
+import type { Git } from '../git/git.js';
 import { Problem, reasonOf } from '../problem.js';
 import type { Environment } from '../process/command.js';
 import { type CanonRule, DEFAULT_RULE, parseCanfile } from '../url/canfile.js';
@@ -19,14 +20,9 @@ interface Setting {
 }
 
 /** The user's own git config, as git would read it outside any repository. */
-export function readUserSettings({ env, cwd, home }: Setting): Config {
-  const files = ['GIT_CONFIG_SYSTEM', 'GIT_CONFIG_GLOBAL', 'XDG_CONFIG_HOME'].map((name) => [
-    name,
-    env[name] && resolve(cwd, env[name]),
-  ]);
-  const absolute = { ...env, ...Object.fromEntries(files) };
-  const fromEnv = new Config(environmentConfig(env, home).doubtful);
-  return Config.layered([systemConfig(absolute, home, undefined), globalConfig(absolute, home), fromEnv]);
+export function readUserSettings(run: Setting & { git: Git }): Config {
+  const fromEnv = new Config(environmentConfig(run.env, run.home).doubtful);
+  return Config.layered([settingsFiles(run, run.git.program), fromEnv]);
 }
 
 /** There is at least one. The git config is read only where the environment names none. */
