@@ -1,21 +1,60 @@
 // What people pipe in as a list of repositories.
+import { isObject } from '../iter/fields.js';
 import { parseUrl } from './parse.js';
 
-/** As GitHub's and GitLab's APIs and `gh` name them, ssh first. */
-const URL_KEYS = ['ssh_url', 'sshUrl', 'ssh_url_to_repo', 'clone_url', 'http_url_to_repo'];
+/** As GitHub, `gh`, GitLab, Gitea and Azure name them, ssh first. */
+export const URL_KEYS = [
+  'ssh_url',
+  'sshUrl',
+  'ssh_url_to_repo',
+  'clone_url',
+  'http_url_to_repo',
+  'remoteUrl',
+];
+/** Where a search or a page of results has its entries. */
+const LIST_KEYS = ['items', 'value', 'values', 'data'];
+const API_ADDRESS =
+  /^https?:\/\/(?:api\.[^/]+\/repos\/|[^/]+\/api\/(?:v\d+\/(?:repos|projects)\/|swagger)|.*\/_apis\/)/;
 const HOST = /^(?:[\p{L}\p{N}_][\p{L}\p{N}_.-]*|\[[\da-f:.%\w]+\])$/iu;
 
 const MANIFESTS: readonly [name: string, sign: RegExp][] = [
   ['a vcstool .repos file', /^repositories:/],
   ['a mani.yaml', /^(?:projects|import|tasks|targets|specs|themes):/],
+  ['a west.yml', /^manifest:/],
+  ['a web page', /^<(?:!doctype html|html)/i],
+  ['an XML manifest of repo', /^<(?:\?xml|!--|!DOCTYPE manifest|manifest)/],
+  ['a .gitmodules', /^\[submodule\s/],
+  ['a git config', /^\[(?:core\]|\w+ ")/],
   ['an .mrconfig', /^\[[^\]]+\]\s*(?:#.*)?$|^checkout\s*=/],
 ];
 
-/** The URL that an entry of a provider's listing stands for. */
+const isFilled = (value: unknown): value is string => typeof value === 'string' && value !== '';
+
+/** The URL that an entry of a provider's listing stands for. Bitbucket has them in a list of links. */
 export function listedUrl(entry: Record<string, unknown>): string | undefined {
-  return URL_KEYS.map((key) => entry[key]).find(
-    (url): url is string => typeof url === 'string' && url !== '',
-  );
+  const links =
+    isObject(entry.links) && Array.isArray(entry.links.clone) ? entry.links.clone.filter(isObject) : [];
+  const linked = (links.find(({ name }) => name === 'ssh') ?? links[0])?.href;
+  return [...URL_KEYS.map((key) => entry[key]), linked].find(isFilled);
+}
+
+/** The entries of a page of results. */
+export function listedEntries(page: Record<string, unknown>): unknown[] | undefined {
+  return LIST_KEYS.map((key) => page[key]).find(Array.isArray);
+}
+
+/** Providers call it `url` too, but git cannot clone it. */
+export function isApiAddress(url: unknown): boolean {
+  return typeof url === 'string' && API_ADDRESS.test(url) && !url.endsWith('.git');
+}
+
+/** What a provider says in the place of a listing. */
+export function complaintIn(answer: unknown): string | undefined {
+  if (Array.isArray(answer)) return complaintIn(answer[0]);
+  if (!isObject(answer)) return isFilled(answer) ? answer : undefined;
+  return [answer.message, answer.error_description, answer.error, answer.errors]
+    .map(complaintIn)
+    .find(isFilled);
 }
 
 /** The kind of manifest that a line shows the input to be. */

@@ -48,7 +48,7 @@ describe('records', () => {
   });
 
   it.each([
-    ['# exported today', 'takes no comments'],
+    ['```json', 'takes no fences'],
     ['x'.repeat(300), 'cannot look at it: name too long'],
     ['root/cafe\u0301', 'accents are composed differently'],
   ])('say what is wrong with odd line %#', (input, cause) => {

@@ -1,6 +1,6 @@
 // What people bring along from other tools: roots, habits and lists.
 import { describe, expect, it } from 'vitest';
-import { usualWorld, World } from '../support/world.js';
+import { lines, usualWorld, World } from '../support/world.js';
 
 describe('several roots', () => {
   function twoRoots() {
@@ -140,12 +140,22 @@ describe('gg-clone', () => {
     ssh_url_to_repo: `git@hub.test:a/${name}.git`,
   });
   const [b, c] = ['b', 'c'].map(entry);
+  const onAzure = (name: string) => ({
+    url: `https://hub.test/a/_apis/git/repositories/${name}`,
+    remoteUrl: `https://hub.test/a/${name}`,
+  });
+  const onBitbucket = (name: string) => ({
+    links: { clone: [{ name: 'ssh', href: `git@hub.test:a/${name}.git` }] },
+  });
 
   it.each([
     ['gh', JSON.stringify([{ sshUrl: 'git@hub.test:a/b.git' }, { clone_url: 'https://hub.test/a/c.git' }])],
     ['pages', JSON.stringify([b]) + JSON.stringify([c], null, 2)],
     ['pages in one array', JSON.stringify([[b], [c]])],
     ['a search', JSON.stringify({ total_count: 2, items: [b, c] })],
+    ['Azure', JSON.stringify({ count: 2, value: ['b', 'c'].map(onAzure) })],
+    ['Bitbucket', JSON.stringify({ values: ['b', 'c'].map(onBitbucket) })],
+    ['a person', '# ours\r\nhub.test/a/b  # the first\r\n\r\n  # hub.test/a/gone\r\nhub.test/a/c'],
   ])('clones the listing of %s', (_name, input) => {
     const world = new World();
     for (const name of ['b', 'c']) world.remote(`hub.test/a/${name}`);
@@ -160,6 +170,9 @@ describe('gg-clone', () => {
       'vcstool',
       '# ours\n---\nrepositories:\n  a/b:\n    type: git\n    url: git@hub.test:a/b.git\ngit@hub.test:a/b.git\n',
     ],
+    ['gitmodules', '[submodule "b"]\n\tpath = b\n\turl = git@hub.test:a/b.git\n'],
+    ['west', 'manifest:\n  projects:\n    - url: git@hub.test:a/b.git\n'],
+    ['repo', '<?xml version="1.0"?>\n<!-- see\n https://hub.test/a/b\n-->\n<manifest/>\n'],
     ['mani', 'projects:\n  b:\n    url: git@hub.test:a/b.git\n'],
     ['mrconfig', "[src/b]\ncheckout = git clone 'git@hub.test:a/b.git' 'b'\n"],
   ])('refuses a manifest of %s whole', (name, input) => {
@@ -171,6 +184,32 @@ describe('gg-clone', () => {
       err: expect.stringMatching(`${name}.*ggman doc switching`),
     });
     expect(world.sh('ls root')).toEqual([]);
+  });
+
+  it('says what came in the place of a listing', () => {
+    const answers = [
+      [{ message: 'Bad credentials', status: '401' }, '"Bad credentials"'],
+      [{ error: 'invalid_token', error_description: 'Token is expired' }, '"Token is expired"'],
+      [{ type: 'error', error: { message: 'No workspace' } }, '"No workspace"'],
+      [{ data: null, errors: [{ message: 'Rate limit' }] }, '"Rate limit"'],
+      [{ message: 'token is required', url: 'https://hub.test/api/swagger' }, '"token is required"'],
+      [{ name: 'b' }, 'no URL.*sshUrl'],
+      [{ path: 'b', path_with_namespace: 'a/b' }, 'no URL.*ssh_url_to_repo'],
+      [{ url: 'https://hub.test/a/_apis/git/repositories/7' }, 'an API.*remoteUrl'],
+    ] as const;
+    const world = new World();
+    const input = answers.map(([answer]) => JSON.stringify(answer)).join('\n');
+    const { code, out, err } = world.run('gg-clone', { input });
+    expect([code, out, ...lines(err)]).toEqual([
+      1,
+      '',
+      ...answers.map(([, said]) => expect.stringMatching(said)),
+    ]);
+    for (const empty of ['', '[]', '# none\n'])
+      expect(world.run('gg-clone', { input: empty })).toMatchObject({
+        code: 0,
+        err: expect.stringContaining('was empty'),
+      });
   });
 
   it('takes a URL with a space in its path', () =>

@@ -5,13 +5,24 @@ import { TRANSFERS, transferOptions } from '../arguments/transfers.js';
 import { defineTool, type Tool } from '../command.js';
 import { inputRecords } from '../records/input.js';
 import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../records/write.js';
+import type { Session } from '../session.js';
+
+/** A command before the pipe that has failed leaves no input, and that must not pass for all done. */
+async function* notingEmptiness<T>(session: Session, items: AsyncIterable<T>): AsyncGenerator<T, void> {
+  let isEmpty = true;
+  for await (const item of items) {
+    isEmpty = false;
+    yield item;
+  }
+  if (isEmpty && !session.hasWarned) session.warn('the input was empty, so nothing was cloned');
+}
 
 export const tool: Tool = defineTool({
   name: 'gg-clone',
   operands: '[URL…] [-- GIT_ARG…]',
   summary: 'Clone what is not there yet: saved records as they were, URLs to their place',
   details:
-    'A record gets back its folder, remotes, tags, and branch or commit. It also reads the JSON of gh, GitHub and GitLab. It is safe to run again, and writes only under the root.',
+    'A record gets back its folder, remotes, tags, and branch or commit. It also reads the listings of gh, GitHub, GitLab, Gitea, Bitbucket and Azure. It is safe to run again, and writes only under the root.',
   options: {
     ...TRANSFERS,
     'exact-url': { help: 'clone a URL as given, not in its canonical form' },
@@ -30,11 +41,8 @@ export const tool: Tool = defineTool({
       keepOrder: args.has('keep-order'),
       gitArgs: args.passed,
     };
-    const input = inputRecords(session, {
-      given: args.operands,
-      takesUrls: true,
-      example: 'gg-clone < repos.ndjson',
-    });
+    const given = { given: args.operands, takesUrls: true, example: 'gg-clone < repos.ndjson' };
+    const input = notingEmptiness(session, inputRecords(session, given));
     if (args.has('simulate')) {
       await out.lines(['#!/bin/bash', 'failed=0']);
       await drain(

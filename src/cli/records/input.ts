@@ -15,7 +15,7 @@ import { assertUsable } from '../../url/parse.js';
 import { hasTerminalInput } from '../own-process.js';
 import { noteMissingRoot } from '../roots-notice.js';
 import type { Session } from '../session.js';
-import { readRecords } from './read.js';
+import { readRecords, type UrlInput } from './read.js';
 
 export interface InputOptions {
   /** Arguments that stand in for standard input. */
@@ -44,10 +44,12 @@ export function inputRecords(session: Session, options: InputOptions = {}): Asyn
     throw new Problem('arguments', 'the input is a folder; use gg-scan DIR to list it');
   if (!hasTerminalInput()) {
     const { context } = session;
-    const accepts = (text: string): boolean =>
-      mayBeUrl(givenUrl(context, text).text) || !!(recordAt(context, text) ?? recordAt(context, text.trim()));
+    const urls: UrlInput = {
+      isUrl: (text) => mayBeUrl(givenUrl(context, text).text),
+      isPath: (text) => !!(recordAt(context, text) ?? recordAt(context, text.trim())),
+    };
     return pipe(
-      readRecords(process.stdin, (message) => session.fail(message), takesUrls ? { accepts } : undefined),
+      readRecords(process.stdin, (message) => session.fail(message), takesUrls ? urls : undefined),
       completion,
     );
   }
