@@ -1,6 +1,7 @@
 import { renameSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { folderIdentity, writeJournal } from '../files/journal.js';
+import { removeLitter } from '../files/litter-files.js';
 import { isTaken } from '../files/read.js';
 import { isEmptyFolder } from '../files/staging.js';
 import { Problem } from '../problem.js';
@@ -17,6 +18,8 @@ export function install(
     const part = isTaken(join(fresh, '.git')) ? '.git' : 'objects';
     if (!isEmptyFolder(destination))
       throw new Problem('failed', `${destination} is no longer empty; move it away`);
+    // The repository may track a file of the same name.
+    removeLitter(destination);
     const goal = { path: join(destination, part), identity: folderIdentity(join(fresh, part)) };
     writeJournal(scratch, { goal, spill: { name: relative(scratch, fresh), into: destination } });
     renameSync(join(fresh, part), goal.path);

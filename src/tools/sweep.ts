@@ -1,6 +1,7 @@
 import { rmdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Needs } from '../context/context.js';
+import { isLitterFile, removeLitter } from '../files/litter-files.js';
 import { child, isInside, upwards } from '../files/paths.js';
 import { UNFINISHED_PREFIX } from '../files/scratch-name.js';
 import { breathing, exclusions, placeFields, startsOf } from '../fleet/locate.js';
@@ -16,6 +17,8 @@ export interface SweepOptions {
   dirs?: readonly string[];
   /** Remove each with `rmdir`, which refuses a folder that holds anything. */
   delete?: boolean;
+  /** What a file manager leaves does not count, and is removed with its folder. */
+  litter?: boolean;
 }
 
 /** The root and home are swept even if they are repositories, but git needs the folder of each submodule. */
@@ -40,6 +43,7 @@ export async function* sweep(
     const record: FoundRecord = { path, ...placeFields(context, path), kind: 'empty' };
     listed.add(path);
     try {
+      if (options.delete && options.litter) removeLitter(path);
       if (options.delete) rmdirSync(path);
       return record;
     } catch (error) {
@@ -63,6 +67,7 @@ export async function* sweep(
 
     let isEmpty = !roots.some(({ real }) => isInside(real, folder));
     for (const entry of entries) {
+      if (options.litter && isLitterFile(entry)) continue;
       const mayEnter =
         entry.isDirectory() &&
         !isExcluded(entry.name) &&

@@ -8,12 +8,15 @@ export const tool: Tool = defineTool({
   operands: '[DIR…]',
   summary: 'List the empty folders under the root, or in the given folders',
   details: 'A folder of empty folders is empty too. It follows no symlink and enters no repository.',
-  options: { delete: { help: 'remove them, by rmdir alone' } },
+  options: {
+    delete: { help: 'remove them, by rmdir' },
+    litter: { help: 'a folder with only .DS_Store and its kin is empty too' },
+  },
   shared: OUTPUT_OPTIONS,
   examples: ['gg-sweep', 'gg-sweep --delete ~/work'],
   async run(session, args) {
     const mode = outputMode(session, args);
-    const options = { dirs: args.operands, delete: args.has('delete') };
+    const options = { dirs: args.operands, delete: args.has('delete'), litter: args.has('litter') };
     const records = pipe(sweep(session.context, options), session.withProgress(unchanged));
     await writeRecords(
       session,
