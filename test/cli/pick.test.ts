@@ -69,6 +69,19 @@ describe('gg-pick', () => {
     expect([picked, screen.includes('\x1b]')]).toEqual([['h.test:o/r9999'], false]);
   });
 
+  it('fits itself to a terminal that is resized', async () => {
+    const world = new World();
+    const name = `${'x'.repeat(70)}/end`;
+    world.init(`root/${name}`);
+    const running = world.start('tty >tty; gg-pick', { terminal: 40, env: { NO_COLOR: '1' } });
+    await running.sees('1 of 1');
+    expect(running.out).not.toContain(name);
+    world.sh('stty cols 120 <"$(cat tty)"');
+    await running.sees(name);
+    running.type('\r');
+    expect(await running.ended).toBe(0);
+  });
+
   it('exits 4 with no terminal', () => expect(new World().run('gg-scan | gg-pick').code).toBe(4));
 });
 

@@ -14,7 +14,7 @@ import { type Cell, type Column, counted, paint, repositories, Table } from './t
 const BATCH_MS = 250;
 const LARGEST_BATCH = 5000;
 
-const NAME: Column = { cut: 'start', fallbacks: [44, 30, 16] };
+const NAME: Column = { cut: 'start', fallbacks: [44, 30, 16], dropsHost: true };
 
 /** `closing` gives the lines for the end, from the number of records. */
 export function tableView(

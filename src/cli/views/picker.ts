@@ -1,4 +1,7 @@
 // The screen of gg-pick.
+import { AsyncResource } from 'node:async_hooks';
+import { openSync } from 'node:fs';
+import { WriteStream } from 'node:tty';
 import {
   AbortPromptError,
   createPrompt,
@@ -13,6 +16,7 @@ import {
 import { nameOf, type RepoRecord } from '../../fleet/record.js';
 import type { Status } from '../../git/status/types.js';
 import { isObject } from '../../iter/fields.js';
+import { TERMINAL } from '../../process/terminal.js';
 import type { Search } from '../../tools/pick.js';
 import { redact } from '../../url/login.js';
 import { printable } from '../terminal/printable.js';
@@ -35,6 +39,14 @@ const COLUMNS: readonly Column[] = [
   { cut: 'end', fallbacks: [16, 8, 0] },
 ];
 const MOST_ROWS = 15;
+const ERASE_BELOW = '\r\x1b[J';
+
+/** Node follows the size of its standard streams only. */
+function takeNewSize(output: WriteStream): void {
+  const fresh = new WriteStream(openSync(TERMINAL, 'w'));
+  Object.assign(output, { columns: fresh.columns, rows: fresh.rows });
+  fresh.destroy();
+}
 
 function cellsOf(record: RepoRecord): Cell[] {
   const { status, error, branch } = record;
@@ -74,6 +86,7 @@ export async function runPicker(
     const [query, setQuery] = useState(firstQuery);
     const [active, setActive] = useState(0);
     const [redraws, setRedraws] = useState(0);
+    const [, setSize] = useState({});
     const top = useRef(0);
     const matches = useMemo(() => search(query), [query]);
     const height = Math.max(1, Math.min(MOST_ROWS, (output.rows || 24) - 3));
@@ -82,6 +95,15 @@ export async function runPicker(
       // While this is off, as during a paste, Node puts text at the end of the line and not at the cursor.
       Object.defineProperty(reader, 'isCompletionEnabled', { get: () => true, set() {} });
       reader.write(firstQuery);
+      const redraw = (): void => {
+        takeNewSize(output);
+        // The terminal has broken the old rows anew, so the prompt's count of them no longer holds.
+        output.write(ERASE_BELOW);
+        setSize({});
+      };
+      const onResize = AsyncResource.bind(redraw);
+      process.on('SIGWINCH', onResize);
+      return () => void process.off('SIGWINCH', onResize);
     }, []);
     useKeypress((key, reader) => {
       const current = matches[active];

@@ -1,3 +1,5 @@
+import { from } from 'ix/asynciterable/asynciterablex';
+import { toArray } from 'ix/asynciterable/toarray';
 import { nameOf, type RepoRecord } from '../../fleet/record.js';
 import type { LossKind, Status } from '../../git/status/types.js';
 import type { View } from '../records/write.js';
@@ -6,7 +8,7 @@ import { type Cell, type Column, repositories } from './table.js';
 
 const COLUMNS: readonly Column[] = [
   {},
-  { cut: 'start', fallbacks: [34, 24, 20, 12] },
+  { cut: 'start', fallbacks: [34, 24, 20, 12], dropsHost: true },
   { cut: 'end', fallbacks: [14, 10, 8, 6] },
   {},
   { alignRight: true, fallbacks: [4, 4, 4, 0] },
@@ -17,6 +19,9 @@ const LEGEND = [
   '* unsaved work   + staged   ~ unstaged   ? untracked   ! conflicted   $ stashes',
   '↑ ahead   ↓ behind   ^ branches with unpushed commits   ≠ a branch is unsynced',
 ];
+
+/** An empty one, the legend, the summary, the pointer to the audit, and the next prompt. */
+const LINES_BELOW = LEGEND.length + 4;
 
 /** The losses that have a sign. The others are named. */
 const MARKED: readonly LossKind[] = ['changes', 'stash', 'operation', 'branch'];
@@ -69,6 +74,10 @@ export function urgencyOf({ status }: RepoRecord): number {
   return status.synced ? 4 : 3;
 }
 
+function isOk({ status, branch, error }: RepoRecord): boolean {
+  return !error && status !== undefined && stateOf(status, branch) === '';
+}
+
 function rowOf(record: RepoRecord): Cell[] {
   const { status, branch } = record;
   const name: Cell = { text: nameOf(record), style: status?.unsaved ? 'bold' : undefined };
@@ -90,6 +99,8 @@ export interface Scope {
   checked: number;
   root: string;
   states: readonly string[];
+  /** The terminal's height. A table that is higher gives only the number of its `ok` rows. */
+  height?: number;
 }
 
 /** `hasFailed` tells whether a repository was left out because it could not be read. */
@@ -97,6 +108,7 @@ export function statusView(hasFailed: () => boolean, scope?: Scope): View {
   const counts = { unsaved: 0, unsynced: 0, unreadable: 0 };
 
   let isQuick = true;
+  let folded = 0;
 
   function closing(count: number): string[] {
     if (scope?.checked === 0) return [`nothing was checked: no repository in ${scope.root} matches`];
@@ -113,10 +125,11 @@ export function statusView(hasFailed: () => boolean, scope?: Scope): View {
     const shown = scope?.states.length ? `${count} of ${repositories(scope.checked)}` : repositories(count);
     const summary = parts.length > 0 ? `${shown}: ${parts.join(', ')}` : shown;
     const pointer = isQuick ? ['This is the quick check; only "ggman audit" gives an all-clear.'] : [];
-    return [...(count > 0 ? ['', ...LEGEND] : []), summary, ...pointer];
+    const fold = folded > 0 ? [`   ${folded}${folded < count ? ' more' : ''} ok; --all lists them`] : [];
+    return [...fold, ...(count > folded ? ['', ...LEGEND] : []), summary, ...pointer];
   }
 
-  return tableView(
+  const table = tableView(
     COLUMNS,
     (record) => {
       if (record.status?.ignored) isQuick = false;
@@ -125,6 +138,15 @@ export function statusView(hasFailed: () => boolean, scope?: Scope): View {
       else if (!record.status.synced) counts.unsynced++;
       return rowOf(record);
     },
-    closing,
+    (shown) => closing(shown + folded),
   );
+  const height = scope?.height;
+  if (!height) return table;
+  return async (records, out) => {
+    const all = await toArray(records);
+    const errors = all.filter(({ error }) => error).length;
+    const shown = all.length + errors + LINES_BELOW > height ? all.filter((record) => !isOk(record)) : all;
+    folded = all.length - shown.length;
+    return table(from(shown), out);
+  };
 }

@@ -18,9 +18,13 @@ export interface Column {
   /** The widths that it falls back to, round by round; 0 drops it. */
   fallbacks?: readonly number[];
   alignRight?: boolean;
+  /** Before it is cut, its names lose a host that they share. */
+  dropsHost?: boolean;
 }
 
 const GAP = 2;
+/** It comes first in a name, or after that of a root. */
+const HOST = /(?<=^(?:[^/]+\/)?)[^/.]+(?:\.[^/.]+)+\//;
 const COLOURS = createColors(true);
 
 export function paint(out: Screen, style: Style | undefined, text: string): string {
@@ -48,6 +52,7 @@ export class Table {
   readonly #out: Screen;
   readonly #columns: readonly Column[];
   readonly #natural: number[];
+  #droppedHost: string | undefined;
 
   constructor(out: Screen, columns: readonly Column[]) {
     this.#out = out;
@@ -58,13 +63,30 @@ export class Table {
   /** Call `prepareToMeasure` on their texts first. */
   render(rows: readonly (readonly Cell[])[]): string[] {
     const cells = rows.map((row) => row.map(({ text, style }) => ({ text: printable(text), style })));
-    for (const row of cells) {
-      for (const [index, { text }] of row.entries()) {
-        this.#natural[index] = Math.max(this.#natural[index] ?? 0, widthOf(text));
-      }
-    }
+    const isFirst = this.#natural.every((width) => width === 0);
+    const named = this.#columns.findIndex(({ dropsHost }) => dropsHost);
+    const names = cells.flatMap((row) => row[named] ?? []);
+    if (isFirst && names.length > 0) this.#chooseHost(cells, named);
+    for (const name of names)
+      name.text = name.text.replace(HOST, (host) => (host === this.#droppedHost ? '' : host));
+    this.#measure(cells);
     const widths = this.#fittedWidths();
     return cells.map((row) => this.#renderRow(row, widths));
+  }
+
+  #measure(rows: readonly (readonly Cell[])[]): void {
+    for (const row of rows)
+      for (const [index, { text }] of row.entries())
+        this.#natural[index] = Math.max(this.#natural[index] ?? 0, widthOf(text));
+  }
+
+  /** The first rows decide, so that later ones line up with them. */
+  #chooseHost(rows: readonly (readonly Cell[])[], column: number): void {
+    this.#measure(rows);
+    const isCut = this.#fittedWidths()[column] !== this.#natural[column];
+    const [host, other] = new Set(rows.flatMap((row) => HOST.exec(row[column]?.text ?? '')?.[0] ?? []));
+    if (isCut && other === undefined) this.#droppedHost = host;
+    this.#natural.fill(0);
   }
 
   /** In each round the last column gives way first. */

@@ -1,6 +1,8 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { didYouMean } from '../../cli/arguments/suggest.js';
+import { renderMarkdown } from '../../cli/views/markdown.js';
 import { Problem } from '../../problem.js';
 import { which } from '../../process/which.js';
 import { type Command, defineCommand } from '../command.js';
@@ -38,10 +40,19 @@ export const command: Command = defineCommand({
       throw args.problem(`there is no page "${page}";${hint}`);
     }
     const file = join(__dirname, '..', page ? `docs/${page}.md` : 'README.md');
+    const markdown = readFileSync(file, 'utf8');
+    if (!out.isTerminal) return out.write(markdown);
+    const text = await renderMarkdown(markdown, out);
     const pager = context.env.PAGER ?? ['less', 'more'].find((name) => which(name, context.env, context.cwd));
-    if (!out.isTerminal || !pager) return out.write(readFileSync(file, 'utf8'));
-    const shell = { program: '/bin/sh', args: ['-c', `${pager} <"$0"`, file], cwd: '/' };
-    const { code } = await (await context.processes).attach(shell, { input: 'inherit', output: 'inherit' });
+    if (!pager) return out.write(text);
+
+    const processes = await context.processes;
+    const rendered = join(processes.privateFolder(tmpdir()), 'page');
+    writeFileSync(rendered, text);
+    // Without -R, less would spell the colours out.
+    const env = { LESS: `-R ${context.env.LESS ?? ''}`.trimEnd() };
+    const shell = { program: '/bin/sh', args: ['-c', `${pager} <"$0"`, rendered], cwd: '/', env };
+    const { code } = await processes.attach(shell, { input: 'inherit', output: 'inherit' });
     if (code !== 0)
       throw new Problem('failed', `the pager "${pager}" ended with ${code}; check PAGER, or read ${file}`);
   },

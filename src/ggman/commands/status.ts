@@ -17,6 +17,7 @@ export const command: Command = defineCommand({
   summary: 'Show the state of each repository, most urgent first',
   options: {
     fetch: { help: 'fetch first' },
+    all: { help: 'list the ok ones even where the table is higher than the terminal' },
     ...TIMEOUT,
     json: { help: 'print the records as NDJSON' },
   },
@@ -46,6 +47,7 @@ export const command: Command = defineCommand({
       checked: matching.length,
       root: context.roots.map(({ path }) => path).join(' or '),
       states,
+      height: session.out.isTerminal && !args.has('all') ? process.stdout.rows : undefined,
     };
     const view = statusView(() => session.exitCode !== 0, scope);
     await writeRecords(
