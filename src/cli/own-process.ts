@@ -1,13 +1,21 @@
 // The quirks of being a Node process.
 import { isUtf8 } from 'node:buffer';
-import { closeSync, fstatSync, readFileSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, readFileSync } from 'node:fs';
 import { once } from '../iter/once.js';
 import { Problem } from '../problem.js';
 
+const COMMAND_LINE = '/proc/self/cmdline';
+
+/** Every program that we start goes through `sh`, named pipes and process groups. */
+export function assertUnix(): void {
+  if (process.platform === 'win32')
+    throw new Problem('failed', 'native Windows is not supported; install and run ggman inside WSL');
+}
+
 /** Node has decoded the arguments before we see them. Only Linux tells what they were. */
 export function assertArgumentsIntact(): void {
-  const isSuspect = process.platform === 'linux' && process.argv.some((word) => word.includes('\uFFFD'));
-  if (isSuspect && !isUtf8(readFileSync('/proc/self/cmdline'))) {
+  const isSuspect = process.argv.some((word) => word.includes('\uFFFD')) && existsSync(COMMAND_LINE);
+  if (isSuspect && !isUtf8(readFileSync(COMMAND_LINE))) {
     throw new Problem(
       'arguments',
       'an argument is not UTF-8, and would be changed on its way; put the command in a script',

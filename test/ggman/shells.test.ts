@@ -63,16 +63,17 @@ const STARTS = {
 };
 
 describe.each([
-  ['bash', 'bash --norc -i'],
-  ['zsh', 'zsh -f -i'],
-  ['fish', 'fish --no-config -i'],
-] as const)('completion in %s', (shell, command) => {
+  ['bash', 'bash', 'bash --norc -i', ''],
+  ['a bash that lacks compopt, as 3.2 does', 'bash', 'bash --norc -i', 'enable -n compopt; '],
+  ['zsh', 'zsh', 'zsh -f -i', ''],
+  ['fish', 'fish', 'fish --no-config -i', ''],
+] as const)('completion in %s', (_name, shell, command, before) => {
   it.runIf(hasProgram(shell))('completes commands, options and names at the Tab key', async () => {
     const world = spacedWorld();
     world.git(world.init('root/my notes'), 'config', 'ggman.tag', 'work');
     world.write('lines', '');
     const running = world.start(command, { terminal: 200 });
-    running.type(`source ${world.write('start', `${STARTS[shell]}\necho all' 'set\n`)}\n`);
+    running.type(`source ${world.write('start', `${before}${STARTS[shell]}\necho all' 'set\n`)}\n`);
     await running.sees('all set');
     for (const [index, [typed]] of COMPLETIONS.entries()) {
       running.type(`${typed}\t\u0014`);

@@ -30,7 +30,12 @@ _ggman_complete() {
   done <<<"$answer"
   return 0
 }
-complete -F _ggman_complete ${NAMES}
+if type compopt >/dev/null 2>&1; then
+  complete -F _ggman_complete ${NAMES}
+else
+  # Bash 3.2 cannot ask for file names case by case, so it gets them wherever nothing else fits.
+  complete -o default -F _ggman_complete ${NAMES}
+fi
 `;
 
 const ZSH = `#compdef ${NAMES}
