@@ -5,6 +5,7 @@ import { printHelp, printVersion } from '../cli/command.js';
 import { noteMissingRoot } from '../cli/roots-notice.js';
 import { Session } from '../cli/session.js';
 import type { FilterOptions } from '../tools/filter/filter.js';
+import { foldersNamedBy } from '../tools/filter/match.js';
 import { type Command, FILTERS_AFTER_COMMAND, FILTERS_BEFORE_COMMAND } from './command.js';
 import { findCommand } from './commands.js';
 import { FRONT, unknownCommand, withForAsOption, withPreset } from './front.js';
@@ -15,13 +16,14 @@ function filtersOf(session: Session, command: Command, front: Arguments, args: A
     if (filter) throw args.problem(`${command.name} takes no filter, but got --${filter};`);
     return {};
   }
-  noteMissingRoot(session);
   const given = [front, args];
   const patterns = given.flatMap((each) => each.list('for'));
-  return {
-    ...filterOptions(session.context, given, patterns),
+  const filters = {
+    ...filterOptions(session, given, patterns),
     exact: given.some((each) => each.has('no-fuzzy-filter')),
   };
+  noteMissingRoot(session, { looksElsewhere: foldersNamedBy(session.context, filters).length > 0 });
+  return filters;
 }
 
 /** A command that hands unknown options to git must not hand it a filter. */

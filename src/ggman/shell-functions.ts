@@ -5,11 +5,8 @@ export const POSIX_FUNCTIONS = `# ggman's shell functions, for bash, dash and zs
 # Prints the best match. One unreadable repository elsewhere does not stop it.
 _ggman_best() {
   local found
-  found="$(command ggman --for "$1" ls --one)" || [ -n "$found" ] || return 1
-  if [ -z "$found" ]; then
-    printf 'ggman: no repository matches "%s"\\n' "$1" >&2
-    return 1
-  fi
+  found="$(command ggman --for "$1" ls --one)" || :
+  [ -n "$found" ] || return 1
   printf '%s\\n' "$found"
 }
 
@@ -69,10 +66,7 @@ function ggdo --description 'Run a command on the path of the best match'
         return 4
     end
     set -l found (command ggman --for "$argv[1]" ls --one | string collect)
-    if test -z "$found"
-        printf 'ggman: no repository matches "%s"\\n' "$argv[1]" >&2
-        return 1
-    end
+    test -n "$found"; or return 1
     printf '%s\\n' $found
     $argv[2..-1] $found
 end

@@ -6,6 +6,7 @@ import type { State } from '../../fleet/state/questions.js';
 import { Problem, reasonOf } from '../../problem.js';
 import type { FilterOptions } from '../../tools/filter/filter.js';
 import { listLines } from '../../url/list-file.js';
+import type { Session } from '../session.js';
 import type { Options } from './declaration.js';
 import type { Arguments } from './parse.js';
 
@@ -39,18 +40,18 @@ function patternsIn(context: Needs<'cwd' | 'home'>, file: string): string[] {
 
 /** The filter that all of `given` describe together. */
 export function filterOptions(
-  context: Needs<'cwd' | 'home' | 'report'>,
+  session: Pick<Session, 'context' | 'name' | 'say'>,
   given: readonly Arguments[],
   patterns: readonly string[],
 ): FilterOptions {
+  const { context } = session;
   const list = (name: string): string[] => given.flatMap((args) => args.list(name));
   const has = (name: string): boolean => given.some((args) => args.has(name));
   const files = list('from-file');
   const paths = [...list('path'), ...(has('here') ? ['.'] : [])];
   const allPatterns = [...patterns, ...files.flatMap((file) => patternsIn(context, file))];
-  if (files.length > 0 && allPatterns.length + paths.length === 0) {
-    context.report.warn(`${files.join(', ')} holds no pattern, so nothing matches`);
-  }
+  const isEmpty = files.length > 0 && allPatterns.length + paths.length === 0;
+  if (isEmpty) context.report.warn(`${files.join(', ')} holds no pattern, so nothing matches`);
   return {
     patterns: patterns.length + files.length > 0 ? allPatterns : undefined,
     paths: paths.length > 0 ? paths : undefined,
@@ -58,5 +59,7 @@ export function filterOptions(
     tags: list('tag'),
     branches: list('on-branch'),
     states: (Object.keys(STATES) as State[]).filter(has),
+    onSurprise: isEmpty ? undefined : (message) => void session.say(`${session.name}: ${message}`),
+    expectsNone: has('exit-code'),
   };
 }

@@ -35,7 +35,7 @@ export const tool: Tool = defineTool({
     // As with the states, both of a pair mean either.
     const outcomes = (['failed', 'succeeded'] as const).filter((name) => args.has(name));
     const outcome = outcomes.length === 1 ? outcomes[0] : undefined;
-    const stage = filter(context, { ...filterOptions(context, [args], args.operands), ...ranking, outcome });
+    const stage = filter(context, { ...filterOptions(session, [args], args.operands), ...ranking, outcome });
     const records = pipe(inputRecords(session), session.withProgress(unchanged), stage);
     const count = await writeRecords(
       session,

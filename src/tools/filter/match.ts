@@ -8,6 +8,7 @@ import { enclosingLayout } from '../../git/disk/layout.js';
 import type { Stage } from '../../iter/pipe.js';
 import { compileGlob } from '../../url/glob.js';
 import { compilePattern } from '../../url/pattern.js';
+import { type Sieve, Surprises } from './surprises.js';
 
 export interface MatchOptions {
   /** Patterns and paths are ORed. With neither given, all records match; with an empty list, none. */
@@ -21,6 +22,10 @@ export interface MatchOptions {
   tags?: readonly string[];
   /** Globs, of which the current branch must match one. */
   branches?: readonly string[];
+  /** Is told where nothing matches, and where `not` leaves in a folder that it names. */
+  onSurprise?: (message: string) => void;
+  /** The caller is asking whether anything matches, so that is no surprise. */
+  expectsNone?: boolean;
 }
 
 type Scorer = (record: RepoRecord, names: () => string[][]) => number | undefined;
@@ -54,7 +59,7 @@ export function match<T extends RepoRecord>(
   context: Needs<'cwd' | 'home' | 'roots' | 'boundaries'>,
   options: MatchOptions,
 ): Stage<T> {
-  const { patterns, paths, not = [], tags = [], branches = [], exact = false } = options;
+  const { patterns, paths, not = [], tags = [], branches = [], exact = false, onSurprise } = options;
   const wanted = (patterns ?? paths) && [
     ...(patterns ?? []).map((text) => patternScorer(context, text, !exact)),
     ...(paths ?? []).flatMap((dir) => pathScorers(context, dir)),
@@ -62,20 +67,31 @@ export function match<T extends RepoRecord>(
   const unwanted = not.filter(Boolean).map((text) => patternScorer(context, text, false));
   const branchTests = branches.map((glob) => compileGlob(glob, { ignoreCase: false }));
 
+  /** The record's score, or the first filter that it does not pass. */
+  function judge(record: RepoRecord): number | Sieve {
+    if (!tags.every((tag) => record.tags?.includes(tag))) return 'tags';
+    if (branches.length > 0 && !branchTests.some((matches) => record.branch && matches(record.branch)))
+      return 'branches';
+    let known: string[][] | undefined;
+    const names = (): string[][] => {
+      known ??= namesOf(record);
+      return known;
+    };
+    const score = wanted ? best(wanted.map((scorer) => scorer(record, names))) : (record.score ?? 1);
+    if (score === undefined) return 'patterns';
+    return unwanted.some((scorer) => scorer(record, names) !== undefined) ? 'not' : score;
+  }
+
   return async function* (records) {
+    const surprises = onSurprise && new Surprises(context, options, onSurprise);
     for await (const record of records) {
-      if (!tags.every((tag) => record.tags?.includes(tag))) continue;
-      if (branches.length > 0 && !branchTests.some((matches) => record.branch && matches(record.branch)))
-        continue;
-      let known: string[][] | undefined;
-      const names = (): string[][] => {
-        known ??= namesOf(record);
-        return known;
-      };
-      const score = wanted ? best(wanted.map((scorer) => scorer(record, names))) : (record.score ?? 1);
-      if (score === undefined || unwanted.some((scorer) => scorer(record, names) !== undefined)) continue;
-      yield extended(record, { score });
+      const verdict = judge(record);
+      if (typeof verdict === 'number') {
+        surprises?.kept(record);
+        yield extended(record, { score: verdict });
+      } else surprises?.dropped(record, verdict);
     }
+    surprises?.end();
   };
 }
 
