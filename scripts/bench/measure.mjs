@@ -16,20 +16,26 @@ export function run(command, env) {
   return { stdout, ms };
 }
 
+export const lines = (text) => text.split('\n').filter(Boolean);
+
 const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
-/** Times two commands in turn, so that a change in the machine's load meets both. */
-export function compare(ours, baseline, rounds, beforeEach = () => {}) {
+/** Times commands in turn, so that a change in the machine's load meets all. Each ratio is to the first. */
+export function inTurn(commands, rounds, beforeEach = () => {}) {
   const timed = (command) => {
     beforeEach();
     return run(...command).ms;
   };
-  const pairs = Array.from({ length: rounds }, () => [timed(ours), timed(baseline)]);
-  return {
-    ms: median(pairs.map(([ms]) => ms)),
-    baselineMs: median(pairs.map(([, ms]) => ms)),
-    ratio: median(pairs.map(([ms, baselineMs]) => ms / baselineMs)),
-  };
+  const all = Array.from({ length: rounds }, () => commands.map(timed));
+  return commands.map((_, index) => ({
+    ms: median(all.map((round) => round[index])),
+    ratio: median(all.map((round) => round[index] / round[0])),
+  }));
+}
+
+export function compare(ours, baseline, rounds, beforeEach) {
+  const [{ ms: baselineMs }, { ms, ratio }] = inTurn([baseline, ours], rounds, beforeEach);
+  return { ms, baselineMs, ratio };
 }
 
 /** The peak resident memory, in MB, of the largest Node process that a shell line starts. */
