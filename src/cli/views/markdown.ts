@@ -4,7 +4,7 @@ import { paint, type Screen } from './table.js';
 
 /** Longer lines are hard to read, however wide the terminal is. */
 const WIDEST_PROSE = 100;
-const NARROWEST_CELL = 24;
+const NARROWEST_CELL = 16;
 const GAP = 2;
 /** Ends a line of code that goes on. */
 const GOES_ON = '\u21a9';
@@ -36,13 +36,16 @@ function inline(tokens: readonly Token[], screen: Screen): string {
   return (tokens as MarkedToken[]).map(textOf).join('');
 }
 
-/** The widest columns give way. Undefined where one would get too narrow to read. */
+/** The widest columns give way, down to their longest word. Undefined where one would get too narrow to read. */
 function columnWidths(rows: readonly string[][], width: number): number[] | undefined {
   const natural = (rows[0] ?? []).map((_, index) =>
     Math.max(...rows.map((row) => lengthOf(row[index] ?? ''))),
   );
+  const words = natural.map((_, index) =>
+    Math.max(...rows.flatMap((row) => (row[index] ?? '').split(' ').map(lengthOf))),
+  );
   for (let most = Math.max(width, NARROWEST_CELL); most >= NARROWEST_CELL; most--) {
-    const widths = natural.map((each) => Math.min(each, most));
+    const widths = natural.map((each, index) => Math.max(words[index] ?? 0, Math.min(each, most)));
     if (widths.reduce((sum, each) => sum + each + GAP, -GAP) <= width) return widths;
   }
   return undefined;
