@@ -21,7 +21,7 @@ describe('the recipe', () => {
     'Pick with fzf': ['fzf', /^[^\n]*"stdout":"\w+ ahead\\n"[^\n]*\n$/],
     'Disk use, with xargs': ['xargs', /^(\d+\t\S+\n){6}$/],
     'GNU parallel': ['parallel', /^(\S+\t\d+ objects.*\n){6}$/],
-    'Fetch every hour, with cron': ['git', /^$/],
+    'Sync every hour, with cron': ['git', /^$/],
     'Move to a new machine': ['git', /("result":"cloned".*){5}/s],
     'As a library': ['node', /^\S+earth\n\S+mars\n\S+mercury: .*index.*\n$/],
   };
@@ -56,11 +56,23 @@ describe('the recipe', () => {
   }
 });
 
+const conversion = (tool: string) =>
+  new RegExp(`### ${tool}\n.*?\`\`\`sh\n(.*?)\`\`\``, 's').exec(read('docs/switching.md'))?.[1] ?? 'false';
+
+it('the conversion for a .gitmodules clones each to its place', () => {
+  const world = new World();
+  world.write(
+    '.gitmodules',
+    `[submodule "my b"]\nurl = ${world.remote('hub.test/a/b')}\n[submodule "c"]\nurl = ../c\n`,
+  );
+  expect(world.records(conversion('.gitmodules'))).toMatchObject([{ rel: 'hub.test/a/b' }]);
+});
+
 describe.runIf(hasProgram('yq'))('the conversion for', () => {
   const URL = 'git@hub.test:a/b.git';
   const MANIFESTS: Record<
     string,
-    [file: string, entry: (name: string, pin: string) => string, start: string]
+    [file: string, entry: (name: string, pin: string) => string, start: string, end?: string]
   > = {
     vcstool: [
       'my.repos',
@@ -72,6 +84,19 @@ describe.runIf(hasProgram('yq'))('the conversion for', () => {
       (name, pin) => `  ${name}:\n    path: src/${name}\n    url: ${URL}\n${pin && `    branch: "${pin}"\n`}`,
       'projects:\n  self:\n    path: .\n',
     ],
+    west: [
+      'west.yml',
+      (name, pin) =>
+        `    - name: ${name}\n      path: src/${name}\n      ${name === 'tag' ? `url: ${URL}` : 'repo-path: b.git'}\n${pin && `      revision: "${pin}"\n`}`,
+      'manifest:\n  defaults: {remote: hub, revision: main}\n  remotes:\n    - {name: hub, url-base: "git@hub.test:a"}\n  projects:\n',
+    ],
+    repo: [
+      'default.xml',
+      (name, pin) =>
+        `<project name="a/b" path="src/${name}" ${name === 'tag' ? `remote="hub" revision="refs/tags/${pin}"` : pin && `revision="${pin}"`}/>`,
+      '<manifest><remote name="near" fetch=".."/><remote name="hub" fetch="https://hub.test/"/><default remote="near" revision="refs/heads/main"/>',
+      '</manifest>',
+    ],
     myrepos: [
       '.mrconfig',
       (name, pin) =>
@@ -80,7 +105,7 @@ describe.runIf(hasProgram('yq'))('the conversion for', () => {
     ],
   };
 
-  it.each(Object.entries(MANIFESTS))('%s keeps pinned versions', (tool, [file, entry, start]) => {
+  it.each(Object.entries(MANIFESTS))('%s keeps pinned versions', (tool, [file, entry, start, end = '']) => {
     const world = new World();
     world.remote('hub.test/a/b');
     world.git('remotes/hub.test/a/b.git', 'tag', 'v1');
@@ -93,11 +118,13 @@ describe.runIf(hasProgram('yq'))('the conversion for', () => {
       start +
         Object.entries(pins)
           .map(([name, pin]) => entry(name, pin))
-          .join(''),
+          .join('') +
+        end,
     );
     world.sh(
-      new RegExp(`### ${tool}\n.*?\`\`\`sh\n(.*?)\`\`\``, 's').exec(read('docs/switching.md'))?.[1] ??
-        'false',
+      conversion(tool)
+        .replace('example.org', 'hub.test')
+        .replace(/^xq/, hasProgram('xq-python') ? 'xq-python' : 'xq'),
     );
     expect(world.sh("gg-scan | gg-status --format '{rel} {status.head.subject}'")).toEqual([
       'src/branch other',
