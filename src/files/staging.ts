@@ -1,7 +1,8 @@
-import { mkdirSync, mkdtempSync, readdirSync } from 'node:fs';
+import { type Dirent, mkdirSync, mkdtempSync, readdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { reasonOf } from '../problem.js';
 import { settle } from './journal.js';
+import { isLitterFile } from './litter-files.js';
 import { child, upwards } from './paths.js';
 import { isFolder, isSymlink, isTaken } from './read.js';
 import { removeEmptyFolders } from './remove.js';
@@ -16,6 +17,8 @@ export class Staging {
   readonly #stopWriters: () => Promise<void>;
   readonly #inUse = new Map<string, string>();
   readonly #madeParents = new Set<string>();
+  /** One folder may get thousands of clones, and is searched only for the first. */
+  readonly #recovered = new Set<string>();
 
   /** `stopWriters` ends whatever may still write to a scratch folder. */
   constructor(warn: (message: string) => void, stopWriters: () => Promise<void>) {
@@ -25,7 +28,7 @@ export class Staging {
 
   /** Makes a scratch folder in `parent`. Parents that were made for it go with it if they stay empty. */
   make(parent: string): Scratch {
-    this.recoverIn(parent);
+    if (this.#recovered.size < this.#recovered.add(parent).size) this.recoverIn(parent);
     for (const folder of upwards(parent)) if (!isTaken(folder)) this.#madeParents.add(folder);
     try {
       mkdirSync(parent, { recursive: true });
@@ -87,7 +90,8 @@ export interface Scratch {
   release: () => void;
 }
 
-/** The scratch folder of another run that is filling it does not count. */
+/** Litter does not count, nor does the scratch folder of another run that is filling it. */
 export function isEmptyFolder(path: string): boolean {
-  return !isSymlink(path) && isFolder(path) && readdirSync(path).every((name) => isInUse(name));
+  const counts = (entry: Dirent): boolean => !isLitterFile(entry) && !isInUse(entry.name);
+  return !isSymlink(path) && isFolder(path) && !readdirSync(path, { withFileTypes: true }).some(counts);
 }

@@ -1,9 +1,14 @@
 import { defineTool, type Tool } from '../command.js';
+import { OUTPUT_OPTIONS, outputMode } from '../records/write.js';
+import { RESTORE_DETAILS, RESTORE_OPTIONS, runRestore } from '../restoring.js';
 
 export const tool: Tool = defineTool({
   name: 'gg-restore',
-  summary: 'Bring saved clones back',
-  options: {},
-  examples: [],
-  run: () => Promise.reject(new Error('not built yet')),
+  operands: 'FILE [PATTERN…]',
+  summary: 'Bring back the repositories of an archive, or those that match',
+  details: RESTORE_DETAILS,
+  options: RESTORE_OPTIONS,
+  shared: OUTPUT_OPTIONS,
+  examples: ['gg-restore work.tgz', 'gg-restore --simulate work.tgz hello/world'],
+  run: (session, args) => runRestore(session, args, outputMode(session, args)),
 });

@@ -1,9 +1,15 @@
 import { defineTool, type Tool } from '../command.js';
+import { inputRecords } from '../records/input.js';
+import { OUTPUT_OPTIONS, outputMode } from '../records/write.js';
+import { runSave, SAVE_DETAILS, SAVE_OPTIONS } from '../saving.js';
 
 export const tool: Tool = defineTool({
   name: 'gg-save',
-  summary: 'Save the work that is on no remote',
-  options: {},
-  examples: [],
-  run: () => Promise.reject(new Error('not built yet')),
+  operands: 'FILE',
+  summary: 'Save the work that is on no remote, in one archive',
+  details: SAVE_DETAILS,
+  options: SAVE_OPTIONS,
+  shared: OUTPUT_OPTIONS,
+  examples: ["gg-scan | gg-filter 'hello/*' | gg-save hello.tgz"],
+  run: (session, args) => runSave(session, args, inputRecords(session), { mode: outputMode(session, args) }),
 });

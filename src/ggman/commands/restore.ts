@@ -1,9 +1,12 @@
+import { RESTORE_DETAILS, RESTORE_OPTIONS, runRestore } from '../../cli/restoring.js';
 import { type Command, defineCommand } from '../command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman restore',
-  summary: 'Bring saved clones back',
-  options: {},
-  examples: [],
-  run: () => Promise.reject(new Error('not built yet')),
+  operands: 'FILE [PATTERN…]',
+  summary: 'Bring back the repositories of an archive, or those that match',
+  details: RESTORE_DETAILS,
+  options: { ...RESTORE_OPTIONS, json: { help: 'print the records as NDJSON' } },
+  examples: ['ggman restore ~/Backup/work.tgz', 'ggman restore --simulate ~/Backup/work.tgz hello/world'],
+  run: (session, args) => runRestore(session, args, { type: args.has('json') ? 'json' : 'text' }),
 });

@@ -1,9 +1,19 @@
-import { type Command, defineCommand } from '../command.js';
+import { runSave, SAVE_DETAILS, SAVE_OPTIONS } from '../../cli/saving.js';
+import { hasFilter } from '../../tools/filter/filter.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
+import { select } from '../select.js';
 
 export const command: Command = defineCommand({
   name: 'ggman save',
-  summary: 'Save the work that is on no remote',
-  options: {},
-  examples: [],
-  run: () => Promise.reject(new Error('not built yet')),
+  operands: 'FILE',
+  summary: 'Save the work that is on no remote, in one archive',
+  details: `${SAVE_DETAILS} With no filter, it also takes what lies under a root in no repository.`,
+  options: { ...SAVE_OPTIONS, json: { help: 'print the records as NDJSON' } },
+  shared: FILTERS_AFTER_COMMAND,
+  examples: ['ggman save ~/Backup/work.tgz', 'ggman save - | ssh new ggman restore -'],
+  run(session, args, filters) {
+    const records = select(session.context, filters, { needsDetails: args.has('json'), seesAll: true });
+    const mode = { type: args.has('json') ? 'json' : 'text' } as const;
+    return runSave(session, args, records, { mode, strays: !hasFilter(filters) });
+  },
 });

@@ -1,0 +1,92 @@
+// What gg-save and "ggman save" share.
+
+import { nameOf, type RepoRecord } from '../fleet/record.js';
+import { drain } from '../iter/pipe.js';
+import { type SavedRecord, save } from '../tools/save/save.js';
+import type { Options } from './arguments/declaration.js';
+import type { Arguments } from './arguments/parse.js';
+import { OFFLINE, transferOptions } from './arguments/transfers.js';
+import { type OutputMode, writeRecords } from './records/write.js';
+import type { Session } from './session.js';
+import { counted, repositories } from './views/table.js';
+
+export const SAVE_OPTIONS: Options = {
+  whole: { help: 'rely on no remote' },
+  ignored: { help: 'take all ignored files, and not only the small ones' },
+  ...OFFLINE,
+};
+
+export const SAVE_DETAILS =
+  'The archive is a gzipped tar of everything but what a remote is shown to have, with your .env files, hooks and tokens as they are. FILE is never overwritten; - is standard output.';
+
+const MOST_NAMED = 20;
+const MOST_PATHS = 5;
+
+function sizeOf(bytes: number): string {
+  const power = Math.min(4, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
+  const number = bytes / 1000 ** power;
+  return `${number.toFixed(power > 0 && number < 10 ? 1 : 0)} ${['bytes', 'kB', 'MB', 'GB', 'TB'][power]}`;
+}
+
+function firstOf(items: readonly string[], most: number): string[] {
+  return [...items.slice(0, most), ...(items.length > most ? [`and ${items.length - most} more`] : [])];
+}
+
+function summaryOf(records: readonly SavedRecord[], where: string): string[] {
+  const saved = records.filter(({ save }) => save.result === 'saved');
+  const strays = saved.filter(({ kind }) => `${kind}` === 'stray').length;
+  const others =
+    strays > 0 ? ` and ${counted(strays, 'other file or folder', 'other files or folders')}` : '';
+  const left = saved.flatMap((record) =>
+    record.save.left.length > 0
+      ? `${nameOf(record)}: ${firstOf(record.save.left, MOST_PATHS).join(', ')}`
+      : [],
+  );
+  const indented = firstOf(left, MOST_NAMED).map((line) => `  ${line}`);
+  return [
+    ...(left.length > 0
+      ? ['left out, as ignored (--ignored takes them, and --json lists them all):', ...indented]
+      : []),
+    `saved ${repositories(saved.length - strays)}${others} ${where}`,
+    ...records.flatMap((record) => (record.save.result === 'failed' ? `failed: ${nameOf(record)}` : [])),
+  ];
+}
+
+export async function runSave(
+  session: Session,
+  args: Arguments,
+  records: AsyncIterable<RepoRecord>,
+  { mode, strays }: { mode: OutputMode; strays?: boolean },
+): Promise<void> {
+  const { context, out } = session;
+  const [file = ''] = args.operands;
+  if (file === '') throw args.problem('FILE is empty;');
+  if (file === '-' && out.isTerminal)
+    throw args.problem('an archive is not written to a terminal; name a FILE, or add a pipe, or');
+  let bytes = 0;
+  const saved = save(context, file === '-' ? process.stdout : file, {
+    ...transferOptions(args),
+    whole: args.has('whole'),
+    ignored: args.has('ignored'),
+    strays,
+    follow: (stage) => session.withProgress(stage),
+    onSize: (size) => {
+      bytes = size;
+    },
+  })(records);
+
+  const all: SavedRecord[] = [];
+  async function* noted(): AsyncGenerator<SavedRecord, void> {
+    for await (const record of saved) {
+      all.push(record);
+      yield record;
+    }
+  }
+  const printsRecords = file !== '-' && mode.type !== 'text';
+  await (printsRecords
+    ? writeRecords(session, noted(), mode, false)
+    : drain(noted(), (record) => session.failOn(record)));
+  const summary = summaryOf(all, file === '-' ? `(${sizeOf(bytes)})` : `in ${file} (${sizeOf(bytes)})`);
+  if (file !== '-' && !printsRecords) await out.lines(summary);
+  else for (const line of summary) await session.say(line);
+}

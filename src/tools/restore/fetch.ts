@@ -1,0 +1,112 @@
+// Getting from the remotes what the archive has left to them.
+
+import { isTaken } from '../../files/read.js';
+import type { Store } from '../../fleet/archive/format.js';
+import type { Workbench } from '../../fleet/archive/workbench.js';
+import type { Contact } from '../../fleet/transfers.js';
+import { TransferProblem } from '../../git/remote/failure.js';
+import { Problem } from '../../problem.js';
+
+const FETCH = [
+  'fetch',
+  '--progress',
+  '--no-tags',
+  '--no-write-fetch-head',
+  '--recurse-submodules=no',
+  '--refmap=',
+  '--stdin',
+];
+
+export class Fetcher {
+  /** For each remote, why the fetch of its branches failed. */
+  readonly failures = new Map<string, TransferProblem>();
+  readonly #remotes: string[];
+  readonly #outOfReach = new Set<string>();
+
+  constructor(
+    readonly bench: Workbench,
+    readonly store: Store,
+    readonly contact: Contact,
+  ) {
+    this.#remotes = store.remotes.map(([name]) => name);
+  }
+
+  /**
+   * Asking by id brings just what was there, which keeps a shallow or single-branch clone small. But a server need
+   * not allow it, and refuses all where it lacks one. Gives those of `wished` that did not come.
+   */
+  async history(wished: readonly string[]): Promise<Set<string>> {
+    const { needs, path } = this.store;
+    const all = [...needs, ...wished];
+    let missing = await this.byId(all);
+    if (missing.length === 0) return new Set();
+    if (isTaken(`${this.bench.scratch.path}/shallow`)) missing = await this.byId(needs);
+    for (const remote of missing.length > 0 ? this.#remotes : [])
+      await this.#fetch(
+        remote,
+        [`+refs/heads/*:refs/remotes/${remote}/*`, `+refs/tags/*:refs/tags/${remote}/*`],
+        true,
+      );
+    const [lost] = await this.byId(needs);
+    if (lost) throw this.#problem(`commit ${lost.slice(0, 12)}, on which ${path} rests`);
+    return new Set(await this.bench.missing(all));
+  }
+
+  /** The trees and blobs that a partial clone had fetched for its work tree. */
+  async content(oids: readonly string[]): Promise<void> {
+    const [lost] = await this.byId(oids, 'blob:none');
+    if (lost) throw this.#problem(`the object ${lost.slice(0, 12)} of its work tree`);
+  }
+
+  /** Gives those that are still missing. */
+  async byId(oids: readonly string[], filter?: string): Promise<string[]> {
+    let missing = await this.bench.missing(oids);
+    for (const remote of this.#remotes)
+      if (missing.length > 0 && (await this.#fetch(remote, missing, false, filter)))
+        missing = await this.bench.missing(missing);
+    return missing;
+  }
+
+  async #fetch(
+    remote: string,
+    refspecs: readonly string[],
+    shouldWork: boolean,
+    otherFilter?: string,
+  ): Promise<boolean> {
+    if (this.#outOfReach.has(remote)) return false;
+    const { bench } = this;
+    const filter =
+      bench.isPartial && (otherFilter ?? bench.config.get(`remote.${remote}.partialclonefilter`));
+    // Whatever a partial clone fetches must be marked as promised, or git would take it for damaged.
+    const settings = [
+      ...(bench.isPartial ? [`remote.${remote}.promisor=true`] : []),
+      ...(filter ? [`remote.${remote}.partialclonefilter=${filter}`] : []),
+      ...(otherFilter ? ['fetch.negotiationAlgorithm=noop'] : []),
+    ];
+    const args = [
+      ...settings.flatMap((setting) => ['-c', setting]),
+      ...FETCH,
+      ...(filter ? [`--filter=${filter}`] : []),
+      '--',
+      remote,
+    ];
+    try {
+      await this.contact(remote, (_transport, line) => line.talk(bench.command(args, refspecs)));
+      return true;
+    } catch (error) {
+      if (!(error instanceof TransferProblem)) throw error;
+      const isOutOfReach = shouldWork || error.host !== undefined;
+      if (isOutOfReach || otherFilter) this.failures.set(remote, error);
+      if (isOutOfReach) this.#outOfReach.add(remote);
+      return false;
+    }
+  }
+
+  #problem(what: string): Problem {
+    const [[remote, failure] = []] = this.failures;
+    if (failure)
+      return new Problem('failed', `could not fetch from ${remote}: ${failure.message.replace(/\.$/, '')}`);
+    const remotes = this.#remotes.join(' and ');
+    return new Problem('failed', `the history of ${remotes} has been rewritten, and no longer has ${what}`);
+  }
+}

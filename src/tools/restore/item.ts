@@ -1,0 +1,141 @@
+// From an unpacked item to its trees in their places.
+
+import { mkdirSync, renameSync, rmdirSync } from 'node:fs';
+import { dirname } from 'node:path';
+import type { Context } from '../../context/context.js';
+import { removeLitter } from '../../files/litter-files.js';
+import { isPlainText, namesIn, raw } from '../../files/raw-names.js';
+import type { Manifest, Store } from '../../fleet/archive/format.js';
+import { Workbench } from '../../fleet/archive/workbench.js';
+import { install } from '../../fleet/install.js';
+import type { Transfers } from '../../fleet/transfers.js';
+import { layoutAt, orphanedLayout } from '../../git/disk/layout.js';
+import { Problem } from '../../problem.js';
+import type { Assembly, Part } from './assembly.js';
+import { borrowFromClone, giveEntry, handOverPacks, returnToBranch } from './attach.js';
+import { Fetcher } from './fetch.js';
+import { mendLinks } from './links.js';
+import { mendRefs, savedRefs } from './lost-refs.js';
+import { lackAt } from './present.js';
+import { isOccupied, isVacant } from './stage.js';
+import { refreshIndex, writeBlobs } from './work-tree.js';
+
+export interface Job {
+  context: Context;
+  assembly: Assembly;
+  manifest: Manifest;
+  transfers: Transfers;
+  signal: AbortSignal;
+}
+
+/** What has become of a tree, or why nothing has. */
+export type Verdict = 'restored' | 'present' | Problem;
+
+/** Decides which parts are free, and judges those that are not. It changes nothing on disk. */
+export async function judge({ context, assembly, manifest }: Job): Promise<Map<Part, Verdict>> {
+  const verdicts = new Map<Part, Verdict>();
+  for (const part of assembly.parts) {
+    const { tree, destination } = part;
+    const lack = isOccupied(destination)
+      ? tree.stays
+        ? undefined
+        : await lackAt(context, assembly, manifest, part)
+      : 'content';
+    part.isFree = tree.stays ? isVacant(destination) : lack !== undefined && isVacant(destination);
+    const taken = new Problem(
+      'failed',
+      `${destination} is taken, and lacks the saved ${lack}; move it away, or restore under another root`,
+    );
+    verdicts.set(part, part.isFree ? 'restored' : lack === undefined ? 'present' : taken);
+  }
+  // A work tree is nothing without its git folder.
+  for (const { workTree, commonDir } of manifest.checkouts) {
+    const [part, verdict] = [assembly.partOf(workTree), verdicts.get(assembly.partOf(commonDir))];
+    if (!part.isFree || !(verdict instanceof Problem)) continue;
+    part.isFree = false;
+    verdicts.set(part, verdict);
+  }
+  return verdicts;
+}
+
+/** Gives what is left to do once the parts are in place. */
+async function complete(job: Job, store: Store): Promise<(() => Promise<void>)[]> {
+  const { context, assembly, manifest, transfers, signal } = job;
+  const { isFree } = assembly.partOf(store.path);
+  const checkouts = manifest.checkouts.filter(
+    ({ commonDir, workTree }) => commonDir === store.path && assembly.partOf(workTree).isFree,
+  );
+  if (!isFree && checkouts.length === 0) return [];
+  for (const name of ['objects/pack', 'objects/info', 'refs']) assembly.folder(`${store.path}/${name}`);
+  for (const name of ['config', 'logs', 'packed-refs', 'reftable'])
+    if (assembly.members.get(`${store.path}/${name}`)?.type === 'symlink')
+      throw new Problem('failed', `the archive's ${store.path}/${name} is a symlink, and is refused`);
+  if (!isFree) await borrowFromClone(context, assembly, store);
+
+  const repository = await context.open(orphanedLayout(assembly.folder(store.path)));
+  const bench = await Workbench.open(context, repository, assembly.folder(`${store.path}/objects`));
+  try {
+    const fetcher = new Fetcher(bench, store, transfers.under(bench.config, repository.path, signal));
+    const lost = await fetcher.history(
+      isFree ? [...savedRefs(assembly, store).values(), ...store.mentioned] : [],
+    );
+    for (const checkout of checkouts) {
+      await writeBlobs(assembly, checkout, fetcher);
+      refreshIndex(assembly, checkout, bench);
+    }
+    const mended = lost.size > 0 ? await mendRefs(context, assembly, { store, bench, lost }) : [];
+    const tags = mended
+      .filter((name) => name.startsWith('refs/tags/'))
+      .map((name) => name.slice('refs/tags/'.length));
+    const notes = [
+      ...[...fetcher.failures].map(
+        ([remote, { message }]) => `could not fetch from ${remote}, on which no work rests: ${message}`,
+      ),
+      ...(tags.length > 0
+        ? [`these tags were left to a remote that no longer gives them: ${tags.join(', ')}`]
+        : []),
+    ];
+    if (!isFree) handOverPacks(assembly, store);
+    return [
+      ...notes.map((note) => async () => context.report.warn(`${assembly.final(store.path)}: ${note}`)),
+      ...(isFree ? [] : checkouts.filter(({ gitDir }) => gitDir !== store.path)).map(
+        (checkout) => () => returnToBranch(context, assembly, checkout, repository.config),
+      ),
+    ];
+  } finally {
+    bench.dispose();
+  }
+}
+
+function putInPlace({ staged, destination }: Part): void {
+  if (!isVacant(destination))
+    throw new Problem('failed', `${destination} has been taken in the meantime; move it away`);
+  if (isOccupied(destination)) {
+    // A shell may be standing in an empty folder, so that is filled where it can be.
+    if (isPlainText(staged) && layoutAt(staged) && namesIn(staged).every(isPlainText)) {
+      install(dirname(dirname(staged)), staged, destination, 'fill');
+      return;
+    }
+    removeLitter(destination);
+    rmdirSync(destination);
+  }
+  mkdirSync(raw(dirname(destination)), { recursive: true });
+  renameSync(raw(staged), raw(destination));
+}
+
+/** Completes the free parts, and only then puts them in their places, with no pause between them. */
+export async function bringBack(job: Job): Promise<void> {
+  const { context, assembly, manifest, signal } = job;
+  const isFree = (path: string): boolean => assembly.partOf(path).isFree;
+  for (const checkout of manifest.checkouts)
+    if (isFree(checkout.workTree) && !isFree(checkout.gitDir) && checkout.gitDir !== checkout.commonDir)
+      giveEntry(assembly, checkout);
+  const afterwards: (() => Promise<void>)[] = [];
+  for (const store of manifest.stores) afterwards.push(...(await complete(job, store)));
+  for (const checkout of manifest.checkouts) await mendLinks(context, assembly, checkout);
+  signal.throwIfAborted();
+  assembly.setFolderModes();
+  const parts = assembly.parts.filter((part) => part.isFree);
+  for (const part of parts.sort((a, b) => a.destination.length - b.destination.length)) putInPlace(part);
+  for (const step of afterwards) await step();
+}

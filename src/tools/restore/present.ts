@@ -1,0 +1,130 @@
+// Whether a place that is taken has the saved work. It may have more, or have gone on from there.
+
+import { createHash } from 'node:crypto';
+import { lstatSync, readFileSync } from 'node:fs';
+import { dirname, relative } from 'node:path';
+import type { Context } from '../../context/context.js';
+import { digestOf } from '../../files/chunks.js';
+import { isInside } from '../../files/paths.js';
+import { linkTarget, raw } from '../../files/raw-names.js';
+import { readText, unlessMissing } from '../../files/read.js';
+import type { Manifest, Member, Store } from '../../fleet/archive/format.js';
+import { Workbench } from '../../fleet/archive/workbench.js';
+import { breathing } from '../../fleet/locate.js';
+import { parseConfig } from '../../git/disk/config-syntax.js';
+import { layoutAt, orphanedLayout } from '../../git/disk/layout.js';
+import { linesOf } from '../../git/git.js';
+import type { Assembly, Part } from './assembly.js';
+import { savedRefs } from './lost-refs.js';
+
+/** What git and its extensions rewrite in their daily work. Refs, objects and config are compared by their meaning. */
+const BOOKKEEPING =
+  /^(?:worktrees\/[^/]+\/)?(?:(?:refs|logs|reftable|objects|branches)(?:\/|$)|(?:lfs|annex)(?:$|\/(?!objects\/|journal))|(?:(?:ORIG_|FETCH_)?HEAD|COMMIT_EDITMSG|AUTO_MERGE|index|packed-refs|shallow|config|config\.worktree|gitdir|commondir|description|gc\.log|info\/refs)$|sharedindex\.|hooks\/.*\.sample$)/;
+/** Git sets these by the place and the file system. */
+const OF_THE_PLACE =
+  /^core\.(?:worktree|filemode|symlinks|ignorecase|precomposeunicode|repositoryformatversion)$/;
+
+const statAt = (path: string): ReturnType<typeof lstatSync> => unlessMissing(() => lstatSync(raw(path)));
+
+async function isSame(
+  context: Context,
+  assembly: Assembly,
+  { path, type, size, mode, target }: Member,
+): Promise<boolean> {
+  const there = assembly.final(path);
+  const stat = statAt(there);
+  if (type === 'directory') return stat !== undefined && !stat.isFile();
+  if (type === 'symlink') return !!stat?.isSymbolicLink() && linkTarget(there) === target;
+  if (!stat?.isFile() || stat.size !== size || (Number(stat.mode) ^ mode) & 0o100) return false;
+  const digest = (file: string): Promise<string> =>
+    digestOf(createHash('sha256'), { path: file, size }, breathing(context));
+  return (await digest(there)) === (await digest(assembly.staged(path)));
+}
+
+/** A bench on the repository that is at a store's place. Undefined where there is none. */
+export async function benchAt(
+  context: Context,
+  assembly: Assembly,
+  { path }: Store,
+): Promise<Workbench | undefined> {
+  const gitDir = assembly.final(path);
+  return layoutAt(gitDir) && Workbench.open(context, await context.open(orphanedLayout(gitDir)));
+}
+
+async function lackInStore(
+  context: Context,
+  assembly: Assembly,
+  store: Store,
+  bench: Workbench,
+): Promise<string | undefined> {
+  const rows = linesOf(await context.git.read(bench.repository, ['show-ref'], { alsoFine: 1 }));
+  const theirs = new Map(rows.map((row) => row.split(' ').reverse() as [string, string]));
+  const moved = [...savedRefs(assembly, store)].filter(
+    ([name, oid]) => theirs.get(name) !== oid && !/^refs\/(?:remotes|prefetch)\//.test(name),
+  );
+  const missing = new Set(await bench.missing(moved.map(([, oid]) => oid)));
+  for (const [name, oid] of moved) {
+    const now = theirs.get(name);
+    // A restore drops a tag that the remote has dropped, and a newer stash hides an older one.
+    if (name.startsWith('refs/tags/') ? missing.has(oid) : name === 'refs/stash' && now) continue;
+    if (!now || missing.has(oid) || (await bench.lines(['rev-list', '-1', oid, `^${now}`])).length > 0)
+      return name;
+  }
+
+  const env = { GIT_OBJECT_DIRECTORY: assembly.folder(`${store.path}/objects`) };
+  const packed = await bench.lines(
+    ['cat-file', '--batch-all-objects', '--batch-check=%(objectname)'],
+    undefined,
+    env,
+  );
+  if ((await bench.missing([...packed, ...store.needs])).length > 0) return 'commits or staged changes';
+
+  const settingsIn = (text = ''): string[] =>
+    parseConfig(text, 'config').map(({ key, value }) => `${key}\n${value}`);
+  const settings = new Set(settingsIn(readText(`${assembly.final(store.path)}/config`)));
+  const file = assembly.file(`${store.path}/config`);
+  const lacking = settingsIn(file && readFileSync(file, 'utf8')).filter((setting) => !settings.has(setting));
+  const key = lacking
+    .map((setting) => setting.split('\n')[0] as string)
+    .find((each) => !OF_THE_PLACE.test(each));
+  return key && `setting ${key}`;
+}
+
+/** The first thing that the place lacks, in words to follow "the saved". Undefined where it has all. */
+export async function lackAt(
+  context: Context,
+  assembly: Assembly,
+  manifest: Manifest,
+  part: Part,
+): Promise<string | undefined> {
+  const isOwn = (path: string): boolean => assembly.partOf(path) === part;
+  const nameOf = (path: string): string => relative(part.tree.path, path) || 'content';
+  const checkouts = manifest.checkouts.filter(({ workTree }) => isOwn(workTree));
+  const stores = manifest.stores
+    .filter(({ path }) => isOwn(path))
+    .sort((a, b) => b.path.length - a.path.length);
+  for (const store of stores) {
+    const bench = await benchAt(context, assembly, store);
+    const lack = bench
+      ? await lackInStore(context, assembly, store, bench).finally(() => bench.dispose())
+      : 'repository';
+    if (lack) return lack;
+  }
+  for (const { path } of checkouts) if (!layoutAt(assembly.final(path))) return 'repository';
+  for (const member of assembly.members.values()) {
+    const { path } = member;
+    if (!isOwn(path) || checkouts.some((checkout) => path === `${checkout.path}/.git`)) continue;
+    const store = stores.find((each) => isInside(path, each.path));
+    if (store && (member.type === 'directory' || BOOKKEEPING.test(relative(store.path, path)))) continue;
+    if (!(await isSame(context, assembly, member))) return nameOf(path);
+  }
+  for (const { workTree, except, lfs } of checkouts) {
+    const fromLfs = new Set(lfs.map(({ path }) => path));
+    const deleted = except.filter((name) => !fromLfs.has(name)).map((name) => `${workTree}/${name}`);
+    const back = deleted.find(
+      (path) => !assembly.members.has(path) && statAt(assembly.final(path))?.isFile(),
+    );
+    if (back && assembly.members.get(dirname(back))?.type !== 'symlink') return `deletion of ${nameOf(back)}`;
+  }
+  return undefined;
+}

@@ -1,0 +1,68 @@
+import { chmodSync, mkdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { raw } from '../../files/raw-names.js';
+import type { Checkout } from '../../fleet/archive/format.js';
+import { withFreshStats } from '../../fleet/archive/index-stats.js';
+import { pathFrom, quotedPath, SYMLINK, type Workbench } from '../../fleet/archive/workbench.js';
+import { messageOf } from '../../problem.js';
+import type { Assembly } from './assembly.js';
+import type { Fetcher } from './fetch.js';
+
+/** It outranks every `.gitattributes`. */
+const NO_CONVERSION = '* -text !eol !filter -ident !working-tree-encoding\n';
+
+/** Writes the files that the archive has left to their blobs, byte for byte as those are. */
+export async function writeBlobs(assembly: Assembly, checkout: Checkout, fetcher: Fetcher): Promise<void> {
+  const { workTree, gitDir, umask, head } = checkout;
+  const { bench } = fetcher;
+  if (bench.isPartial && head) {
+    const bases = [head, ...fetcher.store.needs].map((commit) => `${commit}^{commit}`);
+    const lines = await bench.lines(['cat-file', '--batch'], bases);
+    const trees = lines.flatMap((line, index) =>
+      /^\w+ commit \d+$/.test(lines[index - 1] ?? '') ? line.slice('tree '.length) : [],
+    );
+    await fetcher.content(trees);
+  }
+  const except = new Set(checkout.except);
+  const entries = (await bench.indexOf(assembly.folder(gitDir))).filter(
+    ({ path, isWritten }) => isWritten && !except.has(path),
+  );
+  if (entries.length === 0) return;
+  if (bench.isPartial) await fetcher.content(entries.map(({ oid }) => oid));
+
+  for (const { path } of entries) assembly.folder(dirname(`${workTree}/${path}`), 0o777 & ~umask);
+  mkdirSync(`${bench.scratch.path}/info`, { recursive: true });
+  writeFileSync(`${bench.scratch.path}/info/attributes`, NO_CONVERSION);
+  const env = { ...bench.withIndexOf(assembly.folder(gitDir)), GIT_WORK_TREE: assembly.folder(workTree) };
+  const staged = entries.map(({ path }) => assembly.staged(`${workTree}/${path}`));
+  await bench
+    .lines(
+      ['checkout-index', '--stdin'],
+      entries.map(({ path }) => quotedPath(path)),
+      env,
+    )
+    .catch((error: unknown) => {
+      const taken = /(?:^|; )(.*?) already exists, no checkout/.exec(messageOf(error))?.[1];
+      throw taken ? assembly.collision(`${workTree}/${pathFrom(taken)}`) : error;
+    });
+  const modes = new Map(checkout.modes);
+  for (const [index, { path, mode }] of entries.entries())
+    if (mode !== SYMLINK)
+      chmodSync(raw(staged[index] as string), modes.get(path) ?? (mode & 0o100 ? 0o777 : 0o666) & ~umask);
+}
+
+/** To be called once all files are there. */
+export function refreshIndex(
+  assembly: Assembly,
+  { workTree, gitDir }: Checkout,
+  { algorithm }: Workbench,
+): void {
+  const index = assembly.file(`${gitDir}/index`);
+  if (!index) return;
+  const fileOf = (path: string): string | undefined =>
+    assembly.hasFolder(dirname(`${workTree}/${path}`)) ? assembly.staged(`${workTree}/${path}`) : undefined;
+  // By this time git knows which files were written too late to be judged by theirs.
+  const { mtime } = statSync(index);
+  writeFileSync(index, withFreshStats(readFileSync(index), algorithm, fileOf));
+  utimesSync(index, mtime, mtime);
+}

@@ -1,0 +1,111 @@
+// A git folder with objects of its own, and what git says of it and of its worktrees.
+
+import type { Needs } from '../../context/context.js';
+import { realLocation } from '../../files/paths.js';
+import { isTaken } from '../../files/read.js';
+import { type IndexEntry, Workbench } from '../../fleet/archive/workbench.js';
+import { registeredWorktrees } from '../../git/disk/borrowing.js';
+import { type Layout, layoutAt, orphanedLayout } from '../../git/disk/layout.js';
+import type { Refs } from '../../git/disk/refs.js';
+import { linesOf } from '../../git/git.js';
+import type { Repository } from '../../git/repository.js';
+import { remembered } from '../../iter/remembered.js';
+
+/** The objects, which go as one pack, and what git makes anew by itself. */
+const REMADE = [
+  /^objects\/(?:[0-9a-f]{2}|(?:tmp_objdir-)?incoming-\w+|maintenance\.lock)$/,
+  /^objects\/pack\/(?:(?:pack|loose)-[0-9a-f]+\.\w+|multi-pack-index.*|\.?tmp[-_].*)$/,
+  /^objects\/info\/(?:alternates|commit-graphs?|packs)$/,
+  /^(?:worktrees\/[^/]+\/)?(?:(?:index|HEAD|config|packed-refs|shallow|refs\/.*)\.lock|gc\.pid|fsmonitor--daemon.*)$/,
+  /^lfs\/(?:tmp|incomplete|cache)$/,
+];
+
+export const isRemade = (below: string): boolean => REMADE.some((form) => form.test(below));
+
+/** Tools such as `repo` share these among clones by symlinks. The clone comes back with its own. */
+export const MAY_BE_LINKED =
+  /^(?:objects|refs|logs|logs\/refs|packed-refs|reftable|config|info|shallow|lfs)$/;
+
+export interface Index {
+  entries: IndexEntry[];
+  /** Its objects that HEAD's tree does not have. */
+  staged: Set<string>;
+  /** Its blobs that a partial clone has not fetched. */
+  lacking: Set<string>;
+}
+
+export class GitFolder {
+  /** The plain files that the walk has kept. */
+  readonly files: { below: string; size: number }[] = [];
+  isWalked = false;
+  readonly #context: Needs<'git' | 'processes' | 'surroundings' | 'open'>;
+  readonly #known = new Map<string, Repository>();
+  readonly #refs = new Map<string, Promise<Refs>>();
+  readonly #indexes = new Map<string, Promise<Index>>();
+  #bench: Promise<Workbench> | undefined;
+
+  constructor(
+    context: Needs<'git' | 'processes' | 'surroundings' | 'open'>,
+    readonly path: string,
+  ) {
+    this.#context = context;
+  }
+
+  /** Git is asked from the work tree where there is one, as the user would ask it. */
+  know(repository: Repository): void {
+    this.#known.set(realLocation(repository.gitDir), repository);
+  }
+
+  get bench(): Promise<Workbench> {
+    const open = async (): Promise<Workbench> =>
+      Workbench.open(this.#context, await this.#context.open(this.layoutOf(this.path)));
+    this.#bench ??= open();
+    return this.#bench;
+  }
+
+  /** Its own, and that of each worktree, be that there or not. */
+  get gitDirs(): string[] {
+    return [this.path, ...registeredWorktrees(this.path).map(({ gitDir }) => gitDir)];
+  }
+
+  layoutOf(gitDir: string): Layout {
+    const isInner = /\/(?:modules|worktrees)\/|\/\.git$/.test(gitDir);
+    return this.#known.get(gitDir) ?? (isInner ? undefined : layoutAt(gitDir)) ?? orphanedLayout(gitDir);
+  }
+
+  /** With HEAD, unless that is unborn. */
+  refsOf(gitDir: string): Promise<Refs> {
+    return remembered(this.#refs, gitDir, async () => {
+      const output = await this.#context.git.read(this.layoutOf(gitDir), ['show-ref', '--head'], {
+        alsoFine: 1,
+      });
+      return new Map(linesOf(output).map((row) => row.split(' ').reverse() as [string, string]));
+    });
+  }
+
+  indexOf(gitDir: string): Promise<Index> {
+    return remembered(this.#indexes, gitDir, async (): Promise<Index> => {
+      const [head, bench] = [(await this.refsOf(gitDir)).get('HEAD'), await this.bench];
+      if (!isTaken(`${gitDir}/index`)) return { entries: [], staged: new Set(), lacking: new Set() };
+      const objects = (...more: string[]): Promise<string[]> =>
+        bench.lines(
+          ['rev-list', '--objects', '--no-object-names', '--indexed-objects', ...more],
+          undefined,
+          bench.withIndexOf(gitDir),
+        );
+      const staged = await objects(
+        ...(bench.isPartial ? ['--missing=allow-any'] : []),
+        ...(head ? [`^${head}^{tree}`] : []),
+      );
+      const entries = await bench.indexOf(gitDir);
+      const lacking = bench.isPartial
+        ? await bench.missing(entries.flatMap(({ oid, isWritten }) => (isWritten ? oid : [])))
+        : [];
+      return { entries, staged: new Set(staged), lacking: new Set(lacking) };
+    });
+  }
+
+  async dispose(): Promise<void> {
+    (await this.#bench?.catch(() => undefined))?.dispose();
+  }
+}

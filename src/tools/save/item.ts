@@ -1,0 +1,157 @@
+// From a place on disk to an item that is ready to be written.
+
+import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { isInside, realLocation } from '../../files/paths.js';
+import { isPlainText } from '../../files/raw-names.js';
+import { isFolder } from '../../files/read.js';
+import type { Checkout, Store, Tree } from '../../fleet/archive/format.js';
+import { withBlankStats } from '../../fleet/archive/index-stats.js';
+import type { Item } from '../../fleet/archive/write.js';
+import { described } from '../../fleet/describe.js';
+import { foundRecord } from '../../fleet/locate.js';
+import type { FoundRecord } from '../../fleet/record.js';
+import type { Transfers } from '../../fleet/transfers.js';
+import { registeredWorktrees } from '../../git/disk/borrowing.js';
+import { type Layout, layoutAt } from '../../git/disk/layout.js';
+import type { TransferProblem } from '../../git/remote/failure.js';
+import type { Repository } from '../../git/repository.js';
+import { Problem } from '../../problem.js';
+import type { GitFolder } from './git-folder.js';
+import { packObjects } from './pack.js';
+import { askRemotes, noReliance } from './reliance.js';
+import { type Survey, Unreadable } from './survey.js';
+import { tipsBesideRefs } from './tips.js';
+
+export interface Subject {
+  record: FoundRecord;
+  /** Undefined for a stray. */
+  repository: Repository | undefined;
+}
+
+export interface ItemOptions {
+  whole?: boolean;
+  offline?: boolean;
+  timeoutSeconds?: number;
+  /** Only this folder is about to go. What lies elsewhere is taken only where that folder needs it. */
+  only?: string;
+  transfers: Transfers;
+  signal: AbortSignal;
+  onUnasked: (repository: Repository, remote: string, problem: TransferProblem) => void;
+}
+
+const LARGEST_SAMPLE = 2 ** 15;
+
+/** The clone or bare repository in whose folder a git folder lies. */
+const ownerOf = (commonDir: string): string => commonDir.replace(/\/\.git(?:\/.*)?$/s, '');
+
+/** The folder from which an item is found: a worktree or submodule is nothing without its clone. */
+export function topOf({ kind, path, commonDir }: Layout): string {
+  return kind === 'worktree' || kind === 'submodule' ? ownerOf(realLocation(commonDir)) : path;
+}
+
+/** Adds trees until each work tree has its git folder, and each git folder its work trees. */
+async function walkAll(
+  survey: Survey,
+  { record, repository }: Subject,
+  only: string | undefined,
+): Promise<void> {
+  const { listing, gitFolders, trees } = survey;
+  const add = async (path: string): Promise<void> => {
+    if (!listing.isWatched(path) && !trees.includes(path)) await survey.addTree(path);
+  };
+  const { workTree } = repository ?? {};
+  const isApart = repository && workTree && workTree !== repository.path && isFolder(workTree);
+  if (isApart) survey.expectWorkTree(workTree, repository);
+  await add(only ?? (repository ? topOf(repository) : record.path));
+  await add(record.path);
+  if (isApart && !only) await add(workTree);
+  for (const folder of gitFolders.values()) {
+    if (!folder.isWalked) await add(ownerOf(folder.path));
+    if (!folder.isWalked) await add(folder.path);
+    if (!folder.isWalked)
+      throw new Unreadable(
+        folder.path,
+        new Problem('failed', `${folder.path} is no git folder; mend its .git`),
+      );
+    for (const { path, layout } of only ? [] : registeredWorktrees(folder.path)) if (layout) await add(path);
+  }
+}
+
+async function takeStore(survey: Survey, folder: GitFolder, options: ItemOptions): Promise<Store> {
+  const { context, listing, trees } = survey;
+  const bench = await folder.bench;
+  const { repository, config } = bench;
+  const tips = await tipsBesideRefs(context, folder);
+  const contact = options.offline
+    ? undefined
+    : options.transfers.under(config, repository.path, options.signal);
+  const doom = { folders: [...context.roots.map(({ real }) => real), ...trees], isMachine: true };
+  const onUnasked = options.onUnasked.bind(undefined, repository);
+  const reliance = options.whole
+    ? noReliance()
+    : await askRemotes(bench, await folder.refsOf(folder.path), {
+        contact,
+        doom,
+        home: context.home,
+        onUnasked,
+      });
+  const { store, entries } = await packObjects(folder, tips, reliance);
+  for (const entry of entries) listing.entries.set(entry.path, entry);
+  return store;
+}
+
+async function blankIndex(
+  { listing, gitFolders }: Survey,
+  { gitDir, commonDir, workTree }: Checkout,
+): Promise<void> {
+  const entry = listing.entries.get(`${gitDir}/index`);
+  if (entry?.type !== 'file' || entry.content) return;
+  const { algorithm } = await (gitFolders.get(commonDir) as GitFolder).bench;
+  entry.content = withBlankStats(readFileSync(entry.path), algorithm, workTree);
+  entry.size = entry.content.length;
+}
+
+function takeSamples({ listing, gitFolders }: Survey): Item['samples'] {
+  return [...gitFolders.values()].flatMap(({ path, files }) =>
+    files.flatMap(({ below, size }) => {
+      const entry = listing.entries.get(`${path}/${below}`);
+      if (!entry || !/^hooks\/[\w-]+\.sample$/.test(below) || size > LARGEST_SAMPLE) return [];
+      listing.entries.delete(entry.path);
+      return { ...entry, content: readFileSync(entry.path) };
+    }),
+  );
+}
+
+async function treeAt(
+  { context }: Survey,
+  path: string,
+  subject: Subject,
+  only: string | undefined,
+): Promise<Tree> {
+  const { record, repository } = subject;
+  if (only && !isInside(path, only)) return { path, stays: true };
+  if (path === record.path && !repository) return { path, record };
+  const layout = isPlainText(path) && basename(path) !== '.git' ? layoutAt(path) : undefined;
+  const isShown =
+    path === record.path || layout?.kind === 'worktree' || (repository && path === topOf(repository));
+  if (!layout || !isShown) return { path };
+  const foundAt = path === record.path ? record.link : undefined;
+  return { path, foundAt, record: await described(context, foundRecord(context, layout, foundAt ?? path)) };
+}
+
+export async function makeItem(survey: Survey, subject: Subject, options: ItemOptions): Promise<Item> {
+  const { listing, checkouts } = survey;
+  await walkAll(survey, subject, options.only);
+  const stores: Store[] = [];
+  for (const folder of survey.gitFolders.values()) {
+    const fail = (error: unknown): Promise<never> => Promise.reject(new Unreadable(folder.path, error));
+    stores.push(await takeStore(survey, folder, options).catch(fail));
+  }
+  for (const checkout of checkouts) await blankIndex(survey, checkout);
+  const trees: Tree[] = [];
+  for (const path of survey.trees) trees.push(await treeAt(survey, path, subject, options.only));
+  const samples = takeSamples(survey);
+  const entries = [...listing.entries.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
+  return { manifest: { trees, stores, checkouts }, entries, samples, confirm: () => listing.confirm() };
+}

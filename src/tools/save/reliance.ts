@@ -1,0 +1,94 @@
+// What the remotes of a repository are shown to have.
+
+import { isAbsolute } from 'node:path';
+import type { Workbench } from '../../fleet/archive/workbench.js';
+import { type Doom, whyNoSecondCopy } from '../../fleet/second-copy.js';
+import type { Contact } from '../../fleet/transfers.js';
+import type { Refs } from '../../git/disk/refs.js';
+import { mapThrough } from '../../git/refspec.js';
+import { TransferProblem } from '../../git/remote/failure.js';
+import { remotesOf } from '../../git/remotes.js';
+import { HEADS, REMOTES } from '../../git/status/facts.js';
+import { withoutSecrets } from '../../url/login.js';
+import { parseRemote } from '../../url/parse.js';
+
+export interface Reliance {
+  remotes: [name: string, url: string][];
+  /** Their default branches and tags. Work may rest on these, since they are the least likely to be rewritten. */
+  base: Set<string>;
+  /** The tips of all their refs. */
+  held: Set<string>;
+  /** Each as its id, a space and its name. */
+  tags: Set<string>;
+}
+
+export interface Asking {
+  /** Undefined where no remote is to be asked, and the last fetch stands for it. */
+  contact: Contact | undefined;
+  doom: Doom;
+  home: string;
+  onUnasked: (remote: string, problem: TransferProblem) => void;
+}
+
+export const noReliance = (): Reliance => ({
+  remotes: [],
+  base: new Set(),
+  held: new Set(),
+  tags: new Set(),
+});
+
+const defaultTip = (theirs: Refs): string | undefined =>
+  theirs.get('HEAD') ?? theirs.get(`${HEADS}main`) ?? theirs.get(`${HEADS}master`);
+
+function asLastFetched(remote: string, refs: Refs): Refs {
+  const prefix = `${REMOTES}${remote}/`;
+  const tracking = [...refs].filter(([name]) => name.startsWith(prefix));
+  return new Map(
+    tracking.map(([name, oid]) => [
+      name === `${prefix}HEAD` ? 'HEAD' : HEADS + name.slice(prefix.length),
+      oid,
+    ]),
+  );
+}
+
+/** Where a ref has moved since the last fetch, only its new commits show whether it still has the old ones. */
+async function asItIsNow(bench: Workbench, contact: Contact, remote: string, refs: Refs): Promise<Refs> {
+  const theirs = await contact(remote, (transport, line) => transport.list(bench.repository, remote, line));
+  const refspecs = [...bench.config.getAll(`remote.${remote}.fetch`), `${HEADS}*:${REMOTES}${remote}/*`];
+  const hasMoved = ([name, oid]: [string, string]): boolean =>
+    refspecs.some((refspec) => (refs.get(mapThrough(refspec, name) ?? '') ?? oid) !== oid);
+  const tip = defaultTip(theirs);
+  const isTipHere = tip === undefined || [...refs.values()].includes(tip);
+  const wanted = [...(isTipHere ? [] : [tip]), ...[...theirs].filter(hasMoved).map(([, oid]) => oid)];
+  await bench.scratch.fetch(contact, remote, wanted);
+  return theirs;
+}
+
+export async function askRemotes(bench: Workbench, refs: Refs, asking: Asking): Promise<Reliance> {
+  const { contact, doom, home, onUnasked } = asking;
+  const { repository, config } = bench;
+  const reliance = noReliance();
+  for (const [remote, url] of remotesOf(repository)) {
+    // A relative path leads elsewhere once the clone has moved.
+    const isRelative = parseRemote(url).kind === 'local' && !isAbsolute(url) && !/^(?:file:|~)/.test(url);
+    if (isRelative || whyNoSecondCopy(remote, { repository, config, home }, doom)) continue;
+    let theirs: Refs;
+    try {
+      theirs = contact ? await asItIsNow(bench, contact, remote, refs) : asLastFetched(remote, refs);
+    } catch (error) {
+      if (!(error instanceof TransferProblem)) throw error;
+      onUnasked(remote, error);
+      continue;
+    }
+    reliance.remotes.push([remote, withoutSecrets(url)]);
+    const tip = defaultTip(theirs);
+    if (tip) reliance.base.add(tip);
+    for (const [name, oid] of theirs) {
+      reliance.held.add(oid);
+      if (!name.startsWith('refs/tags/')) continue;
+      reliance.base.add(oid);
+      reliance.tags.add(`${oid} ${name}`);
+    }
+  }
+  return reliance;
+}

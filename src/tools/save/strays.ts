@@ -1,0 +1,31 @@
+import type { Needs } from '../../context/context.js';
+import { isLitter } from '../../files/litter.js';
+import { child, upwards } from '../../files/paths.js';
+import { namesIn } from '../../files/raw-names.js';
+import { isFolder, isSymlink } from '../../files/read.js';
+import { isInUse } from '../../files/scratch-name.js';
+import { placeFields } from '../../fleet/locate.js';
+import type { FoundRecord } from '../../fleet/record.js';
+
+/**
+ * All under the roots that is not at one of the `covered` paths, as the fewest files and folders. It relies on no
+ * scan, and so also has the repositories that a scan cannot find.
+ */
+export function* straysBeside(
+  context: Needs<'roots'>,
+  covered: Iterable<string>,
+): Generator<FoundRecord, void> {
+  const roots = context.roots.map(({ real }) => real);
+  const ends = new Set(covered);
+  const ways = new Set([...ends, ...roots].flatMap((path) => [...upwards(path)]));
+
+  function* below(folder: string): Generator<FoundRecord, void> {
+    for (const name of namesIn(folder).sort()) {
+      const path = child(folder, name);
+      if (ends.has(path) || roots.includes(path) || isLitter(name) || isInUse(name)) continue;
+      if (!ways.has(path)) yield { path, ...placeFields(context, path), kind: 'stray' as 'empty' };
+      else if (!isSymlink(path)) yield* below(path);
+    }
+  }
+  for (const root of new Set(roots)) if (isFolder(root) && !ends.has(root)) yield* below(root);
+}
