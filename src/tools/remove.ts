@@ -1,11 +1,11 @@
-import { unlinkSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { renameSync, unlinkSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import type { Context, Needs } from '../context/context.js';
 import { isInside } from '../files/paths.js';
 import { isSymlink, isTaken } from '../files/read.js';
 import { removeTree } from '../files/remove.js';
 import { removeEmptyBelowRoot } from '../files/roots.js';
-import { condemn } from '../files/scratch-name.js';
+import { condemn, scratchName } from '../files/scratch-name.js';
 import { type DeepOptions, deepExaminer } from '../fleet/losses/deep.js';
 import type { FoundRecord } from '../fleet/record.js';
 import { noRepository } from '../fleet/repository-of.js';
@@ -13,6 +13,10 @@ import { describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../fleet/ti
 import { registeredWorktrees } from '../git/disk/borrowing.js';
 import { type Layout, layoutAt } from '../git/disk/layout.js';
 import { messageOf, Problem } from '../problem.js';
+import { commandLine } from '../process/quote.js';
+import { clearOldUndos, saveForUndo } from './undo.js';
+
+const MOST_NAMED = 3;
 
 export interface Removal {
   /** The folder or symlink that goes. */
@@ -81,16 +85,58 @@ export async function planRemoval(
   }
 }
 
-/** Removes it, and the folders under the root that this leaves empty. */
+/** All that `git worktree prune` would do for this one. Half an entry would damage the clone, so it first moves out. */
+function removeEntry({ gitDir, commonDir }: Layout, trash: string): void {
+  const name = scratchName('trash') + basename(gitDir).slice(0, 60);
+  // A later run finishes the trash, but that may be on another file system.
+  for (const aside of [join(trash, name), join(commonDir, name)]) {
+    try {
+      renameSync(gitDir, aside);
+    } catch {
+      continue;
+    }
+    removeTree(aside);
+    return;
+  }
+  removeTree(gitDir);
+}
+
+/** Removes it for good, and the folders under the root that this leaves empty. */
 export function remove({ roots }: Needs<'roots'>, { target, layout }: Removal): void {
   if (!layout) unlinkSync(target);
   else {
-    // All that `git worktree prune` would do, for this worktree alone.
-    const isRegistered =
-      layout.kind === 'worktree' && dirname(layout.gitDir) === join(layout.commonDir, 'worktrees');
     const trash = condemn(target);
-    if (isRegistered) removeTree(layout.gitDir);
+    if (layout.kind === 'worktree' && dirname(layout.gitDir) === join(layout.commonDir, 'worktrees'))
+      removeEntry(layout, trash);
     removeTree(trash);
   }
   removeEmptyBelowRoot(roots, dirname(target));
+}
+
+export interface RemoveOptions extends Pick<DeepOptions, 'offline' | 'timeoutSeconds'> {
+  /** Keep no archive. */
+  purge?: boolean;
+}
+
+/** Saves it, removes it, and reports how to undo that. Where it cannot be saved, it warns and goes on. */
+export async function removeWithUndo(
+  context: Context,
+  removal: Removal,
+  options: RemoveOptions,
+): Promise<void> {
+  const { report, signal } = context;
+  const { target, layout } = removal;
+  const warn = (error: unknown): undefined => {
+    signal?.throwIfAborted();
+    report.warn(`could not save ${target}, so its removal cannot be undone: ${messageOf(error)}`);
+  };
+  clearOldUndos(context);
+  const undo = layout && !options.purge ? await saveForUndo(context, target, options).catch(warn) : undefined;
+  remove(context, removal);
+  if (!undo) return;
+  const { archive, left } = undo;
+  const more = left.length > MOST_NAMED ? ` and ${left.length - MOST_NAMED} more` : '';
+  const without =
+    left.length > 0 ? ` (without the ignored ${left.slice(0, MOST_NAMED).join(', ')}${more})` : '';
+  report.warn(`to undo this within 30 days${without}, run: ${commandLine(['ggman', 'restore', archive])}`);
 }

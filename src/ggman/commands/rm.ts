@@ -9,7 +9,7 @@ import type { FoundRecord } from '../../fleet/record.js';
 import { recordAt } from '../../fleet/record-for.js';
 import { finishUnfinished } from '../../fleet/unfinished.js';
 import { Problem, problemOf } from '../../problem.js';
-import { planRemoval, type Removal, remove } from '../../tools/remove.js';
+import { planRemoval, type Removal, removeWithUndo } from '../../tools/remove.js';
 import { pathParts } from '../../url/parse.js';
 import { type Command, defineCommand } from '../command.js';
 import { select } from '../select.js';
@@ -58,10 +58,11 @@ export const command: Command = defineCommand({
   offers: ['repository'],
   summary: 'Delete one clone, unless that would lose work',
   details:
-    'PATTERN is never fuzzy, and must match exactly one. It asks each remote what it has. Of a linked-in repository only the link is removed.',
+    'PATTERN is never fuzzy, and must match exactly one. It asks each remote what it has, and keeps the rest for 30 days in an archive for "ggman restore". Of a linked-in repository only the link is removed.',
   options: {
     force: { short: 'f', help: 'delete it even with unsaved work or linked worktrees' },
     yes: { short: 'y', help: 'delete its ignored files and hooks without asking' },
+    purge: { help: 'keep no archive by which to undo it' },
     simulate: { short: 's', help: 'only say what would happen' },
     ...OFFLINE,
   },
@@ -100,7 +101,7 @@ export const command: Command = defineCommand({
       if (`${now.work} ${now.ignored}` !== `${work} ${ignored}`)
         throw kept('it has changed in the meantime, so run this again');
     }
-    remove(context, removal);
+    await removeWithUndo(context, removal, { ...transferOptions(args), purge: args.has('purge') });
     return out.line(`removed ${what}`);
   },
 });
