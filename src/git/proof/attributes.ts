@@ -8,7 +8,7 @@ import type { WorkTreeSettings } from './settings.js';
 /** What git may do to a file on its way into the index. Each is more than the one before. */
 export const KEEPS = 0;
 export const GUESSES_TEXT = 1;
-export const CONVERTS_TEXT = 2;
+const CONVERTS_TEXT = 2;
 export const RUNS_FILTER = 3;
 
 function conversionBy(attributes: string): number {

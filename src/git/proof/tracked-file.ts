@@ -1,7 +1,7 @@
 import { readFileSync, readlinkSync, type Stats } from 'node:fs';
 import { blobId } from '../disk/blob-id.js';
 import { Unproved } from '../disk/unproved.js';
-import { type Attributes, CONVERTS_TEXT, GUESSES_TEXT, KEEPS, RUNS_FILTER } from './attributes.js';
+import { type Attributes, GUESSES_TEXT, KEEPS, RUNS_FILTER } from './attributes.js';
 import type { Folder } from './folder.js';
 import { FILE_TYPE, type IndexEntry, OWNER_EXECUTES, SYMLINK } from './index-file.js';
 
@@ -48,15 +48,10 @@ export function fileComparer(rules: FileRules): FileTest {
     const { mode } = entry;
     if ((stat.mode & FILE_TYPE) !== (mode & FILE_TYPE)) return true;
     if (trustsFileMode && (mode & FILE_TYPE) !== SYMLINK && (stat.mode ^ mode) & OWNER_EXECUTES) return true;
-    // Any edit since the index was written has given the file a later time than that.
-    const isUntouched = entry.isUntouched(stat, indexWrittenMs);
-    // Most builds of git read it anyway in the second of the index, and a conversion may then show a change.
+    // Most builds of git read it anyway in the second of the index, and it may have been added under another conversion.
     const isRacy = entry.mtimeSeconds >= indexWrittenSeconds;
-    if (
-      isUntouched &&
-      (!isRacy || contentDecides || attributes.conversionOf(entry.path, folder) < CONVERTS_TEXT)
-    )
-      return false;
+    // Any edit since the index was written has given the file a later time than that.
+    if (entry.isUntouched(stat, indexWrittenMs) && (!isRacy || contentDecides)) return false;
     const { size } = entry;
     if (size !== 0 && size !== stat.size % 2 ** 32) return true;
     if (!hasOtherContent(file, stat, entry, folder)) return false;
