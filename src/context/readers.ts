@@ -22,7 +22,7 @@ export function chooseReaders({ git, surroundings, env, open }: Parts): Readers 
   const fromGit: Sources = { git, open, userConfig: surroundings.config, prove: undefined };
   const proving: Sources = {
     ...fromGit,
-    prove: (repository) => prove(repository, surroundings, !git.program),
+    prove: (repository, listed) => prove(repository, surroundings, !git.program, listed),
   };
   const alwaysAsks = !!git.program && !!env.GGMAN_ASK_GIT && env.GGMAN_ASK_GIT !== '0';
   return {

@@ -90,7 +90,7 @@ export class ScratchStore {
     this.#git = git;
     this.#repository = repository;
     this.path = path;
-    this.env = { GIT_DIR: path, GIT_WORK_TREE: undefined, GIT_REFERENCE_BACKEND: undefined };
+    this.env = { GIT_DIR: path, GIT_REFERENCE_BACKEND: 'files' };
   }
 
   /** Asks git about the objects of the clone and those fetched, by their ids. It fetches nothing. */
@@ -105,8 +105,8 @@ export class ScratchStore {
     return new Set(linesOf(lines).filter((line) => !line.includes(' ')));
   }
 
-  /** Brings these tips of a remote, given by name or URL, with their history. It makes no contact for what is here. */
-  async fetch(contact: Contact, remote: string, oids: Iterable<string>, wants: Wants = {}): Promise<void> {
+  /** Brings these tips of a remote, given by name or URL, with their history. False where all were here already. */
+  async fetch(contact: Contact, remote: string, oids: Iterable<string>, wants: Wants = {}): Promise<boolean> {
     const all = [...new Set(oids)];
     const here = wants.deepen ? new Set() : await this.present(all);
     const wanted = all.filter((oid) => !here.has(oid));
@@ -123,6 +123,7 @@ export class ScratchStore {
         filter,
       );
     }
+    return wanted.length > 0;
   }
 
   /** Runs git here with a line to the remote, from which it may fetch the trees and files that it lacks. */
@@ -134,11 +135,9 @@ export class ScratchStore {
       ...(name === remote ? [] : [`url=${remote}`]),
     ];
     const all = [...settings.flatMap((setting) => ['-c', `remote.${name}.${setting}`]), ...args];
-    return contact(remote, async (_transport, line) => {
-      const ran = await line.run(this.#git.command(this.#repository, all, this.env));
-      if (ran.problem) throw ran.problem;
-      return ran.stdout;
-    });
+    return contact(remote, (_transport, line) =>
+      line.talk(this.#git.command(this.#repository, all, this.env)),
+    );
   }
 
   dispose(): void {

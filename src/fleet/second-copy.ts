@@ -27,8 +27,12 @@ export interface Setting {
 
 /** The folder of a remote, given by name or URL, that is on this machine. */
 export function folderOfRemote(remote: string, { repository, config, home }: Setting): string | undefined {
-  const url = config.get(`remote.${remote}.annex-directory`) ?? fetchUrl(remote, config);
-  return localPathOf(url, repository.path, home);
+  const isSpecial = config.mayHave(`remote.${remote}.annex-uuid`) && !remotesOf({ config }).has(remote);
+  // A special remote of git-annex has no URL.
+  const url = isSpecial
+    ? (config.get(`remote.${remote}.annex-directory`) ?? config.get(`remote.${remote}.annex-rsyncurl`))
+    : fetchUrl(remote, config);
+  return url && localPathOf(url, repository.path, home);
 }
 
 /** A repository's folder of objects, and all that it borrows from. */

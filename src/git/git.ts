@@ -1,3 +1,4 @@
+import { tmpdir } from 'node:os';
 import { dirname } from 'node:path';
 import { Problem } from '../problem.js';
 import type { Command, Environment, Outcome } from '../process/command.js';
@@ -83,6 +84,7 @@ export class Git {
   readonly #processes: () => Promise<Processes>;
   readonly #home: string;
   readonly #checked = new WeakSet<Target>();
+  #dump: string | undefined;
   #found: { program: string | undefined } | undefined;
 
   constructor(find: () => string | undefined, processes: () => Promise<Processes>, home: string) {
@@ -95,6 +97,17 @@ export class Git {
   get program(): string | undefined {
     this.#found ??= { program: this.#find() };
     return this.#found.program;
+  }
+
+  /** A folder for what git and its filters cannot be kept from writing. Undefined where none can be made. */
+  async dump(): Promise<string | undefined> {
+    const processes = await this.#processes();
+    try {
+      this.#dump ??= processes.privateFolder(tmpdir());
+    } catch {
+      // Git can answer without it.
+    }
+    return this.#dump;
   }
 
   /** The ceiling keeps git from taking an outer repository for a damaged one. */

@@ -5,10 +5,9 @@ import { existsSync } from 'node:fs';
 import { isTaken, readText, writtenAt } from '../files/read.js';
 import { once } from '../iter/once.js';
 import { parseRemote } from '../url/parse.js';
-import { registeredWorktrees } from './disk/borrowing.js';
 import { Config } from './disk/config.js';
-import { readReflog } from './disk/reflog.js';
 import { RefFiles } from './disk/refs.js';
+import type { Reflogs } from './reflogs.js';
 import { fetchUrl } from './remote/url-rewrites.js';
 import { remotesOf } from './remotes.js';
 import type { Repository } from './repository.js';
@@ -18,29 +17,26 @@ import { type Authorship, type Dated, HEADS, REMOTES } from './status/facts.js';
 const MAKES_COMMIT =
   /^(?:commit|cherry-pick|revert|am|rebase(?! (?:-i )?\((?:start|finish|abort)\))|(?:merge|pull)(?!.*(?:Fast-forward$|\((?:start|finish)\))))\b/;
 const FETCHES_REQUEST = /^fetch .*\b(?:pull|merge-requests|changes)\/\d/;
+
 export class Provenance {
   readonly #repository: Repository;
   readonly #userConfig: Config;
+  readonly #logs: Reflogs;
 
-  constructor(repository: Repository, userConfig: Config) {
+  constructor(repository: Repository, userConfig: Config, reflogs: Reflogs) {
     this.#repository = repository;
     this.#userConfig = userConfig;
+    this.#logs = reflogs;
   }
-
-  readonly #reflogs = once(() => {
-    const { commonDir } = this.#repository;
-    const gitDirs = [commonDir, ...registeredWorktrees(commonDir).map(({ gitDir }) => gitDir)];
-    return gitDirs.flatMap((gitDir) => readReflog(`${gitDir}/logs/HEAD`));
-  });
 
   /** The commits that the reflogs show to be made here. */
   readonly made = once(
-    () => new Set(this.#reflogs().flatMap(({ oid, message }) => (MAKES_COMMIT.test(message) ? oid : []))),
+    () => new Set(this.#logs.heads().flatMap(({ oid, message }) => (MAKES_COMMIT.test(message) ? oid : []))),
   );
 
   /** What the clone began with, and what the last fetch brought. A bundle, or a folder that is no remote, may be gone. */
   readonly #fetched = once(() => {
-    const cloned = this.#reflogs().filter(({ message }) => message.startsWith('clone:'));
+    const cloned = this.#logs.heads().filter(({ message }) => message.startsWith('clone:'));
     const config = Config.layered([this.#userConfig, this.#repository.config]);
     const remotes = [...remotesOf(this.#repository).keys()].map((name) =>
       fetchUrl(name, config).replace(/(?:\.git)?\/*$/, ''),
@@ -63,7 +59,7 @@ export class Provenance {
       ({ key }) => key === 'user.email' || key === 'committer.email',
     );
     return new Set(
-      [...configured.map(({ value }) => value ?? ''), ...this.#reflogs().map(({ email }) => email)].map(
+      [...configured.map(({ value }) => value ?? ''), ...this.#logs.heads().map(({ email }) => email)].map(
         (email) => email.toLowerCase(),
       ),
     );
@@ -84,6 +80,10 @@ export class Provenance {
   /** Git writes this file once, when it makes the repository. */
   readonly #startedAt = once(() => writtenAt(`${this.#repository.commonDir}/description`) ?? 0);
 
+  wasCloned(): boolean {
+    return this.#logs.heads().some(({ message }) => message.startsWith('clone:'));
+  }
+
   /** The commit or tag came with the clone or the last fetch. */
   wasFetched(oid: string): boolean {
     return this.#fetched().has(oid) && !this.made().has(oid);
@@ -91,7 +91,7 @@ export class Provenance {
 
   /** As `git fetch origin pull/1/head:name` leaves a branch. */
   isFetchedRequest(branch: string, oid: string): boolean {
-    const log = readReflog(`${this.#repository.commonDir}/logs/${HEADS}${branch}`);
+    const log = this.#logs.of(HEADS + branch);
     return log.some((entry) => entry.oid === oid && FETCHES_REQUEST.test(entry.message));
   }
 
@@ -122,14 +122,15 @@ export class Provenance {
     return (seconds + 1) * 1000 <= this.#startedAt();
   }
 
+  /** Whether the user goes by this address. Of one who has never given any, each may be theirs. */
+  isOwnEmail(email: string | undefined): boolean {
+    const emails = this.#ownEmails();
+    return email === undefined || emails.size === 0 || emails.has(email.toLowerCase());
+  }
+
   /** The last word, by the commit itself. */
   isOwn(commit: Authorship): boolean {
-    const { oid, email } = commit;
-    if (this.made().has(oid)) return true;
-    if (this.isOlderThanClone(commit)) return false;
-    const emails = this.#ownEmails();
-    return (
-      (email === undefined || emails.size === 0 || emails.has(email.toLowerCase())) && !this.wasFetched(oid)
-    );
+    if (this.made().has(commit.oid)) return true;
+    return !this.isOlderThanClone(commit) && this.isOwnEmail(commit.email) && !this.wasFetched(commit.oid);
   }
 }

@@ -7,7 +7,7 @@ import { booleanOf, Config, readConfig } from './disk/config.js';
 import type { ConfigEntry } from './disk/config-syntax.js';
 import { cloneAt, commonDirOf, type Layout } from './disk/layout.js';
 import { OBJECT_ID, RefFiles } from './disk/refs.js';
-import type { Git } from './git.js';
+import { type Git, linesOf } from './git.js';
 import { HEADS } from './status/facts.js';
 
 export interface Repository extends Layout {
@@ -78,8 +78,10 @@ export async function askConfig(layout: Layout, git: Git, scopes: 'own' | 'all')
   return new Config(entries);
 }
 
-/** The branch by the HEAD file: null when detached, undefined where git must say. */
-function branchOnDisk({ gitDir, commonDir }: Layout): string | null | undefined {
+type Head = Pick<Repository, 'branch' | 'commit'>;
+
+/** By the HEAD file; undefined where git must say. */
+function headOnDisk({ gitDir, commonDir }: Layout): Head | undefined {
   const file = child(gitDir, 'HEAD');
   const head = readText(file);
   if (head === undefined && !existsSync(gitDir)) {
@@ -92,21 +94,31 @@ function branchOnDisk({ gitDir, commonDir }: Layout): string | null | undefined 
   const ref = branch && new RefFiles(commonDir).looseText(HEADS + branch);
   if (!ref && !existsSync(child(commonDir, 'refs'))) return undefined;
   // A branch may be a symbolic ref itself, and then its target is the one that counts.
-  if (branch) return ref?.startsWith('ref:') ? undefined : branch;
-  return OBJECT_ID.test(head.trimEnd()) && !isSymlink(file) ? null : undefined;
+  if (branch) return ref?.startsWith('ref:') ? undefined : { branch };
+  return OBJECT_ID.test(head.trimEnd()) && !isSymlink(file)
+    ? { branch: null, commit: head.trimEnd() }
+    : undefined;
 }
 
-async function askBranch(layout: Layout, git: Git): Promise<string | null> {
+async function askHead(layout: Layout, git: Git): Promise<Head> {
   // The ceiling that keeps git inside a damaged repository cannot name a folder with a colon.
   if (dirname(layout.path).includes(delimiter))
     await git.read(layout, ['rev-parse', '--resolve-git-dir', layout.gitDir]);
-  const ref = await git.read(layout, ['symbolic-ref', '--quiet', 'HEAD'], { alsoFine: 1 });
-  return /^refs\/heads\/(.+)/.exec(ref)?.[1] ?? null;
-}
-
-async function detachedAt(layout: Layout, git: Git, hasRefFiles: boolean): Promise<string> {
-  const head = (hasRefFiles && readText(child(layout.gitDir, 'HEAD'))?.trimEnd()) || '';
-  return OBJECT_ID.test(head) ? head : (await git.read(layout, ['rev-parse', '--verify', 'HEAD'])).trimEnd();
+  // One question does for both, but for a branch with no commit yet.
+  const [commit, name] = linesOf(
+    await git.read(layout, ['rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD', '--'], { alsoFine: 128 }),
+  );
+  const ref =
+    name?.startsWith('refs/') || name === 'HEAD'
+      ? name
+      : await git.read(layout, ['symbolic-ref', '--quiet', 'HEAD'], { alsoFine: 1 });
+  const branch = /^refs\/heads\/(.+)/.exec(ref)?.[1];
+  if (branch) return { branch };
+  const isKnown = commit !== undefined && OBJECT_ID.test(commit);
+  return {
+    branch: null,
+    commit: isKnown ? commit : (await git.read(layout, ['rev-parse', '--verify', 'HEAD'])).trimEnd(),
+  };
 }
 
 /** Bare or not as git decides it. A checkout that was only declared bare still has its files, and so a work tree. */
@@ -149,10 +161,8 @@ export async function openRepository(
   let config = readOwnConfig(layout, home);
   const { kind, workTree } = shapeOf(layout, config);
   const hasRefFiles = mayReadRefs && !config.mayHave('extensions.refstorage');
-  let branch = hasRefFiles ? branchOnDisk(layout) : undefined;
-  if (branch === undefined) branch = await askBranch(layout, git);
+  const { branch, commit } = (hasRefFiles && headOnDisk(layout)) || (await askHead(layout, git));
   if (config.hasDoubtAbout(RECORD_KEYS)) config = await askConfig(layout, git, 'own');
-  const commit = branch === null ? await detachedAt(layout, git, hasRefFiles) : undefined;
   return { path, kind, gitDir, commonDir, isOrphaned, branch, commit, config, workTree, hasRefFiles };
 }
 

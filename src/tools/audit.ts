@@ -18,10 +18,10 @@ export const FINDINGS = Symbol('findings');
 
 export type AuditedRecord = FoundRecord & { [FINDINGS]: Finding[] };
 
-/** Adds a deep `status`, for a machine that is to be wiped: a remote under a root is no second copy. */
+/** Adds a deep `status`, for a machine that is to be wiped: a remote under a root or on the same disk is no second copy. */
 export function audit(context: Context, options: DeepOptions): Stage<FoundRecord, AuditedRecord> {
   const doomed = context.roots.map(({ real }) => real);
-  const examine = deepExaminer(context, { ...options, doomed });
+  const examine = deepExaminer(context, { ...options, doomed, isMachine: true });
 
   async function auditOne(record: FoundRecord, signal: AbortSignal): Promise<AuditedRecord> {
     try {

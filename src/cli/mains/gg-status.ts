@@ -8,7 +8,7 @@ import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../records/write.js';
 export const tool: Tool = defineTool({
   name: 'gg-status',
   summary: "Add each repository's state: changes, branches, stashes, last commit and unsaved work",
-  details: 'It writes nothing and fetches nothing.',
+  details: 'It writes nothing in any repository.',
   options: {
     jobs: { short: 'j', value: 'N', offer: 'nothing', help: 'read N at a time; 0 is no limit' },
     deep: { help: 'also ask each remote, and look into ignored folders' },

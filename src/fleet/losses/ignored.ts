@@ -1,18 +1,31 @@
 // What is in a repository's folder, and is none of git's business.
 
-import { readdirSync } from 'node:fs';
+import { basename } from 'node:path';
+import { isLitter } from '../../files/litter.js';
 import { expandPath } from '../../files/paths.js';
 import { isFolder, isSymlink, readEntries, readText } from '../../files/read.js';
 import { layoutAt } from '../../git/disk/layout.js';
-import { straysIn } from '../../git/disk/strays.js';
 import { linesOf } from '../../git/git.js';
 import type { Repository } from '../../git/repository.js';
 import { statusLines, unquoted } from '../../git/status/work-tree-from-git.js';
 import type { Subject } from './subject.js';
 
-/** What git itself keeps in a git folder, and the programs that extend it. */
-const GITS_OWN =
-  /^(?:[A-Z_]+|AUTO_MERGE|config(?:\.worktree)?|description|index|packed-refs|shallow|gc\.(?:log|pid)|commondir|sharedindex\..*|git-daemon-export-ok|branches|hooks|info|logs|objects|refs|reftable|modules|worktrees|lfs|annex|rr-cache)$/;
+/** What git itself keeps in a git folder. */
+const GITS_OWN = new RegExp(
+  '^(?:(?:[A-Z_]+_)?HEAD|[A-Z_]+(?:_MSG|EDITMSG)|(?:MERGE|BISECT|NOTES_MERGE)_[A-Z_]+|AUTO_MERGE|EDIT_DESCRIPTION|RENAMED-REF|.*\\.lock' +
+    '|config(?:\\.worktree)?|description|index(?:\\.stash\\.\\d+)?|packed-refs|shallow|gc\\.(?:log|log\\.old|pid)|commondir|gitdir|locked|head-name' +
+    '|sharedindex\\..*|git-daemon-export-ok|fsmonitor--daemon.*|addp-hunk-edit\\.diff|ADD_EDIT\\.patch|branches|hooks|info|logs|objects|refs|reftable' +
+    '|modules|worktrees|rr-cache|lost-found|sequencer|rebase-merge|rebase-apply)$',
+);
+/** The stores that are checked as large files, and the caches of programs that read a repository. */
+const TOOLS_OWN =
+  /^(?:lfs|annex|gitk\.cache|GITGUI_[A-Z]+|gitgui\.cache|sourcetreeconfig(?:\.json)?|ms-persist\.xml|gk|cursor|fork-settings|smartgit\.config|tortoisegit\..*|\.probe-.*|\.watchman-cookie-.*|\.COMMIT_EDITMSG\.sw.|COMMIT_EDITMSG~)$/;
+/** The folders in which people put things of their own, and what belongs there. */
+const KNOWN_WITHIN: Record<string, RegExp> = {
+  info: /^(?:exclude|attributes|refs|sparse-checkout|grafts|lefthook\.checksum)$/,
+  objects: /^(?:[0-9a-f]{2}|info|pack|tmp_.*|incoming-.*|.*\.lock|loose-object-idx)$/,
+  'annex/creds': /^$/,
+};
 const GENERATED_HOOK = /^git lfs [a-z-]+ "\$@"$|^# automatically configured by git-annex$/m;
 const LONGEST_GENERATED_HOOK = 5;
 
@@ -30,26 +43,42 @@ function ownHooks({ commonDir }: Repository, templateDir: string | undefined): s
   return entries.flatMap(({ name }) => (isOwn(name) ? `${commonDir}/hooks/${name}` : []));
 }
 
+/** What neither git nor a known tool has put in a git folder. Repositories there are among it. */
+export function foreignInGitDir(gitDir: string): string[] {
+  const unknownIn = (folder: string, isKnown: (name: string) => boolean): string[] =>
+    readEntries(folder)
+      .filter(({ name }) => !isKnown(name) && !isLitter(name))
+      .map((entry) => `${folder}/${entry.name}${entry.isDirectory() ? '/' : ''}`);
+  return [
+    ...unknownIn(gitDir, (name) => GITS_OWN.test(name) || TOOLS_OWN.test(name)),
+    ...Object.entries(KNOWN_WITHIN).flatMap(([folder, known]) =>
+      unknownIn(`${gitDir}/${folder}`, (name) => known.test(name)),
+    ),
+  ];
+}
+
 /** Absolute paths; that of a folder ends in a slash. */
 export async function ignoredPaths(
   { reader, repository, ownsRefs }: Subject,
   home: string,
 ): Promise<string[]> {
   const { git, userConfig } = reader.sources;
-  const { path, gitDir, workTree, isOrphaned } = repository;
+  const { path, gitDir, commonDir, workTree } = repository;
   const template = userConfig.get('init.templatedir');
-  const hooks = ownsRefs ? ownHooks(repository, template && expandPath(template, { cwd: path, home })) : [];
-  if (path === gitDir && !isOrphaned) {
-    const skips = readdirSync(path).filter(
-      (name) => GITS_OWN.test(name) && !/^(?:README|TODO|NOTES)$/.test(name),
-    );
-    return [...straysIn(path, { skips }).map((stray) => stray.path), ...hooks];
-  }
-  if (workTree !== path) return hooks;
-  const lines = await statusLines(git, repository, '--ignored=matching', '--ignore-submodules=all');
+  const templateDir = template && expandPath(template, { cwd: path, home });
+  const inGitDir = [
+    ...[...new Set(ownsRefs ? [gitDir, commonDir] : [gitDir])].flatMap(foreignInGitDir),
+    ...(ownsRefs ? ownHooks(repository, templateDir) : []),
+  ];
+  const lines =
+    workTree === path
+      ? await statusLines(git, repository, '--ignored=matching', '--ignore-submodules=all')
+      : [];
   const ignored = lines.flatMap((line) =>
     line.startsWith('! ') ? `${path}/${unquoted(line.slice(2))}` : [],
   );
-  // A repository in an ignored folder is checked, not merely listed.
-  return [...ignored.filter((each) => !layoutAt(each.replace(/\/$/, ''))), ...hooks];
+  // A repository among them is checked, not merely listed.
+  return [...ignored, ...inGitDir].filter(
+    (each) => !isLitter(basename(each)) && !layoutAt(each.replace(/\/$/, '')),
+  );
 }

@@ -1,20 +1,32 @@
 // The one list of checks behind "what would deleting this folder lose?".
 
 import { realLocation } from '../../files/paths.js';
-import { Provenance } from '../../git/provenance.js';
+import { isTaken } from '../../files/read.js';
 import type { Repository } from '../../git/repository.js';
-import { type LocalBranch, REMOTES } from '../../git/status/facts.js';
+import type { LocalBranch } from '../../git/status/facts.js';
 import type { StatusReader } from '../../git/status/reader.js';
 import { isDirty, type Status } from '../../git/status/types.js';
 import { once } from '../../iter/once.js';
+import { annexJournal } from './bookkeeping.js';
 import { branch } from './branches.js';
+import { mergedByDisk, mergedByRemotes } from './merged.js';
 import { submodule, worktree } from './parts.js';
 import { ref } from './refs.js';
 import { type Check, type Depth, type Finding, type Subject, unreadable } from './subject.js';
 import { changes, hidden, operation, stash } from './work-tree.js';
 
 /** The quick ones. `Depth` adds the rest. */
-const CHECKS: readonly Check[] = [changes, stash, operation, branch, ref, hidden, submodule, worktree];
+const CHECKS: readonly Check[] = [
+  changes,
+  annexJournal,
+  stash,
+  operation,
+  branch,
+  ref,
+  hidden,
+  submodule,
+  worktree,
+];
 
 export interface Inquiry {
   depth?: Depth;
@@ -23,36 +35,32 @@ export interface Inquiry {
 }
 
 /** `seen` holds the git folders so far, since a worktree or submodule can be reached in more than one way. */
-function subjectOf(
+async function subjectOf(
   reader: StatusReader,
   { depth, ownsRefs }: Inquiry,
   seen: Set<string>,
   outer?: Repository,
-): Subject {
-  const { repository, sources } = reader;
+  top = reader.repository,
+): Promise<Subject> {
+  const { repository } = reader;
   const holdings = once(() => depth?.holdingsOf(reader));
   return {
     reader,
     repository,
     ownsRefs: ownsRefs ?? repository.kind !== 'worktree',
     outer,
-    provenance: new Provenance(repository, sources.userConfig),
+    top,
+    provenance: await reader.provenance(),
     holdings,
     merged: once(async () => {
       const held = await holdings();
-      const isGone = ({ upstream, upstreamOid }: LocalBranch): boolean =>
-        upstream !== undefined &&
-        (!upstreamOid || (!!held && upstream.startsWith(REMOTES) && !held.refs.has(upstream)));
-      const gone = (await reader.fact('branches')).filter(isGone);
-      return gone.length === 0
-        ? []
-        : reader.mergedInto(gone, held?.heads ?? (await reader.fact('remoteHeads')));
+      return held ? mergedByRemotes(reader, held) : mergedByDisk(reader);
     }),
     async lossesIn(layout, kind, where) {
       if (seen.size === seen.add(realLocation(layout.gitDir)).size) return [];
       try {
         const found = await findAll(
-          subjectOf(await reader.readerOf(layout), { depth }, seen, repository),
+          await subjectOf(await reader.readerOf(layout), { depth }, seen, repository, top),
           depth,
         );
         return found.map((loss) => ({
@@ -73,19 +81,21 @@ async function findAll(subject: Subject, depth: Depth | undefined): Promise<Find
   return found;
 }
 
-const topSubject = (reader: StatusReader, inquiry: Inquiry): Subject =>
+const topSubject = (reader: StatusReader, inquiry: Inquiry): Promise<Subject> =>
   subjectOf(reader, inquiry, new Set(inquiry.depth ? [realLocation(reader.repository.gitDir)] : []));
 
 /** Stops at the first loss. */
 export async function hasLosses(reader: StatusReader): Promise<boolean> {
-  if (await reader.isDirty()) return true;
-  const subject = topSubject(reader, {});
+  // With a submodule, a change may be no loss.
+  if ((await reader.isDirty()) && !isTaken(`${reader.repository.workTree}/.gitmodules`)) return true;
+  const subject = await topSubject(reader, {});
   for (const check of CHECKS) if ((await check(subject)).length > 0) return true;
   return false;
 }
 
+/** `status.merged`, as of the last fetch. */
 export function mergedBranches(reader: StatusReader): Promise<LocalBranch[]> {
-  return topSubject(reader, {}).merged();
+  return mergedByDisk(reader);
 }
 
 /** The whole status, and its losses with their cures. */
@@ -93,7 +103,7 @@ export async function examine(
   reader: StatusReader,
   inquiry: Inquiry = {},
 ): Promise<{ status: Status; findings: Finding[] }> {
-  const subject = topSubject(reader, inquiry);
+  const subject = await topSubject(reader, inquiry);
   const counts = await reader.changes();
   const findings = await findAll(subject, inquiry.depth);
   const status: Status = Object.assign({}, counts, { dirty: isDirty(counts) }, await reader.branches(), {

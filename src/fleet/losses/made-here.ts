@@ -1,10 +1,12 @@
 // Which refs hold commits of the user's own, for the checks of branches and of other refs.
 import type { Refs } from '../../git/disk/refs.js';
+import type { Provenance } from '../../git/provenance.js';
 import { writesTo } from '../../git/refspec.js';
 import { isMirrorOf, remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
 import type { Authorship, Dated } from '../../git/status/facts.js';
 import type { StatusReader, Tip } from '../../git/status/reader.js';
+import type { LoneCommit } from './commits-beyond.js';
 import type { Subject } from './subject.js';
 
 /** The scratch refs of git and git-annex, which never are the only hold on work. */
@@ -13,6 +15,11 @@ export const SCRATCH_REFS = /^refs\/(?:prefetch|bisect|rewritten|annex)\//;
 export const REQUEST_REFS = /^refs\/(?:pull|merge-requests|pull-requests|changes)\//;
 
 export const tipsOf = (refs: Refs): Tip[] => [...refs].map(([name, oid]) => ({ name, oid }));
+
+/** Whether the user wrote or committed it, here or anywhere. */
+export function isUsers(provenance: Provenance, { oid, emails }: LoneCommit): boolean {
+  return provenance.made().has(oid) || emails.some((email) => provenance.isOwnEmail(email));
+}
 
 export async function commitsOf(
   reader: StatusReader,

@@ -1,33 +1,20 @@
 import type { Layout } from '../../git/disk/layout.js';
-import type { Refs } from '../../git/disk/refs.js';
 import type { Provenance } from '../../git/provenance.js';
-import { mainRemote, remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
-import type { LocalBranch, RemoteHead } from '../../git/status/facts.js';
+import type { LocalBranch } from '../../git/status/facts.js';
 import type { StatusReader } from '../../git/status/reader.js';
 import type { Loss, LossKind } from '../../git/status/types.js';
 import { reasonOf } from '../../problem.js';
-import { commandLine } from '../../process/quote.js';
+import type { Holdings } from './holdings.js';
 
 /** A loss, with what would save the work. */
 export interface Finding extends Loss {
+  /** One that begins with `git ` is a whole command, for the folder that was asked about. Any other is advice. */
   cure: string;
   /** It says only that a remote could not be asked. */
   isUnreachable?: boolean;
-}
-
-/** What the remotes of a repository are known to have. */
-export interface Holdings {
-  /** The refs here that count as a remote's, and the default branches among them. */
-  refs: Refs;
-  heads: RemoteHead[];
-  /** More commits and tags that some remote has. */
-  oids: string[];
-  /** The remotes that are no second copy: gone, or deleted along with this. */
-  lost: string[];
-  /** Some remote was not asked, so what plainly came from one counts as held. */
-  trustsDisk: boolean;
-  unreachable: Finding[];
+  /** Present where that was the fault of a whole host. */
+  hostFailure?: { host: string; message: string };
 }
 
 /** What a deep check has beyond the disk. */
@@ -45,10 +32,11 @@ export interface Subject {
   ownsRefs: boolean;
   /** The repository whose submodule or worktree this is, or that it lies in. */
   outer: Repository | undefined;
+  /** The outermost one, which was asked about. */
+  top: Repository;
   provenance: Provenance;
   /** Undefined for a quick check. */
   holdings: () => Promise<Holdings> | undefined;
-  /** The branches whose upstream is gone, and whose changes a default branch has. */
   merged: () => Promise<LocalBranch[]>;
   /** The losses of a submodule, a worktree or a repository inside, each said to be `where`. */
   lossesIn: (layout: Layout, kind: LossKind, where: string) => Promise<Finding[]>;
@@ -66,22 +54,12 @@ export function some(names: readonly string[]): string {
   );
 }
 
+export const howMany = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
 export function unreadable(what: string, error: unknown): Finding {
   return {
     kind: 'unknown',
     detail: `could not read ${what}: ${reasonOf(error)}`,
     cure: 'mend that, or copy the folder',
   };
-}
-
-/** The command that pushes to a remote which is a second copy. */
-export function pushCure(repository: Repository, lost: readonly string[], ...args: string[]): string {
-  const remotes = new Map([...remotesOf(repository)].filter(([name]) => !lost.includes(name)));
-  const preferred = repository.config.get('remote.pushdefault') ?? '';
-  const remote = remotes.has(preferred)
-    ? preferred
-    : remotes.has('origin')
-      ? 'origin'
-      : mainRemote(repository, remotes);
-  return remote ? commandLine(['git', 'push', remote, ...args]) : 'add a remote on another machine, and push';
 }

@@ -1,11 +1,39 @@
 // Work that is in no commit.
 
 import { relative } from 'node:path';
+import { isSymlink, isTaken, readText } from '../../files/read.js';
+import { layoutAt } from '../../git/disk/layout.js';
 import { straysIn } from '../../git/disk/strays.js';
+import type { StatusReader } from '../../git/status/reader.js';
+import { type Changes, isDirty } from '../../git/status/types.js';
+import { gitIn } from './cures.js';
+import { commitsOf } from './made-here.js';
 import { type Check, type Finding, some } from './subject.js';
 
+/** A commit that the submodule has never seen can only have come with a pull of its superproject. */
+async function isBehind(submodule: StatusReader, head: string, named: string): Promise<boolean> {
+  if ((await commitsOf(submodule, [{ name: 'named', oid: named }])).length === 0) return true;
+  return (await submodule.notIn([{ name: 'HEAD', oid: head }], [named])).length === 0;
+}
+
+/** The changes, less the submodules that only wait for `git submodule update`. To commit those would undo an update. */
+async function ownChanges(reader: StatusReader): Promise<Changes> {
+  const counts = { ...(await reader.changes()) };
+  if (counts.unstaged === 0 || counts.conflicted > 0) return counts;
+  for (const { path, oid } of await reader.fact('gitlinks')) {
+    const folder = `${reader.repository.workTree}/${path}`;
+    const layout = isTaken(`${folder}/.git`) && !isSymlink(folder) ? layoutAt(folder) : undefined;
+    const submodule = layout && (await reader.readerOf(layout));
+    const head = (await submodule?.fact('head'))?.oid;
+    if (!submodule || !head || isDirty(await ownChanges(submodule))) continue;
+    if (head === oid ? isDirty(await submodule.changes()) : await isBehind(submodule, head, oid))
+      counts.unstaged--;
+  }
+  return counts;
+}
+
 export const changes: Check = async ({ reader, repository }) => {
-  const counts = await reader.changes();
+  const counts = await ownChanges(reader);
   const parts = Object.entries(counts).flatMap(([name, count]) => (count > 0 ? `${count} ${name}` : []));
   const found: Finding[] = [];
   if (parts.length > 0)
@@ -32,13 +60,28 @@ export const changes: Check = async ({ reader, repository }) => {
 export const stash: Check = async ({ reader, ownsRefs }) => {
   const count = ownsRefs ? await reader.fact('stashes') : 0;
   const detail = `${count} ${count === 1 ? 'stash' : 'stashes'}`;
-  return count > 0 ? [{ kind: 'stash', detail, cure: 'git stash branch NAME, then commit and push' }] : [];
+  const cure = 'see "git stash list"; commit and push what you need, and drop the rest';
+  return count > 0 ? [{ kind: 'stash', detail, cure }] : [];
 };
 
-export const operation: Check = async ({ reader }) => {
-  const name = await reader.operation();
-  const cure = name === 'bisect' ? 'git bisect reset' : `git ${name} --continue, or --abort`;
-  return name ? [{ kind: 'operation', detail: `a ${name} under way`, cure }] : [];
+export const operation: Check = async (subject) => {
+  const { reader, repository } = subject;
+  const kind = await reader.operation();
+  if (!kind) return [];
+  const applying = `${repository.gitDir}/rebase-apply`;
+  // It keeps its state where a rebase does.
+  const name = kind === 'rebase' && isTaken(`${applying}/applying`) ? 'am' : kind;
+  const detail = `a ${name === 'am' ? 'git am' : name} under way`;
+  if (name === 'bisect') return [{ kind: 'operation', detail, cure: gitIn(subject, 'bisect', 'reset') }];
+  // Giving up is offered as a command only where it undoes nothing.
+  const isAtStart =
+    name === 'am' && readText(`${applying}/next`)?.trim() === '1' && !isDirty(await reader.changes());
+  const cure = isAtStart
+    ? gitIn(subject, name, '--abort')
+    : `finish it with "${gitIn(subject, name, '--continue')}", or give it up with --abort`;
+  return [
+    { kind: 'operation', detail: isAtStart ? `${detail}, which has applied nothing yet` : detail, cure },
+  ];
 };
 
 export const hidden: Check = async ({ reader }) => {

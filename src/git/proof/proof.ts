@@ -5,7 +5,7 @@ import { isTaken, readText } from '../../files/read.js';
 import { compareBytes } from '../../iter/byte-order.js';
 import { once } from '../../iter/once.js';
 import type { Config } from '../disk/config.js';
-import { RefFiles } from '../disk/refs.js';
+import { RefFiles, type Refs } from '../disk/refs.js';
 import { Unproved } from '../disk/unproved.js';
 import { configuredUpstream } from '../refspec.js';
 import { remotesOf } from '../remotes.js';
@@ -39,18 +39,24 @@ interface Reader {
   indexFile: () => IndexFile;
 }
 
-export function openReader(repository: Repository, surroundings: Surroundings, isAlone: boolean): Reader {
+export function openReader(
+  repository: Repository,
+  surroundings: Surroundings,
+  isAlone: boolean,
+  listed?: Refs,
+): Reader {
   const { commonDir, gitDir } = repository;
   const config = once(() => storageConfig(repository, surroundings));
   const refs = once(() => {
     config();
+    if (!repository.hasRefFiles) throw new Unproved('its refs are stored in another way');
     const files = new RefFiles(commonDir);
     if (files.hasAnyUnder('refs/replace')) throw new Unproved('it replaces objects');
     return files;
   });
   const store = new ObjectStore(repository);
   const history = once(() => {
-    refs();
+    if (!listed || [...listed.keys()].some((name) => name.startsWith('refs/replace/'))) refs();
     const usesGraph = config().getBoolean('core.commitgraph') ?? true;
     return new History(store, commonDir, { isAlone, usesGraph });
   });
@@ -61,10 +67,16 @@ export function openReader(repository: Repository, surroundings: Surroundings, i
 /**
  * Each fact is what git would say, or throws where git must say it. Each reads only what it needs.
  * `isAlone` is for a machine without git: it then has no limits, and settles more.
+ * Refs that are not in files stay git's to tell; with them `listed`, the rest can still be proved.
  */
-export function prove(repository: Repository, surroundings: Surroundings, isAlone = false): Facts {
+export function prove(
+  repository: Repository,
+  surroundings: Surroundings,
+  isAlone = false,
+  listed?: Refs,
+): Facts {
   const { branch, commit, workTree, commonDir } = repository;
-  const { config, refs, store, history, indexFile } = openReader(repository, surroundings, isAlone);
+  const { config, refs, store, history, indexFile } = openReader(repository, surroundings, isAlone, listed);
   const index = (): Index => indexFile().parsed();
 
   const branches = once(() =>
@@ -77,7 +89,11 @@ export function prove(repository: Repository, surroundings: Surroundings, isAlon
       .sort((a, b) => compareBytes(a.name, b.name)),
   );
   const head = once(() => {
-    const oid = commit ?? branches().find(({ name }) => name === branch)?.oid ?? refs().get(HEADS + branch);
+    const oid =
+      commit ??
+      (listed
+        ? listed.get(HEADS + branch)
+        : (branches().find(({ name }) => name === branch)?.oid ?? refs().get(HEADS + branch)));
     return oid === undefined ? undefined : history().commit(oid);
   });
   const remoteHeads = once(() =>
@@ -90,7 +106,7 @@ export function prove(repository: Repository, surroundings: Surroundings, isAlon
 
   function readChanges(untilFirst: boolean): WorkTreeChanges {
     if (config() && !workTree && !isTaken(`${repository.gitDir}/index`)) return NO_CHANGES;
-    if (workTree !== repository.path) throw new Unproved('its work tree is elsewhere');
+    if (workTree && workTree !== repository.path) throw new Unproved('its work tree is elsewhere');
     const settings = workTreeSettings(repository, config(), surroundings);
     if (!indexFile().isWhole) throw new Unproved('it has many files');
     const { unusual } = index();
@@ -101,6 +117,7 @@ export function prove(repository: Repository, surroundings: Surroundings, isAlon
     const { count: staged, mayHaveRenames } = compareWithIndex(store, head()?.tree, index());
     if (untilFirst && staged > 0) return { ...NO_CHANGES, staged };
     if (mayHaveRenames && !isAlone) throw new Unproved('it may have renamed files');
+    if (!workTree) return { ...NO_CHANGES, staged: staged + conflicted };
     const { unstaged, untracked, unopened } = compareWorkTree(workTree, index(), settings, {
       untilFirst,
       contentDecides: isAlone,
@@ -150,16 +167,18 @@ export function prove(repository: Repository, surroundings: Surroundings, isAlon
         others.set(name, oid);
       return others;
     },
+    worktreeRefs: () => refs() && new RefFiles(repository.gitDir).looseUnder('refs/worktree'),
     divergence({ oid, upstreamOid }) {
       const { ours, theirs } = history().walk([oid], [upstreamOid], true);
       return { ahead: ours.size, behind: theirs.size };
     },
     unreached(tips, held) {
       // Most are on an upstream or a default branch, and the other remote branches may be hundreds.
-      const usual = new Set([
-        ...branches().map(({ upstreamOid }) => upstreamOid),
-        ...remoteHeads().map(({ oid }) => oid),
-      ]);
+      const usual = new Set(
+        listed
+          ? []
+          : [...branches().map(({ upstreamOid }) => upstreamOid), ...remoteHeads().map(({ oid }) => oid)],
+      );
       const left = history().notFoundFrom(
         tips,
         held.filter((oid) => usual.has(oid)),
@@ -181,9 +200,9 @@ export function prove(repository: Repository, surroundings: Surroundings, isAlon
       return authorships;
     },
     hasChangesOf(base, tip) {
-      const isSure = hasSameFiles(store, history(), base, tip);
-      if (!isSure && !isAlone) throw new Unproved('patches must be compared');
-      return isSure;
+      const answer = hasSameFiles(store, history(), base, tip);
+      if (answer === undefined && !isAlone) throw new Unproved('patches must be compared');
+      return answer ?? false;
     },
   };
 }

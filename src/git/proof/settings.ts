@@ -48,6 +48,7 @@ const FORMAT = new Map<string, Check>([
   ['extensions.worktreeconfig', isBoolean],
   ['extensions.preciousobjects', isBoolean],
   ['extensions.partialclone', Boolean],
+  ['extensions.refstorage', (value) => value === 'reftable'],
 ]);
 
 /** The sections that can bear on what counts as a change. A key of theirs that is not listed below goes to git. */
@@ -83,9 +84,8 @@ export function isOwnedByUser({ path, gitDir }: Repository): boolean {
   return USER === undefined || [...paths].every((each) => lstatSync(each).uid === USER);
 }
 
-/** All the config of a repository whose refs and objects we can read as git does. */
+/** All the config of a repository whose objects and index we can read as git does. */
 export function storageConfig(repository: Repository, surroundings: Surroundings): Config {
-  if (!repository.hasRefFiles) throw new Unproved('its refs are stored in another way');
   if (!isOwnedByUser(repository) && !isListedAsSafe(repository, surroundings))
     throw new Unproved('it belongs to another user, and safe.directory does not name it');
   const config = Config.layered([surroundings.config, repository.config]);

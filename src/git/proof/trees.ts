@@ -85,13 +85,22 @@ export function compareWithIndex(store: ObjectStore, tree: string | undefined, i
   return { count: modified + added.length + deleted.length, mayHaveRenames };
 }
 
-/** Whether a recent commit of `base` has each file just as `tip` changed it. That is most squashed branches. */
-export function hasSameFiles(store: ObjectStore, history: History, base: string, tip: string): boolean {
+/**
+ * True where a recent commit of `base` has each file just as `tip` changed it, which is most squashed branches.
+ * False where none has touched one of those files, which is most others. Undefined where patches must tell.
+ */
+export function hasSameFiles(
+  store: ObjectStore,
+  history: History,
+  base: string,
+  tip: string,
+): boolean | undefined {
   const trees = new Map<string, TreeEntries>();
   const entriesOf = (entry: string | undefined): TreeEntries =>
     entry?.startsWith(FOLDER)
       ? remembered(trees, entry, () => readTree(store, entry.slice(FOLDER.length)))
       : new Map();
+  const isFolder = (entry: string | undefined): boolean => entry?.startsWith(FOLDER) ?? true;
   /** Whether `other` has all that changed from `before` to `after`. */
   function hasChange(
     before: string | undefined,
@@ -99,10 +108,30 @@ export function hasSameFiles(store: ObjectStore, history: History, base: string,
     other: string | undefined,
   ): boolean {
     if (before === after || after === other) return true;
-    if (![before, after, other].every((entry) => entry?.startsWith(FOLDER) ?? true)) return false;
+    if (![before, after, other].every(isFolder)) return false;
     const [was, is, theirs] = [entriesOf(before), entriesOf(after), entriesOf(other)];
     return [...is.keys(), ...was.keys()].every((name) =>
       hasChange(was.get(name), is.get(name), theirs.get(name)),
+    );
+  }
+  /** Whether something changed from `before` to `after` that is as before in all `others`. */
+  function hasOwnChange(
+    before: string | undefined,
+    after: string | undefined,
+    others: (string | undefined)[],
+  ): boolean {
+    if (before === after) return false;
+    const changed = [...new Set(others)].filter((other) => other !== before);
+    if (![before, after, ...changed].every(isFolder)) return changed.length === 0;
+    const [was, is] = [entriesOf(before), entriesOf(after)];
+    return [...new Set([...is.keys(), ...was.keys()])].some(
+      (name) =>
+        was.get(name) !== is.get(name) &&
+        hasOwnChange(
+          was.get(name),
+          is.get(name),
+          changed.map((other) => entriesOf(other).get(name)),
+        ),
     );
   }
 
@@ -112,16 +141,20 @@ export function hasSameFiles(store: ObjectStore, history: History, base: string,
   for (; next && theirs.has(next.oid); [next] = history.parentsOf(next)) line.push(next);
   const fork = next;
   const { tree } = history.commit(tip);
-  if (!fork || fork.tree === tree) return false;
+  if (line.length === 0) return false;
+  if (!fork || fork.tree === tree) return undefined;
   // Git must judge unless the branch left that line at one point, or last merged it there.
   const joins = [...ours]
     .flatMap((oid) => history.parentsOf(history.commit(oid)))
     .map(({ oid }) => oid)
     .filter((oid) => !ours.has(oid));
-  if (!joins.includes(fork.oid) || history.notFoundFrom(joins, [fork.oid]).length > 0) return false;
+  if (!joins.includes(fork.oid) || history.notFoundFrom(joins, [fork.oid]).length > 0) return undefined;
   // A squash mostly comes soon after the fork.
-  return line
+  const [before, after] = [FOLDER + fork.tree, FOLDER + tree];
+  const searched = line
     .reverse()
     .slice(0, MOST_SEARCHED)
-    .some((commit) => hasChange(FOLDER + fork.tree, FOLDER + tree, FOLDER + commit.tree));
+    .map((commit) => FOLDER + commit.tree);
+  if (searched.some((other) => hasChange(before, after, other))) return true;
+  return line.length <= MOST_SEARCHED && hasOwnChange(before, after, searched) ? false : undefined;
 }

@@ -59,6 +59,8 @@ export interface Facts {
   /** Tags, notes and all else but the stash. An annotated tag has its own id or that of what it tags.
    * With `skipsPackedTags`, those may be left out. */
   otherRefs: (skipsPackedTags?: boolean) => Refs;
+  /** Those under `refs/worktree`, which each worktree has to itself. */
+  worktreeRefs: () => Refs;
   divergence: (branch: LocalBranch & { upstreamOid: string }) => Divergence;
   /** Those of the commits `tips` that none of the commits or tags in `held` leads to. */
   unreached: (tips: readonly string[], held: readonly string[]) => string[];
@@ -74,7 +76,11 @@ export type AsyncFacts = {
 
 export const HEADS = 'refs/heads/';
 export const REMOTES = 'refs/remotes/';
+/** What stands in for the default branch of a remote that names none. */
+export const USUAL_DEFAULTS = ['main', 'master'];
 
 export function isOtherRef(name: string): boolean {
-  return !name.startsWith(HEADS) && !name.startsWith(REMOTES) && name !== 'refs/stash';
+  return (
+    name.startsWith('refs/') && !name.startsWith(HEADS) && !name.startsWith(REMOTES) && name !== 'refs/stash'
+  );
 }

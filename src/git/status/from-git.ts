@@ -1,9 +1,9 @@
 import { once } from '../../iter/once.js';
 import { OBJECT_ID, type Refs } from '../disk/refs.js';
 import { type Git, linesOf } from '../git.js';
+import { type Reflogs, reflogsFromGit } from '../reflogs.js';
 import { remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
-import { resolveRef } from '../resolve-ref.js';
 import { type AsyncFacts, HEADS, isOtherRef, REMOTES } from './facts.js';
 import { operationOnDisk } from './operation.js';
 import { hasChangesFromGit } from './patches.js';
@@ -24,13 +24,25 @@ const REF_FORMAT =
   '%(refname)%00%(objectname)%00%(*objectname)%00%(symref)%00%(upstream)' +
   '%00%(if)%(HEAD)%(then)%(upstream:track)%(end)';
 
+/** What is on disk with the files backend, and so is no fact of the proof. */
+export interface FromGit extends AsyncFacts {
+  allRefs: () => Promise<Refs>;
+  reflogs: () => Promise<Reflogs>;
+}
+
 /** Each git command runs at most once, and answers all that it can. */
-export function factsFromGit(git: Git, repository: Repository): AsyncFacts {
+export function factsFromGit(git: Git, repository: Repository): FromGit {
   const lines = async (args: string[], input?: readonly string[]): Promise<string[]> =>
     linesOf(await git.read(repository, args, { input }));
   const rows = once(() => unusualRows(git, repository));
+  // Any git that has another backend can list the marks of an operation, which are refs there.
+  const listing = [
+    'for-each-ref',
+    `--format=${REF_FORMAT}`,
+    ...(repository.hasRefFiles ? [] : ['--include-root-refs']),
+  ];
   const refs = once(async () =>
-    (await lines(['for-each-ref', `--format=${REF_FORMAT}`])).map((line): RefRow => {
+    (await lines(listing)).map((line): RefRow => {
       const [name = '', oid = '', peeled = '', target = '', upstream = '', track = ''] = line.split('\0');
       return { name, oid, peeled, target, upstream, track };
     }),
@@ -41,8 +53,12 @@ export function factsFromGit(git: Git, repository: Repository): AsyncFacts {
         .filter(({ name }) => isWanted(name))
         .map(({ name, oid, peeled }) => [name, peeled || oid]),
     );
+  const reflogs = once(() => reflogsFromGit(git, repository));
 
   return {
+    allRefs: () => refsWhere(() => true),
+    reflogs,
+
     changes: once(() => changesFromGit(git, repository)),
     hiddenEdits: async () => hiddenEditsFromGit(git, repository, await rows()),
     gitlinks: async () =>
@@ -68,6 +84,7 @@ export function factsFromGit(git: Git, repository: Repository): AsyncFacts {
 
     async stashes() {
       if (!(await refs()).some(({ name }) => name === 'refs/stash')) return 0;
+      if (!repository.hasRefFiles) return Math.max(1, (await reflogs()).of('refs/stash').length);
       // The ref holds work even where its log has expired.
       return Math.max(1, Number(await lines(['rev-list', '--walk-reflogs', '--count', 'refs/stash', '--'])));
     },
@@ -94,6 +111,7 @@ export function factsFromGit(git: Git, repository: Repository): AsyncFacts {
 
     trackingRefs: () => refsWhere((name) => name.startsWith(REMOTES)),
     otherRefs: () => refsWhere(isOtherRef),
+    worktreeRefs: () => refsWhere((name) => name.startsWith('refs/worktree/')),
 
     async divergence({ name }) {
       const track = (await refs()).find((row) => row.name === HEADS + name)?.track ?? '';
@@ -132,14 +150,19 @@ export function factsFromGit(git: Git, repository: Repository): AsyncFacts {
     },
 
     // Unrelated histories, or a partial clone that lacks the files, show no merge.
-    hasChangesOf: (base, tip) => hasChangesFromGit(git, repository, base, tip).catch(() => false),
+    hasChangesOf: (base, tip) =>
+      hasChangesFromGit((args) => git.read(repository, args), base, tip).catch(() => false),
   };
 }
 
 /** The operation under way. Some of its marks are refs, which need not be files. */
-export async function operationOf(git: Git, repository: Repository): Promise<Operation | null> {
+export async function operationOf(
+  git: Git,
+  repository: Repository,
+  facts = () => factsFromGit(git, repository),
+): Promise<Operation | null> {
   const operation = operationOnDisk(repository.gitDir);
   if (operation || repository.hasRefFiles) return operation;
-  if (await resolveRef(git, repository, 'CHERRY_PICK_HEAD')) return 'cherry-pick';
-  return (await resolveRef(git, repository, 'REVERT_HEAD')) ? 'revert' : null;
+  const refs = await facts().allRefs();
+  return refs.has('CHERRY_PICK_HEAD') ? 'cherry-pick' : refs.has('REVERT_HEAD') ? 'revert' : null;
 }

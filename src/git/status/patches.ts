@@ -1,7 +1,9 @@
 // Whether a branch was squashed or rebased into another, by comparing patches. That writes no object.
-import type { Git } from '../git.js';
-import type { Repository } from '../repository.js';
+import { once } from '../../iter/once.js';
 import { unquoted } from './work-tree-from-git.js';
+
+/** Runs git where the commits are, and gives its output. */
+export type Read = (args: readonly string[]) => Promise<string>;
 
 /** What a commit does to one file. */
 interface FilePatch {
@@ -18,34 +20,30 @@ interface FilePatch {
 /** By the file's name as git prints it. */
 type Patch = Map<string, FilePatch>;
 
-const FORMAT = [
-  ...[
-    '--format=%x00%P',
-    '--raw',
-    '--patch',
-    '--unified=1',
-    '--inter-hunk-context=0',
-    '--no-abbrev',
-    '--full-index',
-  ],
-  ...[
-    '--no-renames',
-    '--no-ext-diff',
-    '--no-textconv',
-    '--no-color',
-    '--no-relative',
-    '--submodule=short',
-    '--ignore-submodules=none',
-  ],
-];
+interface Commit {
+  oid: string;
+  isMerge: boolean;
+  patch: Patch;
+}
+
 const PINNED = [
-  'core.quotePath=true',
-  'log.showSignature=false',
-  'log.follow=false',
-  'log.showRoot=true',
-].flatMap((setting) => ['-c', setting]);
+  ...['core.quotePath=true', 'log.showSignature=false', 'log.follow=false', 'log.showRoot=true'].flatMap(
+    (setting) => ['-c', setting],
+  ),
+  '--literal-pathspecs',
+];
+/** The ids alone need no file's content, which a partial clone may lack. */
+const IDS =
+  '--format=%x00%H%x20%P --raw --no-abbrev --no-renames --no-color --no-relative --ignore-submodules=none'.split(
+    ' ',
+  );
+const LINES =
+  '--patch --unified=1 --inter-hunk-context=0 --full-index --no-ext-diff --no-textconv --submodule=short'.split(
+    ' ',
+  );
 /** More could overflow the command line, so the whole history is read instead. */
 const MOST_PATHS = 500;
+const MOST_COMPARED = 2000;
 
 function parsePatch(text: string): Patch {
   const [head = '', ...sections] = text.split(/^diff --git .*\n/m);
@@ -86,61 +84,80 @@ async function holdsForAll<T>(
   return true;
 }
 
-export async function hasChangesFromGit(
-  git: Git,
-  repository: Repository,
-  base: string,
-  tip: string,
-): Promise<boolean> {
-  const read = (command: string, ...args: string[]): Promise<string> =>
-    git.read(repository, [...PINNED, command, ...FORMAT, ...args], { env: { GIT_LITERAL_PATHSPECS: '1' } });
-  const log = async (...args: string[]): Promise<string[]> =>
-    (await read('log', '--reverse', ...args)).split(/^\0/m).slice(1);
+/** Whether one commit of `base`, or a series, has all the changes that `tip` brings. */
+export async function hasChangesFromGit(read: Read, base: string, tip: string): Promise<boolean> {
+  const diff = async (...options: string[]): Promise<Patch> =>
+    parsePatch(await read([...PINNED, 'diff', ...IDS, ...options, `${base}...${tip}`, '--']));
+  const log = async (...args: string[]): Promise<Commit[]> =>
+    (await read([...PINNED, 'log', ...IDS, ...args]))
+      .split(/^\0/m)
+      .slice(1)
+      .map((text) => ({
+        oid: text.slice(0, text.indexOf(' ')),
+        isMerge: /^\w+ \w+ \w/.test(text),
+        patch: parsePatch(text),
+      }));
 
-  const whole = parsePatch(await read('diff', `${base}...${tip}`, '--'));
+  const whole = await diff();
   // Commits that cancel out are work too, and no other commit has it.
   if (whole.size === 0) return false;
-  const paths = [...whole.keys()].map((name) => unquoted(name).toString());
-  const theirs = (
-    await log(
-      '--first-parent',
-      '--full-history',
-      '--sparse',
-      '-m',
-      `${tip}..${base}`,
-      '--',
-      ...(paths.length > MOST_PATHS ? [] : paths),
-    )
-  ).map(parsePatch);
+  const names = [...whole.keys()];
+  const paths = names.length > MOST_PATHS ? [] : names.map((name) => unquoted(name).toString());
+  const mainLine = (...args: string[]): Promise<Commit[]> =>
+    log('--first-parent', '--full-history', '-m', ...args, '--', ...paths);
+  const theirs = await mainLine('--reverse', `${tip}..${base}`);
+
+  /** The commits that may be the squash, each with the files that are not yet just as on the branch. */
+  const squashes = new Map<string, string[]>();
+  const results = new Map<string, string>();
+  for (const { oid, patch } of theirs) {
+    for (const [name, { result }] of patch) results.set(name, result);
+    const unlike = names.filter((name) => results.get(name) !== whole.get(name)?.result);
+    if (unlike.length === 0) return true;
+    if (unlike.every((name) => patch.has(name))) squashes.set(oid, unlike);
+  }
+  if (!names.every((name) => results.has(name))) return false;
+
+  /** In a partial clone, one commit's missing files must not hide another's. */
+  async function withLines(all: readonly string[]): Promise<Commit[]> {
+    const oids = all.slice(0, MOST_COMPARED);
+    if (oids.length === 0) return [];
+    return mainLine(...LINES, '--no-walk=unsorted', ...oids).catch(async () => {
+      const commits: Commit[] = [];
+      for (const oid of oids.length > 1 ? oids : []) commits.push(...(await withLines([oid])));
+      return commits;
+    });
+  }
 
   /** The same lines may stand in several places of a file, and a change to one is not that to another. */
-  async function isSame(ours: FilePatch, other: FilePatch | undefined): Promise<boolean> {
-    if (other?.change !== ours.change) return false;
+  async function isSame(ours: FilePatch | undefined, other: FilePatch | undefined): Promise<boolean> {
+    if (!ours || other?.change !== ours.change) return false;
     if (other.source === ours.source) return other.result === ours.result;
     const ranksOf = async (patch: FilePatch): Promise<string> =>
-      rankPlaces(await git.read(repository, ['cat-file', 'blob', patch.source]), patch);
+      rankPlaces(await read(['cat-file', 'blob', patch.source]), patch);
     return (await ranksOf(ours)) === (await ranksOf(other));
   }
 
-  const results = new Map<string, string>();
-  for (const patch of theirs) {
-    for (const [name, { result }] of patch) results.set(name, result);
-    if (
-      await holdsForAll(
-        whole,
-        ([name, ours]) => results.get(name) === ours.result || isSame(ours, patch.get(name)),
-      )
-    )
+  const wholeLines = once(() => diff(...LINES));
+  for (const { oid, patch } of await withLines([...squashes.keys()])) {
+    const ours = await wholeLines();
+    if (await holdsForAll(squashes.get(oid) ?? names, (name) => isSame(ours.get(name), patch.get(name))))
       return true;
   }
   if (theirs.length < 2) return false;
 
   // Each commit needs a counterpart of its own, in the same order. A merge has none.
-  return holdsForAll(await log(`${base}..${tip}`, '--'), async (text) => {
-    const ours = [...parsePatch(text)].filter(([name]) => whole.has(name));
-    if (/^\w+ \w/.test(text) || ours.length === 0) return false;
-    for (let patch = theirs.shift(); patch; patch = theirs.shift())
-      if (await holdsForAll(ours, ([name, file]) => isSame(file, patch?.get(name)))) return true;
+  const own = await log(...LINES, '--reverse', `${base}..${tip}`, '--');
+  const series = own.map(({ patch }) => [...patch].filter(([name]) => whole.has(name)));
+  if (own.length < 2 || own.some(({ isMerge }) => isMerge) || series.some(({ length }) => length === 0))
+    return false;
+  const alike = theirs.filter(({ patch }) =>
+    series.some((files) => files.every(([name]) => patch.has(name))),
+  );
+  const left = await withLines(alike.map(({ oid }) => oid));
+  return holdsForAll(series, async (files) => {
+    for (let other = left.shift(); other; other = left.shift())
+      if (await holdsForAll(files, ([name, file]) => isSame(file, other?.patch.get(name)))) return true;
     return false;
   });
 }

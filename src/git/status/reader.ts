@@ -4,10 +4,20 @@ import { remembered } from '../../iter/remembered.js';
 import { Problem, reasonOf } from '../../problem.js';
 import type { Config } from '../disk/config.js';
 import { type Layout, layoutAt } from '../disk/layout.js';
+import type { Refs } from '../disk/refs.js';
 import { type Git, needsGit } from '../git.js';
+import { Provenance } from '../provenance.js';
+import { reflogsOnDisk } from '../reflogs.js';
 import { mainRemote, remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
-import { type Divergence, type Facts, type LocalBranch, REMOTES, type RemoteHead } from './facts.js';
+import {
+  type Divergence,
+  type Facts,
+  type LocalBranch,
+  REMOTES,
+  type RemoteHead,
+  USUAL_DEFAULTS,
+} from './facts.js';
 import { factsFromGit, operationOf } from './from-git.js';
 import { type Branches, type Changes, isDirty } from './types.js';
 
@@ -16,7 +26,7 @@ export interface Sources {
   git: Git;
   open: (layout: Layout) => Promise<Repository>;
   /** Undefined where all is to be asked of git. */
-  prove: ((repository: Repository) => Facts) | undefined;
+  prove: ((repository: Repository, listed?: Refs) => Facts) | undefined;
   /** The user's own config. */
   userConfig: Config;
 }
@@ -33,13 +43,17 @@ export class StatusReader {
   readonly sources: Sources;
   readonly #proof: Facts | undefined;
   readonly #fromGit = once(() => factsFromGit(this.sources.git, this.repository));
+  /** For refs that only git can read. */
+  readonly #lateProof = once(async () =>
+    this.sources.prove?.(this.repository, await this.#fromGit().allRefs()),
+  );
   readonly #answers = new Map<string, Promise<unknown>>();
   readonly #others = new Map<string, Promise<StatusReader>>();
 
   constructor(repository: Repository, sources: Sources) {
     this.repository = repository;
     this.sources = sources;
-    this.#proof = sources.prove?.(repository);
+    this.#proof = repository.hasRefFiles ? sources.prove?.(repository) : undefined;
   }
 
   fact<Name extends keyof Facts>(
@@ -47,8 +61,9 @@ export class StatusReader {
     ...args: Parameters<Facts[Name]>
   ): Promise<ReturnType<Facts[Name]>> {
     const find = async (): Promise<unknown> => {
+      const proof = this.repository.hasRefFiles ? this.#proof : await this.#lateProof();
       try {
-        if (this.#proof) return Reflect.apply(this.#proof[name], undefined, args);
+        if (proof) return Reflect.apply(proof[name], undefined, args);
       } catch (error) {
         // Whatever else goes wrong while proving, git will meet it too, and knows better what it means.
         if (error instanceof SpecialFile) throw error;
@@ -71,7 +86,12 @@ export class StatusReader {
   }
 
   readonly changes = once(() => this.#changes(false));
-  readonly operation = once(() => operationOf(this.sources.git, this.repository));
+  readonly operation = once(() => operationOf(this.sources.git, this.repository, this.#fromGit));
+  readonly provenance = once(async () => {
+    const { repository, sources } = this;
+    const reflogs = repository.hasRefFiles ? reflogsOnDisk(repository) : await this.#fromGit().reflogs();
+    return new Provenance(repository, sources.userConfig, reflogs);
+  });
 
   /** Stops reading at the first change. */
   async isDirty(): Promise<boolean> {
@@ -137,15 +157,28 @@ export class StatusReader {
     return head?.ref.startsWith(prefix) ? head.ref.slice(prefix.length) : null;
   }
 
-  /** The tips whose changes one of these default branches has: merged, squashed or rebased. */
-  async mergedInto<T extends Tip>(tips: readonly T[], heads: readonly RemoteHead[]): Promise<T[]> {
-    const left = new Set(
-      await this.notIn(
-        tips,
-        heads.map(({ oid }) => oid),
-      ),
+  /** Each remote's default branch. Where it has no HEAD here, `main` or `master` stands in. */
+  async defaultHeads(): Promise<RemoteHead[]> {
+    const heads = await this.fact('remoteHeads');
+    const headless = [...remotesOf(this.repository).keys()].filter(
+      (name) => !heads.some(({ remote }) => remote === name),
     );
-    for (const { oid: base } of heads)
+    if (headless.length === 0) return heads;
+    const tracking = await this.fact('trackingRefs');
+    const standIns = headless.flatMap((remote) => {
+      const ref = USUAL_DEFAULTS.map((name) => `${REMOTES}${remote}/${name}`).find((each) =>
+        tracking.has(each),
+      );
+      return ref ? { remote, ref, oid: tracking.get(ref) as string } : [];
+    });
+    return [...heads, ...standIns];
+  }
+
+  /** The tips whose changes one of these commits has: merged, squashed or rebased. */
+  async mergedInto<T extends Tip>(tips: readonly T[], heads: readonly { oid: string }[]): Promise<T[]> {
+    const bases = new Set(heads.map(({ oid }) => oid));
+    const left = new Set(await this.notIn(tips, bases));
+    for (const base of bases)
       for (const tip of left) if (await this.fact('hasChangesOf', base, tip.oid)) left.delete(tip);
     return tips.filter((tip) => !left.has(tip));
   }

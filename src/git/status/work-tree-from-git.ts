@@ -15,6 +15,7 @@ const STATUS_ARGS = [
   ...['-c', 'diff.ignoreSubmodules=none', '-c', 'status.renameLimit=1000'],
   ...['status', '--porcelain=v2', '--untracked-files=normal', '--ignore-submodules=none'],
 ];
+export const LEAVE_ANNEX_BRANCH = ['annex.merge-annex-branches=false', 'annex.alwayscommit=false'];
 const ESCAPES: Record<string, string> = { a: '\x07', b: '\b', t: '\t', n: '\n', v: '\v', f: '\f', r: '\r' };
 
 export interface IndexRow {
@@ -35,9 +36,32 @@ export function unquoted(name: string): Buffer {
   return Buffer.from(text, 'latin1');
 }
 
-/** Git would refuse to look at the files of a checkout that was declared bare. */
-function workTreeEnv({ workTree, config }: Repository): Environment {
-  return workTree && config.getBoolean('core.bare') ? { GIT_WORK_TREE: workTree } : {};
+/** Asks git about the index and the files. What that would write in the repository goes to a dump. */
+export async function askAboutFiles(
+  git: Git,
+  repository: Repository,
+  args: readonly string[],
+  input?: readonly string[],
+): Promise<string> {
+  const { workTree, config, commonDir } = repository;
+  const dump = await git.dump();
+  const settings = [
+    // The filter of git-lfs stores each file that it reads, and installs its hooks.
+    ...(dump ? [`lfs.storage=${dump}/lfs`, `core.hooksPath=${dump}/hooks`] : []),
+    ...LEAVE_ANNEX_BRANCH,
+  ];
+  // Git expands a sparse index by writing trees. The filter of git-annex might point a ref at what went to the dump.
+  const writesTrees = config.mayHave('core.sparsecheckout') && !config.mayHave('annex.uuid');
+  const env: Environment = {
+    // Git would refuse to look at the files of a checkout that was declared bare.
+    ...(workTree && config.getBoolean('core.bare') && { GIT_WORK_TREE: workTree }),
+    ...(dump &&
+      writesTrees && {
+        GIT_OBJECT_DIRECTORY: dump,
+        GIT_ALTERNATE_OBJECT_DIRECTORIES: JSON.stringify(`${commonDir}/objects`),
+      }),
+  };
+  return git.read(repository, [...settings.flatMap((setting) => ['-c', setting]), ...args], { env, input });
 }
 
 /** The lines of `git status`. */
@@ -46,11 +70,10 @@ export async function statusLines(git: Git, repository: Repository, ...more: str
   // The work tree of dotfiles is a whole home, most of which was never meant to be tracked.
   const skipsUntracked = workTree !== path && config.get('status.showuntrackedfiles') === 'no';
   const args = [...STATUS_ARGS, ...(skipsUntracked ? ['--untracked-files=no'] : []), ...more];
-  const options = { env: workTreeEnv(repository) };
-  const porcelain = await git.read(repository, args, options).catch((error: unknown) => {
+  const porcelain = await askAboutFiles(git, repository, args).catch((error: unknown) => {
     // To pair renamed files, a partial clone would have to fetch them.
     if (!/lazy fetching|promisor|not allowed/.test(messageOf(error))) throw error;
-    return git.read(repository, [...args, '--no-renames'], options);
+    return askAboutFiles(git, repository, [...args, '--no-renames']);
   });
   return linesOf(porcelain);
 }
@@ -59,7 +82,7 @@ export async function changesFromGit(git: Git, repository: Repository): Promise<
   if (!repository.workTree) {
     // Of a work tree that is not there, or that only `--work-tree` names, the index is left to tell.
     if (!isTaken(`${repository.gitDir}/index`)) return NO_CHANGES;
-    const staged = await git.read(repository, ['diff', '--cached', '--name-only', '--no-renames']);
+    const staged = await askAboutFiles(git, repository, ['diff', '--cached', '--name-only', '--no-renames']);
     return { ...NO_CHANGES, staged: linesOf(staged).length };
   }
   const changes = { ...NO_CHANGES };
@@ -78,7 +101,7 @@ export async function changesFromGit(git: Git, repository: Repository): Promise<
 export async function unusualRows(git: Git, repository: Repository): Promise<IndexRow[]> {
   if (!repository.workTree) return [];
   const args = ['-c', 'core.quotePath=true', 'ls-files', '-v', '--stage', '--full-name', '--', ':/'];
-  const output = await git.read(repository, args, { env: workTreeEnv(repository) });
+  const output = await askAboutFiles(git, repository, args);
   return [...output.matchAll(/^([Sa-z]|.(?= 160000)) (\d+) (\w+) \d\t(.*)$/gm)].map(
     ([, mark, mode = '', oid = '', name = '']) => ({
       name,
@@ -109,9 +132,7 @@ export async function hiddenEditsFromGit(
     const prefix =
       repository.workTree === repository.path ? '' : JSON.stringify(`${repository.workTree}/`).slice(1, -1);
     const input = files.map(({ name }) => `"${prefix}${name.replace(/^"(.*)"$/, '$1')}"`);
-    const oids = linesOf(
-      await git.read(repository, ['hash-object', '--stdin-paths'], { input, env: workTreeEnv(repository) }),
-    );
+    const oids = linesOf(await askAboutFiles(git, repository, ['hash-object', '--stdin-paths'], input));
     edited.push(...files.filter(({ oid }, index) => oids[index] !== oid));
   }
   return edited.map(({ name }) => unquoted(name).toString());
