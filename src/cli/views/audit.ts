@@ -1,25 +1,36 @@
 // The report of `ggman audit`.
 import { stripVTControlCharacters } from 'node:util';
 import { isFolder } from '../../files/read.js';
+import type { Finding } from '../../fleet/losses/subject.js';
 import { nameOf, newsFilter } from '../../fleet/record.js';
 import { type AuditedRecord, FINDINGS, type StrayRecord } from '../../tools/audit.js';
 import { redact } from '../../url/login.js';
 import type { Output } from '../terminal/output.js';
 import { printable } from '../terminal/printable.js';
 import { wrap } from '../terminal/wrap.js';
+import { isBuildOutput, namesOf } from './ignored-paths.js';
 import { counted, paint, repositories, type Style } from './table.js';
 
 const WIDEST = 80;
 const KIND_WIDTH = 'large-files'.length + 1;
-const MOST_LOSSES = 12;
-const MOST_IGNORED = 12;
+const MOST_LOSSES = 40;
 const MOST_STRAYS = 40;
+
+/** What a verdict is about. */
+export interface Scope {
+  roots: readonly string[];
+  isFiltered: boolean;
+  isOffline: boolean;
+}
 
 export class AuditReport {
   readonly #out: Output;
   readonly #isNews = newsFilter();
   readonly #counts = { checked: 0, unsaved: 0, unknown: 0, strays: 0 };
+  /** The repositories with each kind of loss. */
+  readonly #kinds = new Map<string, number>();
   readonly #ignored: string[] = [];
+  #built = 0;
   #hasDoubt = false;
 
   constructor(out: Output) {
@@ -37,23 +48,15 @@ export class AuditReport {
     this.#counts.checked++;
     if (findings.length > 0)
       this.#counts[findings.every(({ kind }) => kind === 'unknown') ? 'unknown' : 'unsaved']++;
+    for (const kind of new Set(findings.map((finding) => finding.kind)))
+      if (kind !== 'unknown') this.#kinds.set(kind, (this.#kinds.get(kind) ?? 0) + 1);
     this.#noteIgnored(record);
     if (findings.length === 0) return [];
 
-    const rows = findings.slice(0, MOST_LOSSES).flatMap(({ kind, detail, cure }, index) => {
-      const label = paint(
-        this.#out,
-        kind === 'unknown' ? 'red' : 'yellow',
-        `  ${kind}`.padEnd(2 + KIND_WIDTH),
-      );
-      if (!this.#isNews({ message: detail, host: /the host (\S+)/.exec(detail)?.[1] }))
-        return this.#block(label, detail.replace(/(the host \S+) .*/s, '$1 failed as above'));
-      const isRepeated = findings[index + 1]?.cure === cure && index + 1 < MOST_LOSSES;
-      return [
-        ...this.#block(label, detail),
-        ...(isRepeated ? [] : this.#block(`${' '.repeat(2 + KIND_WIDTH)}→ `, cure, 'cyan')),
-      ];
-    });
+    const shown = findings.slice(0, MOST_LOSSES);
+    const rows = shown.flatMap((finding, index) =>
+      this.#rows(finding, shown[index + 1]?.cure === finding.cure),
+    );
     const more =
       findings.length > MOST_LOSSES ? [`  and ${findings.length - MOST_LOSSES} more; --json lists all`] : [];
     return [this.#title(nameOf(record)), ...rows, ...more, ''];
@@ -85,38 +88,64 @@ export class AuditReport {
     this.#hasDoubt = true;
   }
 
-  /** `scope` says what an all-clear is for. */
-  closing(scope: string): string[] {
+  /** `warning` is for the reader alone, and changes no verdict. */
+  closing({ roots, isFiltered, isOffline }: Scope, warning?: string): string[] {
     const { checked, unsaved, unknown, strays } = this.#counts;
-    const ignored =
-      this.#ignored.length > 0
-        ? [this.#title('Ignored by git, and so on no remote'), ...this.#ignored, '']
-        : [];
+    const kinds = [...this.#kinds].sort(([, a], [, b]) => b - a).map(([kind, count]) => `${count} ${kind}`);
     const parts = [
-      unsaved > 0 && `${unsaved} with unsaved work`,
+      unsaved > 0 && `${unsaved} with unsaved work (${kinds.join(', ')})`,
       unknown > 0 && `${unknown} not fully checked`,
       strays > 0 && `${counted(strays, 'path')} in no repository`,
       this.#hasDoubt && 'see the warnings',
     ].filter(Boolean);
     const verdict = this.isAllClear
-      ? `All clear: deleting ${checked === 1 ? 'this repository' : `these ${repositories(checked)}`} would lose no work${scope}.`
+      ? `All clear: deleting ${checked === 1 ? 'this repository' : `these ${repositories(checked)}`} would lose no work${isOffline ? ', as of the last fetch' : ''}.`
       : parts.length > 0
-        ? `Not clear. ${repositories(checked)} checked: ${parts.join(', ')}.`
+        ? `Not clear: ${parts.join(', ')}.`
         : 'Nothing was checked: no repository was found.';
-    return [...ignored, ...this.#block('', verdict, this.isAllClear ? 'green' : 'red')];
+    const where = roots.length > 0 ? ` under ${roots.join(' and ')}` : '';
+    return [
+      ...this.#ignoredRows(),
+      ...(unsaved + unknown + strays > 0 ? ['To keep it all without pushing, run "ggman save FILE".'] : []),
+      ...(warning ? [paint(this.#out, 'yellow', printable(warning))] : []),
+      // A path that is wrapped cannot be copied.
+      printable(
+        `Checked ${repositories(checked)}${isFiltered ? ', by the filter,' : ''}${where}`.replace(/,$/, ''),
+      ),
+      ...this.#block('', verdict, this.isAllClear ? 'green' : 'red'),
+    ];
   }
 
-  /** Files come first: a `.env` matters more than a build folder. */
+  #rows({ kind, detail, cure, hostFailure }: Finding, sharesCure: boolean): string[] {
+    const label = paint(this.#out, kind === 'unknown' ? 'red' : 'yellow', `  ${kind}`.padEnd(2 + KIND_WIDTH));
+    if (hostFailure && !this.#isNews(hostFailure))
+      return this.#block(
+        label,
+        detail.replace(hostFailure.message, () => `the host ${hostFailure.host} failed as above`),
+      );
+    const arrow = `${' '.repeat(2 + KIND_WIDTH)}→ `;
+    // Half of a wrapped command is another command.
+    const advice = cure.startsWith('git ')
+      ? [arrow + paint(this.#out, 'cyan', printable(cure))]
+      : this.#block(arrow, cure, 'cyan');
+    return [...this.#block(label, detail), ...(sharesCure ? [] : advice)];
+  }
+
   #noteIgnored(record: AuditedRecord): void {
-    const paths = (record.status?.ignored ?? []).toSorted(
-      (a, b) => Number(a.endsWith('/')) - Number(b.endsWith('/')),
-    );
-    const more = paths.length > MOST_IGNORED ? ` and ${paths.length - MOST_IGNORED} more` : '';
-    if (paths.length === 0) return;
-    this.#ignored.push(
-      ...this.#block('  ', nameOf(record)),
-      ...this.#block('    ', paths.slice(0, MOST_IGNORED).join(', ') + more, 'dim'),
-    );
+    const all = record.status?.ignored ?? [];
+    const paths = all.filter((path) => !isBuildOutput(path));
+    this.#built += all.length - paths.length;
+    if (paths.length > 0)
+      this.#ignored.push(
+        ...this.#block('  ', nameOf(record)),
+        ...this.#block('    ', namesOf(paths).join(', '), 'dim'),
+      );
+  }
+
+  #ignoredRows(): string[] {
+    const built = `${counted(this.#built, 'path')} of well-known build output; --json lists all`;
+    const rows = [...this.#ignored, ...(this.#built > 0 ? this.#block('  ', built, 'dim') : [])];
+    return rows.length > 0 ? [this.#title('Ignored by git, and so on no remote'), ...rows, ''] : [];
   }
 
   #title(text: string): string {
@@ -127,9 +156,8 @@ export class AuditReport {
   #block(label: string, text: string, style?: Style): string[] {
     const indent = stripVTControlCharacters(label).length;
     const room = Math.max(20, Math.min(this.#out.width, WIDEST) - indent);
-    const lines = wrap(printable(redact(text)), room).flatMap(
-      (line) => line.match(new RegExp(`.{1,${room}}`, 'gu')) ?? [],
-    );
+    // A long name stays whole, so that it can be copied and searched for.
+    const lines = wrap(printable(redact(text)), room);
     return lines.map(
       (line, index) => (index === 0 ? label : ' '.repeat(indent)) + paint(this.#out, style, line),
     );
