@@ -14,6 +14,8 @@ export type { RepoKind } from './git/disk/layout.js';
 export type { Commit, Loss, LossKind, Operation, Status } from './git/status/types.js';
 export { type CanonOptions, canon } from './tools/canon.js';
 export { type FilterOptions, filter } from './tools/filter/filter.js';
+export { type RestoreOptions, restore } from './tools/restore/restore.js';
+export { type SaveOptions, save } from './tools/save/save.js';
 export { scan } from './tools/scan.js';
 export { type StatusOptions, status } from './tools/status.js';
 export { type SweepOptions, sweep } from './tools/sweep.js';

@@ -4,10 +4,16 @@ import { type Context, createContext } from '../context/context.js';
 import { nameOf, newsFilter, type RepoRecord } from '../fleet/record.js';
 import type { Stage } from '../iter/pipe.js';
 import { codeOf, messageOf, type ProblemKind, problemOf, reasonOf } from '../problem.js';
-import type { Prompt, Prompter } from '../process/command.js';
+import type { Terminal } from '../process/command.js';
 import { hasTerminal } from '../process/terminal.js';
 import { redact } from '../url/login.js';
-import { assertArgumentsIntact, exit, hasTerminalInput, postponeOptimiser } from './own-process.js';
+import {
+  assertArgumentsIntact,
+  assertUnix,
+  exit,
+  hasTerminalInput,
+  postponeOptimiser,
+} from './own-process.js';
 import { Output } from './terminal/output.js';
 import { printable } from './terminal/printable.js';
 import { Progress } from './terminal/progress.js';
@@ -42,14 +48,16 @@ export class Session {
       fail: (message: string) => this.fail(message),
     };
     const helperScript = `require(${JSON.stringify(`${__dirname}/load-bundle.js`)}).load('helper-thread')`;
-    const prompter = (): Prompter | undefined =>
-      hasTerminal() ? { ask: (prompt) => this.#ask(prompt), lend: () => this.#lend() } : undefined;
+    const show = (chunk: Uint8Array): void =>
+      void process.stderr.write(redact(Buffer.from(chunk).toString()));
+    const terminal = (): Terminal | undefined =>
+      hasTerminal() ? { lend: (note) => this.#lend(note), show } : undefined;
     this.context = createContext({
       signal: this.#abort.signal,
       report,
       helperScript,
       onHelpersReady: postponeOptimiser,
-      prompter,
+      terminal,
     });
     this.out = new Output(1, {
       beforeWrite: () => this.#progress.clear(),
@@ -96,11 +104,17 @@ export class Session {
     return true;
   }
 
-  /** Runs a stage under a progress line. In the middle of a pipeline there is none: the last tool has the screen. */
-  withProgress<In extends RepoRecord, Out extends RepoRecord>(stage: Stage<In, Out>): Stage<In, Out> {
+  /**
+   * Runs a stage under a progress line. In the middle of a pipeline there is none, as the last tool has the screen,
+   * unless `isOurTurn` says otherwise.
+   */
+  withProgress<In extends RepoRecord, Out extends RepoRecord>(
+    stage: Stage<In, Out>,
+    isOurTurn?: () => boolean,
+  ): Stage<In, Out> {
     return (source) => {
-      const isShown = !this.out.isPipe && process.env.TERM !== 'dumb' && this.err.isTerminal;
-      if (isShown) this.#progress.show(this.name);
+      const isShown = (!!isOurTurn || !this.out.isPipe) && process.env.TERM !== 'dumb' && this.err.isTerminal;
+      if (isShown) this.#progress.show(this.name, isOurTurn);
       return isShown || this.#summary ? this.#progress.following(stage, source) : stage(source);
     };
   }
@@ -125,6 +139,7 @@ export class Session {
       void this.#cutShort();
     });
     await Promise.resolve()
+      .then(assertUnix)
       .then(assertArgumentsIntact)
       .then(() => main(this))
       .catch((error: unknown) => this.#report(error));
@@ -138,13 +153,8 @@ export class Session {
     if (!this.#isEnding) exit(this.exitCode);
   }
 
-  async #ask(prompt: Prompt): Promise<string | undefined> {
-    const { promptOnTerminal } = await import('./terminal/prompt.js');
-    this.#progress.clear();
-    return promptOnTerminal(prompt, this.#abort.signal).finally(this.#lend());
-  }
-
-  #lend(): () => void {
+  #lend(note: string | undefined): () => void {
+    this.#progress.giveWay(note);
     this.#setPaused(++this.#borrowers > 0);
     return () => this.#setPaused(--this.#borrowers > 0);
   }

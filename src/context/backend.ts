@@ -6,7 +6,6 @@ import type { Transport } from '../git/remote/transport.js';
 import { transportWithGit } from '../git/remote/with-git.js';
 import { editorWithoutGit } from '../git/without-git/edit.js';
 import { transportWithoutGit } from '../git/without-git/transport.js';
-import type { Environment } from '../process/command.js';
 import type { Readers } from './readers.js';
 
 /** What changes a repository: done by git, or by isomorphic-git where git is missing. */
@@ -18,17 +17,16 @@ export interface Backend {
 interface Parts {
   git: Git;
   surroundings: Surroundings;
-  env: Environment;
   cwd: string;
   staging: Staging;
 }
 
 export function chooseBackend(run: Parts, { stateOf }: Readers): Backend {
-  const { git, surroundings, env } = run;
+  const { git, surroundings } = run;
   return {
     editor: git.program ? editorWithGit(git) : editorWithoutGit(surroundings),
     transport: git.program
-      ? transportWithGit(git, env, run.cwd)
+      ? transportWithGit(git, run.cwd)
       : transportWithoutGit(surroundings, stateOf, () => run.staging),
   };
 }

@@ -12,7 +12,7 @@ import type { Surroundings } from '../git/proof/settings.js';
 import type { Network } from '../git/remote/network.js';
 import { openRepository, type Repository } from '../git/repository.js';
 import { HelperThreads } from '../iter/helper-threads.js';
-import type { Environment, Prompter } from '../process/command.js';
+import type { Environment, Terminal } from '../process/command.js';
 import type { Processes } from '../process/processes.js';
 import { which } from '../process/which.js';
 import type { CanonRule } from '../url/canfile.js';
@@ -42,8 +42,8 @@ export interface RunOptions extends ContextOptions {
   /** Starts `fleet/state/helper-thread` in a thread. Without it, the main thread reads every status. */
   helperScript?: string;
   onHelpersReady?: () => void;
-  /** Asks the person at the terminal, where there is one. Without it, nothing prompts. */
-  prompter?: () => Prompter | undefined;
+  /** Without it, nothing prompts there. */
+  terminal?: () => Terminal | undefined;
 }
 
 export interface Components {
@@ -130,8 +130,13 @@ export function createContext(options: RunOptions = {}, swapped: Partial<Compone
     readers: { make: async (run) => (await import('./readers.js')).chooseReaders(run) },
     backend: { make: async (run) => (await import('./backend.js')).chooseBackend(run, await run.readers) },
     network: {
-      make: async ({ env, processes }, { prompter }) =>
-        new (await import('../git/remote/network.js')).Network(env, await processes, prompter?.()),
+      make: async ({ env, processes, report }, { terminal }) =>
+        new (await import('../git/remote/network.js')).Network(
+          env,
+          await processes,
+          terminal?.(),
+          report.warn,
+        ),
       dispose: async (network) => (await network).close(),
     },
     git: {

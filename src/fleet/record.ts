@@ -32,7 +32,7 @@ export interface RepoRecord {
   root?: string;
   /** The path it was found at, where a symlink led to it. */
   link?: string;
-  kind?: RepoKind | 'empty';
+  kind?: RepoKind | 'empty' | 'stray';
   /** Null when detached. */
   branch?: string | null;
   /** HEAD's id, present only when detached. */
@@ -51,6 +51,8 @@ export interface RepoRecord {
   status?: Status;
   exec?: ExecResult;
   clone?: { result: 'cloned' | 'present' | 'failed' };
+  save?: { result: 'saved' | 'failed'; left: string[] };
+  restore?: { result: 'restored' | 'present' | 'failed' };
   error?: RecordError;
   [field: string]: unknown;
 }

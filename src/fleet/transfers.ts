@@ -11,7 +11,7 @@ import { Semaphore } from '../iter/semaphore.js';
 export interface TransferOptions {
   /** At a time; 0 is no limit but that for each host. Default: 16. */
   jobs?: number;
-  /** The limit on each repository's transfers; 0 is none. Default: a minute with no sign of life. */
+  /** The limit on each repository's transfers; 0 is none. Default: a dead line fails in about a minute. */
   timeoutSeconds?: number;
 }
 
@@ -21,7 +21,7 @@ const DEFAULT_TRANSFERS = 16;
 
 /** The settings that decide where a transfer goes, and as whom. */
 export const NETWORK_KEYS =
-  /^(?:url|remote|branch|credential|http|ssh|alias|fetch)\.|^core\.(?:sshcommand|askpass)$/;
+  /^(?:url|remote|branch|credential|http|ssh|alias|fetch)\.|^core\.(?:sshcommand|askpass|gitproxy)$|\.(?:gpgsign|ff)$/;
 
 /** All the config that git reads in a repository. An `includeIf` often chooses the ssh key, and is git's to judge. */
 export async function fullConfig(
@@ -57,12 +57,11 @@ export class Transfers {
 
   /** For a repository that is not there yet. */
   under(config: Config, cwd: string, signal: AbortSignal): Contact {
-    const passage = { config, cwd, signal, slots: this.#slots, patience: new Patience(this.#timeoutSeconds) };
+    const passage = { config, cwd, signal, patience: new Patience(this.#timeoutSeconds) };
     return async (remote, transfer) => {
       const [network, { transport }] = await Promise.all([this.#context.network, this.#context.backend]);
-      return network.pass({ ...passage, urls: [fetchUrl(remote, config)] }, (line) =>
-        transfer(transport, line),
-      );
+      const claim = { ...passage, urls: [fetchUrl(remote, config)] };
+      return network.pass(claim, (line) => transfer(transport, line), this.#slots);
     };
   }
 }

@@ -3,8 +3,21 @@ export class Semaphore {
   #held = 0;
   readonly #waiting: (() => void)[] = [];
 
-  /** A lower `size` takes hold as the holders leave. */
-  constructor(public size: number) {}
+  #size: number;
+
+  constructor(size: number) {
+    this.#size = size;
+  }
+
+  get size(): number {
+    return this.#size;
+  }
+
+  /** A lower one takes hold as the holders leave. */
+  set size(size: number) {
+    this.#size = size;
+    while (this.#waiting.length > 0 && this.tryLock()) this.#waiting.shift()?.();
+  }
 
   tryLock(): boolean {
     if (this.size > 0 && this.#held >= this.size) return false;

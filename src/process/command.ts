@@ -13,8 +13,8 @@ export interface Command {
   /** How much of each stream is kept. */
   maxBytes?: number;
   signal?: AbortSignal;
-  /** Gets the process that it and its descendants belong to. */
-  onStart?: (pid: number) => void;
+  /** What it leaves running must not be ended along with a later command. */
+  leavesDaemon?: boolean;
   /** Gets a captured standard error as it comes. */
   onStderr?: (chunk: Uint8Array) => void;
 }
@@ -36,19 +36,12 @@ export interface Running {
   abandon?: () => void;
 }
 
-/** A question for the person at the terminal. */
-export interface Prompt {
-  text: string;
-  /** `none` only shows the text. */
-  answer: 'shown' | 'hidden' | 'none';
-}
-
 /** The terminal, for as long as a person is needed. */
-export interface Prompter {
-  /** Gives undefined where the person gives no answer. */
-  ask: (prompt: Prompt) => Promise<string | undefined>;
-  /** Keeps our own output off it while another program asks, until the function that it gives is called. */
-  lend: () => () => void;
+export interface Terminal {
+  /** Keeps our own output off it until the function that it gives is called. `note` stands in for the progress line. */
+  lend: (note?: string) => () => void;
+  /** Shows the borrower's words. */
+  show: (chunk: Uint8Array) => void;
 }
 
 export const TIMED_OUT = 124;

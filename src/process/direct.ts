@@ -11,11 +11,13 @@ import { TERMINAL } from './terminal.js';
 export interface Wiring {
   /** `terminal` is the controlling terminal, whatever our own standard input is. */
   input: 'none' | 'inherit' | 'terminal';
-  output: 'capture' | 'inherit';
+  /** `result` captures standard output alone. */
+  output: 'capture' | 'result' | 'inherit';
 }
 
 const OUTPUTS = {
   capture: ['pipe', 'pipe'],
+  result: ['pipe', 'inherit'],
   inherit: ['inherit', 'inherit'],
 } as const;
 

@@ -1,3 +1,4 @@
+import { spawn } from 'node:child_process';
 import { closeSync, constants, lstatSync, openSync, readSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { unlessMissing } from '../files/read.js';
@@ -45,6 +46,13 @@ export class Fifo {
       if (codeOf(error) !== 'EAGAIN') throw error;
     }
     return false;
+  }
+
+  /** Keeps reading for a writer in the background, which a closed pipe would end. `cat` goes when that does. */
+  handOver(): void {
+    spawn('/bin/cat', { cwd: '/', stdio: [this.#descriptor, 'ignore', 'ignore'], detached: true })
+      .on('error', () => {})
+      .unref();
   }
 
   close(): void {

@@ -135,7 +135,11 @@ export class Launcher {
     for (let waited = 0; !isSilent(); waited += LATE_OUTPUT_POLL_MS) {
       // It left a background process behind, whose words must not count as the next command's.
       this.isReusable = false;
-      if (waited >= LATE_OUTPUT_MS) break;
+      if (waited >= LATE_OUTPUT_MS) {
+        // A hook may well start something that is meant to outlast git.
+        if (command.program === 'git') for (const pipe of this.#pipes) pipe.handOver();
+        break;
+      }
       await sleep(LATE_OUTPUT_POLL_MS);
     }
     if (!this.hasPipes) {

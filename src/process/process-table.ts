@@ -1,21 +1,37 @@
-// Who started whom, as far as /proc tells.
-import { readdirSync, readFileSync } from 'node:fs';
+// Who started whom, as far as /proc or ps tells.
+import { spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 
 interface ProcessEntry {
   pid: number;
   parent: number;
-  session: number;
+  /** The leader of its session or, by ps, of its process group. */
+  leader: number;
 }
 
-/** Undefined for a process that has ended, and on a system without /proc. */
-export function entryOf(pid: number): ProcessEntry | undefined {
+const hasProc = (): boolean => process.platform === 'linux' && existsSync('/proc/self/stat');
+
+function fromProc(pid: number): ProcessEntry[] {
   try {
     const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
     const [state, parent, , session] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-    return state === 'Z' ? undefined : { pid, parent: Number(parent), session: Number(session) };
+    return state === 'Z' ? [] : [{ pid, parent: Number(parent), leader: Number(session) }];
   } catch {
-    return undefined;
+    return [];
   }
+}
+
+function fromPs(): ProcessEntry[] {
+  const env = { PATH: `${process.env.PATH}:/bin:/usr/bin` };
+  const { stdout } = spawnSync('ps', ['-A', '-o', 'pid=', '-o', 'ppid=', '-o', 'pgid='], {
+    env,
+    encoding: 'latin1',
+  });
+  return [...(stdout ?? '').matchAll(/^ *(\d+) +(\d+) +(\d+)/gm)].map(([, pid, parent, leader]) => ({
+    pid: Number(pid),
+    parent: Number(parent),
+    leader: Number(leader),
+  }));
 }
 
 let sharedTable: ProcessEntry[] | undefined;
@@ -23,8 +39,7 @@ let sharedTable: ProcessEntry[] | undefined;
 /** Read once for all the trees that one interruption ends. */
 function processTable(): ProcessEntry[] {
   if (!sharedTable) {
-    const names = process.platform === 'linux' ? readdirSync('/proc') : [];
-    sharedTable = names.filter((name) => /^\d+$/.test(name)).flatMap((name) => entryOf(Number(name)) ?? []);
+    sharedTable = hasProc() ? readdirSync('/proc').map(Number).filter(Boolean).flatMap(fromProc) : fromPs();
     setImmediate(() => {
       sharedTable = undefined;
     });
@@ -32,27 +47,25 @@ function processTable(): ProcessEntry[] {
   return sharedTable;
 }
 
-/** The processes, those in a session that one of them leads, and all their descendants. */
+export function send(pid: number, signal: NodeJS.Signals | 0): boolean {
+  try {
+    return process.kill(pid, signal);
+  } catch {
+    return false;
+  }
+}
+
+export function isAlive(pid: number): boolean {
+  return hasProc() ? fromProc(pid).length > 0 : send(pid, 0);
+}
+
+/** The processes, those that one of them leads, and all their descendants. */
 export function withDescendants(pids: readonly number[]): number[] {
   const members = new Set(pids);
   for (const member of members) {
-    for (const { pid, parent, session } of processTable()) {
-      if (parent === member || session === member) members.add(pid);
+    for (const { pid, parent, leader } of processTable()) {
+      if (parent === member || leader === member) members.add(pid);
     }
   }
   return [...members];
-}
-
-/** How much a process and its descendants have read and written; always 0 where the system does not tell. */
-export function bytesMoved(leader: number): number {
-  const bytesOf = (pid: number): number => {
-    try {
-      const [, read, written] =
-        /^rchar: (\d+)\nwchar: (\d+)/.exec(readFileSync(`/proc/${pid}/io`, 'latin1')) ?? [];
-      return Number(read) + Number(written) || 0;
-    } catch {
-      return 0;
-    }
-  };
-  return withDescendants([leader]).reduce((sum, pid) => sum + bytesOf(pid), 0);
 }

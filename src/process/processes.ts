@@ -59,6 +59,11 @@ export class Processes {
     return this.#run(command, wiring, async () => modes && this.#stty(modes));
   }
 
+  /** Whether a program has switched the terminal's echo off. */
+  async isReadingSecret(): Promise<boolean> {
+    return /\s-echo\s/.test((await this.#stty('-a').catch(() => '')) ?? '');
+  }
+
   /** Makes a folder in `parent` that only this user can enter, and that goes when the run ends. */
   privateFolder(parent: string): string {
     if (this.#closing) throw new Error('the run has ended');
@@ -111,7 +116,7 @@ export class Processes {
         return await this.#launchers[wiring.input].use(async (launcher) => {
           this.#assertWanted(command);
           // A time-out ends the launcher's whole session, which must hold no earlier command's daemon.
-          if (command.timeoutMs) launcher.isReusable = false;
+          if (command.timeoutMs || command.leavesDaemon) launcher.isReusable = false;
           return this.#supervise(command, launcher.run(command), afterEnding);
         });
       }
@@ -156,7 +161,6 @@ export class Processes {
     const timer = timeoutMs ? setTimeout(timeOut, Math.min(timeoutMs, LONGEST_TIMER_MS)) : undefined;
     signal?.addEventListener('abort', end);
     this.#running.add(end);
-    if (running.pid !== undefined) command.onStart?.(running.pid);
     if (this.#closing || signal?.aborted) void end();
     try {
       const outcome = await running.outcome;

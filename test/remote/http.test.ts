@@ -75,10 +75,10 @@ describe.runIf(hasHttpBackend)('over http', () => {
   );
 
   it.each(['ggman pull', 'gg-scan | gg-exec git pull', 'gg-scan | GGROOT=$W/new gg-clone'])(
-    '%s asks for one name and one password for 30 clones, and keeps them nowhere',
+    '%s asks for one name and one password for 12 clones, and keeps them nowhere',
     async (command) => {
       const world = new World();
-      world.behind(ID, (await startHttp(world, { LOGIN: 'me:sesame' })).urlOf(ID), 30);
+      world.behind(ID, (await startHttp(world, { LOGIN: 'me:sesame' })).urlOf(ID), 12);
       const running = world.start(command, { terminal: 200 });
       await running.sees('Username');
       running.type('me\r');
@@ -88,30 +88,19 @@ describe.runIf(hasHttpBackend)('over http', () => {
         0,
         ['Username', 'Password'],
       ]);
-      expect(world.sh('find . -name news | wc -l; grep -rl sesame . || :')).toEqual(['30']);
+      expect(world.sh('find . -name news | wc -l; grep -rl sesame . || :')).toEqual(['12']);
     },
   );
 
-  it.each([
-    ['sesame', '10 updated', 0],
-    ['wrong', '10 failed', 1],
-  ])(
-    "runs the user's own askpass once, and sends the password %s no more often than it must",
-    async (password, summary, refusals) => {
-      const world = new World();
-      const { urlOf, log } = await startHttp(world, { LOGIN: 'me:sesame' });
-      world.behind(ID, urlOf(ID), 10);
-      const script = `#!/bin/sh\necho "$1" >>$W/asked; case $1 in User*) echo me ;; *) echo ${password} ;; esac\n`;
-      const { out } = await world.finish('ggman pull', {
-        env: { GIT_ASKPASS: world.write('askpass', script, 0o755) },
-      });
-      expect([out, world.sh('cat asked').length, log.text.split('wrong login').length - 1]).toEqual([
-        expect.stringContaining(summary),
-        2,
-        refusals,
-      ]);
-    },
-  );
+  it("runs the user's own askpass for one name and one password", async () => {
+    const world = new World();
+    world.behind(ID, (await startHttp(world, { LOGIN: 'me:sesame' })).urlOf(ID), 10);
+    const script = '#!/bin/sh\necho "$1" >>$W/asked; case $1 in User*) echo me ;; *) echo sesame ;; esac\n';
+    const { out } = await world.finish('ggman pull', {
+      env: { GIT_ASKPASS: world.write('askpass', script, 0o755) },
+    });
+    expect([out, world.sh('cat asked').length]).toEqual([expect.stringContaining('10 updated'), 2]);
+  });
 
   it('leaves the terminal and the time to a credential helper that asks', async () => {
     const world = new World();

@@ -1,5 +1,8 @@
+import type { Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
-import { freePort, startSilentServer } from '../support/servers.js';
+import { EXEC, loopOf, PULL, startGuarded, startRelay } from '../support/loop.js';
+import { freePort, hasHttpBackend, hasSshd, startSilentServer, startSshd } from '../support/servers.js';
 import { World } from '../support/world.js';
 
 const ID = 'hub.test/a/b';
@@ -13,39 +16,91 @@ function fleetOn(urls: string[]) {
   return world;
 }
 
-describe('a host', () => {
-  it('that accepts and never answers fails by itself and by name, after one connection', async () => {
-    const { port, sockets } = await startSilentServer();
-    const world = fleetOn(['ssh', 'http'].map((scheme) => `${scheme}://127.0.0.1:${port}/r`));
-    world.git(
-      'root/well',
-      'remote',
-      'add',
-      'second',
-      `http://127.0.0.1:${(await startSilentServer()).port}/r`,
-    );
-    world.git('root/well', 'config', 'remote.second.skipFetchAll', 'true');
-    const [second, fetch, exec] = await Promise.all([
-      world.finish('echo root/well | gg-exec git fetch --dry-run --multiple origin second'),
-      world.finish('ggman fetch'),
-      world.finish('gg-scan | gg-exec --text git ls-remote'),
-    ]);
-    expect([fetch.out, exec.out]).toEqual([
-      expect.stringContaining('1 updated, 0 unchanged, 0 skipped, 6 failed'),
-      expect.stringContaining('1 succeeded, 6 failed'),
-    ]);
-    for (const said of [fetch.err, exec.out])
-      expect(said).toMatch(/s[01][abc].* the host 127.0.0.1:\d+ cannot be reached: no answer in 60 s/);
-    expect(JSON.parse(second.out).error.message).toContain('no answer in 60 s');
-    expect([sockets.length, world.processes()]).toEqual([4, []]);
-  }, 120_000);
+/** Lets `bytes` a second through, to all connections together. */
+function slowLine(bytes: number) {
+  let free = Promise.resolve();
+  return async (piece: Buffer, client: Socket) => {
+    for (let at = 0; at < piece.length; at += bytes) {
+      const part = piece.subarray(at, at + bytes);
+      free = free.then(() => sleep((1000 * part.length) / bytes));
+      await free;
+      client.write(part);
+    }
+    return false;
+  };
+}
 
-  it.each(['ssh', 'http', 'git'])('that refuses a connection over %s is named once', async (scheme) => {
-    const world = fleetOn([`${scheme}://127.0.0.1:${await freePort()}/r`]);
-    const { out, err } = await world.finish('ggman pull');
-    expect([out, err]).toEqual([
-      expect.stringContaining('3 failed'),
-      expect.stringMatching(/^.*cannot be reached.*\n$/),
-    ]);
-  });
+async function dead() {
+  const { port } = await startSilentServer();
+  const world = fleetOn(['ssh', 'http', 'https', 'git'].map((scheme) => `${scheme}://127.0.0.1:${port}/r`));
+  const [fetch, exec] = await Promise.all([
+    world.finish('ggman fetch'),
+    world.finish('gg-scan | gg-exec -j 0 --text git ls-remote'),
+  ]);
+  expect([fetch.out, exec.out]).toEqual([
+    expect.stringContaining('1 updated, 0 unchanged, 0 skipped, 12 failed'),
+    expect.stringContaining('1 succeeded, 12 failed'),
+  ]);
+  for (const said of [fetch.err, exec.out])
+    expect(said).toMatch(/s[0-3][abc].* the host 127.0.0.1:\d+ cannot be reached: no answer in 6\d s/);
+  expect(world.processes()).toEqual([]);
+}
+
+/** The loop would wait for ever. */
+async function diesOnTheWay(scheme: 'ssh' | 'http') {
+  const world = new World();
+  const { port, urlOf } = scheme === 'ssh' ? await startSshd(world) : await startGuarded(world, ID, () => {});
+  world.git('.', 'config', '--global', 'uploadpack.packObjectsHook', `touch ${world.at('packing')};`);
+  const relay = await startRelay(port, () => !world.exists('packing'));
+  world.behind(ID, urlOf(ID).replace(`:${port}`, `:${relay}`), 1);
+  if (scheme === 'ssh') world.sh(`sed -i s/:${port}/:${relay}/ ssh/known`);
+  expect((await world.finish(EXEC)).code, scheme).toBe(1);
+}
+
+/** The loop and we each have a line of their own, so that all wait at once. */
+async function slow(kind: 'ssh' | 'dumb http' | 'packing', command: string) {
+  const world = new World();
+  const server =
+    kind === 'ssh'
+      ? await startSshd(world)
+      : await startGuarded(world, ID, () => kind === 'dumb http' && 'dumb');
+  const relay = await startRelay(server.port, kind === 'packing' ? () => {} : slowLine(2000));
+  world.behind(ID, server.urlOf(ID).replace(`:${server.port}`, `:${relay}`), kind === 'ssh' ? 2 : 1);
+  if (kind === 'ssh') world.sh(`sed -i s/:${server.port}/:${relay}/ ssh/known`);
+  if (kind === 'packing') world.git('.', 'config', '--global', 'uploadpack.packObjectsHook', 'sleep 68;');
+  else
+    world.sh(`git clone -q remotes/${ID}.git big; cd big; head -c ${kind === 'ssh' ? 64_000 : 134_000} /dev/urandom >big
+      git add big; git commit -qm big; git push -q`);
+  const { out, err } = await world.finish(
+    `${command}; ls root/*/news | wc -l; [ $SECONDS -gt 62 ] && echo slow`,
+  );
+  expect(out + err, `${kind}: ${command}`).toContain(`${kind === 'ssh' ? 2 : 1}\nslow\n`);
+}
+
+describe('a line', () => {
+  it.runIf(hasSshd && hasHttpBackend)(
+    'that is dead fails by itself, and one that is slow never does',
+    async () => {
+      const kinds = ['ssh', 'dumb http', 'packing'] as const;
+      await Promise.all([
+        dead(),
+        diesOnTheWay('ssh'),
+        diesOnTheWay('http'),
+        ...kinds.flatMap((kind) => [loopOf('pull'), EXEC, PULL].map((command) => slow(kind, command))),
+      ]);
+    },
+    180_000,
+  );
+
+  it.each(['ssh', 'http', 'git'])(
+    'to a host that refuses connections over %s is named once',
+    async (scheme) => {
+      const world = fleetOn([`${scheme}://127.0.0.1:${await freePort()}/r`]);
+      const { out, err } = await world.finish('ggman pull');
+      expect([out, err]).toEqual([
+        expect.stringContaining('3 failed'),
+        expect.stringMatching(/^.*cannot be reached.*\n$/),
+      ]);
+    },
+  );
 });

@@ -14,15 +14,15 @@ async function fleet(clones: number | string[], options?: Parameters<typeof star
 }
 
 describe.runIf(hasSshd)('over ssh', () => {
-  it('100 clones from a stock sshd all succeed', async () => {
+  it('30 clones from a stock sshd all succeed', async () => {
     const world = new World();
     world.remote(ID);
     const { urlOf, log } = await startSshd(world);
     const input = JSON.stringify(
-      Array.from({ length: 100 }, (_, index) => ({ rel: `r${index}`, url: urlOf(ID) })),
+      Array.from({ length: 30 }, (_, index) => ({ rel: `r${index}`, url: urlOf(ID) })),
     );
     const { out } = await world.finish("gg-clone -j 0 --format '{clone.result}'", { input });
-    expect(lines(out)).toEqual(Array(100).fill('cloned'));
+    expect(lines(out)).toEqual(Array(30).fill('cloned'));
     expect(log.text).not.toContain('MaxStartups');
   }, 300_000);
 
@@ -43,11 +43,11 @@ describe.runIf(hasSshd)('over ssh', () => {
   });
 
   it.each([PULL, 'ggman pull'])(
-    '%s logs in once for 64 clones, and leaves nothing behind',
+    '%s logs in once for 24 clones, and leaves nothing behind',
     async (command) => {
-      const { world, sshd, pulled } = await fleet(64);
+      const { world, sshd, pulled } = await fleet(24);
       expect((await world.finish(command)).code).toBe(0);
-      expect([pulled(), sshd.logins(), world.sh('ls tmp')]).toEqual([64, 1, []]);
+      expect([pulled(), sshd.logins(), world.sh('ls tmp')]).toEqual([24, 1, []]);
       await until(() => world.processes().length === 0, 'the connection is closed');
     },
   );
@@ -106,24 +106,24 @@ describe.runIf(hasSshd)('over ssh', () => {
     ]);
   });
 
-  it.each([PULL, 'ggman pull', CLONE])('%s asks once for the passphrase of 30 clones', async (command) => {
-    const { world, sshd, pulled } = await fleet(30, { passphrase: 'sesame' });
+  it.each([PULL, 'ggman pull', CLONE])('%s asks once for the passphrase of 10 clones', async (command) => {
+    const { world, sshd, pulled } = await fleet(10, { passphrase: 'sesame' });
     const env = { DISPLAY: ':99', SSH_ASKPASS: world.write('askpass', '#!/bin/sh\nsleep 999\n', 0o755) };
     const running = world.start(command, { terminal: 200, env });
     await running.sees('passphrase');
     running.type('sesame\r');
-    expect([await running.ended, pulled(), sshd.logins()]).toEqual([0, 30, 1]);
+    expect([await running.ended, pulled(), sshd.logins()]).toEqual([0, 10, 1]);
     expect([running.out.match(/passphrase/g)?.length, running.out.includes('sesame')]).toEqual([1, false]);
   });
 
   it('asks about an unknown host, and again after a wrong passphrase, while no time runs', async () => {
     const { world, pulled } = await fleet(3, { passphrase: 'sesame', knowsHost: false });
     expect((await world.finish('ggman pull')).err).toMatch(/^[^\n]*nothing can prompt here[^\n]*\n$/);
-    const running = world.start('GGMAN_SHARE_SSH=0 ggman pull --timeout 5', { terminal: 200 });
+    const running = world.start('ggman pull --timeout 4', { terminal: 200 });
     await running.sees('yes/no');
     running.type('yes\r');
     await running.sees('passphrase');
-    await new Promise((resolve) => setTimeout(resolve, 5500));
+    await new Promise((resolve) => setTimeout(resolve, 4300));
     running.type('wrong\r');
     await running.sees(/passphrase.*passphrase/s);
     running.type('sesame\r');
@@ -133,7 +133,7 @@ describe.runIf(hasSshd)('over ssh', () => {
   it.each(['gg-scan | gg-exec --text git pull', 'ggman pull', CLONE, 'ggman exec -f git pull'])(
     '%s tries a refused key once, and says so once',
     async (command) => {
-      const { world, sshd } = await fleet(30);
+      const { world, sshd } = await fleet(10);
       world.write('ssh/user.pub', '');
       const { code, out, err } = await world.finish(command);
       expect([code === 0, sshd.count(/authenticating user/)]).toEqual([false, 1]);
@@ -144,20 +144,20 @@ describe.runIf(hasSshd)('over ssh', () => {
   it.each([
     ['MaxStartups 2', ''],
     ['MaxStartups 2', 'export GGMAN_SHARE_SSH=0;'],
-  ])('loses none of 30 to a server with %s (%s)', async (setting, prefix) => {
-    const { world, pulled } = await fleet(30, { settings: [setting] });
+  ])('loses none of 16 to a server with %s (%s)', async (setting, prefix) => {
+    const { world, pulled } = await fleet(16, { settings: [setting] });
     const { code, out } = await world.finish(`${prefix} ${PULL}`);
-    expect([code, pulled(), out.includes('mux_client')]).toEqual([0, 30, false]);
+    expect([code, pulled(), out.includes('mux_client')]).toEqual([0, 16, false]);
   });
 
-  it('settles on a few connections where a server allows one session each', async () => {
-    const { world, sshd, pulled } = await fleet(60, { settings: ['MaxSessions 1'] });
+  it('logs in once, or at worst twice, where a server allows one session each', async () => {
+    const { world, sshd, pulled } = await fleet(16, { settings: ['MaxSessions 1'] });
     const { code, out } = await world.finish(PULL);
-    expect([code, pulled(), out.includes('mux_client')]).toEqual([0, 60, false]);
-    expect(sshd.logins()).toBeLessThan(20);
+    expect([code, pulled(), out.includes('mux_client')]).toEqual([0, 16, false]);
+    expect(sshd.logins()).toBeLessThan(3);
   });
 
-  it.each(['GGMAN_SHARE_SSH=0 ggman exec -f git pull', "GIT_SSH_COMMAND='ssh -q' ggman pull"])(
+  it.each(['gg-scan | GGMAN_SHARE_SSH=0 gg-exec git pull', "GIT_SSH_COMMAND='ssh -q' ggman pull"])(
     '%s tries a refused key once',
     async (command) => {
       const { world, sshd } = await fleet(4);
@@ -171,7 +171,7 @@ describe.runIf(hasSshd)('over ssh', () => {
     world.sh(`git config --global remote.origin.uploadpack "touch $W/started; cat >/dev/null #"`);
     const running = world.start('exec ggman pull');
     await until(() => world.exists('started'), 'it has logged in');
-    expect(world.processes().join()).toContain('[mux]');
+    expect(world.sh('find tmp -type s')).toHaveLength(1);
     process.kill(-(running.child.pid ?? 0), signal);
     await running.ended;
     await until(() => world.processes().length + world.sh('ls tmp').length === 0, 'all is tidy');

@@ -1,5 +1,5 @@
 // Real servers on loopback, which stop when their test ends.
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import http from 'node:http';
 import net from 'node:net';
@@ -9,6 +9,7 @@ import { onTestFinished } from 'vitest';
 import { hasProgram, lines, until, type World } from './world.js';
 
 export const hasSshd = hasProgram('sshd') && hasProgram('ssh-keygen');
+export const hasPam = spawnSync('dpkg', ['-s', 'libpam-wrapper', 'libpam-oath']).status === 0;
 export const hasHttpBackend = fs.existsSync(
   `${execFileSync('git', ['--exec-path']).toString().trim()}/git-http-backend`,
 );
@@ -35,11 +36,11 @@ function startServer(program: string, args: string[], env: World['env']) {
 /** An sshd with its stock limits, and an `ssh` on the world's PATH that reads only the world's config. */
 export async function startSshd(
   world: World,
-  { passphrase = '', knowsHost = true, settings = [] as string[] } = {},
+  { passphrase = '', knowsHost = true, settings = [] as string[], pam = [] as string[] } = {},
 ) {
   const port = await freePort();
   world.sh(`
-    mkdir ssh; ssh-keygen -q -t ed25519 -N '' -f ssh/host; ssh-keygen -q -t ed25519 -a 1 -N '${passphrase}' -f ssh/user
+    [ -d ssh ] || { mkdir ssh; ssh-keygen -q -t ed25519 -N '' -f ssh/host; ssh-keygen -q -t ed25519 -a 1 -N '${passphrase}' -f ssh/user; }
     git config --global protocol.ssh.allow always`);
   const at = (name: string) => world.at('ssh', name);
   const server = [
@@ -49,10 +50,10 @@ export async function startSshd(
   ];
   const session = `SetEnv HOME=${world.env.HOME}`;
   world.write(
-    'ssh/sshd_config',
+    `ssh/sshd_config.${port}`,
     [...settings, ...server, session, 'StrictModes no', 'PidFile none', 'UsePAM yes', ''].join('\n'),
   );
-  world.write('ssh/known', knowsHost ? `[127.0.0.1]:${port} ${world.read('ssh/host.pub')}` : '');
+  fs.appendFileSync(at('known'), knowsHost ? `[127.0.0.1]:${port} ${world.read('ssh/host.pub')}` : '');
   const client = [
     `IdentityFile ${at('user')}`,
     `UserKnownHostsFile ${at('known')}`,
@@ -61,14 +62,24 @@ export async function startSshd(
   world.write('ssh/config', [...client, 'IdentitiesOnly yes', ''].join('\n'));
   world.write(
     'ssh/bin/ssh',
-    `#!/bin/sh\nexec ${world.sh('command -v ssh')[0]} -F ${at('config')} "$@"\n`,
+    `#!/bin/sh\nexec ${world.sh('PATH=/usr/bin:$PATH command -v ssh')[0]} -F ${at('config')} "$@"\n`,
     0o755,
   );
   world.env.PATH = `${at('bin')}:${world.env.PATH}`;
 
   if (process.getuid?.() === 0) fs.mkdirSync('/run/sshd', { recursive: true });
   const [sshd = ''] = world.sh('PATH=$PATH:/usr/sbin command -v sshd');
-  const log = startServer(sshd, ['-D', '-e', '-f', at('sshd_config')], {});
+  // With pam_wrapper, these lines decide who gets in, and not the machine's accounts.
+  const permits = ['auth optional', 'account required', 'session required'].map(
+    (use) => `${use} pam_permit.so`,
+  );
+  world.write(`ssh/pam.${port}/sshd`, [...pam, ...permits, ''].join('\n'));
+  const pamEnv = {
+    LD_PRELOAD: 'libpam_wrapper.so',
+    PAM_WRAPPER: '1',
+    PAM_WRAPPER_SERVICE_DIR: at(`pam.${port}`),
+  };
+  const log = startServer(sshd, ['-D', '-e', '-f', at(`sshd_config.${port}`)], pam.length > 0 ? pamEnv : {});
   await until(() => log.text.includes('Server listening'), 'sshd listens');
   const urlOf = (id: string) =>
     `ssh://${os.userInfo().username}@127.0.0.1:${port}${world.at('remotes', id)}.git`;

@@ -27,13 +27,16 @@ export class Progress {
   }
 
   /** Call it only where standard error is a terminal. */
-  show(label: string): void {
-    let startedAt = Date.now();
+  show(label: string, isOurTurn = (): boolean => true): void {
+    let [startedAt, drawnAt] = [Date.now(), 0];
     this.#timer ??= setInterval(() => {
       // Until a record comes, an earlier tool may have a picker or a prompt on the screen.
       if (this.#started === 0) startedAt = Date.now();
-      if (this.isPaused || Date.now() - startedAt < FIRST_DRAW_MS) return;
+      if (this.isPaused || !isOurTurn() || Date.now() - startedAt < FIRST_DRAW_MS) return;
       const [oldest] = this.#unfinished.values();
+      // While we only wait for input, an earlier tool may ask something.
+      if (!oldest && drawnAt === this.#started) return this.clear();
+      drawnAt = this.#started;
       const done = `${this.#started - this.#unfinished.size}${oldest ? ` of ${this.#started}` : ''} done`;
       const wait =
         oldest && Date.now() - oldest.since >= LONG_WAIT_MS
@@ -63,6 +66,12 @@ export class Progress {
   clear(): void {
     if (this.#isShown) process.stderr.write(CLEAR_LINE);
     this.#isShown = false;
+  }
+
+  /** Leaves the line to another program. The note stays, since nothing else shows what we are waiting for. */
+  giveWay(note: string | undefined): void {
+    this.clear();
+    if (note && this.#timer) process.stderr.write(`${printable(note)}\n`);
   }
 
   stop(): void {

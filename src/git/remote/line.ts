@@ -1,39 +1,16 @@
-// Running one git command that talks to a remote: its connections, its questions and its limits.
-
-import { readTextIfThere } from '../../files/read.js';
-import {
-  type Command,
-  type Environment,
-  type Outcome,
-  type Prompter,
-  TIMED_OUT,
-} from '../../process/command.js';
+// Running one git command that talks to a remote: its logins, its terminal and its limits.
+import { type Command, type Environment, type Outcome, TIMED_OUT } from '../../process/command.js';
 import type { Wiring } from '../../process/direct.js';
-import { bytesMoved } from '../../process/process-table.js';
-import type { Processes } from '../../process/processes.js';
 import type { Config } from '../disk/config.js';
 import { complaintOf, LARGEST_ANSWER, UNTRANSLATED } from '../git.js';
-import { unattendedEnvironment } from '../unattended.js';
-import { type Answers, type Asker, canAsk, judgeAnswers, sourcesOf } from './answers.js';
-import { reasonIn, TransferProblem } from './failure.js';
-import { isConnected, type Visit } from './login.js';
-import type { Patience } from './patience.js';
-import type { SshTarget } from './ssh-command.js';
-import { BARRED, SESSION_REFUSED, type SshManner, type SshSharing } from './ssh-sharing.js';
-import { Trace } from './trace.js';
-import { watch } from './watch.js';
-
-/** What the lines of a run share. */
-export interface Exchange {
-  env: Environment;
-  processes: Processes;
-  folder: string | undefined;
-  sharing: SshSharing | undefined;
-  answers: Answers;
-  /** Lets the questions of a transfer through until the function that it gives is called. */
-  listenTo: (asker: Asker) => Promise<[env: Environment, stop: () => void]>;
-  prompter: Prompter | undefined;
-}
+import { withoutEditor } from '../unattended.js';
+import { Caller } from './caller.js';
+import { type Credential, type Credentials, TOLD_TO_QUIT } from './credentials.js';
+import { reasonIn, SILENCE_SECONDS, TransferProblem } from './failure.js';
+import type { Host } from './host.js';
+import type { Office } from './office.js';
+import { followLocalWork, type Patience } from './patience.js';
+import type { Person } from './person.js';
 
 export interface Claim {
   /** Those that the transfer connects to, after `insteadOf`. */
@@ -43,154 +20,146 @@ export interface Claim {
   cwd: string;
   signal: AbortSignal;
   patience: Patience;
+  /** The user's own command, whose time runs through merges and hooks too. */
+  isUsers?: boolean;
 }
 
-export interface Ran extends Outcome {
-  /** Present where the exit code is not 0. */
-  problem?: TransferProblem;
+/** What the lines of a run share. */
+export interface Exchange {
+  person: Person;
+  credentials: Credentials;
+  office: Promise<Office | undefined>;
+  /** Gives the variables that lead a command's logins to us, and the way to stop serving them. */
+  listenTo: (
+    caller: Caller,
+    cwd: string,
+    office: Office,
+    host?: Host,
+  ) => { env: Environment; stop: () => void };
 }
 
-let traces = 0;
+export interface Manner {
+  /** Gives the command our own streams. */
+  wiring?: Wiring;
+  /** It may ask for more than a login, as when it signs a commit. */
+  needsPerson?: boolean;
+}
 
-/** A transfer's turn at its hosts. */
+/** `problem` is present where the exit code is not 0. */
+export type Ran = Outcome & { problem?: TransferProblem };
+
+/** What a server or ssh has to say about a transfer that worked, but for git's own progress and remarks. */
+const NOTICE =
+  /^(?:remote: (?!Total |[A-Z][a-z]+ objects) *\S|@|warning: (?!redirecting to|You appear to have|filtering not)).*/gm;
+
+/** One try of a transfer. One that `isFirst` goes alone to its `host`. */
 export class Line {
   /** Where the server has redirected to. */
   movedTo: string | undefined;
-  readonly #exchange: Exchange;
-  readonly #claim: Claim;
-  readonly #visits: readonly Visit[];
+  /** One for each command that it has run. */
+  readonly callers: Caller[] = [];
 
-  constructor(exchange: Exchange, claim: Claim, visits: readonly Visit[]) {
-    this.#exchange = exchange;
-    this.#claim = claim;
-    this.#visits = visits;
+  constructor(
+    private readonly exchange: Exchange,
+    readonly claim: Claim,
+    private readonly host: Host | undefined,
+    readonly isFirst: boolean,
+    private readonly mayAsk: boolean,
+  ) {}
+
+  /** It has the terminal throughout, and each of its commands may ask anew. */
+  get isAttended(): boolean {
+    return this.isFirst && this.exchange.person.canAnswer && !!this.host?.route.asksItself;
   }
 
-  /** A program of the user's may ask on the terminal, and would do so for each command anew. */
-  get lendsTerminal(): boolean {
-    return (
-      !!this.#exchange.prompter && this.#visits.some(({ isFirst, route }) => isFirst && route.mayUseTerminal)
-    );
-  }
-
-  /** Runs git. With no `wiring` its output is captured, and only our own prompts reach the terminal. */
-  async run(command: Command, wiring?: Wiring): Promise<Ran> {
-    const { env, folder, prompter, processes, answers, listenTo } = this.#exchange;
-    const { config, cwd, patience } = this.#claim;
-    const asker: Asker = { cwd, sources: sourcesOf(env, config, prompter), given: new Set() };
-    const [askpassEnv, stopListening] = await listenTo(asker);
-    const trace = new Trace(folder && `${folder}/trace.${traces++}`);
-    const attached =
-      wiring ?? (this.lendsTerminal ? ({ input: 'terminal', output: 'capture' } as const) : undefined);
-    const sshEnv = this.#sshEnv({
-      isBatch: !attached && !canAsk(asker.sources.ssh),
-      log: wiring?.output === 'inherit' ? trace.sshLog : undefined,
-    });
-
-    let pid: number | undefined;
-    let takeBack: (() => void) | undefined;
-    const lendWhile = (isAsking: boolean): boolean => {
-      if (!isAsking) takeBack?.();
-      takeBack = isAsking ? (takeBack ?? prompter?.lend()) : undefined;
-      return isAsking;
-    };
-    const { signal, stop } = watch({
-      ...this.#claim,
-      activity: trace,
-      visits: this.#visits,
-      bytes: () => (pid === undefined ? 0 : bytesMoved(pid)),
-      waitsForPerson: () => lendWhile(!!prompter && !!attached && trace.isAskingHelper) || answers.isAsking,
-    });
-    const watched: Command = {
-      ...command,
-      env: { ...command.env, ...askpassEnv, ...sshEnv, ...trace.env },
-      signal,
-      onStart: (started) => {
-        pid = started;
-      },
-      onStderr: (chunk) => {
-        patience.signOfLife();
-        command.onStderr?.(chunk);
-      },
-    };
-    try {
-      const outcome = await (attached ? processes.attach(watched, attached) : processes.capture(watched));
-      this.#claim.signal.throwIfAborted();
-      const ran = this.#judge(outcome, trace, signal.reason);
-      if (!ran.problem || ran.problem.reason === 'refused')
-        judgeAnswers(asker, ran.problem ? 'refused' : 'good');
-      return ran;
-    } finally {
-      stop();
-      lendWhile(false);
-      stopListening();
-      trace.close();
-    }
+  approvedCredential(url: string): Credential | undefined {
+    return this.exchange.credentials.approvedFor(url, this.claim.config);
   }
 
   /** Runs a git command of our own, and gives its output. A failure is thrown. */
-  async talk(command: Command): Promise<string> {
-    const env = { ...command.env, ...UNTRANSLATED, ...unattendedEnvironment(this.#exchange.env) };
-    const { problem, stdout, stderr } = await this.run({ ...command, env, maxBytes: LARGEST_ANSWER });
-    this.movedTo ??= /^warning: redirecting to (\S+?)\/?$/m.exec(stderr)?.[1];
-    if (problem) throw problem;
-    return stdout;
+  async talk(command: Command, manner?: Manner): Promise<string> {
+    const { person } = this.exchange;
+    const env = { ...command.env, ...UNTRANSLATED, ...withoutEditor(person.env) };
+    const ran = await this.run({ ...command, env, maxBytes: LARGEST_ANSWER }, manner);
+    this.movedTo ??= /^warning: redirecting to (\S+?)\/?$/m.exec(ran.stderr)?.[1];
+    // A merge reports its conflicts on standard output.
+    const conflicts = ran.problem && ran.stdout.match(/^(?:CONFLICT|Automatic merge failed).*\n/gm)?.join('');
+    if (conflicts)
+      throw new TransferProblem(complaintOf({ ...ran, stderr: ran.stderr + conflicts }), 'other');
+    const isShown = command.onStderr || (person.terminal && this.callers.at(-1)?.isAlone);
+    if (!isShown && (!ran.problem || ran.stderr.includes('@@@'))) person.tell(ran.stderr.match(NOTICE) ?? []);
+    if (ran.problem) throw ran.problem;
+    return ran.stdout;
+  }
+
+  /** Runs git. Unless it goes alone it has no terminal, and its logins come to us. */
+  async run(command: Command, { wiring, needsPerson = false }: Manner = {}): Promise<Ran> {
+    const { exchange, host, claim, mayAsk } = this;
+    const [{ person }, { processes }, office] = [exchange, exchange.person, await exchange.office];
+    const { seconds } = claim.patience;
+    const isAlone = !!wiring || (mayAsk && person.canAnswer && (this.isAttended || needsPerson));
+    if (isAlone) await person.turn.lock();
+    const terminal = isAlone && !wiring ? person.terminal : undefined;
+    const work = seconds && !claim.isUsers && office ? followLocalWork(office.newPath()) : undefined;
+    const clock = claim.patience.spend(
+      () => caller.waits > 0 || !!work?.isGoingOn() || (!!terminal && processes.isReadingSecret()),
+    );
+    const signal = AbortSignal.any([claim.signal, clock.signal, ...(host ? [host.silence] : [])]);
+    const caller: Caller = new Caller(
+      { env: command.env, signal, config: claim.config, seconds },
+      mayAsk,
+      isAlone,
+    );
+    this.callers.push(caller);
+    const logins = office && exchange.listenTo(caller, command.cwd, office, host);
+    const stops = [
+      logins?.stop,
+      clock.stop,
+      work?.stop,
+      terminal?.lend(),
+      seconds === undefined && host?.watch(),
+    ];
+    const env = { ...command.env, ...this.#curlLimits(), ...logins?.env, ...work?.env };
+    const watched = { ...command, env, signal, onStderr: terminal?.show ?? command.onStderr };
+    try {
+      const attached = wiring ?? (terminal && ({ input: 'terminal', output: 'capture' } as const));
+      const outcome = await (attached ? processes.attach(watched, attached) : processes.capture(watched));
+      claim.signal.throwIfAborted();
+      const ran = { ...outcome, stderr: outcome.stderr.replace(TOLD_TO_QUIT, '') };
+      if (ran.code === 0) return ran;
+      if (signal.aborted) return { ...ran, code: TIMED_OUT, problem: signal.reason };
+      // Where we have not seen its words, the host may be at fault.
+      const reason = wiring?.output === 'inherit' ? 'unreachable' : reasonIn(ran.stderr);
+      return { ...ran, problem: caller.problem ?? new TransferProblem(complaintOf(ran), reason) };
+    } finally {
+      for (const stop of stops) if (stop) stop();
+      void caller.release();
+      if (isAlone) person.turn.unlock();
+    }
   }
 
   /** `run` for a transfer that is made in process. It tells of each sign of life, and ends on the signal. */
   async guard<T>(transfer: (signal: AbortSignal, onData: () => void) => Promise<T>): Promise<T> {
-    const activity = { isAnswered: false, isAllAnswered: false, isTransferring: true, update: () => false };
-    const { signal, stop } = watch({
-      ...this.#claim,
-      activity,
-      visits: this.#visits,
-      bytes: () => 0,
-      waitsForPerson: () => false,
-    });
+    const { patience } = this.claim;
+    const [clock, silence] = [patience.spend(() => false), new AbortController()];
+    const giveUp = (): void => silence.abort(new TransferProblem('no answer in a minute', 'unreachable'));
+    const timer = patience.seconds === undefined ? setTimeout(giveUp, SILENCE_SECONDS * 1000) : undefined;
+    const signal = AbortSignal.any([this.claim.signal, clock.signal, silence.signal]);
     try {
-      return await transfer(signal, () => {
-        activity.isAnswered = activity.isAllAnswered = true;
-        this.#claim.patience.signOfLife();
-      });
+      return await transfer(signal, () => void timer?.refresh());
     } catch (error) {
       signal.throwIfAborted();
       throw error;
     } finally {
-      stop();
+      clock.stop();
+      clearTimeout(timer);
     }
   }
 
-  #sshEnv(manner: SshManner): Environment {
-    const command = this.#visits.find(({ route }) => route.ssh?.command)?.route.ssh?.command;
-    const sockets = this.#visits.flatMap(({ route: { ssh }, socket, login }): [SshTarget, string][] =>
-      ssh && (login.failure || socket) ? [[ssh, login.failure ? BARRED : (socket ?? '')]] : [],
-    );
-    return (command && this.#exchange.sharing?.env(command, this.#claim.cwd, sockets, manner)) ?? {};
-  }
-
-  #judge(outcome: Outcome, trace: Trace, cutOff: unknown): Ran {
-    const visits = this.#visits;
-    const fromSsh = (trace.sshLog && readTextIfThere(trace.sshLog)) || '';
-    const stderr = outcome.stderr.replace(SESSION_REFUSED, '');
-    if ((outcome.stderr + fromSsh).search(SESSION_REFUSED) >= 0)
-      for (const { login } of visits) login.useLanes();
-    if (outcome.code === 0) return { ...outcome, stderr };
-    if (cutOff instanceof TransferProblem) return { ...outcome, stderr, code: TIMED_OUT, problem: cutOff };
-
-    trace.update();
-    const said = stderr || fromSsh + trace.errors;
-    const wasNeverAnswered = trace.hasDialled && !trace.isAnswered;
-    let [message, reason] = [complaintOf({ ...outcome, stderr: said }), reasonIn(said + trace.errors)];
-    if (outcome.code === TIMED_OUT && wasNeverAnswered) [message, reason] = ['no answer in time', 'silent'];
-    // Where ssh keeps quiet, the missing connection is all that tells.
-    else if (
-      reason === 'other' &&
-      wasNeverAnswered &&
-      visits.some((visit) => visit.socket && !isConnected(visit))
-    )
-      [message, reason] = [`ssh could not log in; ${message}`, 'unreachable'];
-    // A hook or a submodule that fails after the answer says nothing of this host.
-    else if (trace.isAnswered && visits.length === 1 && reason !== 'dropped') reason = 'other';
-    return { ...outcome, stderr, problem: new TransferProblem(message, reason) };
+  #curlLimits(): Environment {
+    const { config, patience } = this.claim;
+    const names = [...Object.keys(this.exchange.person.env), ...config.entries.map(({ key }) => key)];
+    if (patience.seconds !== undefined || names.some((name) => /http[._].*low_?speed/i.test(name))) return {};
+    return { GIT_HTTP_LOW_SPEED_LIMIT: '1', GIT_HTTP_LOW_SPEED_TIME: String(SILENCE_SECONDS) };
   }
 }

@@ -1,49 +1,70 @@
+// `--timeout`. Without it we end no transfer: ssh and curl know a dead line from a slow one.
+import { createServer } from 'node:net';
+import { createInterface } from 'node:readline';
+import type { Environment } from '../../process/command.js';
 import { TransferProblem } from './failure.js';
 
-const SILENCE_MS = 60_000;
+const TICK_MS = 100;
+/** Events of git's trace2 that begin and end work on this machine: a merge, a checkout or a hook. */
+const BEGINS_WORK =
+  /^\{"event":"(?:cmd_name".*"name":"(?:merge|rebase|checkout|reset|stash|maintenance|gc)"|child_start".*"child_class":"hook"|region_enter".*"label":"unpack_trees")/;
+const ENDS_STEP = /^\{"event":"(?:child_exit"|region_leave".*"label":"unpack_trees")/;
 
-/** How long the transfers of one repository may still take. Only the time of a transfer is spent from it. */
+/** How long the transfers of one repository may still take. */
 export class Patience {
-  readonly #timeoutSeconds: number | undefined;
-  readonly #untilAnswer: boolean;
   #spentMs = 0;
-  #silentMs = 0;
 
-  /**
-   * With no `timeoutSeconds` it ends after a minute of silence; 0 never ends. `untilAnswer` is for the
-   * user's own command, which may take its time once the server has answered.
-   */
-  constructor(timeoutSeconds?: number, { untilAnswer = false } = {}) {
-    this.#timeoutSeconds = timeoutSeconds;
-    this.#untilAnswer = untilAnswer;
-  }
+  /** 0 `seconds` also lift the limits of ssh and curl. */
+  constructor(readonly seconds: number | undefined) {}
 
-  /** False where earlier transfers have left too little of it to blame a host for not answering. */
-  get isFresh(): boolean {
-    return this.#spentMs <= (this.#timeoutSeconds ?? Number.POSITIVE_INFINITY) * 500;
+  /** The signal aborts when the time is spent. It does not run while `isPaused`. */
+  spend(isPaused: () => boolean | Promise<boolean>): { signal: AbortSignal; stop: () => void } {
+    const { seconds } = this;
+    const limit = new AbortController();
+    const tick = async (): Promise<void> => {
+      if (!(await isPaused())) this.#spentMs += TICK_MS;
+      if (this.#spentMs < (seconds ?? 0) * 1000) timer?.refresh();
+      else
+        limit.abort(
+          new TransferProblem(`not done in ${seconds} s; try again, or allow more with --timeout`, 'silent'),
+        );
+    };
+    let timer = seconds ? setTimeout(tick, TICK_MS) : undefined;
+    const stop = (): void => {
+      clearTimeout(timer);
+      timer = undefined;
+    };
+    return { signal: limit.signal, stop };
   }
+}
 
-  signOfLife(): void {
-    this.#silentMs = 0;
-  }
-
-  /** Gives the failure, once it has run out. */
-  spend(ms: number, isAnswered: boolean): TransferProblem | undefined {
-    const seconds = this.#timeoutSeconds;
-    this.#spentMs += ms;
-    this.#silentMs += ms;
-    if (seconds === 0 || (this.#untilAnswer && isAnswered)) return undefined;
-    if (seconds === undefined ? this.#silentMs < SILENCE_MS : this.#spentMs < seconds * 1000)
-      return undefined;
-    const limit = `${seconds ?? SILENCE_MS / 1000} s`;
-    const cause = !isAnswered
-      ? `no answer in ${limit}`
-      : seconds
-        ? `not done in ${limit}`
-        : `no sign of life for ${limit}`;
-    return new TransferProblem(
-      `${cause}; try again, or allow more with --timeout`,
-      isAnswered ? 'slow' : 'silent',
-    );
-  }
+/** Hears from git whether it is at work on this machine. Its events name URLs, and so go to no file. */
+export function followLocalWork(socket: string): {
+  env: Environment;
+  isGoingOn: () => boolean;
+  stop: () => void;
+} {
+  const work = new Set<Set<string>>();
+  const server = createServer((git) => {
+    const steps = new Set<string>();
+    work.add(steps);
+    git.unref().on('close', () => work.delete(steps));
+    createInterface(git)
+      .on('error', () => {})
+      .on('line', (line) => {
+        const step = /"child_id":\d+|"label"/.exec(line)?.[0] ?? 'all';
+        if (BEGINS_WORK.test(line)) steps.add(step);
+        else if (ENDS_STEP.test(line)) steps.delete(step);
+      });
+  });
+  server.on('error', () => {}).listen(socket);
+  return {
+    env: {
+      GIT_TRACE2_EVENT: `af_unix:stream:${socket}`,
+      GIT_TRACE2_EVENT_BRIEF: '1',
+      GIT_TRACE2_EVENT_NESTING: '4',
+    },
+    isGoingOn: () => [...work].some(({ size }) => size > 0),
+    stop: () => void server.close(),
+  };
 }

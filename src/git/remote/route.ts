@@ -1,46 +1,55 @@
+import type { Environment } from '../../process/command.js';
 import { splitLogin } from '../../url/login.js';
 import { parseRemote } from '../../url/parse.js';
 import type { Config } from '../disk/config.js';
-import type { SshLogin, SshLogins, SshTarget } from './ssh-command.js';
+import { type SshLogin, type SshLogins, sshCommandOf } from './ssh-command.js';
 
 /** How a transfer gets to a server, and as whom. */
 export interface Route {
   /** For people; transfers to one server are also counted together. */
   server: string;
-  /** Routes with one identity log in alike, so what becomes of one login holds for all. */
+  /** Routes with one identity connect alike, so what becomes of one holds for all. */
   identity: string;
-  ssh?: SshTarget & SshLogin;
-  /** A program of the user's may open the terminal itself, instead of asking through us. */
-  mayUseTerminal: boolean;
+  ssh?: SshLogin;
+  /** Present where git connects straight to it, by http(s) or its own protocol. */
+  address?: { scheme: string; host: string; port: string };
+  /** It may ask on the terminal without coming to us first. */
+  asksItself: boolean;
 }
 
-/** The settings that can give two repositories on one web server different logins. */
-const HTTP_LOGIN_KEYS = /^(?:credential|http)\.|^core\.askpass$/;
+export function sshRoute(ssh: SshLogin): Route {
+  const server = ssh.destination.replace(/^.*@/, '').toLowerCase() + (ssh.port && `:${ssh.port}`);
+  return { server, identity: ssh.identity, ssh, asksItself: !ssh.isShareable };
+}
 
-/** Undefined for a path or a helper, where we know of no host. */
+/** Undefined for a path. */
 export async function routeOf(
-  text: string,
-  config: Config,
-  cwd: string,
+  url: string,
+  { config, cwd }: { config: Config; cwd: string },
+  env: Environment,
   logins: SshLogins,
 ): Promise<Route | undefined> {
-  const { kind, scheme, host, port, components } = parseRemote(text);
-  const { login } = splitLogin(text);
-  if (kind !== 'hosted' || /^-|^$/.test(host) || login.startsWith('-')) return undefined;
-  const server = host.toLowerCase() + (port && `:${port}`);
-
-  if (/^(?:|ssh|git\+ssh|ssh\+git)$/.test(scheme)) {
-    const target = { destination: (login && `${login}@`) + host.replace(/^\[|\]$/g, ''), port };
-    const ssh = { ...target, ...(await logins.of(target, config, cwd)) };
-    return { server, identity: ssh.identity, ssh, mayUseTerminal: !ssh.command };
+  const { kind, scheme, host: bracketed, port } = parseRemote(url);
+  const { login } = splitLogin(url);
+  const host = bracketed.replace(/^\[|\]$/g, '');
+  if (kind === 'local' || host.startsWith('-') || login.startsWith('-')) return undefined;
+  if (kind === 'hosted' && host && /^(?:|ssh|git\+ssh|ssh\+git)$/.test(scheme)) {
+    const target = {
+      text: sshCommandOf(env, config).text,
+      destination: (login && `${login}@`) + host,
+      port,
+      cwd,
+    };
+    return sshRoute(await logins.of(target, config));
   }
-  if (!/^(?:https?|ftps?|git)$/.test(scheme)) return undefined;
-  const settings = config.entries.filter(({ key }) => HTTP_LOGIN_KEYS.test(key));
-  const isByPath = settings.some(({ key }) => /usehttppath$|:\/\/[^/]+\/[^.]/.test(key));
-  const values = settings.map(({ key, value }) => [key, value]);
-  return {
-    server,
-    identity: JSON.stringify([scheme, server, login, values, isByPath && components[1]]),
-    mayUseTerminal: settings.some(({ key }) => key.endsWith('.helper')),
-  };
+  const server = kind === 'helper' ? url.replace(/::.*/s, '::') : host.toLowerCase() + (port && `:${port}`);
+  const names = [...Object.keys(env).filter((name) => env[name]), ...config.entries.map(({ key }) => key)];
+  const has = (pattern: RegExp): boolean => names.some((name) => pattern.test(name));
+  const isKnown = /^(?:https?|git)$/.test(scheme);
+  const isDirect =
+    isKnown && !has(/^(?:https?|all)_proxy$|^GIT_PROXY_COMMAND$|\.(?:(?:git)?proxy|curloptresolve)$/i);
+  // The TLS library asks for the passphrase of a client certificate.
+  const asksItself = !isKnown || has(/^GIT_SSL_CERT$|^http\..*sslcert$/);
+  const identity = JSON.stringify([scheme, server, isDirect, asksItself]);
+  return { server, identity, asksItself, address: isDirect ? { scheme, host, port } : undefined };
 }

@@ -5,48 +5,72 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { readText } from '../../files/read.js';
 import { remembered } from '../../iter/remembered.js';
-import type { Environment, Outcome } from '../../process/command.js';
+import type { Command, Environment, Outcome } from '../../process/command.js';
 import type { Processes } from '../../process/processes.js';
 import { quote } from '../../process/quote.js';
 import type { Config } from '../disk/config.js';
 
+/** Each is for a shell to read. */
 export interface SshCommand {
-  /** For a shell to read. */
   text: string;
-  source: 'GIT_SSH_COMMAND' | 'core.sshCommand' | 'GIT_SSH';
+  /** For a repository with no `core.sshCommand`. */
+  usual: string;
+  /** The environment's holds in all repositories. */
+  isForced: boolean;
 }
 
-/** As git passes them to ssh. */
+/** How ssh is called, without the command for the server. */
 export interface SshTarget {
+  text: string;
   destination: string;
   port: string;
+  cwd: string;
 }
 
-export interface SshLogin {
+export interface SshLogin extends SshTarget {
   /** Equal only where one connection can serve both. */
   identity: string;
-  /** Undefined for a command that is not OpenSSH, which gets no option from us. */
-  command: SshCommand | undefined;
+  /** What `ssh -G` says. It is empty for a command that is not OpenSSH, which gets no option from us. */
+  settings: string;
   isShareable: boolean;
+  hasProxy: boolean;
+  canTellGreeting: boolean;
 }
 
 interface Probe {
-  /** What `ssh -G` says; undefined where that fails. */
-  settings: string | undefined;
+  settings: string;
   hasOwnSharing: boolean;
-  /** `Match exec` can choose a key by the current folder. */
-  runsCommands: boolean;
+  /** What `-v` adds. */
+  log: string;
 }
 
 const OPEN_SSH =
   /^\s*(?:env\s+)?(?:\w+=\S*\s+)*(?:(?:\S*\/)?ssh|'(?:[^']*\/)?ssh'|"(?:[^"]*\/)?ssh")(?:\s[^;&|<>\n]*)?$/;
 const PROBE_TIMEOUT_MS = 10_000;
 
-function sshCommandOf(env: Environment, config: Config): SshCommand {
-  const configured = config.get('core.sshcommand');
-  if (env.GIT_SSH_COMMAND) return { text: env.GIT_SSH_COMMAND, source: 'GIT_SSH_COMMAND' };
-  if (configured) return { text: configured, source: 'core.sshCommand' };
-  return { text: quote(env.GIT_SSH || 'ssh'), source: 'GIT_SSH' };
+/** `KnownHostsCommand` came with 8.5, and these keep it from running or from being ours. */
+const NEW_ENOUGH = /^OpenSSH_(?:8\.[5-9]|9|\d\d)/m;
+const HIDES_GREETING =
+  /^(?:(?:knownhostscommand|controlpath|proxyjump|proxycommand) |(?:nohostauthenticationforlocalhost|gssapikeyexchange|verifyhostkeydns) (?!no|false))/m;
+
+export function sshCommandOf(env: Environment, config: Config): SshCommand {
+  const usual = quote(env.GIT_SSH || 'ssh');
+  return {
+    text: env.GIT_SSH_COMMAND || config.get('core.sshcommand') || usual,
+    usual,
+    isForced: !!env.GIT_SSH_COMMAND,
+  };
+}
+
+export function isOpenSsh(text: string, env: Environment, config: Config): boolean {
+  return (
+    OPEN_SSH.test(text) && /^(?:ssh|auto)$/.test(env.GIT_SSH_VARIANT ?? config.get('ssh.variant') ?? 'ssh')
+  );
+}
+
+export function sshCall({ text, destination, port, cwd }: SshTarget, options: readonly string[]): Command {
+  const args = ['-c', `${text} "$@"`, 'ssh', ...options, ...(port ? ['-p', port] : []), destination];
+  return { program: '/bin/sh', args, cwd };
 }
 
 /** Whether the same words can mean another key in another folder. */
@@ -67,38 +91,31 @@ export class SshLogins {
     this.#processes = processes;
   }
 
-  async of(target: SshTarget, config: Config, cwd: string): Promise<SshLogin> {
-    const command = sshCommandOf(this.#env, config);
-    const variant = this.#env.GIT_SSH_VARIANT ?? config.get('ssh.variant') ?? 'ssh';
-    const folder = dependsOnFolder(command.text, cwd) ? cwd : '';
+  async of(target: SshTarget, config: Config): Promise<SshLogin> {
+    const { text, destination, port, cwd } = target;
     // Two aliases of one server stay apart, because the name is taken as it was typed.
-    const key = JSON.stringify([command.text, target.destination, target.port, folder]);
-    const foreign = { identity: key, command: undefined, isShareable: false };
-    if (!OPEN_SSH.test(command.text) || !/^(?:ssh|auto)$/.test(variant)) return foreign;
-
+    const key = JSON.stringify([text, destination, port, dependsOnFolder(text, cwd) && cwd]);
     const probeAs = (name: string): Promise<Probe> =>
-      remembered(this.#probes, name, () => this.#probe(command, target, cwd));
-    const usual = await probeAs(key);
-    const { settings, hasOwnSharing } = usual.runsCommands ? await probeAs(key + cwd) : usual;
-    if (settings === undefined) return foreign;
+      remembered(this.#probes, name, () => this.#probe(target));
+    const usual = isOpenSsh(text, this.#env, config) ? await probeAs(key) : undefined;
+    // `Match exec` can choose a key by the current folder.
+    const probe = usual?.log.includes('Executing command') ? await probeAs(key + cwd) : usual;
+    const { settings = '', hasOwnSharing = true, log = '' } = probe ?? {};
     const hasRelativeKey = /^(?:identityfile|certificatefile) (?!none$)[^/~%$]/m.test(settings);
-    const identity = key + createHash('sha1').update(settings).digest('hex') + (hasRelativeKey ? cwd : '');
-    return { identity, command, isShareable: !hasOwnSharing && this.#env.GGMAN_SHARE_SSH !== '0' };
+    return {
+      ...target,
+      identity: key + createHash('sha1').update(settings).digest('hex') + (hasRelativeKey ? cwd : ''),
+      settings,
+      isShareable: settings !== '' && !hasOwnSharing && this.#env.GGMAN_SHARE_SSH !== '0',
+      hasProxy: /^proxy(?:jump|command) /m.test(settings),
+      canTellGreeting: NEW_ENOUGH.test(log) && !HIDES_GREETING.test(settings),
+    };
   }
 
-  async #probe({ text }: SshCommand, { destination, port }: SshTarget, cwd: string): Promise<Probe> {
-    const ask = (...options: string[]): Promise<Outcome> => {
-      const args = [
-        '-c',
-        `${text} "$@"`,
-        'ssh',
-        '-G',
-        ...options,
-        ...(port ? ['-p', port] : []),
-        destination,
-      ];
-      return this.#processes.capture({ program: '/bin/sh', args, cwd, timeoutMs: PROBE_TIMEOUT_MS });
-    };
+  async #probe(target: SshTarget): Promise<Probe> {
+    const { text, cwd } = target;
+    const ask = (...options: string[]): Promise<Outcome> =>
+      this.#processes.capture({ ...sshCall(target, ['-G', ...options]), timeoutMs: PROBE_TIMEOUT_MS });
     const { code, stdout, stderr } = await ask('-v');
     const files = [...stderr.matchAll(/Reading configuration data (.*?)\r?$/gm)].map(([, file = '']) =>
       resolve(cwd, file),
@@ -107,8 +124,7 @@ export class SshLogins {
       /^controlpath /m.test(stdout) ||
       /control(?:path|master)|\s-S/i.test(text) ||
       (await this.#forbidsSharing(files, ask));
-    const settings = code === 0 && /^hostname /m.test(stdout) ? stdout : undefined;
-    return { settings, hasOwnSharing, runsCommands: stderr.includes('Executing command') };
+    return { settings: code === 0 && /^hostname /m.test(stdout) ? stdout : '', hasOwnSharing, log: stderr };
   }
 
   /** `ssh -G` shows `ControlPath none` as unset. It is there if a path that we set after it does not count. */

@@ -1,11 +1,10 @@
 import { isTaken, readText } from '../../files/read.js';
 import { messageOf, Problem } from '../../problem.js';
-import type { Command, Environment } from '../../process/command.js';
-import { complaintOf, type Git, LARGEST_ANSWER, linesOf, UNTRANSLATED } from '../git.js';
+import type { Config } from '../disk/config.js';
+import { type Git, linesOf } from '../git.js';
 import type { Repository } from '../repository.js';
 import { resolveRef } from '../resolve-ref.js';
 import { operationOnDisk } from '../status/operation.js';
-import { unattendedEnvironment } from '../unattended.js';
 import type { Line } from './line.js';
 import type { CloneRequest, Transport } from './transport.js';
 
@@ -33,29 +32,39 @@ export async function assertNoConflicts(git: Git, repository: Repository): Promi
   );
 }
 
-export function transportWithGit(git: Git, env: Environment, cwd: string): Transport {
-  async function talk(command: Command, line: Line): Promise<string> {
-    const quiet = { ...UNTRANSLATED, ...unattendedEnvironment(env), GIT_MERGE_AUTOEDIT: 'no' };
-    const ran = await line.run({ ...command, env: { ...command.env, ...quiet }, maxBytes: LARGEST_ANSWER });
-    if (!ran.problem) return ran.stdout;
-    // A merge reports its conflicts on standard output.
-    const conflicts = ran.stdout.match(/^(?:CONFLICT|Automatic merge failed).*\n/gm)?.join('');
-    throw conflicts
-      ? new Problem('failed', complaintOf({ ...ran, stderr: ran.stderr + conflicts }))
-      : ran.problem;
-  }
+/** Whether a pull or push may sign, and so ask for a passphrase. A fast-forward signs nothing. */
+export async function maySign(
+  git: Git,
+  repository: Repository,
+  config: Config,
+  [name, ...args]: readonly string[],
+): Promise<boolean> {
+  if (args.some((arg) => /^(?:-S|--gpg-sign|--signed)/.test(arg))) return true;
+  if (name === 'push') return config.mayHave('push.gpgsign') && config.getBoolean('push.gpgsign') !== false;
+  if (name !== 'pull' || !config.getBoolean('commit.gpgsign') || args.includes('--ff-only')) return false;
+  const isPlain =
+    args.every((arg) => /^-(?!-no-ff)/.test(arg)) &&
+    (config.getBoolean('pull.ff') ?? config.getBoolean('merge.ff')) !== false;
+  return !isPlain || !(await equalsUpstream(git, repository));
+}
 
-  // Progress is a sign of life, and on some systems the only one.
-  const talkIn = (
+async function equalsUpstream(git: Git, repository: Repository): Promise<boolean> {
+  const upstream = await resolveRef(git, repository, `${repository.branch}@{upstream}`).catch(
+    () => undefined,
+  );
+  return upstream !== undefined && upstream === (await resolveRef(git, repository, 'HEAD'));
+}
+
+export function transportWithGit(git: Git, cwd: string): Transport {
+  const talkIn = async (
     repository: Repository,
     line: Line,
-    name: string,
-    ...args: (string | false | undefined)[]
-  ): Promise<string> =>
-    talk(
-      git.command(repository, [name, '--progress', ...args.filter((arg) => typeof arg === 'string')]),
-      line,
-    );
+    ...words: (string | false | undefined)[]
+  ): Promise<string> => {
+    const args = words.filter((word) => typeof word === 'string');
+    const needsPerson = await maySign(git, repository, line.claim.config, args);
+    return line.talk(git.command(repository, args, { GIT_MERGE_AUTOEDIT: 'no' }), { needsPerson });
+  };
 
   /** Most clones get nothing new, and a fetch alone spares them a merge. With submodules a pull may do more. */
   async function isStillCurrent(
@@ -64,10 +73,11 @@ export function transportWithGit(git: Git, env: Environment, cwd: string): Trans
     line: Line,
     prune?: boolean,
   ): Promise<boolean> {
-    const upstream = `${repository.branch}@{upstream}`;
-    const wasCurrent =
-      head !== undefined && head === (await resolveRef(git, repository, upstream).catch(() => undefined));
-    if (!wasCurrent || isTaken(`${repository.path}/.gitmodules`) || operationOnDisk(repository.gitDir))
+    if (
+      !(await equalsUpstream(git, repository)) ||
+      isTaken(`${repository.path}/.gitmodules`) ||
+      operationOnDisk(repository.gitDir)
+    )
       return false;
     await talkIn(repository, line, 'fetch', prune && '--prune');
     const { count, toMerge } = lastFetched(repository);
@@ -77,16 +87,14 @@ export function transportWithGit(git: Git, env: Environment, cwd: string): Trans
   return {
     async clone(request, line) {
       const [name = '', ...args] = cloneArguments(request);
-      const isQuiet = request.gitArgs.some((arg) => arg === '-q' || arg === '--quiet');
-      await talk(
-        {
-          program: 'git',
-          args: [name, ...(isQuiet ? [] : ['--progress']), ...args],
-          cwd,
-          onStderr: request.onProgress,
-        },
-        line,
-      );
+      const onStderr = request.onProgress;
+      const isQuiet = !onStderr || request.gitArgs.some((arg) => arg === '-q' || arg === '--quiet');
+      await line.talk({
+        program: 'git',
+        args: [name, ...(isQuiet ? [] : ['--progress']), ...args],
+        cwd,
+        onStderr,
+      });
     },
 
     async fetch(repository, { remote, prune, commit, append }, line) {
@@ -95,7 +103,7 @@ export function transportWithGit(git: Git, env: Environment, cwd: string): Trans
 
     async pull(repository, { prune }, line) {
       const from = await resolveRef(git, repository, 'HEAD');
-      if (line.lendsTerminal || !(await isStillCurrent(repository, from, line, prune))) {
+      if (line.isAttended || !(await isStillCurrent(repository, from, line, prune))) {
         await talkIn(repository, line, 'pull', prune && '--prune').catch((error: unknown) => {
           // Git has the way out in its hints, which we do not show.
           if (/reconcile divergent|Not possible to fast-forward/.test(messageOf(error))) {
@@ -117,10 +125,7 @@ export function transportWithGit(git: Git, env: Environment, cwd: string): Trans
     },
 
     async list(repository, remote, line, pattern) {
-      const output = await talk(
-        git.command(repository, ['ls-remote', '--', remote, ...(pattern ? [pattern] : [])]),
-        line,
-      );
+      const output = await talkIn(repository, line, 'ls-remote', '--', remote, pattern);
       return new Map(linesOf(output).map((row) => row.split('\t').reverse() as [string, string]));
     },
 

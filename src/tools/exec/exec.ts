@@ -66,7 +66,7 @@ export function exec<T extends RepoRecord>(
 ): Stage<T> {
   const { jobs = DEFAULT_JOBS, timeoutSeconds } = options;
   const [program = '', ...args] = wordsOf(options);
-  const env = { ...(!hooks.attach && unattendedEnvironment(context.env)), ...options.env };
+  const unattended = hooks.attach ? {} : unattendedEnvironment(context.env);
   const gitCall = parseGitCall(wordsOf(options));
   const isOnPath = !program.includes('/') && which(program, context.env, '/') !== undefined;
 
@@ -91,7 +91,8 @@ export function exec<T extends RepoRecord>(
     const executed = await remote;
     if (executed) return executed;
     const processes = await context.processes;
-    return hooks.attach ? processes.attach(command, hooks.attach) : processes.capture(command);
+    if (hooks.attach) return processes.attach(command, hooks.attach);
+    return processes.capture({ ...command, env: { ...unattended, ...command.env } });
   }
 
   async function run(input: T, signal: AbortSignal): Promise<T> {
@@ -113,7 +114,7 @@ export function exec<T extends RepoRecord>(
         program,
         args,
         cwd,
-        env: { ...env, ...variablesOf(record) },
+        env: { ...options.env, ...variablesOf(record) },
         timeoutMs,
         signal,
       });
@@ -130,11 +131,27 @@ export function exec<T extends RepoRecord>(
     }
   }
 
-  return mapConcurrent(run, {
+  async function* warningOfFailed(records: AsyncIterable<T>): AsyncGenerator<T, void> {
+    let count = 0;
+    try {
+      for await (const record of records) {
+        if (record.exec?.code && !record.error) count++;
+        yield record;
+      }
+    } finally {
+      const where = count === 1 ? '1 repository' : `${count} repositories`;
+      const advice = 'to leave those out, put "gg-filter --succeeded" between the two';
+      if (count > 0)
+        context.report.warn(`the step before failed in ${where}, and this one runs there too; ${advice}`);
+    }
+  }
+
+  const running = mapConcurrent(run, {
     limit: jobs,
     order: options.keepOrder ? 'input' : 'finish',
     backlog: options.keepOrder && jobs > 1 ? 4 * jobs : undefined,
     stopAfter: options.failFast ? hasFailed : undefined,
     signal: context.signal,
   });
+  return (records) => running(warningOfFailed(records));
 }

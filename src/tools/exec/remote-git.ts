@@ -8,8 +8,9 @@ import { TransferProblem } from '../../git/remote/failure.js';
 import { type GitCall, urlsOfCall, withoutAlias } from '../../git/remote/git-command.js';
 import type { Ran } from '../../git/remote/line.js';
 import { Patience } from '../../git/remote/patience.js';
-import { assertNoConflicts } from '../../git/remote/with-git.js';
+import { assertNoConflicts, maySign } from '../../git/remote/with-git.js';
 import type { Repository } from '../../git/repository.js';
+import { withoutEditor } from '../../git/unattended.js';
 import { type Command, type Outcome, TIMED_OUT } from '../../process/command.js';
 import type { Wiring } from '../../process/direct.js';
 
@@ -20,10 +21,15 @@ export type Executed = Outcome & { error?: unknown };
 const codes = new WeakMap<TransferProblem, number>();
 /** Git's own code for a remote that it cannot read. */
 const FATAL = 128;
+/**
+ * Where our shared connection drops, it takes along commands that the loop would not yet have begun. These
+ * have done nothing until their fetch is through, and are the only ones to start over.
+ */
+const FETCHES_FIRST = /^(?:fetch|pull|ls-remote)$/;
 
 /** Undefined where the call talks to no remote in this repository, and is to be run as any other. */
 export async function runRemoteGit(
-  context: Needs<'cwd' | 'network' | 'git' | 'open' | 'surroundings'>,
+  context: Needs<'cwd' | 'env' | 'network' | 'git' | 'open' | 'surroundings'>,
   call: GitCall,
   command: Command & { signal: AbortSignal },
   { wiring, timeoutSeconds }: { wiring?: Wiring; timeoutSeconds?: number },
@@ -41,29 +47,38 @@ export async function runRemoteGit(
   const urls = urlsOfCall(words, config, repository.branch);
   if (!urls) return undefined;
 
-  // The command has a time-out of its own, so ours is only for a server that never answers.
-  const patience = new Patience(timeoutSeconds === undefined ? undefined : 0, { untilAnswer: true });
-  const passage = { urls, config, cwd: command.cwd, signal: command.signal, patience, isRepeatable: false };
+  const passage = {
+    urls,
+    config,
+    cwd: command.cwd,
+    signal: command.signal,
+    patience: new Patience(timeoutSeconds),
+    isUsers: true,
+  };
+  // The line keeps the time, which does not run while another command has the terminal.
+  const timed = {
+    ...command,
+    timeoutMs: undefined,
+    env: { ...(!wiring && withoutEditor(context.env)), ...command.env },
+  };
+  const manner = { wiring, needsPerson: await maySign(context.git, repository, config, words) };
   let ran: Ran | undefined;
   try {
     return await (await context.network).pass(passage, async (line) => {
-      ran = await line.run(command, wiring);
+      ran = await line.run(timed, manner);
+      const isUndone =
+        line.callers[0]?.isBystander && ran.stdout === '' && FETCHES_FIRST.test(call.words[0] ?? '');
+      if (ran.problem && isUndone) ran = await line.run(timed, manner);
       if (ran.problem) throw ran.problem;
       if (words[0] === 'pull') await assertNoConflicts(context.git, repository);
       return ran;
     });
   } catch (error) {
-    if (!ran && error instanceof TransferProblem)
-      return {
-        code: codes.get(error) ?? FATAL,
-        stdout: '',
-        stderr: `${error.message}\n`,
-        truncated: false,
-        error,
-      };
-    if (!ran || command.signal.aborted) throw error;
-    if (error instanceof TransferProblem) codes.set(error, ran.code);
-    const wasCutOff = ran.code === TIMED_OUT && timeoutSeconds === undefined;
-    return error === ran.problem && !wasCutOff ? ran : { ...ran, error };
+    if (command.signal.aborted || (!ran && !(error instanceof TransferProblem))) throw error;
+    if (!(error instanceof TransferProblem)) return { ...(ran as Ran), error };
+    const code = error.reason === 'silent' ? TIMED_OUT : (ran?.code ?? codes.get(error) ?? FATAL);
+    codes.set(error, code);
+    const outcome = ran ?? { stdout: '', stderr: `${error.message}\n`, truncated: false };
+    return { ...outcome, code, ...(error.host && { error }) };
   }
 }
