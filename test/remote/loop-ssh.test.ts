@@ -64,7 +64,7 @@ describe.runIf(hasSshd && hasPam)('at passwords over ssh, no worse than the loop
     const world = new World();
     const pam = [
       'auth optional pam_echo.so 1. Push to your phone',
-      `auth requisite pam_oath.so usersfile=${world.at('oath')} window=0`,
+      `auth requisite pam_oath.so usersfile=${world.at('oath')} window=1`,
     ];
     const settings = [...NO_KEYS, `Banner ${world.write('banner', 'Log in at https://sso.test/abc\n')}`];
     const { port } = await startSshd(world, { settings, pam });

@@ -2,7 +2,6 @@
 import { spawn } from 'node:child_process';
 import http from 'node:http';
 import net from 'node:net';
-import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
 import type { World } from './world.js';
@@ -134,11 +133,21 @@ export async function startGuarded(world: World, id: string, guard: (request: Re
     };
     const backend = spawn('git', ['http-backend'], { env, stdio: ['pipe', 'pipe', 'ignore'] });
     request.pipe(backend.stdin).on('error', () => {});
-    const output = await buffer(backend.stdout);
-    const end = output.indexOf('\r\n\r\n');
-    const headers = output.toString('latin1', 0, end).split('\r\n');
-    const { Status = '200', ...rest } = Object.fromEntries(headers.map((line) => line.split(': ')));
-    response.writeHead(Number.parseInt(Status, 10), rest).end(output.subarray(end + 4));
+    let head: Buffer | undefined = Buffer.alloc(0);
+    for await (const piece of backend.stdout) {
+      if (!head) {
+        response.write(piece);
+        continue;
+      }
+      head = Buffer.concat([head, piece]);
+      const end = head.indexOf('\r\n\r\n');
+      if (end < 0) continue;
+      const headers = head.toString('latin1', 0, end).split('\r\n');
+      const { Status = '200', ...rest } = Object.fromEntries(headers.map((line) => line.split(': ')));
+      response.writeHead(Number.parseInt(Status, 10), rest).write(head.subarray(end + 4));
+      head = undefined;
+    }
+    response.end();
   });
   const port = await listen(server);
   return {

@@ -101,9 +101,9 @@ export function transportWithGit(git: Git, cwd: string): Transport {
       await talkIn(repository, line, 'fetch', prune && '--prune', append && '--append', '--', remote, commit);
     },
 
-    async pull(repository, { prune }, line) {
+    async pull(repository, { prune, hasNews }, line) {
       const from = await resolveRef(git, repository, 'HEAD');
-      if (line.isAttended || !(await isStillCurrent(repository, from, line, prune))) {
+      if (hasNews || line.isAttended || !(await isStillCurrent(repository, from, line, prune))) {
         await talkIn(repository, line, 'pull', prune && '--prune').catch((error: unknown) => {
           // Git has the way out in its hints, which we do not show.
           if (/reconcile divergent|Not possible to fast-forward/.test(messageOf(error))) {
