@@ -25,6 +25,7 @@ const SITUATIONS: Record<string, Situation[]> = {
     ['linked', "git switch -qd; git worktree add -q $W/away main; theirs 'save f'", 'updated main:forwarded:1', `cd $W/away; ${STATUS}; ls f`, CURRENT, 'f'],
     ['chain', "git branch -q -t a main; theirs 'save f'", 'updated main:forwarded:1 a:forwarded:1', 'git rev-list --count a', '2'],
     ['unborn', 'git update-ref -d refs/heads/main; git rm -qrf .', 'updated main:forwarded:1', STATUS, CURRENT],
+    ['half-done', "theirs 'git rm -qr docs; save f README'; git fetch -q; git read-tree -mu HEAD @{u}", 'updated main:forwarded:1', STATUS, CURRENT],
     ['reshaped', "theirs 'git rm -qr docs README; save docs README/x'", 'updated main:forwarded:1', STATUS, CURRENT],
     ['hooked', "hook post-merge 'git diff --name-only ORIG_HEAD >../came; false'; theirs 'save f'", 'updated main:forwarded:1', 'cat ../came', 'f'],
     ['partial', `git -C $R config uploadpack.allowFilter true; R=file://$R; ${asBare('--filter=blob:none')}; theirs 'save f'`, 'updated main:forwarded:1', `${STATUS}; ls f`, CURRENT, 'f'],

@@ -82,10 +82,11 @@ async function checked(mover: Mover, move: Move, supply: Supplier, prefix = ''):
   await git.run(worktree, ['update-index', '--ignore-submodules', '--refresh'], { alsoFine: 1 });
   // Git also knows of conflicts, and of edits that a flag in the index hides.
   await git.run(worktree, [...READ_TREE, '--dry-run', base, to]).catch((error: unknown) => {
-    const isWork = /not uptodate|would be (?:overwritten|removed)|would lose|resolve your current index/.test(
-      messageOf(error),
-    );
-    throw isWork ? new Blocked(`${messageOf(error).replace(/\.$/, '')}; commit, stash or move that`) : error;
+    const said = messageOf(error).replace(/\.$/, '');
+    if (/resolve your current index/i.test(said))
+      throw new Blocked(`${worktree.path} has conflicts; resolve them`);
+    const isWork = /not uptodate|would be (?:overwritten|removed)|would lose/.test(said);
+    throw isWork ? new Blocked(`${said}; commit, stash or move that`) : error;
   });
 
   const all = [{ ...move, base, touched }];

@@ -38,18 +38,22 @@ export function onDisk({ workTree }: Repository, bytes: string): Buffer {
   return Buffer.concat([Buffer.from(`${workTree}/`), Buffer.from(bytes, 'latin1')]);
 }
 
+function statAt(worktree: Repository, path: string): BigIntStats | undefined {
+  return unlessMissing(() => lstatSync(onDisk(worktree, path), { bigint: true, throwIfNoEntry: false }));
+}
+
 /** Files that git does not track, where new ones would go. Git itself would overwrite those that it ignores. */
 function untrackedInTheWay(worktree: Repository, touched: readonly Touched[]): string[] {
-  const statOf = (path: string): BigIntStats | undefined =>
-    unlessMissing(() => lstatSync(onDisk(worktree, path), { bigint: true, throwIfNoEntry: false }));
   // By inode, since a file system may take two spellings for one name.
   const leaving = new Set(
-    touched.flatMap(({ name, before }) => (before.mode === ABSENT ? [] : (statOf(bytesOf(name))?.ino ?? []))),
+    touched.flatMap(({ name, before }) =>
+      before.mode === ABSENT ? [] : (statAt(worktree, bytesOf(name))?.ino ?? []),
+    ),
   );
   function strangersAt(path: string, stat: BigIntStats): string[] {
     if (!stat.isDirectory()) return leaving.has(stat.ino) ? [] : [path];
     for (const entry of readdirSync(onDisk(worktree, path), 'latin1')) {
-      const inner = statOf(`${path}/${entry}`);
+      const inner = statAt(worktree, `${path}/${entry}`);
       const found = inner ? strangersAt(`${path}/${entry}`, inner) : [];
       if (found.length > 0) return found;
     }
@@ -61,7 +65,7 @@ function untrackedInTheWay(worktree: Repository, touched: readonly Touched[]): s
     const parts = bytesOf(name).split('/');
     for (let depth = 1; depth <= parts.length; depth++) {
       const path = parts.slice(0, depth).join('/');
-      const stat = statOf(path);
+      const stat = statAt(worktree, path);
       if (!stat) break;
       const needsFolder = depth < parts.length || after.mode === GITLINK;
       if (!needsFolder || !stat.isDirectory()) return strangersAt(path, stat);
@@ -76,12 +80,27 @@ export async function filesInTheWay(
   worktree: Repository,
   touched: readonly Touched[],
 ): Promise<string[]> {
-  const status = ['status', '--porcelain', '--untracked-files=no', '--no-renames', '--ignore-submodules=all'];
-  const changed = new Set(
-    linesOf(await git.read(worktree, [...QUOTING, ...status])).map((row) => bytesOf(row.slice(3))),
+  const status = [
+    'status',
+    '--porcelain=v2',
+    '--untracked-files=no',
+    '--no-renames',
+    '--ignore-submodules=all',
+  ];
+  const rows = (await git.read(worktree, [...QUOTING, ...status])).matchAll(
+    /^1 .(.) \S+ \d+ (\d+) \d+ \w+ (\w+) (.+)$/gm,
   );
-  const edited = touched.map(({ name }) => bytesOf(name)).filter((path) => changed.has(path));
-  return [...new Set([...edited, ...untrackedInTheWay(worktree, touched)])].map((path) =>
+  const changes = new Map(
+    [...rows].map(([, unstaged, mode, oid, name = '']) => [bytesOf(name), { unstaged, mode, oid }]),
+  );
+  // What is staged just as it will be is not touched. So a move that got as far as the index can be finished.
+  const open = touched.filter(({ name, after }) => {
+    const { unstaged, mode, oid } = changes.get(bytesOf(name)) ?? {};
+    if (unstaged !== '.' || mode !== after.mode || oid !== after.oid) return true;
+    return mode === ABSENT && statAt(worktree, bytesOf(name))?.isDirectory() === false;
+  });
+  const edited = open.map(({ name }) => bytesOf(name)).filter((path) => changes.has(path));
+  return [...new Set([...edited, ...untrackedInTheWay(worktree, open)])].map((path) =>
     Buffer.from(path, 'latin1').toString(),
   );
 }

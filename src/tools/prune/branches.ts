@@ -30,7 +30,7 @@ export async function deletableBranches(
 
 /** For a branch whose upstream is gone, and which is not among those. */
 export async function whyUndeletable(reader: StatusReader, { name, oid }: LocalBranch): Promise<string> {
-  const heads = await reader.fact('remoteHeads');
+  const heads = await reader.defaultHeads();
   if (heads.length === 0) return 'no default branch is known to compare it with; "ggman sync" learns that';
   if ((await reader.mergedInto([{ name, oid }], heads)).length > 0)
     return 'a symbolic ref ties it to another branch';

@@ -9,7 +9,7 @@ import type { Repository } from '../../git/repository.js';
 import { resolveRef } from '../../git/resolve-ref.js';
 import { HEADS, REMOTES } from '../../git/status/facts.js';
 import type { Tip } from '../../git/status/reader.js';
-import { planRemoval, remove } from '../remove.js';
+import { planRemoval, removeWithUndo } from '../remove.js';
 import { supply } from '../sync/supply.js';
 import type { Run } from '../sync/visit.js';
 
@@ -33,7 +33,7 @@ export async function switchToDefault(
   const { git } = context;
   const reader = (await context.readers).stateOf(clone, true);
   if (await reader.isDirty()) throw new Blocked(`${clone.path} has changes; commit or stash them`);
-  const heads = await reader.fact('remoteHeads');
+  const heads = await reader.defaultHeads();
   const head = heads.find(({ remote }) => remote === mainRemote(clone, remotesOf(clone))) ?? heads[0];
   const name = head?.ref.slice(`${REMOTES}${head.remote}/`.length);
   if (!head || !name || name === branch.name)
@@ -74,6 +74,6 @@ export async function removeWorktree(
       `its worktree ${path} holds the ignored ${firstOf(ignored)}; pass --yes to delete that too`,
     );
   for (const warning of warnings) context.report.warn(`${path}: ${warning}`);
-  if (!simulate) remove(context, removal);
+  if (!simulate) await removeWithUndo(context, removal, {});
   return `${simulate ? 'would remove' : 'removed'} the worktree ${path}`;
 }
