@@ -1,14 +1,16 @@
-// 64 clones behind a real sshd on loopback, with a relay that adds a round trip of 50 ms.
+// 64 clones, a tenth of them behind, on real servers on loopback, with a relay that adds a round trip of 50 ms.
 import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import net from 'node:net';
 import { fs, os, path, sleep } from 'zx';
 import { compare, run } from './measure.mjs';
-import { heading, label, row, time, verdict } from './report.mjs';
+import { heading, label, row, time } from './report.mjs';
 
-const SSHD = '/usr/sbin/sshd';
 const [CLONES, BEHIND] = [64, 6];
+const COMMANDS = ['gg-scan | gg-exec git pull', 'ggman pull', 'ggman sync'];
+const [SSHD, LIGHTTPD] = ['/usr/sbin/sshd', '/usr/sbin/lighttpd'];
+const SYSTEM_CERTIFICATES = '/etc/ssl/certs/ca-certificates.crt';
 
 function background(program, ...args) {
   const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'ignore'] });
@@ -18,19 +20,34 @@ function background(program, ...args) {
   return child;
 }
 
-/** Gives the relay's port. */
-async function startServers(folder, home) {
+async function freePort() {
   const probe = net.createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
   const { port } = probe.address();
   probe.close();
+  return port;
+}
+
+/** Gives the relay's port. */
+async function relayTo(port, folder) {
+  fs.writeFileSync(`${folder}/connections`, '');
+  const script = path.join(import.meta.dirname, 'relay.mjs');
+  const relay = background(process.execPath, script, port, '25', `${folder}/connections`);
+  const [[said]] = await Promise.all([once(relay.stdout, 'data'), sleep(1000)]);
+  return Number(said);
+}
+
+/** Each of these serves the repositories in `folder`, and gives their base URL and what a client needs. */
+async function startSsh(folder, workshop) {
+  if (!fs.existsSync(SSHD)) return undefined;
+  const port = await freePort();
   for (const key of ['host', 'user'])
     execFileSync('ssh-keygen', ['-q', '-t', 'ed25519', '-N', '', '-f', `${folder}/${key}`]);
   const settings = [
     `ListenAddress 127.0.0.1:${port}`,
     `HostKey ${folder}/host`,
     `AuthorizedKeysFile ${folder}/user.pub`,
-    `SetEnv HOME=${home}`,
+    `SetEnv HOME=${workshop.env.HOME}`,
   ];
   fs.writeFileSync(
     `${folder}/sshd_config`,
@@ -38,31 +55,68 @@ async function startServers(folder, home) {
   );
   if (process.getuid() === 0) fs.ensureDirSync('/run/sshd');
   background(SSHD, '-D', '-E', `${folder}/log`, '-f', `${folder}/sshd_config`);
-  const relay = background(process.execPath, path.join(import.meta.dirname, 'relay.mjs'), port, '25');
-  const [[said]] = await Promise.all([once(relay.stdout, 'data'), sleep(1000)]);
-  return Number(said);
+  const relay = await relayTo(port, folder);
+  fs.writeFileSync(`${folder}/config`, `IdentityFile ${folder}/user\nUserKnownHostsFile ${folder}/known\n`);
+  fs.writeFileSync(`${folder}/known`, `[127.0.0.1]:${relay} ${fs.readFileSync(`${folder}/host.pub`)}`);
+  return {
+    base: `ssh://${os.userInfo().username}@127.0.0.1:${relay}${folder}`,
+    env: { GIT_SSH_COMMAND: `ssh -F ${folder}/config` },
+  };
 }
 
-export async function timeNetwork(workshop) {
-  if (!fs.existsSync(SSHD)) return console.error('no sshd here, so pulls over ssh are not measured');
-  const folder = path.join(workshop.folder, 'network');
+/** It wants a password, which a credential helper has. The client trusts the system's certificates and one more. */
+async function startHttps(folder, workshop) {
+  if (
+    ![LIGHTTPD, SYSTEM_CERTIFICATES, '/usr/lib/lighttpd/mod_openssl.so'].every((file) => fs.existsSync(file))
+  )
+    return undefined;
+  const port = await freePort();
+  const request =
+    'req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -subj /CN=localhost -addext subjectAltName=DNS:localhost';
+  execFileSync('openssl', request.split(' '), { cwd: folder, stdio: 'ignore' });
+  fs.writeFileSync(
+    `${folder}/trusted.pem`,
+    `${fs.readFileSync(SYSTEM_CERTIFICATES)}${fs.readFileSync(`${folder}/cert.pem`)}`,
+  );
+  fs.writeFileSync(`${folder}/users`, 'me:secret\n');
+  fs.writeFileSync(
+    `${folder}/lighttpd.conf`,
+    `server.modules = ("mod_openssl", "mod_auth", "mod_authn_file", "mod_alias", "mod_setenv", "mod_cgi")
+    server.bind = "127.0.0.1"
+    server.port = ${port}
+    server.document-root = "${folder}"
+    ssl.engine = "enable"
+    ssl.pemfile = "${folder}/cert.pem"
+    ssl.privkey = "${folder}/key.pem"
+    auth.backend = "plain"
+    auth.backend.plain.userfile = "${folder}/users"
+    auth.require = ("/" => ("method" => "basic", "realm" => "git", "require" => "valid-user"))
+    alias.url = ("/git" => "${workshop.git(folder, '--exec-path').trim()}/git-http-backend")
+    setenv.set-environment = ("GIT_PROJECT_ROOT" => "${folder}", "GIT_HTTP_EXPORT_ALL" => "1")
+    cgi.assign = ("" => "")\n`,
+  );
+  background(LIGHTTPD, '-D', '-f', `${folder}/lighttpd.conf`);
+  const relay = await relayTo(port, folder);
+  fs.outputFileSync(`${folder}/home/.git-credentials`, `https://me:secret@localhost:${relay}\n`);
+  fs.writeFileSync(
+    `${folder}/home/.gitconfig`,
+    `[include]\npath = ${workshop.env.HOME}/.gitconfig\n[credential]\nhelper = store\n[http]\nsslCAInfo = ${folder}/trusted.pem\n`,
+  );
+  return { base: `https://localhost:${relay}/git`, env: { HOME: `${folder}/home` } };
+}
+
+async function timeOver(protocol, start, workshop) {
+  const folder = path.join(workshop.folder, protocol);
   fs.emptyDirSync(folder);
-  const port = await startServers(folder, workshop.env.HOME);
-  fs.writeFileSync(`${folder}/config`, `IdentityFile ${folder}/user\nUserKnownHostsFile ${folder}/known\n`);
-  fs.writeFileSync(`${folder}/known`, `[127.0.0.1]:${port} ${fs.readFileSync(`${folder}/host.pub`)}`);
-  const env = { ...workshop.env, GGROOT: `${folder}/root`, GIT_SSH_COMMAND: `ssh -F ${folder}/config` };
+  const server = await start(folder, workshop);
+  if (!server) return console.error(`no server for ${protocol} here, so pulls over it are not measured`);
+  const env = { ...workshop.env, ...server.env, GGROOT: `${folder}/root` };
 
   for (const name of ['quiet', 'busy']) workshop.git(folder, 'clone', '-q', workshop.seed(60), name);
   const clones = Array.from({ length: CLONES }, (_, index) => {
     const [clone, remote] = [`${folder}/root/r${index}`, index % 10 === 5 ? 'busy' : 'quiet'];
     workshop.git(folder, 'clone', '-q', remote, clone);
-    workshop.git(
-      clone,
-      'remote',
-      'set-url',
-      'origin',
-      `ssh://${os.userInfo().username}@127.0.0.1:${port}${folder}/${remote}`,
-    );
+    workshop.git(clone, 'remote', 'set-url', 'origin', `${server.base}/${remote}`);
     return clone;
   });
   fs.writeFileSync(`${folder}/list`, `${clones.join('\n')}\n`);
@@ -70,29 +124,26 @@ export async function timeNetwork(workshop) {
     fs.appendFileSync(`${folder}/busy/part0/file0.txt`, 'news\n');
     workshop.git(`${folder}/busy`, 'commit', '-qam', 'news');
   };
-  const logins = () => fs.readFileSync(`${folder}/log`, 'utf8').split('Accepted ').length;
+  const connections = () => fs.statSync(`${folder}/connections`).size;
 
-  heading(`${CLONES} clones over ssh`, 'time', 'baseline', 'ratio', 'at most', 'connections', 'at most');
-  for (const [command, bar] of [
-    ['gg-scan | gg-exec git pull', 0.7],
-    ['ggman pull', 0.6],
-  ]) {
-    const before = logins();
+  heading(`${CLONES} clones over ${protocol}`, 'time', 'baseline', 'ratio', 'connections');
+  for (const command of COMMANDS) {
+    const before = connections();
     addCommit();
     run(command, env);
-    const connections = logins() - before;
+    const used = connections() - before;
     const news = workshop.git(`${folder}/busy`, 'rev-parse', 'HEAD');
     assert.equal(clones.filter((clone) => workshop.git(clone, 'rev-parse', 'HEAD') === news).length, BEHIND);
     const baseline = `xargs -P8 -I{} git -C {} pull <${folder}/list`;
     const { ms, baselineMs, ratio } = compare([command, env], [baseline, env], 3, addCommit);
-    row(
-      label(command),
-      time(ms),
-      time(baselineMs),
-      `${ratio.toFixed(2)}×`,
-      verdict(ratio, bar, '×'),
-      connections,
-      verdict(connections, 4, ''),
-    );
+    row(label(command), time(ms), time(baselineMs), `${ratio.toFixed(2)}×`, used);
   }
+}
+
+export const timeSsh = (workshop) => timeOver('ssh', startSsh, workshop);
+export const timeHttps = (workshop) => timeOver('https', startHttps, workshop);
+
+export async function timeNetwork(workshop) {
+  await timeSsh(workshop);
+  await timeHttps(workshop);
 }

@@ -1,7 +1,10 @@
-// relay.mjs PORT MS: passes connections on to a port on loopback, MS later in each direction.
+// relay.mjs PORT MS LOG: passes connections on to a port on loopback, MS later in each direction.
+// LOG grows by a byte for each.
+import fs from 'node:fs';
 import net from 'node:net';
 
-const [target, delay] = process.argv.slice(2).map(Number);
+const [target, delay] = process.argv.slice(2, 4).map(Number);
+const log = process.argv[4];
 
 function forward(from, to, firstDelay) {
   // The first bytes also wait for TCP's own handshake.
@@ -17,6 +20,7 @@ function forward(from, to, firstDelay) {
 
 const options = { noDelay: true, allowHalfOpen: true };
 const server = net.createServer(options, (client) => {
+  fs.appendFileSync(log, '.');
   const upstream = net.connect({ ...options, host: '127.0.0.1', port: target });
   forward(client, upstream, 2 * delay);
   forward(upstream, client, 2 * delay);

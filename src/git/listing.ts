@@ -1,7 +1,10 @@
 // What a remote has now, and where a fetch would put it.
 import type { Config } from './disk/config.js';
 import type { Refs } from './disk/refs.js';
+import type { Git } from './git.js';
 import { mapThrough } from './refspec.js';
+import type { Line } from './remote/line.js';
+import type { Repository } from './repository.js';
 import { HEADS } from './status/facts.js';
 
 export const TAGS = 'refs/tags/';
@@ -31,8 +34,13 @@ export interface Mapping {
   refspec: Refspec;
 }
 
-/** From the output of `git ls-remote --symref`. */
-export function parseListing(output: string): Listing {
+export async function listWithGit(
+  git: Git,
+  repository: Repository,
+  remote: string,
+  line: Line,
+): Promise<Listing> {
+  const output = await line.talk(git.command(repository, ['ls-remote', '--symref', '--', remote]));
   const rows = [...output.matchAll(/^([0-9a-f]+)\t(.+)$/gm)];
   return {
     refs: new Map(rows.map(([, oid = '', name = '']) => [name, oid])),

@@ -5,7 +5,8 @@ import { repositoryOf } from '../fleet/repository-of.js';
 import { type Contact, LOOKAHEAD, type TransferOptions, Transfers } from '../fleet/transfers.js';
 import { knownDefaults, USUAL_DEFAULTS } from '../git/default-branch.js';
 import type { Git } from '../git/git.js';
-import { parseListing } from '../git/listing.js';
+import { listWithGit } from '../git/listing.js';
+import { Probe } from '../git/probe/probe.js';
 import type { Pulled } from '../git/remote/transport.js';
 import { remotesOf } from '../git/remotes.js';
 import type { Repository } from '../git/repository.js';
@@ -69,10 +70,8 @@ async function renamedDefault(
   const merge = repository.config.get(`branch.${repository.branch}.merge`) ?? '';
   if (![...USUAL_DEFAULTS, ...(await knownDefaults(git, repository, remote))].includes(merge))
     return undefined;
-  const { refs, head } = parseListing(
-    await contact(remote, (_transport, line) =>
-      line.talk(git.command(repository, ['ls-remote', '--symref', '--', remote])),
-    ),
+  const { refs, head } = await contact(remote, (_transport, line) =>
+    listWithGit(git, repository, remote, line),
   );
   if (!head || refs.has(merge)) return undefined;
   const [old, current] = [merge, head].map((ref) => ref.slice(HEADS.length));
@@ -84,23 +83,27 @@ async function renamedDefault(
 
 /** Fetches or pulls each repository under the run's rules for transfers, and adds `update`. */
 export function update(
-  context: Needs<'cwd' | 'signal' | 'backend' | 'network' | 'git' | 'open' | 'surroundings'>,
+  context: Needs<'cwd' | 'signal' | 'backend' | 'network' | 'git' | 'open' | 'surroundings' | 'env' | 'home'>,
   options: UpdateOptions,
 ): Stage<FoundRecord, UpdatedRecord> {
   const { action, prune, onRedirect } = options;
   const transfers = new Transfers(context, options);
+  const probe = new Probe(context);
   const stores = new Map<string, Semaphore>();
 
   /** One remote after another, so that a dead host neither stops nor is blamed for the others. */
   async function fetch(repository: Repository, contact: Contact): Promise<Update> {
     let hasChanged = false;
+    let started = 0;
     const fetches = fetchedRemotes(repository).map(
-      (remote, index) => () =>
-        contact(remote, async (transport, line) => {
-          const before = await listRefs(context.git, repository, 'refs');
-          await transport.fetch(repository, { remote, prune, append: index > 0 }, line);
-          hasChanged ||= !isDeepStrictEqual(before, await listRefs(context.git, repository, 'refs'));
-        }),
+      (remote) => () =>
+        contact(remote, (transport, line) =>
+          probe.unlessIdle({ repository, remote, line }, { isPull: false, prune }, async () => {
+            const before = await listRefs(context.git, repository, 'refs');
+            await transport.fetch(repository, { remote, prune, append: started++ > 0 }, line);
+            hasChanged ||= !isDeepStrictEqual(before, await listRefs(context.git, repository, 'refs'));
+          }),
+        ),
     );
     await schedule(fetches, { limit: 1, force: true });
     return { result: hasChanged ? 'updated' : 'unchanged' };
@@ -113,7 +116,10 @@ export function update(
     const remote = repository.config.get(`branch.${repository.branch}.remote`) ?? '';
     const pulled = await contact(remote, async (transport, line) => {
       // The wait may have been long, and a pull goes by the branch that is checked out now.
-      return transport.pull(await context.open(repository), { prune }, line);
+      const now = await context.open(repository);
+      return probe.unlessIdle({ repository: now, remote, line }, { isPull: true, prune }, (hasNews) =>
+        transport.pull(now, { prune, hasNews }, line),
+      );
     }).catch(async (error: unknown) => {
       throw (
         (await renamedDefault(context.git, repository, remote, contact, error).catch(() => undefined)) ??
@@ -142,7 +148,10 @@ export function update(
       const contact = watching(await transfers.from(repository, signal));
       // Worktrees fetch into one store, and so take turns.
       const store = remembered(stores, repository.commonDir, () => new Semaphore(1));
-      return { ...record, update: { ...(await store.use(() => transfer(repository, contact))), ...moved } };
+      return {
+        ...record,
+        update: { ...(await store.use(() => transfer(repository, contact))), ...moved },
+      };
     } catch (error) {
       return failed<UpdatedRecord>({ ...record, update: { result: 'failed', ...moved } }, action, error);
     }

@@ -32,11 +32,10 @@ describe('fetch and pull', () => {
     const world = new World();
     world.sh(`for host in a b c; do for n in $(seq 12); do git init -q root/$host$n; git -C root/$host$n remote add origin $host.test:$n; done; done
       git -C root/a1 commit -q --allow-empty -m x; for n in 1 2 3; do git -C root/a1 worktree add -q ../a1-$n; done`);
-    // The fetches are stand-ins that report the server's answer, and wait until the first 16 have started.
-    const answer = `echo '{"event":"data","sid":"","key":"negotiated-version"}' >$GIT_TRACE2_EVENT`;
+    // The fetches are stand-ins that wait until the first 16 have started.
     const wait = 'until [ "$(grep -c + $W/log)" -ge 16 ]; do sleep 0.1; done; sleep 0.3';
     const env = world.wrappedGit(
-      `if [ "$1" = fetch ]; then echo "+\${PWD##*/}" >>$W/log; ${answer}; ${wait}; echo "-\${PWD##*/}" >>$W/log; exit; fi`,
+      `if [ "$1" = fetch ]; then echo "+\${PWD##*/}" >>$W/log; ${wait}; echo "-\${PWD##*/}" >>$W/log; exit; fi`,
     );
     world.sh('ggman fetch', { env });
     const peak = (names: RegExp) => {
@@ -116,10 +115,7 @@ describe('pull', () => {
       "git config remote.origin.uploadpack 'sleep 99 #'",
       'ggman pull --json --timeout 0.3',
     );
-    expect([hung.err, hung.world.processes()]).toEqual([
-      expect.stringContaining('r: no answer in 0.3 s'),
-      [],
-    ]);
+    expect([hung.err, hung.world.processes()]).toEqual([expect.stringContaining('r: not done in 0.3 s'), []]);
   });
 
   it.each([

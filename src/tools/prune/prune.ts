@@ -8,6 +8,7 @@ import { Transfers } from '../../fleet/transfers.js';
 import { Blocked } from '../../git/checkout/blocked.js';
 import { checkoutOf, mainLayout } from '../../git/checkout/holders.js';
 import { needsGit } from '../../git/git.js';
+import { Probe } from '../../git/probe/probe.js';
 import type { Repository } from '../../git/repository.js';
 import { HEADS } from '../../git/status/facts.js';
 import type { Stage } from '../../iter/pipe.js';
@@ -23,6 +24,7 @@ export interface PruneOptions extends Vacating {
 export function prune(context: Context, options: PruneOptions): Stage<FoundRecord, ChangedRecord> {
   const { simulate, checkedOut } = options;
   const transfers = new Transfers(context, {});
+  const probe = new Probe(context);
   const removed = new Set<string>();
 
   /** Throws `Blocked` where the branch must stay. */
@@ -36,7 +38,7 @@ export function prune(context: Context, options: PruneOptions): Stage<FoundRecor
     if (!checkedOut)
       throw new Blocked(`it is merged, but checked out in ${worktree.path}; pass --checked-out`);
     if (worktree.kind !== 'worktree')
-      return switchToDefault({ context, transfers, signal }, worktree, branch, options);
+      return switchToDefault({ context, transfers, probe, signal }, worktree, branch, options);
     removed.add(worktree.path);
     return removeWorktree(context, worktree, options);
   }

@@ -4,9 +4,9 @@ import { knownDefaults } from '../../git/default-branch.js';
 import type { Refs } from '../../git/disk/refs.js';
 import {
   type Listing,
+  listWithGit,
   type Mapping,
   mappingsOf,
-  parseListing,
   parseRefspec,
   type Refspec,
   refspecsOf,
@@ -30,7 +30,7 @@ export interface Fetched {
 /** FETCH_HEAD may be in use by the person who works there. */
 export const SAFE_FETCH = [
   'fetch',
-  '--progress',
+
   '--no-write-fetch-head',
   '--no-recurse-submodules',
   '--no-prune-tags',
@@ -96,7 +96,8 @@ function fetchArguments(refspecs: readonly Refspec[], mappings: readonly Mapping
 
 export async function fetchSafely(visit: Visit, remote: string): Promise<Fetched> {
   const {
-    context: { git, env },
+    context: { git },
+    probe,
     repository,
     config,
     contact,
@@ -104,8 +105,8 @@ export async function fetchSafely(visit: Visit, remote: string): Promise<Fetched
   let before: Refs | undefined;
   return contact(remote, async (_transport, line) => {
     // Only a listing names the default branch, and it mostly shows that there is nothing to fetch.
-    const listing = parseListing(
-      await line.talk(git.command(repository, ['ls-remote', '--symref', '--', remote])),
+    const listing = await probe.list({ repository, remote, line }, () =>
+      listWithGit(git, repository, remote, line),
     );
     const local = await listRefs(git, repository, 'refs');
     before ??= local;
@@ -116,8 +117,7 @@ export async function fetchSafely(visit: Visit, remote: string): Promise<Fetched
       pruned: refspecs.filter(isTracking),
       tagOption: config.get(`remote.${remote}.tagopt`),
     };
-    const asksGit = !!env.GGMAN_ASK_GIT && env.GGMAN_ASK_GIT !== '0';
-    if (refspecs.length > 0 && (asksGit || !(await isIdle(git, repository, local, listing, plan)))) {
+    if (refspecs.length > 0 && (!probe.isOn || !(await isIdle(git, repository, local, listing, plan)))) {
       for (const batch of fetchArguments(refspecs, mappings, local))
         await line.talk(git.command(repository, [...SAFE_FETCH, '--prune', '--', remote, ...batch]));
     }

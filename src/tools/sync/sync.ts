@@ -3,6 +3,7 @@ import { extended, failed, type RepoRecord } from '../../fleet/record.js';
 import { repositoryOf } from '../../fleet/repository-of.js';
 import { LOOKAHEAD, type TransferOptions, Transfers } from '../../fleet/transfers.js';
 import { needsGit } from '../../git/git.js';
+import { Probe } from '../../git/probe/probe.js';
 import { remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
@@ -39,7 +40,7 @@ export interface SyncOptions extends TransferOptions {
   onSynced?: (record: RepoRecord, account: Account) => Promise<void>;
 }
 
-type SyncContext = Run['context'] & Needs<'cwd' | 'backend' | 'network' | 'report'>;
+type SyncContext = Run['context'] & Needs<'cwd' | 'backend' | 'network' | 'report' | 'home'>;
 
 const TOOL = 'gg-sync';
 
@@ -90,6 +91,7 @@ async function syncRepository(
 export function sync(context: SyncContext, options: SyncOptions = {}): Stage<RepoRecord, SyncedRecord> {
   const { from, onSynced } = options;
   const transfers = new Transfers(context, options);
+  const probe = new Probe(context);
   const stores = new Set<string>();
   let isFromKnown = false;
   const withSync = (record: RepoRecord, result: Sync): SyncedRecord =>
@@ -106,7 +108,7 @@ export function sync(context: SyncContext, options: SyncOptions = {}): Stage<Rep
       isFromKnown ||= remotes.has(from ?? '');
 
       const { fetches, outcomes, errors } = await syncRepository(
-        await visitOf({ context, transfers, signal }, repository),
+        await visitOf({ context, transfers, probe, signal }, repository),
         from,
       );
       const moved = fetches.flatMap(({ remote, movedTo }) => (movedTo ? { remote, url: movedTo } : []));

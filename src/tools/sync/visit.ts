@@ -1,12 +1,14 @@
 import type { Needs } from '../../context/context.js';
 import { type Contact, fullConfig, type Transfers } from '../../fleet/transfers.js';
 import type { Config } from '../../git/disk/config.js';
+import type { Probe } from '../../git/probe/probe.js';
 import type { Repository } from '../../git/repository.js';
 
 /** What the repositories of one run share. */
 export interface Run {
   context: Needs<'git' | 'env' | 'open' | 'processes' | 'signal' | 'surroundings' | 'readers'>;
   transfers: Transfers;
+  probe: Probe;
   signal: AbortSignal;
 }
 
