@@ -3,7 +3,7 @@ import { isInside, realLocation } from '../files/paths.js';
 import { isFolder } from '../files/read.js';
 import { placeFields } from '../fleet/locate.js';
 import { DEEP_JOBS, type DeepOptions, deepExaminer } from '../fleet/losses/deep.js';
-import { type Finding, unreadable } from '../fleet/losses/subject.js';
+import { type Finding, unreadable } from '../fleet/losses/finding.js';
 import { type FoundRecord, failed } from '../fleet/record.js';
 import { repositoryOf } from '../fleet/repository-of.js';
 import { LOOKAHEAD } from '../fleet/transfers.js';

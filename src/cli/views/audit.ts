@@ -1,7 +1,7 @@
 // The report of `ggman audit`.
 import { stripVTControlCharacters } from 'node:util';
 import { isFolder } from '../../files/read.js';
-import type { Finding } from '../../fleet/losses/subject.js';
+import type { Finding } from '../../fleet/losses/finding.js';
 import { nameOf, newsFilter } from '../../fleet/record.js';
 import { type AuditedRecord, FINDINGS, type StrayRecord } from '../../tools/audit.js';
 import { redact } from '../../url/login.js';

@@ -9,7 +9,7 @@ import type { Repository } from '../../git/repository.js';
 import { HEADS, REMOTES } from '../../git/status/facts.js';
 import type { StatusReader } from '../../git/status/reader.js';
 import type { Contact } from '../transfers.js';
-import type { Finding } from './subject.js';
+import type { Finding } from './finding.js';
 
 export interface Asking {
   /** All that git reads in the repository. */

@@ -1,14 +1,11 @@
 // What tools write down for themselves, and can make again.
 
 import { existsSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { readEntries, readText } from '../../files/read.js';
+import { readEntries } from '../../files/read.js';
 import { linesOf } from '../../git/git.js';
-import type { StatusReader, Tip } from '../../git/status/reader.js';
-import { statusLines } from '../../git/status/work-tree-from-git.js';
+import type { Tip } from '../../git/status/reader.js';
 import { commitsBeyond, reachedFrom } from './commits-beyond.js';
 import { annexSyncCure } from './cures.js';
-import { commitsOf, tipsOf } from './made-here.js';
 import type { Check, Subject } from './subject.js';
 
 export const ANNEX_BRANCH = /^(?:synced\/)?git-annex$/;
@@ -87,28 +84,3 @@ export const annexJournal: Check = async (subject) => {
     : hasWork('journal') && (await annexSyncCure(subject));
   return cure ? [{ kind: 'changes', detail: 'uncommitted git-annex metadata', cure }] : [];
 };
-
-const CARGOS = /\/git\/(?:db|checkouts)\/[^/]+-[0-9a-f]{16}(?:-shallow)?(?:\/|$)/;
-/** Lines of `git status` for what cargo and pip leave in their checkouts. */
-const TOOLS_MARKS = /^\? (?:\.cargo-ok|pip-delete-this-directory\.txt|(?:.*\/)?[^/]+\.egg-info\/)$/;
-
-/** Whether cargo or pip has fetched a repository for itself, and the user has done nothing in it. */
-export async function isToolsCheckout(reader: StatusReader): Promise<boolean> {
-  const { repository, sources } = reader;
-  const { path, workTree, commonDir } = repository;
-  const isPips =
-    dirname(path).endsWith('/src') && readText(`${dirname(dirname(path))}/pyvenv.cfg`) !== undefined;
-  if (!CARGOS.test(path) && !(isPips && (await reader.provenance()).wasCloned())) return false;
-  if (!workTree) return !isPips;
-  // Each submodule is a repository in the folder too, and so has its own turn.
-  const changes = await statusLines(sources.git, repository, '--ignore-submodules=all');
-  const provenance = await reader.provenance();
-  const tips = await commitsOf(reader, [...(await reader.tips()), ...tipsOf(await reader.fact('otherRefs'))]);
-  return (
-    changes.every((line) => TOOLS_MARKS.test(line)) &&
-    provenance.made().size + (await reader.fact('stashes')) + (await reader.fact('hiddenEdits')).length ===
-      0 &&
-    !tips.some(({ commit }) => provenance.isOwn(commit)) &&
-    !existsSync(`${commonDir}/worktrees`)
-  );
-}

@@ -7,9 +7,10 @@ import type { Tip } from '../../git/status/reader.js';
 import { ANNEX_BRANCH, withoutBookkeeping } from './bookkeeping.js';
 import { reachedFrom } from './commits-beyond.js';
 import { annexSyncCure, pushCure } from './cures.js';
+import { type Finding, howMany } from './finding.js';
 import type { Holdings } from './holdings.js';
 import { commitsOf, fetchedOnly, isUsers, madeHere, SCRATCH_REFS, tipsOf } from './made-here.js';
-import { type Check, type Finding, howMany, type Subject } from './subject.js';
+import type { Check, Subject } from './subject.js';
 
 const DAY_SECONDS = 86_400;
 const UNITS = [

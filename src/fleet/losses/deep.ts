@@ -12,13 +12,14 @@ import { ScratchStore } from '../scratch-store.js';
 import { type Doom, whyNoSecondCopy } from '../second-copy.js';
 import { type Contact, fullConfig, type TransferOptions, Transfers } from '../transfers.js';
 import { askRemotes } from './ask-remotes.js';
+import type { Finding } from './finding.js';
 import { Holdings } from './holdings.js';
 import { ignoredPaths } from './ignored.js';
 import { largeFiles } from './large-files.js';
 import { examine, type Inquiry } from './losses.js';
 import { nested } from './nested.js';
 import { pinned } from './refs.js';
-import type { Check, Finding } from './subject.js';
+import type { Check } from './subject.js';
 
 export interface DeepOptions extends TransferOptions {
   /** Ask no remote. */

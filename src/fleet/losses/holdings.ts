@@ -2,7 +2,7 @@
 
 import { isTaken } from '../../files/read.js';
 import { TransferProblem } from '../../git/remote/failure.js';
-import { HEADS, USUAL_DEFAULTS } from '../../git/status/facts.js';
+import { HEADS, REQUEST_REFS, USUAL_DEFAULTS } from '../../git/status/facts.js';
 import { hasChangesFromGit } from '../../git/status/patches.js';
 import type { StatusReader, Tip } from '../../git/status/reader.js';
 import { once } from '../../iter/once.js';
@@ -12,8 +12,7 @@ import type { ScratchStore, Wants } from '../scratch-store.js';
 import type { Contact } from '../transfers.js';
 import { type Answers, notReached, type Remote, sourceOf } from './ask-remotes.js';
 import { commitsBeyond, type LoneCommit, type LoneCommits, reachedFrom } from './commits-beyond.js';
-import { REQUEST_REFS } from './made-here.js';
-import type { Finding } from './subject.js';
+import type { Finding } from './finding.js';
 
 /** A server may keep a ref for each of 100,000 pull requests. */
 const MOST_REQUESTS = 500;

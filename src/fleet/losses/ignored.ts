@@ -5,6 +5,7 @@ import { isLitter } from '../../files/litter.js';
 import { expandPath } from '../../files/paths.js';
 import { isFolder, isSymlink, readEntries, readText } from '../../files/read.js';
 import { layoutAt } from '../../git/disk/layout.js';
+import { straysIn } from '../../git/disk/strays.js';
 import { linesOf } from '../../git/git.js';
 import type { Repository } from '../../git/repository.js';
 import { statusLines, unquoted } from '../../git/status/work-tree-from-git.js';
@@ -19,7 +20,7 @@ const GITS_OWN = new RegExp(
 );
 /** The stores that are checked as large files, and the caches of programs that read a repository. */
 const TOOLS_OWN =
-  /^(?:lfs|annex|gitk\.cache|GITGUI_[A-Z]+|gitgui\.cache|sourcetreeconfig(?:\.json)?|ms-persist\.xml|gk|cursor|fork-settings|smartgit\.config|tortoisegit\..*|\.probe-.*|\.watchman-cookie-.*|\.COMMIT_EDITMSG\.sw.|COMMIT_EDITMSG~)$/;
+  /^(?:lfs|annex|svn|gitk\.cache|GITGUI_[A-Z]+|gitgui\.cache|sourcetreeconfig(?:\.json)?|ms-persist\.xml|gk|cursor|fork-settings|smartgit\.config|tortoisegit\..*|\.probe-.*|\.watchman-cookie-.*|\.COMMIT_EDITMSG\.sw.|COMMIT_EDITMSG~)$/;
 /** The folders in which people put things of their own, and what belongs there. */
 const KNOWN_WITHIN: Record<string, RegExp> = {
   info: /^(?:exclude|attributes|refs|sparse-checkout|grafts|lefthook\.checksum)$/,
@@ -38,23 +39,30 @@ function ownHooks({ commonDir }: Repository, templateDir: string | undefined): s
   };
   if (isSymlink(`${commonDir}/hooks`)) return [];
   const entries = readEntries(`${commonDir}/hooks`).filter(
-    (entry) => !entry.isSymbolicLink() && !entry.name.endsWith('.sample'),
+    (entry) => !entry.isSymbolicLink() && !isLitter(entry.name) && !entry.name.endsWith('.sample'),
   );
   return entries.flatMap(({ name }) => (isOwn(name) ? `${commonDir}/hooks/${name}` : []));
 }
 
-/** What neither git nor a known tool has put in a git folder. Repositories there are among it. */
-export function foreignInGitDir(gitDir: string): string[] {
-  const unknownIn = (folder: string, isKnown: (name: string) => boolean): string[] =>
-    readEntries(folder)
-      .filter(({ name }) => !isKnown(name) && !isLitter(name))
-      .map((entry) => `${folder}/${entry.name}${entry.isDirectory() ? '/' : ''}`);
-  return [
-    ...unknownIn(gitDir, (name) => GITS_OWN.test(name) || TOOLS_OWN.test(name)),
-    ...Object.entries(KNOWN_WITHIN).flatMap(([folder, known]) =>
-      unknownIn(`${gitDir}/${folder}`, (name) => known.test(name)),
-    ),
-  ];
+const isKnown = (name: string): boolean => GITS_OWN.test(name) || TOOLS_OWN.test(name);
+
+/** The folders in a git folder that are neither git's nor a known tool's. */
+export function foreignFolders(gitDir: string): string[] {
+  return readEntries(gitDir).flatMap((entry) =>
+    entry.isDirectory() && !isKnown(entry.name) ? `${gitDir}/${entry.name}` : [],
+  );
+}
+
+/** What neither git nor a known tool can make again. */
+function straysInGitDir(gitDir: string): string[] {
+  const within = Object.entries(KNOWN_WITHIN).map(
+    ([name, known]) => [`${gitDir}/${name}`, (each: string) => known.test(each)] as const,
+  );
+  return [[gitDir, isKnown] as const, ...within].flatMap(([folder, belongs]) => {
+    const names = readEntries(folder).map(({ name }) => name);
+    const strays = names.every(belongs) ? [] : straysIn(folder, { skips: names.filter(belongs) });
+    return strays.map(({ path }) => (isFolder(path) ? `${path}/` : path));
+  });
 }
 
 /** Absolute paths; that of a folder ends in a slash. */
@@ -67,7 +75,7 @@ export async function ignoredPaths(
   const template = userConfig.get('init.templatedir');
   const templateDir = template && expandPath(template, { cwd: path, home });
   const inGitDir = [
-    ...[...new Set(ownsRefs ? [gitDir, commonDir] : [gitDir])].flatMap(foreignInGitDir),
+    ...[...new Set(ownsRefs ? [gitDir, commonDir] : [gitDir])].flatMap(straysInGitDir),
     ...(ownsRefs ? ownHooks(repository, templateDir) : []),
   ];
   const lines =
@@ -78,7 +86,6 @@ export async function ignoredPaths(
     line.startsWith('! ') ? `${path}/${unquoted(line.slice(2))}` : [],
   );
   // A repository among them is checked, not merely listed.
-  return [...ignored, ...inGitDir].filter(
-    (each) => !isLitter(basename(each)) && !layoutAt(each.replace(/\/$/, '')),
-  );
+  const isListed = (each: string): boolean => !isLitter(basename(each)) && !layoutAt(each.replace(/\/$/, ''));
+  return [...ignored.filter(isListed), ...inGitDir];
 }

@@ -4,9 +4,10 @@ import { relative } from 'node:path';
 import { remotesOf } from '../../git/remotes.js';
 import { annexRemote, unheldAnnexFiles } from './annex.js';
 import { annexSyncCure, gitIn, homeOf, NO_REMOTE } from './cures.js';
+import { type Finding, howMany, some } from './finding.js';
 import type { Stores, StoresContext } from './large-stores.js';
 import { type Content, looseContent, storedContent, unheldContent, withoutOrphans } from './lfs.js';
-import { type Finding, howMany, type Subject, some } from './subject.js';
+import type { Subject } from './subject.js';
 
 /** Beyond this many, a cure does not name each. */
 const MOST_NAMED = 8;

@@ -4,9 +4,11 @@ import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { isInside, realLocation } from '../../files/paths.js';
 import { isTaken, readText, unlessMissing } from '../../files/read.js';
+import { Config } from '../../git/disk/config.js';
+import { parseConfig } from '../../git/disk/config-syntax.js';
 import { layoutOfRemote } from '../../git/disk/layout.js';
 import { ScratchStore } from '../scratch-store.js';
-import { folderOfRemote } from '../second-copy.js';
+import { folderOfRemote, whyNoSecondCopy } from '../second-copy.js';
 import { askProgram, filesBelow, type Stores, type StoresContext } from './large-stores.js';
 import { checkedOutContent, namedContent, type Pointer, pointerText } from './lfs-pointers.js';
 
@@ -97,18 +99,22 @@ export async function unheldContent(
   const ownSettings = repository.workTree
     ? (readText(`${repository.workTree}/.lfsconfig`) ?? '')
     : await context.git.read(repository, ['cat-file', 'blob', 'HEAD:.lfsconfig']).catch(() => '');
+  const shared = new Config(parseConfig(ownSettings, '.lfsconfig'));
+  // A dry run never starts such a program, and takes it to have everything.
+  const hasOwnAgent = [...config.entries, ...config.doubtful].some(({ key }) =>
+    key.endsWith('.standalonetransferagent'),
+  );
   for (const remote of remotes) {
-    const hasOwnServer =
-      config.mayHave('lfs.url') ||
-      config.mayHave(`remote.${remote}.lfsurl`) ||
-      /^\s*(?:lfs)?url\s*=/im.test(ownSettings);
-    const folder = hasOwnServer
-      ? undefined
-      : folderOfRemote(remote, { repository, config, home: context.home });
-    const theirs = folder && layoutOfRemote(folder)?.commonDir;
-    if (folder)
-      contents = contents.filter(({ oid, size }) => sizeOf(`${theirs}/lfs/${placeOf(oid)}`) !== size);
-    else if (contact && contents.length > 0)
+    const [server = remote] = ['lfs.url', `remote.${remote}.lfsurl`].flatMap(
+      (key) => config.get(key) ?? shared.get(key) ?? [],
+    );
+    const setting = { repository, config, home: context.home };
+    const folder = folderOfRemote(server, setting);
+    if (folder) {
+      const theirs = !whyNoSecondCopy(server, setting, stores.doom) && layoutOfRemote(folder)?.commonDir;
+      if (theirs)
+        contents = contents.filter(({ oid, size }) => sizeOf(`${theirs}/lfs/${placeOf(oid)}`) !== size);
+    } else if (contact && !hasOwnAgent && contents.length > 0)
       contents = await missingOnServer(context, stores, remote, contents, ownSettings);
   }
   return contents;

@@ -1,7 +1,6 @@
 // The one list of checks behind "what would deleting this folder lose?".
 
 import { realLocation } from '../../files/paths.js';
-import { isTaken } from '../../files/read.js';
 import type { Repository } from '../../git/repository.js';
 import type { LocalBranch } from '../../git/status/facts.js';
 import type { StatusReader } from '../../git/status/reader.js';
@@ -9,10 +8,11 @@ import { isDirty, type Status } from '../../git/status/types.js';
 import { once } from '../../iter/once.js';
 import { annexJournal } from './bookkeeping.js';
 import { branch } from './branches.js';
+import { type Finding, unreadable } from './finding.js';
 import { mergedByDisk, mergedByRemotes } from './merged.js';
 import { submodule, worktree } from './parts.js';
 import { ref } from './refs.js';
-import { type Check, type Depth, type Finding, type Subject, unreadable } from './subject.js';
+import type { Check, Depth, Subject } from './subject.js';
 import { changes, hidden, operation, stash } from './work-tree.js';
 
 /** The quick ones. `Depth` adds the rest. */
@@ -87,7 +87,7 @@ const topSubject = (reader: StatusReader, inquiry: Inquiry): Promise<Subject> =>
 /** Stops at the first loss. */
 export async function hasLosses(reader: StatusReader): Promise<boolean> {
   // With a submodule, a change may be no loss.
-  if ((await reader.isDirty()) && !isTaken(`${reader.repository.workTree}/.gitmodules`)) return true;
+  if ((await reader.isDirty()) && (await reader.fact('gitlinks')).length === 0) return true;
   const subject = await topSubject(reader, {});
   for (const check of CHECKS) if ((await check(subject)).length > 0) return true;
   return false;

@@ -4,15 +4,13 @@ import type { Provenance } from '../../git/provenance.js';
 import { writesTo } from '../../git/refspec.js';
 import { isMirrorOf, remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
-import type { Authorship, Dated } from '../../git/status/facts.js';
+import { type Authorship, type Dated, REQUEST_REFS } from '../../git/status/facts.js';
 import type { StatusReader, Tip } from '../../git/status/reader.js';
 import type { LoneCommit } from './commits-beyond.js';
 import type { Subject } from './subject.js';
 
 /** The scratch refs of git and git-annex, which never are the only hold on work. */
 export const SCRATCH_REFS = /^refs\/(?:prefetch|bisect|rewritten|annex)\//;
-
-export const REQUEST_REFS = /^refs\/(?:pull|merge-requests|pull-requests|changes)\//;
 
 export const tipsOf = (refs: Refs): Tip[] => [...refs].map(([name, oid]) => ({ name, oid }));
 

@@ -4,9 +4,10 @@ import { dirname, relative } from 'node:path';
 import { isInside } from '../../files/paths.js';
 import { enclosingLayout, type Layout } from '../../git/disk/layout.js';
 import { layoutsWithin } from '../ties.js';
-import { isToolsCheckout } from './bookkeeping.js';
-import { foreignInGitDir } from './ignored.js';
-import type { Check, Finding, Subject } from './subject.js';
+import type { Finding } from './finding.js';
+import { foreignFolders } from './ignored.js';
+import type { Check, Subject } from './subject.js';
+import { isToolsCheckout } from './tools-checkouts.js';
 
 /** A bare repository that is committed, as a test fixture, is saved with the rest. */
 async function isCommitted({ reader, repository }: Subject, layout: Layout): Promise<boolean> {
@@ -28,10 +29,7 @@ export const nested: Check = async (subject) => {
   };
   // One walk covers the whole folder, but enters no git folder.
   const isWalked = repository !== top && isInside(path, top.path);
-  const folders = [
-    ...(isWalked || repository.isOrphaned ? [] : [path]),
-    ...foreignInGitDir(gitDir).flatMap((each) => (each.endsWith('/') ? each.slice(0, -1) : [])),
-  ];
+  const folders = [...(isWalked || repository.isOrphaned ? [] : [path]), ...foreignFolders(gitDir)];
   for (const layout of folders.flatMap((folder) => layoutsWithin({ ...repository, path: folder }, warn))) {
     if (layout.path === path || (await isCommitted(subject, layout))) continue;
     if (

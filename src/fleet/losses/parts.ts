@@ -6,7 +6,8 @@ import { pathBelow, realLocation } from '../../files/paths.js';
 import { unlessMissing } from '../../files/read.js';
 import { registeredWorktrees, submoduleGitDirs } from '../../git/disk/borrowing.js';
 import { layoutAt, orphanedLayout } from '../../git/disk/layout.js';
-import type { Check, Finding } from './subject.js';
+import type { Finding } from './finding.js';
+import type { Check } from './subject.js';
 
 export const submodule: Check = async ({ reader, repository, lossesIn }) => {
   const { workTree, gitDir } = repository;

@@ -1,13 +1,14 @@
 // Commits that no remote and no branch has.
 
 import { remotesOf } from '../../git/remotes.js';
-import { REMOTES } from '../../git/status/facts.js';
+import { REMOTES, REQUEST_REFS } from '../../git/status/facts.js';
 import type { Tip } from '../../git/status/reader.js';
 import { withoutBookkeeping } from './bookkeeping.js';
 import { pushCure } from './cures.js';
+import { some } from './finding.js';
 import type { Holdings } from './holdings.js';
-import { commitsOf, isUsers, madeHere, REQUEST_REFS, SCRATCH_REFS, tipsOf } from './made-here.js';
-import { type Check, type Subject, some } from './subject.js';
+import { commitsOf, isUsers, madeHere, SCRATCH_REFS, tipsOf } from './made-here.js';
+import type { Check, Subject } from './subject.js';
 
 /** What a branch or HEAD has is theirs to answer for, unless it was squashed and so is about to be pruned. */
 async function answeredFor({ reader, merged }: Subject): Promise<string[]> {

@@ -7,8 +7,9 @@ import { straysIn } from '../../git/disk/strays.js';
 import type { StatusReader } from '../../git/status/reader.js';
 import { type Changes, isDirty } from '../../git/status/types.js';
 import { gitIn } from './cures.js';
+import { type Finding, some } from './finding.js';
 import { commitsOf } from './made-here.js';
-import { type Check, type Finding, some } from './subject.js';
+import type { Check } from './subject.js';
 
 /** A commit that the submodule has never seen can only have come with a pull of its superproject. */
 async function isBehind(submodule: StatusReader, head: string, named: string): Promise<boolean> {

@@ -100,8 +100,26 @@ export async function changesFromGit(git: Git, repository: Repository): Promise<
 /** The submodules in the index, and the files that `git status` does not look at. */
 export async function unusualRows(git: Git, repository: Repository): Promise<IndexRow[]> {
   if (!repository.workTree) return [];
-  const args = ['-c', 'core.quotePath=true', 'ls-files', '-v', '--stage', '--full-name', '--', ':/'];
-  const output = await askAboutFiles(git, repository, args);
+  const list = (...options: string[]): Promise<string> =>
+    askAboutFiles(git, repository, [
+      '-c',
+      'core.quotePath=true',
+      'ls-files',
+      '-v',
+      '--stage',
+      '--full-name',
+      ...options,
+      '--',
+      ':/',
+    ]);
+  // A sparse index need not be expanded, unless a folder that it leaves out is there.
+  const sparse = repository.config.getBoolean('index.sparse')
+    ? await list('--sparse').catch(() => undefined)
+    : undefined;
+  const isThere = ([, name = '']: RegExpMatchArray): boolean =>
+    name.startsWith('"') || isTaken(`${repository.workTree}/${name}`);
+  const output =
+    sparse && ![...sparse.matchAll(/^S 040000 .*\t(.*)$/gm)].some(isThere) ? sparse : await list();
   return [...output.matchAll(/^([Sa-z]|.(?= 160000)) (\d+) (\w+) \d\t(.*)$/gm)].map(
     ([, mark, mode = '', oid = '', name = '']) => ({
       name,
