@@ -15,6 +15,19 @@ const UPLOADED = `${LFS}; git push -q --no-verify; ${served('origin')}; ${upload
 
 const ON_SERVER: Case[] = [
   ['uploaded', '', '', UPLOADED],
+  [
+    'behind an agent of its own',
+    '',
+    'large-files',
+    `${UPLOADED}; git config lfs.standalonetransferagent mine`,
+  ],
+  ['for a server that is a folder', '', 'large-files', `${UPLOADED}; git config lfs.url file://$R`],
+  [
+    'that no pointer ever named',
+    '',
+    'large-files',
+    'mkdir -p .git/lfs/objects/00/00; echo x >.git/lfs/objects/00/00/$(printf %064d 0)',
+  ],
   ['partly uploaded', '', 'large-files', `${UPLOADED}; save c.b; git push -q --no-verify`],
   [
     'on two remotes',
@@ -24,7 +37,7 @@ const ON_SERVER: Case[] = [
   ],
   [
     'under a tag',
-    '',
+    'ref',
     '',
     `${UPLOADED}; save c.b; git tag v1; git push -q --no-verify origin v1; ${upload('origin', 'c.b')}; git reset -q --hard @{u}`,
   ],
@@ -65,6 +78,12 @@ const ON_SERVER: Case[] = [
 
 const FOLDER = `git config lfs.standalonetransferagent lfs-standalone-file; ${LFS}`;
 const IN_FOLDER: Case[] = [
+  [
+    'in a store of another name',
+    '',
+    'large-files',
+    `git config lfs.storage mine; ${FOLDER}; git push -q --no-verify`,
+  ],
   ['pushed', '', '', `${FOLDER}; git push -q`],
   ['pushed without its content', '', 'large-files', `${FOLDER}; git push -q --no-verify`],
   ['only in the work tree', '', 'large-files', `${FOLDER}; git push -q --no-verify; rm -r .git/lfs`],
@@ -102,7 +121,7 @@ it.runIf(hasProgram('git-lfs'))(
   async () => {
     const fleet = new Fleet(IN_FOLDER);
     await fleet.expectLosses();
-    expect((await fleet.expectCures()).cured).toHaveLength(2);
+    expect((await fleet.expectCures()).cured).toHaveLength(3);
   },
   300_000,
 );
@@ -131,7 +150,10 @@ it.runIf(hasProgram('git-annex'))(
     expect((await fleet.expectCures()).cured).toHaveLength(3);
     const { world } = fleet;
     expect(
-      world.sh('ggman rm --yes $W/cases/100/root/r; ls -A cases/100/root', world.asOrdinaryUser()),
+      world.sh(
+        'rm root/100; ggman rm --yes $W/cases/100/root/r; ls -A cases/100/root',
+        world.asOrdinaryUser(),
+      ),
     ).toEqual(['removed $W/cases/100/root/r']);
   },
   300_000,

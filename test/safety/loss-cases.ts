@@ -183,12 +183,6 @@ export const CASES: Case[] = [
     'cd ..; mv r $W/main; git -C $W/main worktree add -q --detach $W/root/r; cd r; save f; git update-ref refs/worktree/keep HEAD; git switch -q --detach main',
   ],
   [
-    'LFS content in a store of another name',
-    '',
-    'large-files',
-    'git config lfs.storage mine; mkdir -p .git/mine/objects/aa/bb; echo x >.git/mine/objects/aa/bb/$(printf %064d 0)',
-  ],
-  [
     'annex content',
     '',
     'large-files',

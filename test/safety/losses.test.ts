@@ -71,7 +71,7 @@ it('rm keeps a clone by the deep answer, and by the disk where a remote cannot b
     'a squash that was never fetched',
   ];
   const { world } = new Fleet([...CASES, ...MOVED_CASES].filter(([name]) => names.includes(name)));
-  world.run('for clone in $W/cases/*/root/r; do ggman rm --yes $clone; done');
+  world.run('rm root/*; for clone in $W/cases/*/root/r; do ggman rm --yes $clone; done');
   expect(world.sh('ls -d cases/*/root/r')).toEqual(['cases/101/root/r', 'cases/103/root/r']);
 });
 

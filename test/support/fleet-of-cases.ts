@@ -72,8 +72,8 @@ export class Fleet {
     });
   }
 
-  byName<T>(valueOf: (each: Case, id: string) => T) {
-    return Object.fromEntries(this.cases.map((each, index) => [each[0], valueOf(each, Fleet.idOf(index))]));
+  byName<T>(find: (each: Case, id: string) => T) {
+    return Object.fromEntries(this.cases.map((each, index) => [each[0], find(each, Fleet.idOf(index))]));
   }
 
   /** Quick and deep give what each case says, and write no file but those that `mayChange`. */
