@@ -4,7 +4,7 @@ import { argv, fs, os, path } from 'zx';
 import { Workshop } from './bench/fleet.mjs';
 import { livedInFleet } from './bench/lived-in.mjs';
 import { measureMillion, timeGrowth, timeJobs } from './bench/many.mjs';
-import { timeNetwork } from './bench/network.mjs';
+import { timeHttps, timeSsh } from './bench/network.mjs';
 import { timeOtherTools, timeStatus } from './bench/status.mjs';
 
 const folder = argv.keep ? path.resolve(argv.keep) : fs.mkdtempSync(path.join(os.tmpdir(), 'ggman-bench-'));
@@ -39,7 +39,8 @@ const PARTS = {
     const env = { ...fleet.env, GIT_OPTIONAL_LOCKS: '0' };
     timeJobs('uneven fleet', { ...fleet, env }, ['tarnished', 'status']);
   },
-  network: () => timeNetwork(workshop),
+  ssh: () => timeSsh(workshop),
+  https: () => timeHttps(workshop),
   memory: () => measureMillion(workshop),
   growth: async () =>
     timeGrowth(await small(), await fleetNamed('large', () => workshop.evenFleet('large', 10_000))),

@@ -5,7 +5,3 @@ export const heading = (...cells) =>
 export const time = (ms) => (ms < 1000 ? `${ms.toFixed(0)} ms` : `${(ms / 1000).toFixed(2)} s`);
 export const times = (ratio) => `${ratio.toFixed(2)}×`;
 export const label = (command) => `\`${[command].flat().join(' ').replaceAll('|', '\\|')}\``;
-
-export function verdict(value, bar, unit) {
-  return `${bar}${unit}${value > bar ? ' MISSED' : ''}`;
-}
