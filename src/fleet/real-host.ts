@@ -2,9 +2,9 @@
 import { isIP } from 'node:net';
 import type { Needs } from '../context/context.js';
 import { Config } from '../git/disk/config.js';
+import { isOpenSsh, sshCall, sshCommandOf } from '../git/remote/ssh-command.js';
 import { fetchUrl } from '../git/remote/url-rewrites.js';
 import { remembered } from '../iter/remembered.js';
-import { quote } from '../process/quote.js';
 import { idOf, type ParsedUrl, parseRemote } from '../url/parse.js';
 
 const ASK_TIMEOUT_MS = 10_000;
@@ -28,9 +28,11 @@ export function unaliasing(
 ): (url: ParsedUrl, own?: Config) => Promise<ParsedUrl> {
   const answers = new Map<string, Promise<string | undefined>>();
 
-  async function ask(ssh: string, host: string): Promise<string | undefined> {
-    const args = ['-c', `${ssh} -G "$0"`, host];
-    const command = { program: '/bin/sh', args, cwd: '/', timeoutMs: ASK_TIMEOUT_MS };
+  async function ask(text: string, destination: string): Promise<string | undefined> {
+    const command = {
+      ...sshCall({ text, destination, port: '', cwd: '/' }, ['-G']),
+      timeoutMs: ASK_TIMEOUT_MS,
+    };
     return /^hostname (\S+)$/m.exec((await (await context.processes).capture(command)).stdout)?.[1];
   }
 
@@ -40,10 +42,9 @@ export function unaliasing(
     // A name with no dot may also be a short form that git expands.
     const expanded = given.host.includes('.') ? given : parseRemote(fetchUrl(given.text, config));
     const url = idOf(expanded) === null ? given : expanded;
-    const ssh =
-      context.env.GIT_SSH_COMMAND || config.get('core.sshcommand') || quote(context.env.GIT_SSH || 'ssh');
+    const ssh = sshCommandOf(context.env, config).text;
     // Another program might take `-G` for something else, and connect.
-    const mayAsk = /(?:^|[\s/'"])ssh['"]?(?:\s|$)/.test(ssh) && SSH_SCHEME.test(url.scheme);
+    const mayAsk = isOpenSsh(ssh, context.env, config) && SSH_SCHEME.test(url.scheme);
     const hostName = mayAsk && (await remembered(answers, `${ssh} ${url.host}`, () => ask(ssh, url.host)));
     const host = hostName ? hostBehind(url.host, hostName) : url.host;
     return { ...url, host, components: [host, ...url.components.slice(1)] };
