@@ -9,7 +9,12 @@ export function isLitterFile(entry: Dirent): boolean {
 }
 
 /** Only that which lies right in the folder. */
+export function litterIn(folder: string): string[] {
+  return readEntries(folder)
+    .filter(isLitterFile)
+    .map(({ name }) => child(folder, name));
+}
+
 export function removeLitter(folder: string): void {
-  for (const { name } of readEntries(folder).filter(isLitterFile))
-    rmSync(child(folder, name), { force: true });
+  for (const file of litterIn(folder)) rmSync(file, { force: true });
 }

@@ -133,6 +133,20 @@ it('takes a folder of litter for empty, and nothing else', () => {
   ]);
 });
 
+it.each(['rm -rf root/old; ggman clone hub.test/a/b', 'ggman relocate', 'ggman relocate --simulate | sh -e'])(
+  'a clone takes the place of a folder of litter in: %s',
+  (command) => {
+    const world = new World();
+    world.remote('hub.test/a/b');
+    world.push('hub.test/a/b', '.DS_Store');
+    world.clone('hub.test/a/b', 'root/old');
+    for (const name of ['.DS_Store', 'Thumbs.db']) world.write(`root/hub.test/a/b/${name}`, 'litter');
+    expect(world.sh(`{ ${command}; } >/dev/null; ggman ls -l; git -C root/hub.test/a/b status -s`)).toEqual([
+      'hub.test/a/b',
+    ]);
+  },
+);
+
 it('folds the ok rows of a status that is too high, and drops the host of one that is too wide', async () => {
   const world = new World();
   const model = world.clone('hub.test/a/b', 'model');

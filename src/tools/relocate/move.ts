@@ -1,8 +1,9 @@
-import { readlinkSync, renameSync, symlinkSync, unlinkSync } from 'node:fs';
+import { readlinkSync, renameSync, rmdirSync, symlinkSync, unlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Needs } from '../../context/context.js';
 import { fingerprintOf } from '../../files/fingerprint.js';
 import { folderIdentity, writeJournal } from '../../files/journal.js';
+import { removeLitter } from '../../files/litter-files.js';
 import { isSymlink, isTaken } from '../../files/read.js';
 import { codeOf, Problem } from '../../problem.js';
 import { commandLine } from '../../process/quote.js';
@@ -13,18 +14,23 @@ export interface Move extends Relinking {
   to: string;
   /** For a relative symlink, which would lead nowhere if it were only moved: its absolute target. */
   linkTarget?: string;
+  /** Where an empty folder is in the way: the litter in it. */
+  litter?: string[];
 }
 
 /** The shell commands that do what `carryOut` does. */
-export function moveScript({ from, to, linkTarget, worktrees }: Move): string[] {
+export function moveScript({ from, to, linkTarget, litter, worktrees }: Move): string[] {
   const move = linkTarget
     ? [
         ['ln', '-s', linkTarget, to],
         ['rm', from],
       ]
     : [['mv', from, to]];
+  const room = litter
+    ? [...litter.map((file) => ['rm', file]), ['rmdir', to]]
+    : [['mkdir', '-p', dirname(to)]];
   const commands = [
-    ...(from === to ? [] : [['mkdir', '-p', dirname(to)], ...move]),
+    ...(from === to ? [] : [...room, ...move]),
     ...(worktrees.length > 0 ? [['git', '-C', to, 'worktree', 'repair', ...worktrees]] : []),
   ];
   return commands.map(commandLine);
@@ -64,8 +70,12 @@ export async function carryOut(
   context: Needs<'signal' | 'processes' | 'staging'>,
   move: Move,
 ): Promise<void> {
-  const { from, to, linkTarget, rewrites } = move;
+  const { from, to, linkTarget, litter, rewrites } = move;
   await context.staging.use(dirname(to), async (scratch) => {
+    if (litter) {
+      removeLitter(to);
+      rmdirSync(to);
+    }
     if (from !== to && isTaken(to))
       throw new Problem('failed', `not moved: ${to} is taken; move away what is there`);
     if (linkTarget) {

@@ -2,9 +2,11 @@ import { readlinkSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { toArray } from 'ix/asynciterable/toarray';
 import type { Context } from '../../context/context.js';
+import { litterIn } from '../../files/litter-files.js';
 import { isInside, pathBelow, upwards, withRealParent } from '../../files/paths.js';
 import { isFolder, isSymlink, isTaken, realPath } from '../../files/read.js';
 import { rootOf } from '../../files/roots.js';
+import { isEmptyFolder } from '../../files/staging.js';
 import { changedIncludes } from '../../fleet/changed-includes.js';
 import type { ChangedRecord } from '../../fleet/each-store.js';
 import { repositoryAbove, whyHidden } from '../../fleet/hidden-places.js';
@@ -44,7 +46,7 @@ export function relocate(context: Context, options: RelocateOptions): Stage<Foun
       const located = withRealParent(path);
       return vacated.some((folder) => isInside(located, folder));
     };
-    if (filled.some((other) => isInside(other, to)) || (isTaken(to) && !isGone(to))) {
+    if (filled.some((other) => isInside(other, to)) || (isTaken(to) && !isGone(to) && !isEmptyFolder(to))) {
       throw new Blocked('failed', `not moved: ${to} is taken; move away what is there`);
     }
     const outer = filled.find((other) => isInside(to, other)) ?? repositoryAbove(context, to);
@@ -80,10 +82,12 @@ export function relocate(context: Context, options: RelocateOptions): Stage<Foun
       );
     }
     assertFree(link ?? path, to);
+    const litter = isEmptyFolder(to) ? litterIn(to) : undefined;
     if (link)
       return {
         from: link,
         to,
+        litter,
         worktrees: [],
         rewrites: [],
         linkTarget: isAbsolute(readlinkSync(link)) ? undefined : path,
@@ -95,7 +99,7 @@ export function relocate(context: Context, options: RelocateOptions): Stage<Foun
     ties ??= await tiesUnderRoot(context);
     assertMovable(repository, ties);
     const known = ties.filter(({ kind }) => kind === 'worktree').map(({ from }) => from);
-    return { from: path, to, ...relinking(repository, to, known) };
+    return { from: path, to, litter, ...relinking(repository, to, known) };
   }
 
   async function includesChangedBy({ from, to }: Move, record: FoundRecord): Promise<string[]> {
