@@ -70,7 +70,7 @@ const SITUATIONS: Record<string, Situation[]> = {
     ['ahead', `${SUBMODULE}; (cd lib; save mine); git config submodule.recurse true; ${bump('save f; git push -q')}`, 'updated main:forwarded:1', 'git -C lib log -1 --format=%s', 'save mine'],
     ['edited', `${SUBMODULE}; echo x >lib/README; ${bump('save README; git push -q')}`, 'updated main:blocked:1', 'cat lib/README', 'x'],
     ['unpushed', `${SUBMODULE}; ${bump('save f')}`, 'failed main:blocked:1', STATUS, BEHIND],
-    ['locked', `${SUBMODULE}; ${bump('save f; git push -q')}; touch .git/refs/heads/main.lock`, 'updated main:blocked:1', `${STATUS}; git -C lib branch --show-current`, BEHIND, 'main'],
+    ['refused', `${SUBMODULE}; ${bump('save f; git push -q')}; hook reference-transaction '! grep -q refs/heads/main'`, 'failed main:blocked:1', `${STATUS}; git -C lib branch --show-current`, BEHIND, 'main'],
   ],
 };
 

@@ -10,11 +10,5 @@ export const tool: Tool = defineTool({
   options: SYNC_OPTIONS,
   shared: OUTPUT_OPTIONS,
   examples: ['gg-scan | gg-sync', "gg-scan | gg-filter 'me/*' | gg-sync --from upstream"],
-  run: (session, args) =>
-    runSync(
-      session,
-      args,
-      inputRecords(session, { example: 'gg-scan | gg-sync' }),
-      outputMode(session, args),
-    ),
+  run: (session, args) => runSync(session, args, inputRecords(session), outputMode(session, args)),
 });

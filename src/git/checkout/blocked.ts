@@ -8,25 +8,33 @@ export class Blocked extends Problem {
   }
 }
 
+export class Locked extends Blocked {
+  constructor(lock: string) {
+    super(`another git holds ${lock}; let it finish, or delete that if none runs`);
+  }
+}
+
 /** An editor or a prompt holds the index for a moment, and a person's commit for minutes. */
 const LOCK_WAITS_MS = [100, 400];
 
-/** Git has no exit code for a lock that is taken. */
-function takenLock(error: unknown): string | undefined {
+/** Git has no exit code for having met another git. */
+function asBlocked(error: unknown): unknown {
   const message = messageOf(error);
-  if (/cannot lock references|could not lock config file .*File exists/.test(message)) return 'its lock';
-  return /Unable to create '(.+?\.lock)': File exists/.exec(message)?.[1];
+  const lock = /Unable to create '(.+?\.lock)': File exists/.exec(message)?.[1];
+  if (lock) return new Locked(lock);
+  if (/cannot lock references/.test(message)) return new Locked('the lock on its refs');
+  if (/could not lock config file .*File exists/.test(message)) return new Locked('config.lock');
+  return /is at \w+ but expected/.test(message) ? new Blocked('it has moved meanwhile; try again') : error;
 }
 
-/** Tries a change again while another git holds a lock that it needs, and is then `Blocked`. */
+/** Tries a change again while another git holds a lock that it needs. */
 export async function yieldingToLocks<T>(change: () => Promise<T>): Promise<T> {
   for (let attempt = 0; ; attempt++) {
     try {
       return await change();
     } catch (error) {
-      const [lock, wait] = [takenLock(error), LOCK_WAITS_MS[attempt]];
-      if (!lock) throw error;
-      if (!wait) throw new Blocked(`another git holds ${lock}; let it finish, or delete that if none runs`);
+      const [cause, wait] = [asBlocked(error), LOCK_WAITS_MS[attempt]];
+      if (!(cause instanceof Locked) || !wait) throw cause;
       await sleep(wait);
     }
   }

@@ -1,5 +1,6 @@
 // Takes a worktree from one commit to another, wholly or not at all. It uses plumbing, which no merge setting reaches.
-import { readText } from '../../files/read.js';
+import { relative } from 'node:path';
+import { isTaken, readText } from '../../files/read.js';
 import { messageOf, Problem } from '../../problem.js';
 import { quote } from '../../process/quote.js';
 import { Config } from '../disk/config.js';
@@ -9,7 +10,7 @@ import type { Repository } from '../repository.js';
 import { resolveRef } from '../resolve-ref.js';
 import { HEADS } from '../status/facts.js';
 import { unquoted } from '../status/work-tree-from-git.js';
-import { Blocked, yieldingToLocks } from './blocked.js';
+import { Blocked, Locked, yieldingToLocks } from './blocked.js';
 import { assertNoOperation } from './holders.js';
 import { filesInTheWay, GITLINK, type Touched, touchedBetween } from './touched.js';
 import { undoCheckout } from './undo.js';
@@ -31,7 +32,7 @@ export interface Move {
 /** Gets what a move needs from a remote. */
 export type Supplier = (move: Move) => Promise<void>;
 
-interface Checked extends Move {
+interface Prepared extends Move {
   /** `from`, or the empty tree. */
   base: string;
   touched: Touched[];
@@ -51,7 +52,7 @@ function pinnedPaths({ workTree, config }: Repository): string[] {
 }
 
 /** Of the submodules that are at the commit that their superproject names. */
-async function submoduleMoves({ git, open }: Mover, { worktree, touched }: Checked): Promise<Move[]> {
+async function submoduleMoves({ git, open }: Mover, { worktree, touched }: Prepared): Promise<Move[]> {
   const moves: Move[] = [];
   for (const { name, before, after } of touched) {
     if (before.mode !== GITLINK || after.mode !== GITLINK) continue;
@@ -59,7 +60,6 @@ async function submoduleMoves({ git, open }: Mover, { worktree, touched }: Check
     const layout = layoutAt(`${worktree.workTree}/${path}`);
     const submodule = layout && !pinnedPaths(worktree).includes(path) && (await open(layout));
     if (!submodule || (await resolveRef(git, submodule, 'HEAD')) !== before.oid) continue;
-    await assertNoOperation(git, submodule);
     const note = `checkout: moving from ${submodule.branch ?? before.oid} to ${after.oid}`;
     const refUpdate = ['update-ref', '-m', note, '--no-deref', 'HEAD', after.oid, before.oid];
     moves.push({ worktree: submodule, from: before.oid, to: after.oid, refUpdate });
@@ -67,13 +67,16 @@ async function submoduleMoves({ git, open }: Mover, { worktree, touched }: Check
   return moves;
 }
 
-/** The move and those of its submodules, once nothing is found in the way of any. */
-async function checked(mover: Mover, move: Move, supply: Supplier, prefix = ''): Promise<Checked[]> {
-  const { git } = mover;
-  const { worktree, from, to } = move;
-  await supply(move);
-  const base = from ?? (await git.read(worktree, ['hash-object', '-t', 'tree', '/dev/null'])).trim();
-  const touched = await touchedBetween(git, worktree, base, to);
+async function assertFree(
+  { git }: Mover,
+  { worktree, base, to, touched }: Prepared,
+  prefix: string,
+): Promise<void> {
+  await assertNoOperation(git, worktree);
+  // These would stop it only after the files have moved.
+  const locks = [`${worktree.gitDir}/HEAD.lock`, `${worktree.commonDir}/${HEADS}${worktree.branch}.lock`];
+  const lock = worktree.hasRefFiles && locks.find(isTaken);
+  if (lock) throw new Locked(lock);
   const [file, ...more] = await filesInTheWay(git, worktree, touched);
   if (file !== undefined) {
     const files = `${prefix}${file}${more.length > 0 ? ` and ${more.length} more` : ''}`;
@@ -88,17 +91,22 @@ async function checked(mover: Mover, move: Move, supply: Supplier, prefix = ''):
     const isWork = /not uptodate|would be (?:overwritten|removed)|would lose/.test(said);
     throw isWork ? new Blocked(`${said}; commit, stash or move that`) : error;
   });
+}
 
-  const all = [{ ...move, base, touched }];
-  for (const inner of await submoduleMoves(mover, { ...move, base, touched })) {
-    const folder = inner.worktree.path.slice(`${worktree.workTree}/`.length);
-    all.push(...(await checked(mover, inner, supply, `${prefix}${folder}/`)));
-  }
-  return all;
+/** The move after those of its submodules, with all that they need fetched. */
+async function prepared(mover: Mover, move: Move, supply: Supplier): Promise<Prepared[]> {
+  const { git } = mover;
+  const { worktree, from, to } = move;
+  await supply(move);
+  const base = from ?? (await git.read(worktree, ['hash-object', '-t', 'tree', '/dev/null'])).trim();
+  const own = { ...move, base, touched: await touchedBetween(git, worktree, base, to) };
+  const inner: Prepared[] = [];
+  for (const each of await submoduleMoves(mover, own)) inner.push(...(await prepared(mover, each, supply)));
+  return [...inner, own];
 }
 
 /** Each move is taken back if its own ref or a later move fails. */
-function scriptOf(mover: Mover, [move, ...later]: readonly Checked[]): string {
+function scriptOf(mover: Mover, [move, ...later]: readonly Prepared[]): string {
   if (!move) return 'true';
   const { worktree, from, to, base, refUpdate } = move;
   const line = (...args: string[]): string => shellLine(mover.git.command(worktree, args));
@@ -117,7 +125,12 @@ function scriptOf(mover: Mover, [move, ...later]: readonly Checked[]): string {
 
 async function attempt(mover: Mover, move: Move, supply: Supplier): Promise<void> {
   // The branch goes last, so that only a submodule's HEAD is ever taken back.
-  const moves = (await checked(mover, move, supply)).reverse();
+  const moves = await prepared(mover, move, supply);
+  for (const each of moves) {
+    const folder =
+      each.worktree === move.worktree ? '' : `${relative(move.worktree.path, each.worktree.path)}/`;
+    await assertFree(mover, each, folder);
+  }
   try {
     await runUninterrupted(mover, scriptOf(mover, moves));
   } catch (error) {

@@ -27,6 +27,9 @@ function prefixesOf(config: Config, remote: string): string[] {
   return [...new Set(['HEAD', TAGS, ...taken, ...tracked])];
 }
 
+/** By then the first git has been started. */
+const GIT_START_MS = 50;
+
 export class Probe {
   /** False where the user wants git's word for everything. */
   readonly isOn: boolean;
@@ -76,12 +79,10 @@ export class Probe {
   }
 
   async #ask(endpoint: Endpoint | undefined, turn: Turn): Promise<Listing | undefined> {
-    if (!endpoint || turn.line.isFirst) return undefined;
-    return this.#serverAt(endpoint).list(
-      endpoint,
-      prefixesOf(turn.line.claim.config, turn.remote),
-      turn.line,
-    );
+    if (!endpoint) return undefined;
+    const server = this.#serverAt(endpoint);
+    if (turn.line.isFirst) return void setTimeout(() => server.prepare(endpoint), GIT_START_MS).unref();
+    return server.list(endpoint, prefixesOf(turn.line.claim.config, turn.remote), turn.line);
   }
 
   async #vouching<T>(endpoint: Endpoint | undefined, withGit: () => Promise<T>): Promise<T> {

@@ -16,6 +16,15 @@ export class Server {
   /** By folder: whether all its repositories so far have wanted a login. Only then is one sent unasked. */
   readonly #isPrivate = new Map<string, boolean>();
 
+  /** Reading the certificates takes a while, which is best spent while git makes the first contact. */
+  prepare(endpoint: Endpoint): void {
+    try {
+      this.#agent ??= openAgent(endpoint);
+    } catch {
+      this.#isGivenUp = true;
+    }
+  }
+
   /** Undefined where git must ask. */
   async list(endpoint: Endpoint, prefixes: readonly string[], line: Line): Promise<Listing | undefined> {
     this.isVouchedFor ||= !!line.approvedCredential(endpoint.url);

@@ -29,11 +29,11 @@ export async function deletableBranches(
 }
 
 /** For a branch whose upstream is gone, and which is not among those. */
-export async function whyUndeletable(reader: StatusReader, { name, oid }: LocalBranch): Promise<string> {
+export async function whyUndeletable(reader: StatusReader, name: string): Promise<string> {
+  if ((await mergedBranches(reader)).some((merged) => merged.name === name))
+    return 'a symbolic ref ties it to another branch';
   const heads = await reader.defaultHeads();
   if (heads.length === 0) return 'no default branch is known to compare it with; "ggman sync" learns that';
-  if ((await reader.mergedInto([{ name, oid }], heads)).length > 0)
-    return 'a symbolic ref ties it to another branch';
   const names = heads.map(({ ref }) => ref.replace(/^refs\/remotes\//, ''));
   return `its upstream is gone, but not all its changes are in ${names.join(' or ')}; see: git log ${names[0]}..${name}`;
 }

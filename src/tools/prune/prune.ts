@@ -59,7 +59,7 @@ export function prune(context: Context, options: PruneOptions): Stage<FoundRecor
     for (const branch of await reader.fact('branches')) {
       const isGone = branch.upstream !== undefined && !branch.upstreamOid;
       if (isGone && !deletable.some(({ name }) => name === branch.name))
-        keep(branch.name, await whyUndeletable(reader, branch));
+        keep(branch.name, await whyUndeletable(reader, branch.name));
     }
 
     // The worktree that stands for it may be among those that go.

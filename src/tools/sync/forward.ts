@@ -83,7 +83,7 @@ async function move(visit: Visit, course: Course): Promise<void> {
 export async function forward(visit: Visit, course: Course): Promise<Outcome | undefined> {
   const { name, from, to, leader } = course;
   // A second name for a branch moves with that one.
-  if (from === to || (await targetOf(visit.context.git, visit.repository, HEADS + name))) return undefined;
+  if (await targetOf(visit.context.git, visit.repository, HEADS + name)) return undefined;
   const outcome = { name, from, to, commits: 0 };
   try {
     const { ahead, behind } = await divergence(visit, from, to);

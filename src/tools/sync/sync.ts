@@ -8,14 +8,12 @@ import { remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
 import type { Stage } from '../../iter/pipe.js';
+import { Semaphore } from '../../iter/semaphore.js';
 import { messageOf, Problem, problemOf } from '../../problem.js';
-import { fetchedRemotes, type Redirect, type Update } from '../update.js';
-import { coursesOf } from './courses.js';
-import { type Fetched, fetchSafely } from './fetch.js';
-import { forward } from './forward.js';
+import type { Redirect, Update } from '../update.js';
 import type { BranchSync, Outcome } from './outcome.js';
-import { followDefault } from './renames.js';
-import { type Run, type Visit, visitOf } from './visit.js';
+import { syncRepository } from './repository.js';
+import { type Run, visitOf } from './visit.js';
 
 export interface Sync {
   result: Update['result'];
@@ -43,55 +41,15 @@ export interface SyncOptions extends TransferOptions {
 type SyncContext = Run['context'] & Needs<'cwd' | 'backend' | 'network' | 'report' | 'home'>;
 
 const TOOL = 'gg-sync';
-
-/** Does all that it can, and collects what fails. */
-async function syncRepository(
-  first: Visit,
-  from: string | undefined,
-): Promise<{ fetches: Fetched[]; outcomes: Outcome[]; errors: unknown[] }> {
-  const { context, signal } = first;
-  const fetches: Fetched[] = [];
-  const errors: unknown[] = [];
-  const outcomes: Outcome[] = [];
-  const note = (error: unknown): void => {
-    signal.throwIfAborted();
-    errors.push(error);
-  };
-  // A transfer may be long, and a rename changes HEAD and the config.
-  const anew = async (): Promise<Visit> => ({ ...first, repository: await context.open(first.repository) });
-
-  const fork = from !== undefined && remotesOf(first.repository).has(from) ? [from] : [];
-  for (const remote of new Set([...fetchedRemotes(first.repository), ...fork])) {
-    try {
-      const fetched = await fetchSafely(first, remote);
-      fetches.push(fetched);
-      outcomes.push(...(await followDefault(await anew(), fetched)));
-    } catch (error) {
-      note(error);
-    }
-  }
-  try {
-    const visit = await anew();
-    for await (const course of coursesOf(visit, fetches, from)) {
-      const outcome = await forward(visit, course);
-      const renamed = outcomes.find(({ name, result }) => name === course.name && result === 'renamed');
-      if (renamed && outcome?.result === 'forwarded')
-        Object.assign(renamed, { to: outcome.to, commits: outcome.commits });
-      else if (outcome) outcomes.push(outcome);
-    }
-  } catch (error) {
-    note(error);
-  }
-  for (const { name, error } of outcomes)
-    if (error) errors.push(new Problem('failed', `${name}: ${messageOf(error)}`));
-  return { fetches, outcomes, errors };
-}
+/** Each may write many files, and run a hook. */
+const DEFAULT_CHECKOUTS = 16;
 
 /** Fetches each repository and fast-forwards its branches, and adds `sync`. */
 export function sync(context: SyncContext, options: SyncOptions = {}): Stage<RepoRecord, SyncedRecord> {
   const { from, onSynced } = options;
   const transfers = new Transfers(context, options);
   const probe = new Probe(context);
+  const checkouts = new Semaphore(options.jobs ?? DEFAULT_CHECKOUTS);
   const stores = new Set<string>();
   let isFromKnown = false;
   const withSync = (record: RepoRecord, result: Sync): SyncedRecord =>
@@ -110,6 +68,7 @@ export function sync(context: SyncContext, options: SyncOptions = {}): Stage<Rep
       const { fetches, outcomes, errors } = await syncRepository(
         await visitOf({ context, transfers, probe, signal }, repository),
         from,
+        checkouts,
       );
       const moved = fetches.flatMap(({ remote, movedTo }) => (movedTo ? { remote, url: movedTo } : []));
       const hasChanged =
@@ -126,6 +85,8 @@ export function sync(context: SyncContext, options: SyncOptions = {}): Stage<Rep
         })),
         ...(moved[0] && { movedTo: moved[0].url }),
       });
+      if (record.branch && outcomes.some(({ result }) => result === 'renamed'))
+        synced.branch = (await context.open(repository)).branch;
       await onSynced?.(synced, { repository, outcomes, moved });
       if (errors.length === 0) return synced;
       return failed(
