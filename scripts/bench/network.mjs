@@ -4,8 +4,8 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import net from 'node:net';
 import { fs, os, path, sleep } from 'zx';
-import { compare, run } from './measure.mjs';
-import { heading, label, row, time } from './report.mjs';
+import { inTurn, run } from './measure.mjs';
+import { heading, label, row, time, times } from './report.mjs';
 
 const [CLONES, BEHIND] = [64, 6];
 const COMMANDS = ['gg-scan | gg-exec git pull', 'ggman pull', 'ggman sync'];
@@ -126,24 +126,20 @@ async function timeOver(protocol, start, workshop) {
   };
   const connections = () => fs.statSync(`${folder}/connections`).size;
 
-  heading(`${CLONES} clones over ${protocol}`, 'time', 'baseline', 'ratio', 'connections');
-  for (const command of COMMANDS) {
+  const used = COMMANDS.map((command) => {
     const before = connections();
     addCommit();
     run(command, env);
-    const used = connections() - before;
     const news = workshop.git(`${folder}/busy`, 'rev-parse', 'HEAD');
     assert.equal(clones.filter((clone) => workshop.git(clone, 'rev-parse', 'HEAD') === news).length, BEHIND);
-    const baseline = `xargs -P8 -I{} git -C {} pull <${folder}/list`;
-    const { ms, baselineMs, ratio } = compare([command, env], [baseline, env], 3, addCommit);
-    row(label(command), time(ms), time(baselineMs), `${ratio.toFixed(2)}×`, used);
-  }
+    return connections() - before;
+  });
+  const commands = [`xargs -P8 -I{} git -C {} pull <${folder}/list`, ...COMMANDS].map((line) => [line, env]);
+  const [baseline, ...ours] = inTurn(commands, 3, addCommit);
+  heading(`${CLONES} clones over ${protocol}`, 'time', 'baseline', 'ratio', 'connections');
+  for (const [index, { ms, ratio }] of ours.entries())
+    row(label(COMMANDS[index]), time(ms), time(baseline.ms), times(ratio), used[index]);
 }
 
 export const timeSsh = (workshop) => timeOver('ssh', startSsh, workshop);
 export const timeHttps = (workshop) => timeOver('https', startHttps, workshop);
-
-export async function timeNetwork(workshop) {
-  await timeSsh(workshop);
-  await timeHttps(workshop);
-}
