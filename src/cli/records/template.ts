@@ -7,7 +7,7 @@ const TOKEN = /\{([\p{L}\p{N}_.-]+)\}|\{\{|\}\}|\\[tn\\]/gu;
 const LITERALS: Record<string, string> = { '{{': '{', '}}': '}', '\\t': '\t', '\\n': '\n', '\\\\': '\\' };
 /** A record may lack these without that being a typing mistake. */
 const OPTIONAL =
-  /^(?:link|root|commit|mirror|error(?:\.tool|\.message)?|exec\.truncated|remotes\..+|status\.head\.(?:oid|date|subject))$/;
+  /^(?:link|root|commit|mirror|error(?:\.tool|\.message|\.host)?|sync\.movedTo|exec\.truncated|remotes\..+|status\.head\.(?:oid|date|subject))$/;
 
 function textOf(value: unknown): string {
   if (Array.isArray(value)) return value.map(textOf).join(',');
