@@ -1,5 +1,8 @@
 import { describe, expect, it } from 'vitest';
+import { copiesOf } from '../support/copied-world.js';
 import { usualWorld, World } from '../support/world.js';
+
+const usual = copiesOf(usualWorld);
 
 describe('records', () => {
   it('are completed from disk, and keep unknown fields', () => {
@@ -135,7 +138,7 @@ describe('arguments', () => {
 
 describe('on a terminal', () => {
   it('a tool scans the root itself, but gg-exec and gg-clone ask for a pipe', async () => {
-    const world = usualWorld();
+    const world = usual();
     expect((await world.finish('gg-filter mars', { terminal: 80 })).out).toMatch(
       /hub.test\/hello\/mars .*main.*1 repository/s,
     );
@@ -148,7 +151,7 @@ describe('on a terminal', () => {
   });
 
   it("gg-exec shows blocks with git's colours, no pager, and the failures", async () => {
-    const world = usualWorld();
+    const world = usual();
     const { out, code } = await world.finish('gg-scan | gg-exec git log --oneline @{u}', {
       terminal: 80,
       env: { PAGER: 'sleep 999' },
@@ -157,7 +160,13 @@ describe('on a terminal', () => {
     expect(out).toContain('== hub.test/hello/mars\u001b[22m\n\u001b[33m');
     expect(out).toMatch(/5 succeeded, 1 failed.*\n {2}notes: exit 128/);
     const plain = await world.finish('gg-scan | NO_COLOR=1 gg-exec git log', { terminal: 80 });
-    expect(plain.out.replaceAll('\u001b[K', '')).not.toContain('\u001b');
+    // On a busy machine there is a progress line, with sequences of its own.
+    expect(
+      plain.out
+        .split('\u001b')
+        .slice(1)
+        .filter((rest) => !/^\[(?:K|\?7[lh])/.test(rest)),
+    ).toEqual([]);
   });
 
   it.each(['', '>out'])('gg-exec -j 1 %s can prompt', async (redirection) => {

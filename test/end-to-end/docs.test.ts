@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { copiesOf } from '../support/copied-world.js';
 import { hasProgram, PROJECT, usualWorld, World } from '../support/world.js';
 
 const read = (file: string) => fs.readFileSync(path.join(PROJECT, file), 'utf8');
@@ -22,9 +23,15 @@ describe('the recipe', () => {
     'Disk use, with xargs': ['xargs', /^(\d+\t\S+\n){6}$/],
     'GNU parallel': ['parallel', /^(\S+\t\d+ objects.*\n){6}$/],
     'Sync every hour, with cron': ['git', /^$/],
-    'Move to a new machine': ['git', /("result":"cloned".*){5}/s],
+    'The same clones on another machine': ['git', /("result":"cloned".*){5}/s],
     'As a library': ['node', /^\S+earth\n\S+mars\n\S+mercury: .*index.*\n$/],
   };
+
+  const recipeWorld = copiesOf(() => {
+    const world = usualWorld();
+    world.sh('git switch -qc side; git push -q origin side', { cwd: 'root/hub.test/hello/world' });
+    return world;
+  });
 
   it('list is the one that is tested', () =>
     expect(recipes.map(([title]) => title)).toEqual(Object.keys(EXPECTED)));
@@ -32,12 +39,9 @@ describe('the recipe', () => {
   for (const [title = '', language, code = ''] of recipes) {
     const [program, output] = EXPECTED[title] ?? ['git', /./];
     it.runIf(hasProgram(program))(`"${title}" works`, () => {
-      const world = usualWorld();
+      const world = recipeWorld();
       world.sh(
         `git -C root/notes remote add origin $W/seed; mkdir node_modules; ln -s ${PROJECT} node_modules/ggman`,
-      );
-      world.sh(
-        'git -C root/hub.test/hello/world switch -qc side; git -C root/hub.test/hello/world push -q origin side',
       );
       if (title.startsWith('One change'))
         world.git(world.clone('hub.test/hello/taken'), 'branch', 'editorconfig');
@@ -105,13 +109,18 @@ describe.runIf(hasProgram('yq'))('the conversion for', () => {
     ],
   };
 
-  it.each(Object.entries(MANIFESTS))('%s keeps pinned versions', (tool, [file, entry, start, end = '']) => {
+  const worldWithVersions = copiesOf(() => {
     const world = new World();
     world.remote('hub.test/a/b');
     world.git('remotes/hub.test/a/b.git', 'tag', 'v1');
-    const first = world.git('seed', 'rev-parse', 'HEAD');
     world.push('hub.test/a/b', 'other', 'topic');
     world.push('hub.test/a/b');
+    return world;
+  });
+
+  it.each(Object.entries(MANIFESTS))('%s keeps pinned versions', (tool, [file, entry, start, end = '']) => {
+    const world = worldWithVersions();
+    const first = world.git('seed', 'rev-parse', 'HEAD');
     const pins = { branch: 'topic', commit: first, plain: '', tag: 'v1' };
     world.write(
       file,
@@ -126,7 +135,7 @@ describe.runIf(hasProgram('yq'))('the conversion for', () => {
         .replace('example.org', 'hub.test')
         .replace(/^xq/, hasProgram('xq-python') ? 'xq-python' : 'xq'),
     );
-    expect(world.sh("gg-scan | gg-status --format '{rel} {status.head.subject}'")).toEqual([
+    expect(world.sh('for r in */*; do git -C $r log -1 --format="$r %s"; done', { cwd: 'root' })).toEqual([
       'src/branch other',
       'src/commit first',
       'src/plain news',

@@ -1,7 +1,10 @@
 // The ggman commands that change nothing.
 import stringWidth from 'string-width';
 import { describe, expect, it } from 'vitest';
+import { copiesOf } from '../support/copied-world.js';
 import { until, usualWorld, World } from '../support/world.js';
+
+const usual = copiesOf(usualWorld);
 
 /** Each command with its output, its lines joined by " | ". */
 function expectOutputs(world: World, table: Record<string, string>, cwd = '.') {
@@ -16,7 +19,7 @@ function expectOutputs(world: World, table: Record<string, string>, cwd = '.') {
 
 describe('ls', () => {
   it('takes filters before and after the command, in both generations', () => {
-    const world = usualWorld();
+    const world = usual();
     world.clone('hub.test/out/moon', 'outside');
     expectOutputs(world, {
       'ggman ls -n 2': 'hub.test/hello/earth | hub.test/hello/mars',
@@ -82,7 +85,7 @@ it('where, comps, canon, env, and the rest that need no repository', () => {
 });
 
 it('find-branch and find-file', () => {
-  const world = usualWorld();
+  const world = usual();
   world.sh(
     'cd root/hub.test/hello; git -C mars branch a/b; git -C mars pack-refs --all; git -C world branch a/b; git -C earth tag a/b',
   );
@@ -138,7 +141,7 @@ describe('here and web', () => {
 });
 
 it('exec and its aliases', () => {
-  expectOutputs(usualWorld(), {
+  expectOutputs(usual(), {
     "ggman -f 'hello/m*' exec sh -c 'echo out; exit 7' 2>&1": 'hub.test/hello/mars | out | exit 7',
     "ggman -f 'hello/m*' exec -fn sh -c 'echo out; exit 7' 2>&1": 'out | out | exit 7',
     'ggman -f mars exec -q echo out': '',
@@ -156,6 +159,7 @@ it('exec and its aliases', () => {
 
 describe('status', () => {
   it('puts what needs attention first, and fits 80 columns', async () => {
+    // A copy's commits would be older than "now".
     const world = usualWorld();
     const wide = world.clone('hub.test/a/b', `root/${'漢字'.repeat(20)}`);
     world.sh(
@@ -184,7 +188,7 @@ describe('status', () => {
   });
 
   it('fetches before it filters', () => {
-    const world = usualWorld();
+    const world = usual();
     world.push('hub.test/hello/world');
     expect(world.records('ggman -f world -U status --json')).toEqual([]);
     expect(world.records('ggman -f world -U status --json --fetch')).toMatchObject([

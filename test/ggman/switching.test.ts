@@ -1,4 +1,5 @@
 // What people bring along from other tools: roots, habits and lists.
+import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { lines, usualWorld, World } from '../support/world.js';
 
@@ -139,7 +140,6 @@ describe('gg-clone', () => {
     url: `https://api.test/${name}`,
     ssh_url_to_repo: `git@hub.test:a/${name}.git`,
   });
-  const [b, c] = ['b', 'c'].map(entry);
   const onAzure = (name: string) => ({
     url: `https://hub.test/a/_apis/git/repositories/${name}`,
     remoteUrl: `https://hub.test/a/${name}`,
@@ -148,21 +148,28 @@ describe('gg-clone', () => {
     links: { clone: [{ name: 'ssh', href: `git@hub.test:a/${name}.git` }] },
   });
 
-  it.each([
-    ['gh', JSON.stringify([{ sshUrl: 'git@hub.test:a/b.git' }, { clone_url: 'https://hub.test/a/c.git' }])],
-    ['pages', JSON.stringify([b]) + JSON.stringify([c], null, 2)],
-    ['pages in one array', JSON.stringify([[b], [c]])],
-    ['a search', JSON.stringify({ total_count: 2, items: [b, c] })],
-    ['Azure', JSON.stringify({ count: 2, value: ['b', 'c'].map(onAzure) })],
-    ['Bitbucket', JSON.stringify({ values: ['b', 'c'].map(onBitbucket) })],
-    ['a person', '# ours\r\nhub.test/a/b  # the first\r\n\r\n  # hub.test/a/gone\r\nhub.test/a/c'],
-  ])('clones the listing of %s', (_name, input) => {
+  it("clones the listings of providers, and a person's list", () => {
+    const LISTINGS: Record<string, (b: string, c: string) => string> = {
+      gh: (b, c) =>
+        JSON.stringify([{ sshUrl: `git@hub.test:a/${b}.git` }, { clone_url: `https://hub.test/a/${c}.git` }]),
+      pages: (b, c) => JSON.stringify([entry(b)]) + JSON.stringify([entry(c)], null, 2),
+      slurped: (b, c) => JSON.stringify([[entry(b)], [entry(c)]]),
+      search: (...names) => JSON.stringify({ total_count: 2, items: names.map(entry) }),
+      azure: (...names) => JSON.stringify({ count: 2, value: names.map(onAzure) }),
+      bitbucket: (...names) => JSON.stringify({ values: names.map(onBitbucket) }),
+      person: (b, c) =>
+        `# ours\r\nhub.test/a/${b}  # the first\r\n\r\n  # hub.test/a/gone\r\nhub.test/a/${c}`,
+    };
     const world = new World();
-    for (const name of ['b', 'c']) world.remote(`hub.test/a/${name}`);
-    expect(world.sh("gg-clone --keep-order --format '{rel}'", { input })).toEqual([
-      'hub.test/a/b',
-      'hub.test/a/c',
-    ]);
+    world.remote('hub.test/a/b');
+    const names = Object.keys(LISTINGS).flatMap((name) => [`${name}1`, `${name}2`]);
+    for (const name of names) fs.symlinkSync('b.git', world.at(`remotes/hub.test/a/${name}.git`));
+    const input = Object.entries(LISTINGS)
+      .map(([name, listing]) => listing(`${name}1`, `${name}2`))
+      .join('\n');
+    expect(world.sh("gg-clone --keep-order --format '{rel}'", { input })).toEqual(
+      names.map((name) => `hub.test/a/${name}`),
+    );
   });
 
   it.each([

@@ -49,31 +49,29 @@ describe('the default rule', () => {
   });
 });
 
-describe.each(['gg-clone <saved -- --no-local', 'gg-clone --simulate <saved -- --no-local | bash'])(
-  '%s restores',
-  (restore) => {
-    const FORK =
-      'git remote add fork git@lab.test:me/b.git; git switch -qc feat origin/main; git commit -q --allow-empty -m feat; git push -q fork feat';
-    const DESCRIBE = 'git rev-parse HEAD; git branch --show-current; git config remote.origin.fetch';
-
-    it.each([
-      ['a clone that is pinned to a commit', 'git switch -q --detach'],
-      [
-        'a commit that is on no branch',
-        'git switch -q --detach; git commit -q --allow-empty -m x; git push -q origin HEAD:refs/pull/1/head',
-      ],
-      ['a branch that was pushed to a fork', FORK],
-      ['a mirror', 'cd ..; rm -rf r; git clone -q --mirror git@hub.test:a/b.git r'],
-    ])('%s', (_name, setUp) => {
-      const world = new World();
-      world.remote('lab.test/me/b');
-      world.behind(ID, world.remote(ID), ['r']);
-      world.sh(setUp, { cwd: 'root/r' });
-      world.sh(`gg-scan >saved; export GGROOT=$W/new; ${restore}`);
-      expect(world.sh(DESCRIBE, { cwd: 'new/r' })).toEqual(world.sh(DESCRIBE, { cwd: 'root/r' }));
-    });
-  },
-);
+it('gg-clone and its script restore a pinned commit, one on no branch, a branch on a fork and a mirror', () => {
+  const SET_UPS = {
+    pinned: 'git switch -q --detach',
+    pulled:
+      'git switch -q --detach; git commit -q --allow-empty -m x; git push -q origin HEAD:refs/pull/1/head',
+    forked:
+      'git remote add fork git@lab.test:me/b.git; git switch -qc feat origin/main; git commit -q --allow-empty -m feat; git push -q fork feat',
+    mirror: 'cd ..; rm -rf mirror; git clone -q --mirror git@hub.test:a/b.git mirror',
+  };
+  const world = new World();
+  world.remote('lab.test/me/b');
+  world.behind(ID, world.remote(ID), Object.keys(SET_UPS));
+  for (const [name, setUp] of Object.entries(SET_UPS)) world.sh(setUp, { cwd: `root/${name}` });
+  world.sh(`gg-scan >saved; GGROOT=$W/direct gg-clone <saved -- --no-local
+    GGROOT=$W/scripted gg-clone --simulate <saved -- --no-local | bash`);
+  const [saved, ...restored] = ['root', 'direct', 'scripted'].map((cwd) =>
+    world.sh(
+      'for r in *; do echo $r; (cd $r; git rev-parse HEAD; git branch --show-current; git config remote.origin.fetch); done',
+      { cwd },
+    ),
+  );
+  expect(restored).toEqual([saved, saved]);
+});
 
 it('says so where a saved commit is on no remote, and url --branch finds a fork', () => {
   const world = new World();
