@@ -12,6 +12,7 @@ import type { Surroundings } from '../git/proof/settings.js';
 import type { Network } from '../git/remote/network.js';
 import { openRepository, type Repository } from '../git/repository.js';
 import { HelperThreads } from '../iter/helper-threads.js';
+import { once } from '../iter/once.js';
 import type { Environment, Terminal } from '../process/command.js';
 import type { Processes } from '../process/processes.js';
 import { which } from '../process/which.js';
@@ -110,6 +111,13 @@ function inheritedEnvironment(env: Environment): Environment {
 
 /** A component in `swapped` stands in for the usual one. */
 export function createContext(options: RunOptions = {}, swapped: Partial<Components> = {}): Context {
+  // Most runs start no git, so it is asked only before transfers, and where it has failed.
+  const checkGit = once(async () => {
+    const { git, processes, report } = lifetime.components;
+    const doubt = git.program && (await import('../git/version.js')).doubtAboutGit(await processes);
+    const message = await Promise.resolve(doubt).catch(() => undefined);
+    if (message) report.warn(message);
+  });
   const definitions: Definitions<RunOptions, Components> = {
     env: { make: (_, { env }) => inheritedEnvironment(env ?? process.env) },
     cwd: { make: (_, { cwd }) => cwd ?? currentFolder() },
@@ -124,20 +132,22 @@ export function createContext(options: RunOptions = {}, swapped: Partial<Compone
     places: { make: ({ roots, env }) => new Places(roots, readCaseRule(env)) },
     canfile: { make: readCanfile },
     processes: {
-      make: async ({ env, signal }) => new (await import('../process/processes.js')).Processes(env, signal),
+      make: async ({ env, signal }) =>
+        new (await import('../process/processes.js')).Processes(env, signal, checkGit),
       dispose: async (processes) => (await processes).close(),
     },
     readers: { make: async (run) => (await import('./readers.js')).chooseReaders(run) },
     backend: { make: async (run) => (await import('./backend.js')).chooseBackend(run, await run.readers) },
     network: {
-      make: async ({ env, processes, report }, { terminal }) =>
-        new (await import('../git/remote/network.js')).Network(
-          env,
-          await processes,
-          terminal?.(),
-          report.warn,
-        ),
-      dispose: async (network) => (await network).close(),
+      make: async (run, { terminal }) => {
+        const [{ Network }, processes] = await Promise.all([
+          import('../git/remote/network.js'),
+          run.processes,
+        ]);
+        const parts = { env: run.env, processes, terminal: terminal?.(), warn: run.report.warn };
+        return (await Promise.all([Network.open(parts), checkGit()]))[0];
+      },
+      dispose: async (network) => (await network).logins.close(),
     },
     git: {
       make: (run) =>

@@ -29,6 +29,7 @@ export class Processes {
   readonly reaper: Reaper;
   readonly #env: Environment;
   readonly #signal: AbortSignal | undefined;
+  readonly #onGitFailure: (() => Promise<void>) | undefined;
   readonly #onAbort = (): void => void this.close();
   readonly #children = new Semaphore(childLimit());
   readonly #launchers = { none: this.#launcherPool(false), terminal: this.#launcherPool(true) };
@@ -40,7 +41,8 @@ export class Processes {
   #closing: Promise<void> | undefined;
 
   /** `signal` closes it. */
-  constructor(env: Environment, signal?: AbortSignal) {
+  constructor(env: Environment, signal?: AbortSignal, onGitFailure?: () => Promise<void>) {
+    this.#onGitFailure = onGitFailure;
     this.#env = env;
     this.#signal = signal;
     this.reaper = new Reaper(env);
@@ -48,8 +50,11 @@ export class Processes {
   }
 
   /** Runs a command with no input and no terminal, and keeps its output. */
-  capture(command: Command): Promise<Outcome> {
-    return this.#children.use(() => this.#run(command, { input: 'none', output: 'capture' }));
+  async capture(command: Command): Promise<Outcome> {
+    const outcome = await this.#children.use(() => this.#run(command, { input: 'none', output: 'capture' }));
+    const isGitAtWork = command.program === 'git' && command.args[0] !== '--version';
+    if (isGitAtWork && outcome.code !== 0 && outcome.stderr) await this.#onGitFailure?.();
+    return outcome;
   }
 
   /** Runs a command that may prompt. If we have to end it, the terminal gets its modes back. */

@@ -71,6 +71,13 @@ describe.runIf(hasSshd)('over ssh', () => {
     expect([command.includes('push') ? 0 : code, sshd.logins()]).toEqual([0, logins]);
   });
 
+  it('speaks protocol 2 through the shared connection', async () => {
+    const { world } = await fleet(1, { settings: ['AcceptEnv GIT_PROTOCOL'] });
+    expect((await world.finish('gg-scan | GIT_TRACE_PACKET=1 gg-exec git fetch')).out).toContain(
+      '< version 2',
+    );
+  });
+
   it('gives an ssh command that is not OpenSSH no option', async () => {
     const { world, sshd } = await fleet(['r']);
     world.write('plink', '#!/bin/sh\necho "$*" >>$W/args; shift 2; exec ssh -p $PORT "$@"\n', 0o755);

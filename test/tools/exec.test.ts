@@ -29,6 +29,17 @@ describe.each([
   const execs = (world: World, rest: string, env = {}) =>
     world.records(`gg-scan | ${prefix} gg-exec ${rest}`, { env }).map(({ exec }) => exec);
 
+  it('runs where the step before has failed, and warns once with their number', () => {
+    const world = new World();
+    for (const name of ['a', 'b', 'c']) world.init(`root/${name}`);
+    const { code, err, lines } = world.run("gg-scan | gg-exec --shell 'test $GG_REL = a' | gg-exec true");
+    expect([code, lines.length, err]).toEqual([
+      0,
+      3,
+      expect.stringMatching(/^.* in 2 repositories.*--succeeded.*\n$/),
+    ]);
+  });
+
   it('passes arguments untouched, also to a program named like a builtin', () => {
     const words = ['a b', '$(id)', "it's", '', '-j', '007', '*', 'new\nline', '\\n', 'é', '~', '=x'];
     const quoted = words.map((word) => `'${word.replaceAll("'", "'\\''")}'`).join(' ');

@@ -1,5 +1,5 @@
 import { Semaphore } from '../../iter/semaphore.js';
-import type { Environment } from '../../process/command.js';
+import type { Command } from '../../process/command.js';
 import type { Config } from '../disk/config.js';
 import type { TransferProblem } from './failure.js';
 
@@ -11,7 +11,7 @@ export class Caller {
   /** It has made an ssh login, at which a person may have been asked. */
   hasLoggedIn = false;
   /** Where its last http login came from. */
-  credential: 'typed' | 'helped' | 'approved' | undefined;
+  credential: { key: string; source: 'prompt' | 'helper' | 'approved' } | undefined;
   /** What became of its ssh sessions, which git's exit code does not tell. */
   problem: TransferProblem | undefined;
   /** Its first session went down with that of another command, which the loop would have lost alone. */
@@ -21,7 +21,7 @@ export class Caller {
 
   /** One that `isAlone` has the person for as long as it runs. */
   constructor(
-    readonly command: { env?: Environment; signal: AbortSignal; config: Config; seconds: number | undefined },
+    readonly command: Command & { signal: AbortSignal; config: Config; seconds: number | undefined },
     readonly mayAsk: boolean,
     readonly isAlone: boolean,
   ) {}

@@ -42,8 +42,9 @@ export class TransferProblem extends Problem {
 export const SILENCE_SECONDS = 60;
 export const NO_PROMPT = 'nothing can prompt here: run it on a terminal, or set up';
 
-export function unreachable(host: string, cause: string, reason: Reason = 'unreachable'): TransferProblem {
-  return new TransferProblem(`the host ${host} cannot be reached: ${cause}`, reason, host);
+export function unreachable(host: string, cause: string, isSilent = false): TransferProblem {
+  const message = `the host ${host} cannot be reached: ${cause}`;
+  return new TransferProblem(message, isSilent ? 'silent' : 'unreachable', host);
 }
 
 export function refused(host: string, cause: string, canAsk: boolean): TransferProblem {

@@ -1,4 +1,5 @@
 // What a run knows of one host: whether its transfers may go together, and whether it has failed.
+import { once } from '../../iter/once.js';
 import { Semaphore } from '../../iter/semaphore.js';
 import { refused, type TransferProblem } from './failure.js';
 import { knock } from './knock.js';
@@ -15,19 +16,18 @@ const KNOCK_HOLDS_MS = 15_000;
 export class Host {
   /** Once it is set, every transfer fails with it. */
   failure: TransferProblem | undefined;
-  readonly #silence = new AbortController();
+  /** Aborts for a host that has never said a word, and at the end of the run. */
+  readonly silence: AbortController = new AbortController();
   readonly #door = new Semaphore(1);
   #isOpen: boolean;
   #isReached = false;
   #misses = 0;
   #knocking: Promise<TransferProblem | undefined> | undefined;
   #worksUnattended: (() => Promise<boolean>) | undefined;
-  #isProbed = false;
 
   constructor(
     readonly route: Route,
     readonly canAsk: boolean,
-    readonly runEnd: AbortSignal,
   ) {
     this.#isOpen = !!route.ssh?.isShareable;
   }
@@ -36,20 +36,12 @@ export class Host {
     return this.route.server;
   }
 
-  /** Aborts for a host that has never said a word. */
-  get silence(): AbortSignal {
-    return this.#silence.signal;
-  }
-
   /** Gives true to a transfer that goes alone, which must then `leave`. */
   async enter(): Promise<boolean> {
     if (this.#isOpen) return false;
     await this.#door.lock();
     // A host that asks by itself is taken one at a time, as by the loop, unless it works with no terminal.
-    if (this.#worksUnattended && !this.#isProbed) {
-      this.#isProbed = true;
-      if (await this.#worksUnattended()) this.#open();
-    }
+    if (await this.#worksUnattended?.()) this.#open();
     if (!this.#isOpen && !this.route.asksItself) setTimeout(() => this.#open(), HEAD_START_MS).unref();
     if (this.#isOpen) this.leave();
     return !this.#isOpen;
@@ -63,7 +55,8 @@ export class Host {
   reached(worksUnattended?: () => Promise<boolean>): void {
     this.#isReached = true;
     this.#misses = 0;
-    if (this.route.asksItself && this.canAsk) this.#worksUnattended ??= worksUnattended;
+    if (this.route.asksItself && this.canAsk)
+      this.#worksUnattended ??= worksUnattended && once(worksUnattended);
     else this.#open();
   }
 
@@ -74,11 +67,12 @@ export class Host {
   }
 
   /** Curl has no limit of its own until TLS stands, and git's protocol has none at all. Gives the way to stop. */
-  watch(): () => void {
+  watch(timeout: number | undefined): (() => void) | undefined {
+    if (timeout !== undefined) return undefined;
     const timer = setTimeout(async () => {
       const absence = this.#isReached ? undefined : await this.#knock();
       if (absence?.reason === 'silent' && !this.#isReached && this.route.address?.scheme !== 'http')
-        this.#silence.abort(this.fail(absence));
+        this.silence.abort(this.fail(absence));
     }, KNOCK_AFTER_MS);
     return () => clearTimeout(timer);
   }
@@ -87,10 +81,9 @@ export class Host {
   async judge(problem: TransferProblem): Promise<TransferProblem> {
     const { reason, message } = problem;
     if (problem.host || reason === 'silent') return problem;
-    if (this.route.ssh && this.route.asksItself && reason === 'refused' && !this.#isReached)
-      return this.fail(
-        refused(this.name, message.replace(/;? ?Could not read from remote.*/, ''), this.canAsk),
-      );
+    const cause = message.replace(/;? ?Could not read from remote.*/, '');
+    const isOwnLogin = this.route.ssh && this.route.asksItself && !this.#isReached;
+    if (isOwnLogin && reason === 'refused') return this.fail(refused(this.name, cause, this.canAsk));
     const absence = reason === 'unreachable' || reason === 'dropped' ? await this.#knock() : undefined;
     if (absence)
       return ++this.#misses >= MISSES_TO_FAIL || absence.reason === 'silent' ? this.fail(absence) : absence;
@@ -105,12 +98,10 @@ export class Host {
   }
 
   #knock(): Promise<TransferProblem | undefined> {
-    this.#knocking ??= knock(this.route, this.runEnd).then((absence) => {
+    this.#knocking ??= knock(this.route, this.silence.signal).then((absence) => {
       this.#isReached ||= !absence && !!this.route.address;
-      setTimeout(
-        () => (this.#knocking = undefined),
-        absence?.reason === 'unreachable' ? 0 : KNOCK_HOLDS_MS,
-      ).unref();
+      const holdsMs = absence?.reason === 'unreachable' ? 0 : KNOCK_HOLDS_MS;
+      setTimeout(() => (this.#knocking = undefined), holdsMs).unref();
       return absence;
     });
     return this.#knocking;

@@ -20,7 +20,7 @@ export async function knock(
   if (scheme !== 'https')
     socket.write(scheme === 'git' ? '0016git-upload-pack /\0' : 'HEAD / HTTP/1.0\r\n\r\n');
   return new Promise<TransferProblem | undefined>((resolve) => {
-    socket.setTimeout(PATIENCE_MS, () => resolve(unreachable(server, 'no answer in 60 s', 'silent')));
+    socket.setTimeout(PATIENCE_MS, () => resolve(unreachable(server, 'no answer in 60 s', true)));
     socket.on('data', () => resolve(undefined));
     socket.on('close', () => resolve(unreachable(server, 'it closes each connection at once')));
     // A certificate that we cannot check is an answer too.

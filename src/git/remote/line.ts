@@ -5,12 +5,11 @@ import type { Config } from '../disk/config.js';
 import { complaintOf, LARGEST_ANSWER, UNTRANSLATED } from '../git.js';
 import { withoutEditor } from '../unattended.js';
 import { Caller } from './caller.js';
-import { type Credential, type Credentials, TOLD_TO_QUIT } from './credentials.js';
+import { TOLD_TO_QUIT } from './credentials.js';
 import { reasonIn, SILENCE_SECONDS, TransferProblem } from './failure.js';
 import type { Host } from './host.js';
-import type { Office } from './office.js';
+import type { Logins } from './logins.js';
 import { followLocalWork, type Patience } from './patience.js';
-import type { Person } from './person.js';
 
 export interface Claim {
   /** Those that the transfer connects to, after `insteadOf`. */
@@ -22,20 +21,6 @@ export interface Claim {
   patience: Patience;
   /** The user's own command, whose time runs through merges and hooks too. */
   isUsers?: boolean;
-}
-
-/** What the lines of a run share. */
-export interface Exchange {
-  person: Person;
-  credentials: Credentials;
-  office: Promise<Office | undefined>;
-  /** Gives the variables that lead a command's logins to us, and the way to stop serving them. */
-  listenTo: (
-    caller: Caller,
-    cwd: string,
-    office: Office,
-    host?: Host,
-  ) => { env: Environment; stop: () => void };
 }
 
 export interface Manner {
@@ -60,25 +45,20 @@ export class Line {
   readonly callers: Caller[] = [];
 
   constructor(
-    private readonly exchange: Exchange,
+    private readonly logins: Logins,
     readonly claim: Claim,
     private readonly host: Host | undefined,
     readonly isFirst: boolean,
     private readonly mayAsk: boolean,
   ) {}
 
-  /** It has the terminal throughout, and each of its commands may ask anew. */
-  get isAttended(): boolean {
-    return this.isFirst && this.exchange.person.canAnswer && !!this.host?.route.asksItself;
-  }
-
-  approvedCredential(url: string): Credential | undefined {
-    return this.exchange.credentials.approvedFor(url, this.claim.config);
+  approvedCredential(url: string): { username: string; password: string } | undefined {
+    return this.logins.credentials.approvedFor(url, this.claim.config);
   }
 
   /** Runs a git command of our own, and gives its output. A failure is thrown. */
   async talk(command: Command, manner?: Manner): Promise<string> {
-    const { person } = this.exchange;
+    const { person } = this.logins;
     const env = { ...command.env, ...UNTRANSLATED, ...withoutEditor(person.env) };
     const ran = await this.run({ ...command, env, maxBytes: LARGEST_ANSWER }, manner);
     this.movedTo ??= /^warning: redirecting to (\S+?)\/?$/m.exec(ran.stderr)?.[1];
@@ -94,32 +74,22 @@ export class Line {
 
   /** Runs git. Unless it goes alone it has no terminal, and its logins come to us. */
   async run(command: Command, { wiring, needsPerson = false }: Manner = {}): Promise<Ran> {
-    const { exchange, host, claim, mayAsk } = this;
-    const [{ person }, { processes }, office] = [exchange, exchange.person, await exchange.office];
-    const { seconds } = claim.patience;
-    const isAlone = !!wiring || (mayAsk && person.canAnswer && (this.isAttended || needsPerson));
+    const { logins, host, claim, mayAsk } = this;
+    const [{ person }, { processes }, { seconds }] = [logins, logins.person, claim.patience];
+    const asksItself = needsPerson || (this.isFirst && !!host?.route.asksItself);
+    const isAlone = !!wiring || (mayAsk && person.canAnswer && asksItself);
     if (isAlone) await person.turn.lock();
     const terminal = isAlone && !wiring ? person.terminal : undefined;
-    const work = seconds && !claim.isUsers && office ? followLocalWork(office.newPath()) : undefined;
+    const work = seconds && !claim.isUsers ? followLocalWork(person.office.newPath()) : undefined;
     const clock = claim.patience.spend(
       () => caller.waits > 0 || !!work?.isGoingOn() || (!!terminal && processes.isReadingSecret()),
     );
-    const signal = AbortSignal.any([claim.signal, clock.signal, ...(host ? [host.silence] : [])]);
-    const caller: Caller = new Caller(
-      { env: command.env, signal, config: claim.config, seconds },
-      mayAsk,
-      isAlone,
-    );
+    const signal = AbortSignal.any([claim.signal, clock.signal, ...(host ? [host.silence.signal] : [])]);
+    const caller: Caller = new Caller({ ...command, signal, config: claim.config, seconds }, mayAsk, isAlone);
     this.callers.push(caller);
-    const logins = office && exchange.listenTo(caller, command.cwd, office, host);
-    const stops = [
-      logins?.stop,
-      clock.stop,
-      work?.stop,
-      terminal?.lend(),
-      seconds === undefined && host?.watch(),
-    ];
-    const env = { ...command.env, ...this.#curlLimits(), ...logins?.env, ...work?.env };
+    const served = logins.serve(caller, host);
+    const stops = [served.stop, clock.stop, work?.stop, terminal?.lend(), host?.watch(seconds)];
+    const env = { ...command.env, ...this.#curlLimits(), ...served.env, ...work?.env };
     const watched = { ...command, env, signal, onStderr: terminal?.show ?? command.onStderr };
     try {
       const attached = wiring ?? (terminal && ({ input: 'terminal', output: 'capture' } as const));
@@ -132,7 +102,7 @@ export class Line {
       const reason = wiring?.output === 'inherit' ? 'unreachable' : reasonIn(ran.stderr);
       return { ...ran, problem: caller.problem ?? new TransferProblem(complaintOf(ran), reason) };
     } finally {
-      for (const stop of stops) if (stop) stop();
+      for (const stop of stops) stop?.();
       void caller.release();
       if (isAlone) person.turn.unlock();
     }
@@ -158,7 +128,7 @@ export class Line {
 
   #curlLimits(): Environment {
     const { config, patience } = this.claim;
-    const names = [...Object.keys(this.exchange.person.env), ...config.entries.map(({ key }) => key)];
+    const names = [...Object.keys(this.logins.person.env), ...config.entries.map(({ key }) => key)];
     if (patience.seconds !== undefined || names.some((name) => /http[._].*low_?speed/i.test(name))) return {};
     return { GIT_HTTP_LOW_SPEED_LIMIT: '1', GIT_HTTP_LOW_SPEED_TIME: String(SILENCE_SECONDS) };
   }

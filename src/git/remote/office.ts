@@ -31,46 +31,40 @@ const openPipe = (path: string): number => openSync(path, constants.O_RDWR | con
 
 function readPipe(path: string, end: string, take: (words: string[]) => void): Socket {
   let words = [''];
-  const pipe = new Socket({ fd: openPipe(path), writable: false }).setEncoding('utf8').unref();
-  return pipe
-    .on('error', () => {})
-    .on('data', (chunk: string) => {
-      words = (words.join(end) + chunk).split(end);
-      take(words);
-    });
+  const pipe = new Socket({ fd: openPipe(path), writable: false }).setEncoding('utf8').on('error', () => {});
+  return pipe.unref().on('data', (chunk: string) => {
+    words = (words.join(end) + chunk).split(end);
+    take(words);
+  });
 }
 
 export class Office {
-  readonly #bell: Socket;
   readonly #callers = new Map<string, { listener: Listener; hangUps: (() => void)[] }>();
+  /** Where no temporary folder will do, the scripts find no bell, and are on their own. */
+  #folder = '/dev/null';
+  #bell: Socket | undefined;
   #count = 0;
 
-  private constructor(readonly folder: string) {
-    this.#bell = readPipe(`${folder}/bell`, '\n', (lines) => {
-      for (const line of lines.splice(0, lines.length - 1)) this.#answer(line.split(' '));
-    });
-  }
-
-  /** Undefined where no temporary folder will do. Transfers then share nothing, and cannot prompt. */
-  static async open(processes: Processes, env: Environment): Promise<Office | undefined> {
+  async open(processes: Processes, env: Environment): Promise<this> {
     for (const parent of [env.XDG_RUNTIME_DIR, env.TMPDIR, '/tmp', '/var/tmp']) {
-      if (!parent || !USABLE_PARENT.test(parent)) continue;
+      if (this.#bell || !parent || !USABLE_PARENT.test(parent)) continue;
       try {
         const cwd = processes.privateFolder(parent);
-        processes.reaper.add(
-          `rm -f ${cwd}/bell; for to in ${cwd}/*.out; do [ -p "$to" ] && echo 1<>"$to"; done`,
-        );
+        processes.reaper.add(`rm ${cwd}/bell; for to in ${cwd}/*.out; do [ -p $to ] && echo 1<>$to; done`);
         await processes.capture({ program: '/bin/sh', args: ['-c', 'command -p mkfifo -m 600 bell'], cwd });
-        return new Office(cwd);
+        this.#bell = readPipe(`${cwd}/bell`, '\n', (lines) => {
+          for (const line of lines.splice(0, lines.length - 1)) this.#answer(line.split(' '));
+        });
+        this.#folder = cwd;
       } catch {
         // The next one may do.
       }
     }
-    return undefined;
+    return this;
   }
 
   newPath(): string {
-    return `${this.folder}/_${this.#count++}`;
+    return `${this.#folder}/_${this.#count++}`;
   }
 
   /** Serves the scripts that begin with `address`, until `stop`. */
@@ -81,15 +75,15 @@ export class Office {
       this.#callers.delete(id);
       for (const hangUp of hangUps) hangUp();
     };
-    return { address: `office=${this.folder} caller=${id}`, stop };
+    return { address: `office=${this.#folder} caller=${id}`, stop };
   }
 
   close(): void {
-    this.#bell.destroy();
+    this.#bell?.destroy();
   }
 
   #answer([pid, id = '', topic = '']: string[]): void {
-    const [path, caller] = [`${this.folder}/${pid}`, this.#callers.get(id)];
+    const [path, caller] = [`${this.#folder}/${pid}`, this.#callers.get(id)];
     const output = openPipe(`${path}.out`);
     const hangUp = (reply = ''): void => {
       if (input.destroyed) return;

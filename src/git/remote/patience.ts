@@ -23,11 +23,9 @@ export class Patience {
     const limit = new AbortController();
     const tick = async (): Promise<void> => {
       if (!(await isPaused())) this.#spentMs += TICK_MS;
+      const message = `not done in ${seconds} s; try again, or allow more with --timeout`;
       if (this.#spentMs < (seconds ?? 0) * 1000) timer?.refresh();
-      else
-        limit.abort(
-          new TransferProblem(`not done in ${seconds} s; try again, or allow more with --timeout`, 'silent'),
-        );
+      else limit.abort(new TransferProblem(message, 'silent'));
     };
     let timer = seconds ? setTimeout(tick, TICK_MS) : undefined;
     const stop = (): void => {
@@ -38,32 +36,25 @@ export class Patience {
   }
 }
 
+type LocalWork = { env: Environment; isGoingOn: () => boolean; stop: () => void };
+
 /** Hears from git whether it is at work on this machine. Its events name URLs, and so go to no file. */
-export function followLocalWork(socket: string): {
-  env: Environment;
-  isGoingOn: () => boolean;
-  stop: () => void;
-} {
+export function followLocalWork(socket: string): LocalWork {
   const work = new Set<Set<string>>();
   const server = createServer((git) => {
     const steps = new Set<string>();
     work.add(steps);
     git.unref().on('close', () => work.delete(steps));
-    createInterface(git)
-      .on('error', () => {})
-      .on('line', (line) => {
-        const step = /"child_id":\d+|"label"/.exec(line)?.[0] ?? 'all';
-        if (BEGINS_WORK.test(line)) steps.add(step);
-        else if (ENDS_STEP.test(line)) steps.delete(step);
-      });
+    const events = createInterface(git).on('error', () => {});
+    events.on('line', (line) => {
+      const step = /"child_id":\d+|"label"/.exec(line)?.[0] ?? 'all';
+      if (BEGINS_WORK.test(line)) steps.add(step);
+      else if (ENDS_STEP.test(line)) steps.delete(step);
+    });
   });
   server.on('error', () => {}).listen(socket);
   return {
-    env: {
-      GIT_TRACE2_EVENT: `af_unix:stream:${socket}`,
-      GIT_TRACE2_EVENT_BRIEF: '1',
-      GIT_TRACE2_EVENT_NESTING: '4',
-    },
+    env: { GIT_TRACE2_EVENT: `af_unix:stream:${socket}`, GIT_TRACE2_EVENT_NESTING: '4' },
     isGoingOn: () => [...work].some(({ size }) => size > 0),
     stop: () => void server.close(),
   };

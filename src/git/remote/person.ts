@@ -3,6 +3,7 @@ import { Semaphore } from '../../iter/semaphore.js';
 import type { Command, Environment, Outcome, Terminal } from '../../process/command.js';
 import type { Processes } from '../../process/processes.js';
 import { reasonIn } from './failure.js';
+import type { Office } from './office.js';
 
 export class Person {
   /** On the terminal, or through an askpass program. */
@@ -15,6 +16,7 @@ export class Person {
     readonly processes: Processes,
     readonly terminal: Terminal | undefined,
     readonly warn: (message: string) => void,
+    readonly office: Office,
   ) {
     const hasWindow = env.DISPLAY || env.WAYLAND_DISPLAY || env.SSH_ASKPASS_REQUIRE === 'force';
     this.canAnswer = !!(terminal || env.GIT_ASKPASS || (env.SSH_ASKPASS && hasWindow));

@@ -1,4 +1,3 @@
-import type { Environment } from '../../process/command.js';
 import { splitLogin } from '../../url/login.js';
 import { parseRemote } from '../../url/parse.js';
 import type { Config } from '../disk/config.js';
@@ -26,21 +25,15 @@ export function sshRoute(ssh: SshLogin): Route {
 export async function routeOf(
   url: string,
   { config, cwd }: { config: Config; cwd: string },
-  env: Environment,
   logins: SshLogins,
 ): Promise<Route | undefined> {
   const { kind, scheme, host: bracketed, port } = parseRemote(url);
-  const { login } = splitLogin(url);
+  const [{ login }, { env }] = [splitLogin(url), logins];
   const host = bracketed.replace(/^\[|\]$/g, '');
   if (kind === 'local' || host.startsWith('-') || login.startsWith('-')) return undefined;
   if (kind === 'hosted' && host && /^(?:|ssh|git\+ssh|ssh\+git)$/.test(scheme)) {
-    const target = {
-      text: sshCommandOf(env, config).text,
-      destination: (login && `${login}@`) + host,
-      port,
-      cwd,
-    };
-    return sshRoute(await logins.of(target, config));
+    const [{ text }, destination] = [sshCommandOf(env, config), (login && `${login}@`) + host];
+    return sshRoute(await logins.of({ text, destination, port, cwd }, config));
   }
   const server = kind === 'helper' ? url.replace(/::.*/s, '::') : host.toLowerCase() + (port && `:${port}`);
   const names = [...Object.keys(env).filter((name) => env[name]), ...config.entries.map(({ key }) => key)];

@@ -37,12 +37,8 @@ export interface SshLogin extends SshTarget {
   canTellGreeting: boolean;
 }
 
-interface Probe {
-  settings: string;
-  hasOwnSharing: boolean;
-  /** What `-v` adds. */
-  log: string;
-}
+/** `log` is what `-v` adds. */
+type Probe = { settings: string; hasOwnSharing: boolean; log: string };
 
 const OPEN_SSH =
   /^\s*(?:env\s+)?(?:\w+=\S*\s+)*(?:(?:\S*\/)?ssh|'(?:[^']*\/)?ssh'|"(?:[^"]*\/)?ssh")(?:\s[^;&|<>\n]*)?$/;
@@ -55,17 +51,13 @@ const HIDES_GREETING =
 
 export function sshCommandOf(env: Environment, config: Config): SshCommand {
   const usual = quote(env.GIT_SSH || 'ssh');
-  return {
-    text: env.GIT_SSH_COMMAND || config.get('core.sshcommand') || usual,
-    usual,
-    isForced: !!env.GIT_SSH_COMMAND,
-  };
+  const text = env.GIT_SSH_COMMAND || config.get('core.sshcommand') || usual;
+  return { text, usual, isForced: !!env.GIT_SSH_COMMAND };
 }
 
 export function isOpenSsh(text: string, env: Environment, config: Config): boolean {
-  return (
-    OPEN_SSH.test(text) && /^(?:ssh|auto)$/.test(env.GIT_SSH_VARIANT ?? config.get('ssh.variant') ?? 'ssh')
-  );
+  const variant = env.GIT_SSH_VARIANT ?? config.get('ssh.variant') ?? 'ssh';
+  return OPEN_SSH.test(text) && /^(?:ssh|auto)$/.test(variant);
 }
 
 export function sshCall({ text, destination, port, cwd }: SshTarget, options: readonly string[]): Command {
@@ -82,14 +74,12 @@ function dependsOnFolder(text: string, cwd: string): boolean {
 
 /** Asks ssh, once for each command and target, how it would log in. That opens no connection. */
 export class SshLogins {
-  readonly #env: Environment;
-  readonly #processes: Processes;
   readonly #probes = new Map<string, Promise<Probe>>();
 
-  constructor(env: Environment, processes: Processes) {
-    this.#env = env;
-    this.#processes = processes;
-  }
+  constructor(
+    readonly env: Environment,
+    readonly processes: Processes,
+  ) {}
 
   async of(target: SshTarget, config: Config): Promise<SshLogin> {
     const { text, destination, port, cwd } = target;
@@ -97,7 +87,7 @@ export class SshLogins {
     const key = JSON.stringify([text, destination, port, dependsOnFolder(text, cwd) && cwd]);
     const probeAs = (name: string): Promise<Probe> =>
       remembered(this.#probes, name, () => this.#probe(target));
-    const usual = isOpenSsh(text, this.#env, config) ? await probeAs(key) : undefined;
+    const usual = isOpenSsh(text, this.env, config) ? await probeAs(key) : undefined;
     // `Match exec` can choose a key by the current folder.
     const probe = usual?.log.includes('Executing command') ? await probeAs(key + cwd) : usual;
     const { settings = '', hasOwnSharing = true, log = '' } = probe ?? {};
@@ -106,7 +96,7 @@ export class SshLogins {
       ...target,
       identity: key + createHash('sha1').update(settings).digest('hex') + (hasRelativeKey ? cwd : ''),
       settings,
-      isShareable: settings !== '' && !hasOwnSharing && this.#env.GGMAN_SHARE_SSH !== '0',
+      isShareable: settings !== '' && !hasOwnSharing && this.env.GGMAN_SHARE_SSH !== '0',
       hasProxy: /^proxy(?:jump|command) /m.test(settings),
       canTellGreeting: NEW_ENOUGH.test(log) && !HIDES_GREETING.test(settings),
     };
@@ -115,7 +105,7 @@ export class SshLogins {
   async #probe(target: SshTarget): Promise<Probe> {
     const { text, cwd } = target;
     const ask = (...options: string[]): Promise<Outcome> =>
-      this.#processes.capture({ ...sshCall(target, ['-G', ...options]), timeoutMs: PROBE_TIMEOUT_MS });
+      this.processes.capture({ ...sshCall(target, ['-G', ...options]), timeoutMs: PROBE_TIMEOUT_MS });
     const { code, stdout, stderr } = await ask('-v');
     const files = [...stderr.matchAll(/Reading configuration data (.*?)\r?$/gm)].map(([, file = '']) =>
       resolve(cwd, file),
@@ -130,7 +120,7 @@ export class SshLogins {
   /** `ssh -G` shows `ControlPath none` as unset. It is there if a path that we set after it does not count. */
   async #forbidsSharing(files: string[], ask: (...options: string[]) => Promise<Outcome>): Promise<boolean> {
     if (!files.some((file) => /^\s*controlpath[\s="]+none/im.test(readText(file) ?? ''))) return false;
-    const file = join(this.#processes.privateFolder(tmpdir()), 'config');
+    const file = join(this.processes.privateFolder(tmpdir()), 'config');
     const tops = files.filter((each, index) => index === 0 || each.endsWith('/ssh_config'));
     writeFileSync(file, `${tops.map((top) => `Include "${top}"\n`).join('')}ControlPath /ours\n`);
     return !/^controlpath /m.test((await ask('-F', file)).stdout);

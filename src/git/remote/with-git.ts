@@ -1,10 +1,9 @@
-import { isTaken, readText } from '../../files/read.js';
+import { readText } from '../../files/read.js';
 import { messageOf, Problem } from '../../problem.js';
 import type { Config } from '../disk/config.js';
 import { type Git, linesOf } from '../git.js';
 import type { Repository } from '../repository.js';
 import { resolveRef } from '../resolve-ref.js';
-import { operationOnDisk } from '../status/operation.js';
 import type { Line } from './line.js';
 import type { CloneRequest, Transport } from './transport.js';
 
@@ -42,46 +41,17 @@ export async function maySign(
   if (args.some((arg) => /^(?:-S|--gpg-sign|--signed)/.test(arg))) return true;
   if (name === 'push') return config.mayHave('push.gpgsign') && config.getBoolean('push.gpgsign') !== false;
   if (name !== 'pull' || !config.getBoolean('commit.gpgsign') || args.includes('--ff-only')) return false;
-  const isPlain =
-    args.every((arg) => /^-(?!-no-ff)/.test(arg)) &&
-    (config.getBoolean('pull.ff') ?? config.getBoolean('merge.ff')) !== false;
-  return !isPlain || !(await equalsUpstream(git, repository));
-}
-
-async function equalsUpstream(git: Git, repository: Repository): Promise<boolean> {
-  const upstream = await resolveRef(git, repository, `${repository.branch}@{upstream}`).catch(
-    () => undefined,
-  );
-  return upstream !== undefined && upstream === (await resolveRef(git, repository, 'HEAD'));
+  const mayForward = (config.getBoolean('pull.ff') ?? config.getBoolean('merge.ff')) !== false;
+  if (!mayForward || args.some((arg) => !/^-(?!-no-ff)/.test(arg))) return true;
+  const ahead = await git.read(repository, ['rev-list', '-1', '@{upstream}..', '--']).catch(messageOf);
+  return ahead !== '';
 }
 
 export function transportWithGit(git: Git, cwd: string): Transport {
-  const talkIn = async (
-    repository: Repository,
-    line: Line,
-    ...words: (string | false | undefined)[]
-  ): Promise<string> => {
+  async function talkIn(repository: Repository, line: Line, ...words: unknown[]): Promise<string> {
     const args = words.filter((word) => typeof word === 'string');
     const needsPerson = await maySign(git, repository, line.claim.config, args);
     return line.talk(git.command(repository, args, { GIT_MERGE_AUTOEDIT: 'no' }), { needsPerson });
-  };
-
-  /** Most clones get nothing new, and a fetch alone spares them a merge. With submodules a pull may do more. */
-  async function isStillCurrent(
-    repository: Repository,
-    head: string | undefined,
-    line: Line,
-    prune?: boolean,
-  ): Promise<boolean> {
-    if (
-      !(await equalsUpstream(git, repository)) ||
-      isTaken(`${repository.path}/.gitmodules`) ||
-      operationOnDisk(repository.gitDir)
-    )
-      return false;
-    await talkIn(repository, line, 'fetch', prune && '--prune');
-    const { count, toMerge } = lastFetched(repository);
-    return count === 0 || toMerge.join() === head;
   }
 
   return {
@@ -89,32 +59,26 @@ export function transportWithGit(git: Git, cwd: string): Transport {
       const [name = '', ...args] = cloneArguments(request);
       const onStderr = request.onProgress;
       const isQuiet = !onStderr || request.gitArgs.some((arg) => arg === '-q' || arg === '--quiet');
-      await line.talk({
-        program: 'git',
-        args: [name, ...(isQuiet ? [] : ['--progress']), ...args],
-        cwd,
-        onStderr,
-      });
+      const words = [name, ...(isQuiet ? [] : ['--progress']), ...args];
+      await line.talk({ program: 'git', args: words, cwd, onStderr });
     },
 
     async fetch(repository, { remote, prune, commit, append }, line) {
       await talkIn(repository, line, 'fetch', prune && '--prune', append && '--append', '--', remote, commit);
     },
 
-    async pull(repository, { prune, hasNews }, line) {
+    async pull(repository, { prune }, line) {
       const from = await resolveRef(git, repository, 'HEAD');
-      if (hasNews || line.isAttended || !(await isStillCurrent(repository, from, line, prune))) {
-        await talkIn(repository, line, 'pull', prune && '--prune').catch((error: unknown) => {
-          // Git has the way out in its hints, which we do not show.
-          if (/reconcile divergent|Not possible to fast-forward/.test(messageOf(error))) {
-            const cure = 'run "git pull --rebase" or "git pull --no-rebase --ff" there';
-            throw new Problem('failed', `${repository.branch} and its upstream have diverged; ${cure}`);
-          }
-          const isEmptyRemote =
-            /no such ref was fetched/.test(messageOf(error)) && lastFetched(repository).count === 0;
-          if (!isEmptyRemote) throw error;
-        });
-      }
+      await talkIn(repository, line, 'pull', prune && '--prune').catch((error: unknown) => {
+        // Git has the way out in its hints, which we do not show.
+        if (/reconcile divergent|Not possible to fast-forward/.test(messageOf(error))) {
+          const cure = 'run "git pull --rebase" or "git pull --no-rebase --ff" there';
+          throw new Problem('failed', `${repository.branch} and its upstream have diverged; ${cure}`);
+        }
+        const isEmptyRemote =
+          /no such ref was fetched/.test(messageOf(error)) && lastFetched(repository).count === 0;
+        if (!isEmptyRemote) throw error;
+      });
       await assertNoConflicts(git, repository);
       const to = await resolveRef(git, repository, 'HEAD');
       if (to === undefined || to === from) return undefined;
