@@ -1,6 +1,6 @@
 import { closeSync, openSync } from 'node:fs';
 import { finished } from 'node:stream/promises';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Options } from 'execa';
 import { Problem } from '../problem.js';
 import { Capture, outcomeOf, shellCode } from './capture.js';
@@ -55,6 +55,8 @@ export async function startDirect(command: Command, env: Environment, wiring: Wi
     });
     const ended = Promise.allSettled(streams.map((stream) => finished(stream, { writable: false })));
     await Promise.race([ended, sleep(LATE_OUTPUT_MS, undefined, { ref: false })]);
+    // After a long turn of the event loop, the timer comes before what has long been in the pipes.
+    for (let turn = 0; turn < 2; turn++) await nextTurn();
     for (const stream of streams) stream.destroy();
     return outcomeOf(code, ...captures);
   }

@@ -77,9 +77,7 @@ export class Launcher {
 
     const paths = [`${pathPrefix}.out`, `${pathPrefix}.err`];
     // The trap lets it outlive a command that signals its whole process group, and report the true exit code.
-    if (
-      (await launcher.#ask(`trap : TERM HUP; command -p mkfifo -m 600 ${paths.map(quote).join(' ')}`)) !== 0
-    ) {
+    if ((await launcher.#ask(`trap : TERM HUP; command -p mkfifo ${paths.map(quote).join(' ')}`)) !== 0) {
       launcher.close();
       throw new NoLauncher();
     }

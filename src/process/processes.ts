@@ -73,7 +73,7 @@ export class Processes {
   privateFolder(parent: string): string {
     if (this.#closing) throw new Error('the run has ended');
     const folder = mkdtempSync(join(resolve(parent), 'ggman-'));
-    this.reaper.add(`rm -rf ${quote(folder)}`);
+    this.reaper.add(`[ ! -e ${quote(folder)} ] || rm -rf ${quote(folder)}`);
     return folder;
   }
 

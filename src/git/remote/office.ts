@@ -16,7 +16,7 @@ const USABLE_PARENT = /^\/[\w./-]{1,60}$/;
  */
 export const CLIENT = `reply=
 call() {
-  [ -p "$office/bell" ] && command -p mkfifo -m 600 "$office/$$.in" "$office/$$.out" 2>/dev/null &&
+  [ -p "$office/bell" ] && command -p mkfifo "$office/$$.in" "$office/$$.out" 2>/dev/null &&
     exec 3<>"$office/$$.in" 4<>"$office/$$.out" && echo "$$ $caller $1" 1<>"$office/bell"
 }
 say() { printf '%s\\0' $# "$@" >&3; IFS= read -r reply <&4; }`;
@@ -51,7 +51,7 @@ export class Office {
       try {
         const cwd = processes.privateFolder(parent);
         processes.reaper.add(`rm ${cwd}/bell; for to in ${cwd}/*.out; do [ -p $to ] && echo 1<>$to; done`);
-        await processes.capture({ program: '/bin/sh', args: ['-c', 'command -p mkfifo -m 600 bell'], cwd });
+        await processes.capture({ program: '/bin/sh', args: ['-c', 'command -p mkfifo bell'], cwd });
         this.#bell = readPipe(`${cwd}/bell`, '\n', (lines) => {
           for (const line of lines.splice(0, lines.length - 1)) this.#answer(line.split(' '));
         });
