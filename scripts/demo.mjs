@@ -41,11 +41,17 @@ await commit('hello/mars', 'Look for water', 5);
 await commit('hello/world', 'Say it twice', 30);
 await git(clone('hello/world'), 'push');
 await git(clone('hello/world'), 'reset', '--hard', 'HEAD~');
+await commit('tools/scripts', 'Keep a week of logs', 200);
+await git(clone('tools/scripts'), 'push');
+await git(clone('tools/scripts'), 'reset', '--hard', 'HEAD~');
 
 for (const line of [
   'ggman status',
+  'ggman sync',
   "gg-scan | gg-filter 'hello/*' | gg-exec git pull",
   'ggman audit',
+  'ggman save work.tgz',
+  'GGROOT=~/new ggman restore work.tgz',
   'gg-scan | gg-filter mars | cat',
 ]) {
   console.log(`\n${chalk.bold(`$ ${line}`)}`);
