@@ -21,6 +21,7 @@ export const SAVE_DETAILS =
 
 const MOST_NAMED = 20;
 const MOST_PATHS = 5;
+const MORE_THAN_A_PIPE_HOLDS = 2 ** 17;
 
 function sizeOf(bytes: number): string {
   const power = Math.min(4, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
@@ -34,7 +35,7 @@ function firstOf(items: readonly string[], most: number): string[] {
 
 function summaryOf(records: readonly SavedRecord[], where: string): string[] {
   const saved = records.filter(({ save }) => save.result === 'saved');
-  const strays = saved.filter(({ kind }) => `${kind}` === 'stray').length;
+  const strays = saved.filter(({ kind }) => kind === 'stray').length;
   const others =
     strays > 0 ? ` and ${counted(strays, 'other file or folder', 'other files or folders')}` : '';
   const left = saved.flatMap((record) =>
@@ -69,7 +70,9 @@ export async function runSave(
     whole: args.has('whole'),
     ignored: args.has('ignored'),
     strays,
-    follow: (stage) => session.withProgress(stage),
+    // The reader of the archive may first ask for a password, as ssh and gpg do.
+    follow: (stage) =>
+      session.withProgress(stage, () => !out.isPipe || (file === '-' && bytes > MORE_THAN_A_PIPE_HOLDS)),
     onSize: (size) => {
       bytes = size;
     },

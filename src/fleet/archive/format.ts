@@ -46,6 +46,8 @@ export interface Store {
   refs: [name: string, oid: string][];
   /** What a remote had, and only the reflog of a remote-tracking ref or a file such as FETCH_HEAD names. */
   mentioned: string[];
+  /** How many files of git-annex were left to its remotes. */
+  annexed: number;
 }
 
 /** A work tree, and the git folder that has its index. */
@@ -93,6 +95,14 @@ export interface Member {
   size: number;
   target?: string;
 }
+
+/**
+ * Whether a symlink in a git folder is stored as what it leads to. Tools such as `repo` share these parts among
+ * clones, and git would write through them. An old kind of symbolic ref is a symlink too, and stays one.
+ */
+export const isFollowed = (below: string, target: string): boolean =>
+  /^(?:(?:objects|refs|logs|reftable)(?:\/|$)|(?:packed-refs|config|info|shallow|lfs)$)/.test(below) &&
+  !/^refs\/(?!.*\.\.)/s.test(target);
 
 export const sampleId = (content: Buffer): string =>
   createHash('sha256').update(content).digest('hex').slice(0, 12);

@@ -13,11 +13,12 @@ const BILLION = 1_000_000_000n;
 
 type Numbers = Record<keyof typeof AT, number>;
 
-/** The offset and path of each entry, by gitformat-index(5). None for a version that is not known. */
-function* entriesOf(index: Buffer, oidBytes: number): Generator<[at: number, path: string], void> {
+/** The offset and path of each entry, by gitformat-index(5), and then the offset of the extensions. */
+function* entriesOf(index: Buffer, oidBytes: number): Generator<[at: number, path: string], number> {
   const version = index.readUInt32BE(4);
   let name: Buffer = Buffer.of();
-  for (let left = version >= 2 && version <= 4 ? index.readUInt32BE(8) : 0, at = 12; left > 0; left--) {
+  let at = 12;
+  for (let left = index.readUInt32BE(8); left > 0; left--) {
     let start = at + OID_AT + oidBytes + (index.readUInt16BE(at + OID_AT + oidBytes) & EXTENDED ? 4 : 2);
     let dropped = version === 4 ? -1 : name.length;
     for (let byte = version === 4 ? 0x80 : 0; byte & 0x80; start++) {
@@ -30,6 +31,7 @@ function* entriesOf(index: Buffer, oidBytes: number): Generator<[at: number, pat
     if (name.length > 0) yield [at, textOf(name)];
     at = version === 4 ? end + 1 : at + ((end - at + 8) & ~7);
   }
+  return at;
 }
 
 function numbersOf({ ctimeNs, mtimeNs, dev, ino, uid, gid, size }: BigIntStats): Numbers {
@@ -55,23 +57,36 @@ function statOf(file: string | undefined): Numbers | undefined {
   }
 }
 
-/** A copy of the index, with the numbers that `change` gives for an entry. */
+/** Caches that hold for one place only, and the pointer to the extensions, which their loss would make wrong. */
+const DROPPED = /^(?:UNTR|FSMN|EOIE)$/;
+
+function extensionsOf(index: Buffer, start: number): Buffer[] {
+  const extensions: Buffer[] = [];
+  for (let at = start; at < index.length; at += 8 + index.readUInt32BE(at + 4))
+    if (!DROPPED.test(index.toString('latin1', at, at + 4)))
+      extensions.push(index.subarray(at, at + 8 + index.readUInt32BE(at + 4)));
+  return extensions;
+}
+
+/** A copy of the index, with the numbers that `change` gives for an entry. One of an unknown version stays as it is. */
 function rewritten(
   original: Buffer,
   algorithm: string,
   change: (path: string, stored: (field: keyof Numbers) => number) => Partial<Numbers> | undefined,
 ): Buffer {
-  const index = Buffer.from(original);
+  if (![2, 3, 4].includes(original.readUInt32BE(4))) return original;
   const oidBytes = algorithm === 'sha1' ? 20 : 32;
-  for (const [at, path] of entriesOf(index, oidBytes)) {
+  const index = Buffer.from(original.subarray(0, -oidBytes));
+  const entries = entriesOf(index, oidBytes);
+  let entry = entries.next();
+  for (; !entry.done; entry = entries.next()) {
+    const [at, path] = entry.value;
     const numbers = change(path, (field) => index.readUInt32BE(at + AT[field])) ?? {};
     for (const [field, number] of Object.entries(numbers))
       index.writeUInt32BE(number, at + AT[field as keyof Numbers]);
   }
-  const trailer = index.subarray(-oidBytes);
-  if (trailer.some(Boolean))
-    createHash(algorithm).update(index.subarray(0, -oidBytes)).digest().copy(trailer);
-  return index;
+  const body = Buffer.concat([index.subarray(0, entry.value), ...extensionsOf(index, entry.value)]);
+  return Buffer.concat([body, createHash(algorithm).update(body).digest()]);
 }
 
 const BLANK = { ctime: 0, ctimeNs: 0, mtimeNs: 0, dev: 0, ino: 0, uid: 0, gid: 0 };

@@ -37,6 +37,8 @@ export interface Item {
   confirm: () => void;
 }
 
+type Send = (chunk: Buffer) => Promise<void>;
+
 /** tar-stream would take a mode of 0 for none, and drops this bit. */
 const ANY_TYPE = 0o100000;
 const PADDING = Buffer.alloc(2 ** 16);
@@ -53,22 +55,28 @@ export class ArchiveWriter {
   readonly #now = Math.floor(Date.now() / 1000);
   #items = 0;
 
-  static async open(send: (chunk: Buffer) => Promise<void> | void, header: Header): Promise<ArchiveWriter> {
+  static async open(send: Send, header: Header): Promise<ArchiveWriter> {
     const writer = new ArchiveWriter((await import('tar-stream')).pack(), send);
     await writer.#text(HEADER, `${JSON.stringify(header)}\n`);
     return writer;
   }
 
-  private constructor(pack: Pack, send: (chunk: Buffer) => Promise<void> | void) {
+  private constructor(pack: Pack, send: Send) {
     this.#pack = pack;
-    const sendAll = async (chunks: AsyncIterable<Buffer>): Promise<void> => {
-      for await (const chunk of chunks) await send(chunk);
-    };
-    const tar = pack as AsyncIterable<Buffer>;
-    this.#sent = pipeline(tar, createGzip({ chunkSize: 2 ** 16 }), sendAll).catch((error: unknown) => {
+    const fail = (error: unknown): void => {
       this.failure ??= error;
       this.#progress.notify();
-    });
+    };
+    const sendAll = async (chunks: AsyncIterable<Buffer>): Promise<void> => {
+      for await (const chunk of chunks) {
+        // The pipeline would tell only that it was aborted.
+        await send(chunk).catch(fail);
+        if (this.failure) return;
+      }
+    };
+    this.#sent = pipeline(pack as AsyncIterable<Buffer>, createGzip({ chunkSize: 2 ** 16 }), sendAll).catch(
+      fail,
+    );
   }
 
   /** What has been sent cannot be taken back, so an item that fails on the way is marked as void. */

@@ -37,10 +37,18 @@ export class Fetcher {
    */
   async history(wished: readonly string[]): Promise<Set<string>> {
     const { needs, path } = this.store;
+    const { config, scratch } = this.bench;
     const all = [...needs, ...wished];
     let missing = await this.byId(all);
     if (missing.length === 0) return new Set();
-    if (isTaken(`${this.bench.scratch.path}/shallow`)) missing = await this.byId(needs);
+    // All branches would bring a shallow clone all of the history, so it first tries with those that it follows.
+    if (isTaken(`${scratch.path}/shallow`)) {
+      for (const remote of this.#remotes) {
+        const refspecs = config.getAll(`remote.${remote}.fetch`);
+        if (refspecs.length > 0) await this.#fetch(remote, refspecs, false);
+      }
+      missing = await this.byId(needs);
+    }
     for (const remote of missing.length > 0 ? this.#remotes : [])
       await this.#fetch(
         remote,
@@ -104,8 +112,12 @@ export class Fetcher {
 
   #problem(what: string): Problem {
     const [[remote, failure] = []] = this.failures;
+    if (failure?.host) return failure;
     if (failure)
-      return new Problem('failed', `could not fetch from ${remote}: ${failure.message.replace(/\.$/, '')}`);
+      return new Problem(
+        'failed',
+        `could not fetch from ${remote}: ${failure.message.replace(/\.$/, '')}; mend that, and run this again`,
+      );
     const remotes = this.#remotes.join(' and ');
     return new Problem('failed', `the history of ${remotes} has been rewritten, and no longer has ${what}`);
   }

@@ -27,7 +27,11 @@ export class Placer {
     this.#home = realLocation(home);
   }
 
-  place(tree: Tree): Placed {
+  place(trees: readonly Tree[]): Placed[] {
+    return trees.map((tree) => this.#place(tree));
+  }
+
+  #place(tree: Tree): Placed {
     const { path, foundAt = path } = tree;
     const roots = this.#header.roots.map((real) => ({ path: real, real }));
     const place = [foundAt, path].flatMap((each) => {

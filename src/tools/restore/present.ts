@@ -14,8 +14,10 @@ import { breathing } from '../../fleet/locate.js';
 import { parseConfig } from '../../git/disk/config-syntax.js';
 import { layoutAt, orphanedLayout } from '../../git/disk/layout.js';
 import { linesOf } from '../../git/git.js';
+import { Problem } from '../../problem.js';
 import type { Assembly, Part } from './assembly.js';
 import { savedRefs } from './lost-refs.js';
+import { isOccupied, isVacant } from './stage.js';
 
 /** What git and its extensions rewrite in their daily work. Refs, objects and config are compared by their meaning. */
 const BOOKKEEPING =
@@ -91,7 +93,7 @@ async function lackInStore(
 }
 
 /** The first thing that the place lacks, in words to follow "the saved". Undefined where it has all. */
-export async function lackAt(
+async function lackAt(
   context: Context,
   assembly: Assembly,
   manifest: Manifest,
@@ -127,4 +129,38 @@ export async function lackAt(
     if (back && assembly.members.get(dirname(back))?.type !== 'symlink') return `deletion of ${nameOf(back)}`;
   }
   return undefined;
+}
+
+/** What has become of a tree, or why nothing has. */
+export type Verdict = 'restored' | 'present' | Problem;
+
+async function verdictOn(
+  context: Context,
+  assembly: Assembly,
+  manifest: Manifest,
+  part: Part,
+): Promise<Verdict> {
+  const { tree, destination } = part;
+  if (!isOccupied(destination)) return 'restored';
+  if (tree.stays) return isVacant(destination) ? 'restored' : 'present';
+  const lack = await lackAt(context, assembly, manifest, part);
+  if (lack === undefined) return 'present';
+  if (isVacant(destination)) return 'restored';
+  return new Problem(
+    'failed',
+    `${destination} is taken, and lacks the saved ${lack}; move it away, or restore under another root`,
+  );
+}
+
+/** Gives a verdict for each part, and marks those that are free. It changes nothing on disk. */
+export async function judge(context: Context, assembly: Assembly, manifest: Manifest): Promise<Verdict[]> {
+  const verdicts = new Map<Part, Verdict>();
+  for (const part of assembly.parts) verdicts.set(part, await verdictOn(context, assembly, manifest, part));
+  // A work tree is nothing without its git folder.
+  for (const { workTree, commonDir } of manifest.checkouts) {
+    const [part, verdict] = [assembly.partOf(workTree), verdicts.get(assembly.partOf(commonDir))];
+    if (verdicts.get(part) === 'restored' && verdict instanceof Problem) verdicts.set(part, verdict);
+  }
+  for (const [part, verdict] of verdicts) part.isFree = verdict === 'restored';
+  return [...verdicts.values()];
 }

@@ -16,12 +16,11 @@ export async function writeBlobs(assembly: Assembly, checkout: Checkout, fetcher
   const { workTree, gitDir, umask, head } = checkout;
   const { bench } = fetcher;
   if (bench.isPartial && head) {
-    const bases = [head, ...fetcher.store.needs].map((commit) => `${commit}^{commit}`);
-    const lines = await bench.lines(['cat-file', '--batch'], bases);
-    const trees = lines.flatMap((line, index) =>
-      /^\w+ commit \d+$/.test(lines[index - 1] ?? '') ? line.slice('tree '.length) : [],
+    const lines = await bench.lines(
+      ['rev-list', '--no-walk', '--format=%T', '--stdin'],
+      [head, ...fetcher.store.needs],
     );
-    await fetcher.content(trees);
+    await fetcher.content(lines.filter((line) => !line.startsWith('commit ')));
   }
   const except = new Set(checkout.except);
   const entries = (await bench.indexOf(assembly.folder(gitDir))).filter(

@@ -22,10 +22,6 @@ const REMADE = [
 
 export const isRemade = (below: string): boolean => REMADE.some((form) => form.test(below));
 
-/** Tools such as `repo` share these among clones by symlinks. The clone comes back with its own. */
-export const MAY_BE_LINKED =
-  /^(?:objects|refs|logs|logs\/refs|packed-refs|reftable|config|info|shallow|lfs)$/;
-
 export interface Index {
   entries: IndexEntry[];
   /** Its objects that HEAD's tree does not have. */

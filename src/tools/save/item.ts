@@ -18,6 +18,7 @@ import type { TransferProblem } from '../../git/remote/failure.js';
 import type { Repository } from '../../git/repository.js';
 import { Problem } from '../../problem.js';
 import type { GitFolder } from './git-folder.js';
+import { subtractAnnex, subtractLfs } from './large-files.js';
 import { packObjects } from './pack.js';
 import { askRemotes, noReliance } from './reliance.js';
 import { type Survey, Unreadable } from './survey.js';
@@ -98,7 +99,10 @@ async function takeStore(survey: Survey, folder: GitFolder, options: ItemOptions
       });
   const { store, entries } = await packObjects(folder, tips, reliance);
   for (const entry of entries) listing.entries.set(entry.path, entry);
-  return store;
+  const remotes = reliance.remotes.map(([name]) => name);
+  const stores = { repository, config, contact, remotes, doom, timeoutSeconds: options.timeoutSeconds };
+  await subtractLfs(survey, folder, stores);
+  return { ...store, annexed: options.whole ? 0 : await subtractAnnex(survey, folder, stores) };
 }
 
 async function blankIndex(

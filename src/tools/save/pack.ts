@@ -80,7 +80,7 @@ export async function packObjects(
   folder: GitFolder,
   tips: Tips,
   reliance: Reliance,
-): Promise<{ store: Store; entries: Entry[] }> {
+): Promise<{ store: Omit<Store, 'annexed'>; entries: Entry[] }> {
   const bench = await folder.bench;
   const [own, tracking] = [new Set(tips.own), new Set<string>()];
   for (const gitDir of folder.gitDirs)

@@ -1,11 +1,9 @@
-import { lstatSync } from 'node:fs';
 import type { Writable } from 'node:stream';
 import type { Context } from '../../context/context.js';
 import { expandPath, realLocation } from '../../files/paths.js';
-import { raw } from '../../files/raw-names.js';
 import { FORMAT, VERSION } from '../../fleet/archive/format.js';
 import { ArchiveWriter } from '../../fleet/archive/write.js';
-import { extended, failed, type RepoRecord, without } from '../../fleet/record.js';
+import { extended, failed, type RepoRecord } from '../../fleet/record.js';
 import { LOOKAHEAD } from '../../fleet/transfers.js';
 import { needsGit } from '../../git/git.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
@@ -24,7 +22,7 @@ export interface SaveOptions extends SaverOptions {
   onSize?: (bytes: number) => void;
 }
 
-export type SavedRecord = RepoRecord & { save: { result: 'saved' | 'failed'; left: string[] } };
+export type SavedRecord = RepoRecord & Required<Pick<RepoRecord, 'save'>>;
 
 const TOOL = 'gg-save';
 /** Each holds the list of its files in memory, and its pack in the temporary folder. */
@@ -55,7 +53,7 @@ async function writeAll(
   async function saveOne(record: RepoRecord, signal: AbortSignal): Promise<RepoRecord> {
     try {
       const left = await saver.add(record, signal);
-      return extended(without(record, 'error'), { save: { result: 'saved', left } });
+      return extended(record, { save: { result: 'saved', left } });
     } catch (error) {
       if (writer.failure) throw writer.failure;
       return failed(extended(record, { save: { result: 'failed', left: [] } }), TOOL, error);
@@ -65,8 +63,7 @@ async function writeAll(
     mapConcurrent(saveOne, { limit: AT_A_TIME, backlog: LOOKAHEAD, signal: context.signal }),
   );
   async function* strays(): AsyncGenerator<RepoRecord, void> {
-    const isArchive = ({ path }: { path: string }): boolean => destination.isArchive(lstatSync(raw(path)));
-    for (const record of straysBeside(context, saver.covered)) if (!isArchive(record)) yield record;
+    yield* straysBeside(context, saver.covered, destination.isArchive);
   }
 
   try {

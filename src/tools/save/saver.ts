@@ -62,7 +62,7 @@ export class Saver {
   /** Gives the ignored paths that were left out. */
   async add(given: RepoRecord, signal: AbortSignal): Promise<string[]> {
     for (const path of [given.path, given.link]) if (path) this.covered.add(path);
-    const repository = `${given.kind}` === 'stray' ? undefined : await repositoryOf(this.#context, given);
+    const repository = given.kind === 'stray' ? undefined : await repositoryOf(this.#context, given);
     const record = repository
       ? foundRecord(this.#context, repository, given.link ?? repository.path)
       : (given as FoundRecord);

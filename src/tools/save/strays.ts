@@ -1,8 +1,9 @@
+import { lstatSync, type Stats } from 'node:fs';
 import type { Needs } from '../../context/context.js';
 import { isLitter } from '../../files/litter.js';
 import { child, upwards } from '../../files/paths.js';
-import { namesIn } from '../../files/raw-names.js';
-import { isFolder, isSymlink } from '../../files/read.js';
+import { namesIn, raw } from '../../files/raw-names.js';
+import { isFolder, unlessMissing } from '../../files/read.js';
 import { isInUse } from '../../files/scratch-name.js';
 import { placeFields } from '../../fleet/locate.js';
 import type { FoundRecord } from '../../fleet/record.js';
@@ -14,6 +15,7 @@ import type { FoundRecord } from '../../fleet/record.js';
 export function* straysBeside(
   context: Needs<'roots'>,
   covered: Iterable<string>,
+  isArchive: (stat: Stats) => boolean,
 ): Generator<FoundRecord, void> {
   const roots = context.roots.map(({ real }) => real);
   const ends = new Set(covered);
@@ -23,8 +25,11 @@ export function* straysBeside(
     for (const name of namesIn(folder).sort()) {
       const path = child(folder, name);
       if (ends.has(path) || roots.includes(path) || isLitter(name) || isInUse(name)) continue;
-      if (!ways.has(path)) yield { path, ...placeFields(context, path), kind: 'stray' as 'empty' };
-      else if (!isSymlink(path)) yield* below(path);
+      const stat = unlessMissing(() => lstatSync(raw(path)));
+      if (!stat || isArchive(stat) || !(stat.isFile() || stat.isDirectory() || stat.isSymbolicLink()))
+        continue;
+      if (!ways.has(path)) yield { path, ...placeFields(context, path), kind: 'stray' };
+      else if (stat.isDirectory()) yield* below(path);
     }
   }
   for (const root of new Set(roots)) if (isFolder(root) && !ends.has(root)) yield* below(root);

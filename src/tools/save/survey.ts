@@ -5,16 +5,16 @@ import { type Dirent, readdirSync, type Stats } from 'node:fs';
 import { basename } from 'node:path';
 import type { Context } from '../../context/context.js';
 import { child, isInside, realLocation, upwards } from '../../files/paths.js';
-import { isPlainText, raw, textOf } from '../../files/raw-names.js';
-import { isSymlink, realPath } from '../../files/read.js';
+import { isPlainText, linkTarget, raw, textOf } from '../../files/raw-names.js';
+import { realPath } from '../../files/read.js';
 import { rootOf } from '../../files/roots.js';
 import { isInUse } from '../../files/scratch-name.js';
-import type { Checkout } from '../../fleet/archive/format.js';
+import { type Checkout, isFollowed } from '../../fleet/archive/format.js';
 import { breathing } from '../../fleet/locate.js';
 import { type Layout, layoutAt } from '../../git/disk/layout.js';
 import type { Repository } from '../../git/repository.js';
 import { remembered } from '../../iter/remembered.js';
-import { GitFolder, isRemade, MAY_BE_LINKED } from './git-folder.js';
+import { GitFolder, isRemade } from './git-folder.js';
 import { Listing } from './listing.js';
 import { takeWorkTree } from './work-tree.js';
 
@@ -152,7 +152,7 @@ export class Survey {
       const path = child(folder, name);
       const below = path.slice(owner.path.length + 1);
       if (isRemade(below) || isInUse(name) || this.trees.includes(path)) continue;
-      if (MAY_BE_LINKED.test(below) && isSymlink(path)) {
+      if (this.listing.look(path).isSymbolicLink() && isFollowed(below, linkTarget(path))) {
         if (!realPath(path)) continue;
         this.listing.follow(path);
       }

@@ -4,8 +4,9 @@ import { mkdirSync, renameSync, rmdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Context } from '../../context/context.js';
 import { removeLitter } from '../../files/litter-files.js';
+import { pathBelow } from '../../files/paths.js';
 import { isPlainText, namesIn, raw } from '../../files/raw-names.js';
-import type { Manifest, Store } from '../../fleet/archive/format.js';
+import { isFollowed, type Manifest, type Store } from '../../fleet/archive/format.js';
 import { Workbench } from '../../fleet/archive/workbench.js';
 import { install } from '../../fleet/install.js';
 import type { Transfers } from '../../fleet/transfers.js';
@@ -14,9 +15,9 @@ import { Problem } from '../../problem.js';
 import type { Assembly, Part } from './assembly.js';
 import { borrowFromClone, giveEntry, handOverPacks, returnToBranch } from './attach.js';
 import { Fetcher } from './fetch.js';
+import { writeLfsFiles } from './lfs.js';
 import { mendLinks } from './links.js';
 import { mendRefs, savedRefs } from './lost-refs.js';
-import { lackAt } from './present.js';
 import { isOccupied, isVacant } from './stage.js';
 import { refreshIndex, writeBlobs } from './work-tree.js';
 
@@ -28,35 +29,8 @@ export interface Job {
   signal: AbortSignal;
 }
 
-/** What has become of a tree, or why nothing has. */
-export type Verdict = 'restored' | 'present' | Problem;
-
-/** Decides which parts are free, and judges those that are not. It changes nothing on disk. */
-export async function judge({ context, assembly, manifest }: Job): Promise<Map<Part, Verdict>> {
-  const verdicts = new Map<Part, Verdict>();
-  for (const part of assembly.parts) {
-    const { tree, destination } = part;
-    const lack = isOccupied(destination)
-      ? tree.stays
-        ? undefined
-        : await lackAt(context, assembly, manifest, part)
-      : 'content';
-    part.isFree = tree.stays ? isVacant(destination) : lack !== undefined && isVacant(destination);
-    const taken = new Problem(
-      'failed',
-      `${destination} is taken, and lacks the saved ${lack}; move it away, or restore under another root`,
-    );
-    verdicts.set(part, part.isFree ? 'restored' : lack === undefined ? 'present' : taken);
-  }
-  // A work tree is nothing without its git folder.
-  for (const { workTree, commonDir } of manifest.checkouts) {
-    const [part, verdict] = [assembly.partOf(workTree), verdicts.get(assembly.partOf(commonDir))];
-    if (!part.isFree || !(verdict instanceof Problem)) continue;
-    part.isFree = false;
-    verdicts.set(part, verdict);
-  }
-  return verdicts;
-}
+const ANNEX_NOTE =
+  'annexed content that a remote has was left to it; run there: git annex fsck --fast --quiet; git annex get';
 
 /** Gives what is left to do once the parts are in place. */
 async function complete(job: Job, store: Store): Promise<(() => Promise<void>)[]> {
@@ -67,9 +41,12 @@ async function complete(job: Job, store: Store): Promise<(() => Promise<void>)[]
   );
   if (!isFree && checkouts.length === 0) return [];
   for (const name of ['objects/pack', 'objects/info', 'refs']) assembly.folder(`${store.path}/${name}`);
-  for (const name of ['config', 'logs', 'packed-refs', 'reftable'])
-    if (assembly.members.get(`${store.path}/${name}`)?.type === 'symlink')
-      throw new Problem('failed', `the archive's ${store.path}/${name} is a symlink, and is refused`);
+  for (const { path, target } of assembly.members.values())
+    if (target !== undefined && isFollowed(pathBelow(path, store.path) ?? '', target))
+      throw new Problem(
+        'failed',
+        `the archive's ${path} is a symlink that git would write through, and is refused`,
+      );
   if (!isFree) await borrowFromClone(context, assembly, store);
 
   const repository = await context.open(orphanedLayout(assembly.folder(store.path)));
@@ -81,6 +58,7 @@ async function complete(job: Job, store: Store): Promise<(() => Promise<void>)[]
     );
     for (const checkout of checkouts) {
       await writeBlobs(assembly, checkout, fetcher);
+      await writeLfsFiles(context, assembly, checkout, fetcher);
       refreshIndex(assembly, checkout, bench);
     }
     const mended = lost.size > 0 ? await mendRefs(context, assembly, { store, bench, lost }) : [];
@@ -94,6 +72,7 @@ async function complete(job: Job, store: Store): Promise<(() => Promise<void>)[]
       ...(tags.length > 0
         ? [`these tags were left to a remote that no longer gives them: ${tags.join(', ')}`]
         : []),
+      ...(isFree && store.annexed > 0 ? [ANNEX_NOTE] : []),
     ];
     if (!isFree) handOverPacks(assembly, store);
     return [
