@@ -2,6 +2,7 @@ import { pipe, unchanged } from '../../iter/pipe.js';
 import { sweep } from '../../tools/sweep.js';
 import { defineTool, type Tool } from '../command.js';
 import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../records/write.js';
+import { noteMissingRoot } from '../roots-notice.js';
 
 export const tool: Tool = defineTool({
   name: 'gg-sweep',
@@ -17,6 +18,7 @@ export const tool: Tool = defineTool({
   async run(session, args) {
     const mode = outputMode(session, args);
     const options = { dirs: args.operands, delete: args.has('delete'), litter: args.has('litter') };
+    if (args.operands.length === 0) noteMissingRoot(session);
     const records = pipe(sweep(session.context, options), session.withProgress(unchanged));
     await writeRecords(
       session,

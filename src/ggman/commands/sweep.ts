@@ -1,3 +1,4 @@
+import { noteMissingRoot } from '../../cli/roots-notice.js';
 import { drain } from '../../iter/pipe.js';
 import { sweep } from '../../tools/sweep.js';
 import { type Command, defineCommand } from '../command.js';
@@ -8,5 +9,8 @@ export const command: Command = defineCommand({
   details: '"gg-sweep --delete" removes them.',
   options: {},
   examples: ['ggman sweep'],
-  run: ({ context, out }) => drain(sweep(context), ({ path }) => out.line(path)),
+  run(session) {
+    noteMissingRoot(session);
+    return drain(sweep(session.context), ({ path }) => session.out.line(path));
+  },
 });
