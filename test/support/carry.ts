@@ -1,4 +1,6 @@
 // The oracle for save and restore: all that git and the file system tell of a repository.
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
 import { expect } from 'vitest';
 import type { World } from './world.js';
 
@@ -8,31 +10,43 @@ save() { echo "$RANDOM $1" >>"$1"; git add -f "$1"; git commit -qm "save $1"; }
 ignore() { mkdir -p .git/info; printf '%s\\n' "$@" >>.git/info/exclude; }
 `;
 
-// Left out are only the files that hold places or inodes, and those of the objects, which fsck looks at.
-const STATE = `
-listing() {
-  find . "$@" -type l -printf '%p -> %l\\n' -o -type d -printf '%p/ %m\\n' -o -type f -printf '%p %m\\n' -exec cksum {} + | sort
-}
-state() (
-  export GIT_OPTIONAL_LOCKS=0 LC_ALL=C
-  cd "$1" || exit
-  git show-ref --head
-  git log -g --all --format='%gD %H %gs'
-  git ls-files -sv --resolve-undo
+const ASK_GIT = `export GIT_OPTIONAL_LOCKS=0; top=$PWD
+while read -r name; do
+  cd "$top/$name" || exit
+  git show-ref --head; git log -g --all --format='%gD %H %gs'; git ls-files -sv --resolve-undo
   git -c core.fsmonitor=false status --porcelain=v2 --branch -uall --ignore-submodules=none
-  git config --local --list | grep -v ^core.worktree=
-  git fsck --no-dangling --no-progress --connectivity-only 2>&1 | grep -v -e ^notice: -e 'missing tree 4b825dc642'
-  [ $(git rev-parse --is-bare-repository) = true ] || listing -name .git -prune -o -name dot.git -prune -o
-  cd "$(git rev-parse --git-dir)"
-  listing -regex '.*/\\(objects\\|index\\|gitdir\\|config\\|config.worktree\\|lfs/.*\\)' -prune -o
-) 2>&1`;
+  git fsck --no-dangling --no-progress --connectivity-only; echo ====
+done 2>&1`;
+
+/** What holds places or inodes, what git has answered for, and caches. */
+const NOT_COMPARED = /\/(?:objects|index|gitdir|lfs\/[^/]+)$|\/\.git$/;
+
+/** One character a byte. */
+function filesIn(folder: string, name = ''): string[] {
+  return fs.readdirSync(Buffer.from(folder + name, 'latin1'), 'latin1').flatMap((each) => {
+    const below = `${name}/${each}`;
+    const file = Buffer.from(folder + below, 'latin1');
+    const stat = fs.lstatSync(file);
+    if (NOT_COMPARED.test(below) && !(each === '.git' && stat.isDirectory())) return [];
+    if (stat.isSymbolicLink()) return `${below} -> ${fs.readlinkSync(file, 'latin1')}`;
+    const line = `${below} ${stat.mode.toString(8)}`;
+    if (stat.isDirectory()) return [line, ...filesIn(folder, below)];
+    const content = stat.mode & 0o400 ? fs.readFileSync(file, 'latin1') : '';
+    return `${line} ${createHash('md5').update(content).digest('hex')}`;
+  });
+}
 
 /** For each of these folders below a root, its state. */
 export function statesIn(world: World, root: string, folders: readonly string[]) {
-  const script = `${STATE}\nwhile read -r name; do state "$name"; echo ====; done | cat -v`;
-  const { out } = world.run(script, { cwd: root, input: folders.map((folder) => `${folder}\n`).join('') });
-  const states = out.replaceAll(`$W/${root}`, 'ROOT').split('====\n');
-  return new Map(folders.map((folder, index) => [folder, states[index] ?? expect.unreachable()]));
+  const { out } = world.run(ASK_GIT, { cwd: root, input: folders.map((folder) => `${folder}\n`).join('') });
+  // Git has the empty tree without storing it, but fsck does not know that.
+  const answers = out
+    .replaceAll(`$W/${root}`, 'ROOT')
+    .replaceAll(/^missing tree 4b825dc642.*\n/gm, '')
+    .split('====\n');
+  const stateOf = (folder: string, index: number) =>
+    (answers[index] ?? expect.unreachable()) + filesIn(world.at(root, folder)).sort().join('\n');
+  return new Map(folders.map((folder, index) => [folder, stateOf(folder, index)]));
 }
 
 /** Changes whenever something in these folders is written, made or removed. Git touches an object that it meets again. */

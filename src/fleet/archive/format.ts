@@ -60,6 +60,8 @@ export interface Checkout {
   /** The commit of HEAD, and the ref that it stands on. */
   head?: string;
   ref?: string;
+  /** In the place of an index that is just a tree. `times` has the mtimes of its entries in runs; 0 is for one that is stale. */
+  index?: { tree: string; mode: number; mtime: number; times: [count: number, mtime: number][] };
   /** The paths of the index that are not to be written from their blobs. */
   except: string[];
   /** It gives the modes of what is written from blobs, but for those in `modes`. */

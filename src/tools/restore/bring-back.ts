@@ -18,8 +18,9 @@ import { Fetcher } from './fetch.js';
 import { writeLfsFiles } from './lfs.js';
 import { mendLinks } from './links.js';
 import { mendRefs, savedRefs } from './lost-refs.js';
+import { refreshIndex } from './restored-index.js';
 import { isOccupied, isVacant } from './stage.js';
-import { refreshIndex, writeBlobs } from './work-tree.js';
+import { writeBlobs } from './work-tree.js';
 
 export interface Job {
   context: Context;

@@ -1,12 +1,12 @@
-import { chmodSync, mkdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { raw } from '../../files/raw-names.js';
 import type { Checkout } from '../../fleet/archive/format.js';
-import { withFreshStats } from '../../fleet/archive/index-stats.js';
-import { pathFrom, quotedPath, SYMLINK, type Workbench } from '../../fleet/archive/workbench.js';
+import { pathFrom, quotedPath, SYMLINK } from '../../fleet/archive/workbench.js';
 import { messageOf } from '../../problem.js';
 import type { Assembly } from './assembly.js';
 import type { Fetcher } from './fetch.js';
+import { makeIndex } from './restored-index.js';
 
 /** It outranks every `.gitattributes`. */
 const NO_CONVERSION = '* -text !eol !filter -ident !working-tree-encoding\n';
@@ -22,6 +22,7 @@ export async function writeBlobs(assembly: Assembly, checkout: Checkout, fetcher
     );
     await fetcher.content(lines.filter((line) => !line.startsWith('commit ')));
   }
+  await makeIndex(assembly, checkout, bench);
   const except = new Set(checkout.except);
   const entries = (await bench.indexOf(assembly.folder(gitDir))).filter(
     ({ path, isWritten }) => isWritten && !except.has(path),
@@ -48,20 +49,4 @@ export async function writeBlobs(assembly: Assembly, checkout: Checkout, fetcher
   for (const [index, { path, mode }] of entries.entries())
     if (mode !== SYMLINK)
       chmodSync(raw(staged[index] as string), modes.get(path) ?? (mode & 0o100 ? 0o777 : 0o666) & ~umask);
-}
-
-/** To be called once all files are there. */
-export function refreshIndex(
-  assembly: Assembly,
-  { workTree, gitDir }: Checkout,
-  { algorithm }: Workbench,
-): void {
-  const index = assembly.file(`${gitDir}/index`);
-  if (!index) return;
-  const fileOf = (path: string): string | undefined =>
-    assembly.hasFolder(dirname(`${workTree}/${path}`)) ? assembly.staged(`${workTree}/${path}`) : undefined;
-  // By this time git knows which files were written too late to be judged by theirs.
-  const { mtime } = statSync(index);
-  writeFileSync(index, withFreshStats(readFileSync(index), algorithm, fileOf));
-  utimesSync(index, mtime, mtime);
 }

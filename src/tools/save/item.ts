@@ -5,8 +5,7 @@ import { basename } from 'node:path';
 import { isInside, realLocation } from '../../files/paths.js';
 import { isPlainText } from '../../files/raw-names.js';
 import { isFolder } from '../../files/read.js';
-import type { Checkout, Store, Tree } from '../../fleet/archive/format.js';
-import { withBlankStats } from '../../fleet/archive/index-stats.js';
+import type { Store, Tree } from '../../fleet/archive/format.js';
 import type { Item } from '../../fleet/archive/write.js';
 import { described } from '../../fleet/describe.js';
 import { foundRecord } from '../../fleet/locate.js';
@@ -21,6 +20,7 @@ import type { GitFolder } from './git-folder.js';
 import { subtractAnnex, subtractLfs } from './large-files.js';
 import { packObjects } from './pack.js';
 import { askRemotes, noReliance } from './reliance.js';
+import { takeIndex } from './saved-index.js';
 import { type Survey, Unreadable } from './survey.js';
 import { tipsBesideRefs } from './tips.js';
 
@@ -105,17 +105,6 @@ async function takeStore(survey: Survey, folder: GitFolder, options: ItemOptions
   return { ...store, annexed: options.whole ? 0 : await subtractAnnex(survey, folder, stores) };
 }
 
-async function blankIndex(
-  { listing, gitFolders }: Survey,
-  { gitDir, commonDir, workTree }: Checkout,
-): Promise<void> {
-  const entry = listing.entries.get(`${gitDir}/index`);
-  if (entry?.type !== 'file' || entry.content) return;
-  const { algorithm } = await (gitFolders.get(commonDir) as GitFolder).bench;
-  entry.content = withBlankStats(readFileSync(entry.path), algorithm, workTree);
-  entry.size = entry.content.length;
-}
-
 function takeSamples({ listing, gitFolders }: Survey): Item['samples'] {
   return [...gitFolders.values()].flatMap(({ path, files }) =>
     files.flatMap(({ below, size }) => {
@@ -152,7 +141,8 @@ export async function makeItem(survey: Survey, subject: Subject, options: ItemOp
     const fail = (error: unknown): Promise<never> => Promise.reject(new Unreadable(folder.path, error));
     stores.push(await takeStore(survey, folder, options).catch(fail));
   }
-  for (const checkout of checkouts) await blankIndex(survey, checkout);
+  for (const checkout of checkouts)
+    takeIndex(listing, checkout, (await survey.gitFolderAt(checkout.commonDir).bench).algorithm);
   const trees: Tree[] = [];
   for (const path of survey.trees) trees.push(await treeAt(survey, path, subject, options.only));
   const samples = takeSamples(survey);
