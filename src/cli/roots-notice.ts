@@ -68,6 +68,7 @@ export function noteMissingRoot(session: Session, { makesIt = false, looksElsewh
   const { context } = session;
   const say = (message: string): void => void session.say(`${session.name}: ${message}`);
   const missing = context.roots.filter(({ path }) => !isFolder(path));
+  if (looksElsewhere && !session.err.isTerminal) return;
   if (makesIt || looksElsewhere) {
     const way = missing.length === context.roots.length && wayIn(context);
     if (way) say(`the root ${context.root} does not exist; ${way}`);

@@ -30,7 +30,7 @@ describe('with no clone under the root', () => {
     world.init('root/r');
     const twoRoots = world.run('GGROOT=$W/root:$W/typo gg-scan >/dev/null');
     expect(twoRoots).toMatchObject({ code: 0, err: expect.stringMatching(/^.*typo does not exist.*\n$/) });
-    expect(world.run('cd home; GGROOT=$W/typo ggman --path ../root ls')).toMatchObject({ err: '' });
+    expect(world.run('cd root; GGROOT=$W/typo ggman --here ls')).toMatchObject({ err: '' });
   });
 });
 
