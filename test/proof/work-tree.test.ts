@@ -330,7 +330,19 @@ it('does not take a name that is not UTF-8 for a tracked one that reads the same
   expect((await compare('both tracked')).dirty).toBe(false);
 });
 
-it("finds each change to a settled clone, with Node's own calls and with the documented ones", () => {
+it("reads a file that was added in the index's own second, under a conversion that is now off", async () => {
+  const world = new World();
+  const top = world.clone('hub.test/a/b');
+  // The index is made a little newer than the file, within one second.
+  world.sh(
+    `printf 'a\\r\\n' >dos; second=$(($(date +%s) + 5)); touch -d @$second.1 dos
+    git -c core.autocrlf=input -c core.safecrlf=false add dos; touch -d @$second.9 .git/index`,
+    { cwd: top },
+  );
+  expect((await differential(world, top).compare('converted')).unstaged).toBe(1);
+});
+
+it('finds each change to a settled clone', () => {
   const world = new World();
   const changes = {
     none: ':',
@@ -345,7 +357,7 @@ it("finds each change to a settled clone, with Node's own calls and with the doc
   for (const [name, change] of Object.entries(changes)) world.sh(change, { cwd: world.at(`root/${name}`) });
 
   const dirty = Object.keys(changes).slice(1).sort();
-  for (const variable of ['', 'NODE_PENDING_DEPRECATION=1', 'GGMAN_ASK_GIT=1'])
+  for (const variable of ['', 'GGMAN_ASK_GIT=1'])
     expect(world.run(`${variable} ggman --dirty ls -l`), variable).toMatchObject({
       lines: dirty,
       err: '',

@@ -194,6 +194,8 @@ export const MOVED_CASES: Case[] = [
 
   ["cargo's checkout", '', '', `${CARGO}; touch -d tomorrow .git/description`],
   ["an edit in cargo's checkout", '', 'nested', `${CARGO}; echo x >>README`],
+  ['a deinitialised submodule, with an unusual setting', '', '', 'sub; git -C sub config core.novelty 1; git submodule -q deinit sub'],
+  ['a squash that needs its patches compared', '', '', `${LONG_README}; feature; ${EDIT_AROUND}; squash; git fetch -qp`],
   ["pip's checkout", '', '', PIP],
   ["a commit in pip's checkout", '', 'nested', `${PIP}; save f`],
   [

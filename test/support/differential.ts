@@ -5,7 +5,11 @@ import { examine } from '../../src/fleet/losses/losses.js';
 import { layoutAt } from '../../src/git/disk/layout.js';
 import { prove } from '../../src/git/proof/proof.js';
 import type { Facts } from '../../src/git/status/facts.js';
+import { remembered } from '../../src/iter/remembered.js';
+import { startHelper } from './helper-thread.js';
 import type { World } from './world.js';
+
+const USER_IGNORES = 'home/.config/git/ignore';
 
 /** How many states a file's tests go through together. */
 export const statesOr = (usual: number) => (process.env.STATES ? Number(process.env.STATES) / 2 : usual);
@@ -14,6 +18,9 @@ export function differential(world: World, top: string) {
   const run = createContext({ env: world.env });
   onTestFinished(run.dispose);
   const open = () => run.open(layoutAt(top) ?? expect.unreachable());
+  // A thread reads the user's own ignore file once, as a run does.
+  const helpers = new Map<string, ReturnType<typeof startHelper>>();
+  const usersRules = () => (world.exists(USER_IGNORES) ? world.read(USER_IGNORES) : '');
 
   return {
     /** Gives git's status, after checking ours against it. */
@@ -23,6 +30,8 @@ export function differential(world: World, top: string) {
       const { status } = await examine(stateOf(repository, true));
       expect((await examine(stateOf(repository))).status, story).toEqual(status);
       expect(await stateOf(repository).isDirty(), story).toBe(status.dirty);
+      const fromThread = await (await remembered(helpers, usersRules(), () => startHelper(world)))(top);
+      expect(fromThread ?? status, `in a helper thread: ${story}`).toEqual(status);
       return status;
     },
 

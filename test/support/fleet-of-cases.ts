@@ -1,6 +1,7 @@
 // Many odd clones in one world, so that one command answers for them all.
 import { spawnSync } from 'node:child_process';
 import { expect } from 'vitest';
+import { startHelper } from './helper-thread.js';
 import { World } from './world.js';
 
 /** Name, quick losses, deep losses, set-up. */
@@ -87,6 +88,9 @@ export class Fleet {
     expect
       .soft(await this.kinds('gg-scan | gg-status --deep'), 'deep')
       .toEqual(this.byName(([, , kinds]) => kinds));
+    const askHelper = await startHelper(this.world);
+    for (const { path, rel, status } of this.world.records('gg-scan | gg-status'))
+      expect.soft((await askHelper(path)) ?? status, `${rel} in a helper thread`).toEqual(status);
     const unsaved = this.world.records('gg-scan | gg-filter --unsaved').map(({ rel }) => rel);
     expect
       .soft(this.byName((_case, id) => unsaved.includes(id)))
