@@ -83,14 +83,15 @@ export class ScratchStore {
       const shallow = readTextIfThere(`${repository.commonDir}/shallow`);
       if (shallow) writeFileSync(`${path}/shallow`, shallow);
     }
-    return new ScratchStore(context.git, repository, path);
+    return new ScratchStore(context.git, repository, path, context.surroundings.env);
   }
 
-  private constructor(git: Git, repository: Repository, path: string) {
+  private constructor(git: Git, repository: Repository, path: string, env: Environment) {
     this.#git = git;
     this.#repository = repository;
     this.path = path;
-    this.env = { GIT_DIR: path, GIT_REFERENCE_BACKEND: 'files' };
+    // The store's refs must not go where the user's environment has git keep the clone's.
+    this.env = { GIT_DIR: path, ...(env.GIT_REFERENCE_BACKEND && { GIT_REFERENCE_BACKEND: 'files' }) };
   }
 
   /** Asks git about the objects of the clone and those fetched, by their ids. It fetches nothing. */

@@ -43,7 +43,7 @@ it('goes by what each remote has now, and its cures work', async () => {
 describe.runIf(hasReftable)('with refs in a reftable', () => {
   it('gives the same answers', async () => {
     // These tell by the age of files that a reftable does not have.
-    const isByAge = /^a (?:push into a bare clone|bare clone)/;
+    const isByAge = /bare clone after|push into a bare clone|own tags from the server/;
     await new Fleet(
       [...CASES, ...MOVED_CASES].filter(([name]) => !isByAge.test(name)),
       REFTABLE,

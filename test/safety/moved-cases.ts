@@ -194,8 +194,24 @@ export const MOVED_CASES: Case[] = [
 
   ["cargo's checkout", '', '', `${CARGO}; touch -d tomorrow .git/description`],
   ["an edit in cargo's checkout", '', 'nested', `${CARGO}; echo x >>README`],
-  ['a deinitialised submodule, with an unusual setting', '', '', 'sub; git -C sub config core.novelty 1; git submodule -q deinit sub'],
-  ['a squash that needs its patches compared', '', '', `${LONG_README}; feature; ${EDIT_AROUND}; squash; git fetch -qp`],
+  [
+    'a deinitialised submodule, with an unusual setting',
+    '',
+    '',
+    'sub; git -C sub config core.novelty 1; git submodule -q deinit sub',
+  ],
+  [
+    'a squash that needs its patches compared',
+    '',
+    '',
+    `${LONG_README}; feature; ${EDIT_AROUND}; squash; git fetch -qp`,
+  ],
+  [
+    'a submodule that a colleague has set back',
+    '',
+    '',
+    `sub; git -C sub pull -q; git commit -qam bump; git push -q; elsewhere 'git revert --no-edit HEAD; git push'; git pull -q`,
+  ],
   ["pip's checkout", '', '', PIP],
   ["a commit in pip's checkout", '', 'nested', `${PIP}; save f`],
   [

@@ -8,7 +8,10 @@ import { PROJECT, type World } from './world.js';
 export async function startHelper(world: World) {
   const claims = new Int32Array(new SharedArrayBuffer(4096));
   const script = `require(${JSON.stringify(`${PROJECT}/dist/load-bundle.js`)}).load('helper-thread')`;
-  const worker = new Worker(script, { eval: true, workerData: { data: { env: world.env, cwd: world.dir }, claims } });
+  const worker = new Worker(script, {
+    eval: true,
+    workerData: { data: { env: world.env, cwd: world.dir }, claims },
+  });
   onTestFinished(async () => void (await worker.terminate()));
   await once(worker, 'message');
   return async (path: string) => {

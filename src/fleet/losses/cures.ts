@@ -66,7 +66,7 @@ async function takesAsItIs(holdings: Holdings, { refs }: Remote, { name, oid }: 
   return ![...refs.keys()].some((other) => other.startsWith(`${name}/`) || name.startsWith(`${other}/`));
 }
 
-/** The superproject may name another URL than the one that its submodule was cloned from. */
+/** Where a submodule's remote is gone, its superproject may name a new one. */
 function syncCure(subject: Subject): string | undefined {
   const { repository, outer, top } = subject;
   const path = outer?.workTree && pathBelow(repository.path, outer.workTree);
@@ -96,7 +96,7 @@ export async function pushCure(subject: Subject, refs: readonly Pushed[]): Promi
   };
   const branch = refs.find(({ name }) => name.startsWith(HEADS) || name.startsWith(REMOTES));
   const remote = await homeOf(subject, branch && shortName(branch.name));
-  const sync = remote && remote.name !== 'origin' ? undefined : syncCure(subject);
+  const sync = remote ? undefined : syncCure(subject);
   if (sync && refs.every(({ isForeign }) => isForeign)) return sync;
   if (sync) return `${sync} && ${gitIn(subject, 'push', 'origin', ...refs.map(toSpare))}`;
   if (!remote) return NO_REMOTE;

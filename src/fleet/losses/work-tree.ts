@@ -4,6 +4,7 @@ import { relative } from 'node:path';
 import { isSymlink, isTaken, readText } from '../../files/read.js';
 import { layoutAt } from '../../git/disk/layout.js';
 import { straysIn } from '../../git/disk/strays.js';
+import type { Gitlink } from '../../git/status/facts.js';
 import type { StatusReader } from '../../git/status/reader.js';
 import { type Changes, isDirty } from '../../git/status/types.js';
 import { gitIn } from './cures.js';
@@ -11,10 +12,29 @@ import { type Finding, some } from './finding.js';
 import { commitsOf } from './made-here.js';
 import type { Check } from './subject.js';
 
-/** A commit that the submodule has never seen can only have come with a pull of its superproject. */
-async function isBehind(submodule: StatusReader, head: string, named: string): Promise<boolean> {
-  if ((await commitsOf(submodule, [{ name: 'named', oid: named }])).length === 0) return true;
-  return (await submodule.notIn([{ name: 'HEAD', oid: head }], [named])).length === 0;
+/** Whether the superproject has moved on from where a submodule stands, and not the other way round. */
+async function isBehind(
+  reader: StatusReader,
+  submodule: StatusReader,
+  head: string,
+  { path, oid }: Gitlink,
+): Promise<boolean> {
+  // A commit that the submodule has never seen can only have come with a pull.
+  if ((await commitsOf(submodule, [{ name: path, oid }])).length === 0) return true;
+  if ((await submodule.notIn([{ name: 'HEAD', oid: head }], [oid])).length === 0) return true;
+  // An update may also go back, or to another branch.
+  const { git } = reader.sources;
+  const args = [
+    'log',
+    '-1',
+    '--format=%H',
+    '--no-patch',
+    '--ignore-submodules=none',
+    `--find-object=${head}`,
+    '--',
+    `:(top,literal)${path}`,
+  ];
+  return !!git.program && (await git.read(reader.repository, args).catch(() => '')) !== '';
 }
 
 /** The changes, less the submodules that only wait for `git submodule update`. To commit those would undo an update. */
@@ -27,7 +47,11 @@ async function ownChanges(reader: StatusReader): Promise<Changes> {
     const submodule = layout && (await reader.readerOf(layout));
     const head = (await submodule?.fact('head'))?.oid;
     if (!submodule || !head || isDirty(await ownChanges(submodule))) continue;
-    if (head === oid ? isDirty(await submodule.changes()) : await isBehind(submodule, head, oid))
+    if (
+      head === oid
+        ? isDirty(await submodule.changes())
+        : await isBehind(reader, submodule, head, { path, oid })
+    )
       counts.unstaged--;
   }
   return counts;
