@@ -185,7 +185,7 @@ export function createContext(options: RunOptions = {}, swapped: Partial<Compone
     surroundings: {
       make: ({ env, home, git }) => {
         const config = Config.layered(lifetime.group<Config>('config'));
-        return { env, home, systemFolders: systemFolders(git.program), config, userFiles: new Map() };
+        return { env, home, systemFolders: systemFolders(git.program, env), config, userFiles: new Map() };
       },
     },
   };
