@@ -117,8 +117,8 @@ export function update(
     const pulled = await contact(remote, async (transport, line) => {
       // The wait may have been long, and a pull goes by the branch that is checked out now.
       const now = await context.open(repository);
-      return probe.unlessIdle({ repository: now, remote, line }, { isPull: true, prune }, (hasNews) =>
-        transport.pull(now, { prune, hasNews }, line),
+      return probe.unlessIdle({ repository: now, remote, line }, { isPull: true, prune }, () =>
+        transport.pull(now, { prune }, line),
       );
     }).catch(async (error: unknown) => {
       throw (

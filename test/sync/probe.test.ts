@@ -56,6 +56,7 @@ const EVENTS = [
   'git pull --ff-only',
   'git pack-refs --all',
   'git commit --allow-empty -m mine',
+  'git config pull.rebase true; echo mine >>README',
   'git switch side',
   'git switch --detach',
   'git tag mine',
@@ -81,7 +82,10 @@ describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut',
   it.each([
     ['fetch', 'git fetch origin'],
     ['fetch --prune', 'git fetch --prune origin'],
-    ['pull', 'if git symbolic-ref -q HEAD; then git pull; else git fetch origin; fi'],
+    [
+      'pull',
+      'if git config branch.$(git branch --show-current).merge; then git pull; else git fetch origin; fi',
+    ],
     ['sync', 'GGMAN_ASK_GIT=1 ggman --here sync'],
   ])(
     '%s leaves random states as `%s` does',
@@ -105,7 +109,7 @@ describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut',
         ),
       );
 
-      const { fetched, lines: printed } = watch(`ggman ${command} --json`);
+      const { fetched, lines: printed } = watch(`ggman ${command} -j1 --json`);
       const failures = printed
         .map((line) => JSON.parse(line))
         .flatMap(({ rel, error }) => (error ? rel : []));
@@ -136,11 +140,13 @@ describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut',
       modules: `${serve('open')}; touch .gitmodules`,
       moved: serve('moved'),
       plain: serve('open'),
+      rebasing: `${set('pull.rebase true')}; echo mine >>README`,
       proxy: set("remote.origin.proxy ''"),
       unmerged: `theirs 'save f'; git fetch -q; ${serve('open')}`,
       version: set('protocol.version 0'),
     });
     const { probed, fetched, lines: printed } = watch('ggman pull -j1');
+    expect(printed).toContain('failed: rebasing');
     expect([probed, fetched]).toEqual([
       ['elsewhere', 'moved', 'plain'],
       ['a', 'header', 'modules', 'moved', 'proxy', 'unmerged', 'version'],
@@ -153,7 +159,13 @@ describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut',
     );
     world.sh(printed.find((line) => line.includes('→'))?.replace('→', '') ?? 'false');
 
-    const some = '--for a --for moved --no-fuzzy-filter';
+    // Its two remotes are taken one after the other.
+    inClone(
+      world,
+      'moved',
+      'git remote add again $(git remote get-url origin); git fetch -q again; git remote set-head again main',
+    );
+    const some = '--path root/moved';
     expect(watch(`ggman ${some} status --fetch`).probed).toEqual(['moved']);
     for (const variable of ['GGMAN_ASK_GIT=1', 'https_proxy=', 'GIT_SSL_NO_VERIFY=1'])
       expect(watch(`${variable} ggman ${some} fetch`)).toMatchObject({ code: 0, probed: [] });

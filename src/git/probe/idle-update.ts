@@ -52,11 +52,11 @@ export async function isPlainPull(git: Git, subject: Subject): Promise<boolean> 
     () => undefined,
   );
   if (head === undefined || head !== upstream || (await operationOf(git, repository))) return false;
-  // A stash that was put back may have left conflicts, with no operation under way.
-  return (
-    !(await resolveRef(git, repository, 'refs/stash')) ||
-    (await git.read(repository, ['ls-files', '--unmerged'])) === ''
-  );
+  // Even with nothing to take, git refuses to rebase over changes, or to pull over the conflicts that a stash has left.
+  const mayRebase = ['pull.rebase', `branch.${repository.branch}.rebase`].some((key) => config.mayHave(key));
+  if (!mayRebase && !(await resolveRef(git, repository, 'refs/stash'))) return true;
+  const question = mayRebase ? ['status', '--porcelain', '--untracked-files=no'] : ['ls-files', '--unmerged'];
+  return (await git.read(repository, question)) === '';
 }
 
 /** For a plain pull: whether what it merges is not, or not surely, at HEAD. */

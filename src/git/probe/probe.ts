@@ -50,11 +50,11 @@ export class Probe {
     return (await this.#ask(endpoint, turn)) ?? this.#vouching(endpoint, withGit);
   }
 
-  /** Runs the fetch or pull, unless it is proved that this would do nothing. `hasNews` is that the upstream has moved. */
+  /** Runs the fetch or pull, unless it is proved that this would do nothing. */
   async unlessIdle<T>(
     turn: Turn,
     request: { isPull: boolean; prune: boolean | undefined },
-    withGit: (hasNews: boolean) => Promise<T>,
+    withGit: () => Promise<T>,
   ): Promise<T | undefined> {
     const { git } = this.#context;
     const endpoint = this.#endpointOf(turn);
@@ -62,10 +62,10 @@ export class Probe {
     const isWorthAsking =
       endpoint && isPlainFetch(subject) && (!request.isPull || (await isPlainPull(git, subject)));
     const listing = isWorthAsking && (await this.#ask(endpoint, turn));
-    const isBehind = !!listing && request.isPull && (await hasNews(git, subject, listing));
+    const isBehind = listing && request.isPull && (await hasNews(git, subject, listing));
     if (listing && !isBehind && (await wouldFetchNothing(git, subject, request.prune, listing)))
       return undefined;
-    return this.#vouching(endpoint, () => withGit(isBehind));
+    return this.#vouching(endpoint, withGit);
   }
 
   #endpointOf({ line, remote }: Turn): Endpoint | undefined {
