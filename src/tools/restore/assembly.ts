@@ -92,9 +92,12 @@ export class Assembly {
     }
   }
 
-  collision(path: string): Problem {
+  /** `more` are the paths that something else has written. */
+  collision(path: string, more: readonly string[] = []): Problem {
     const fold = (name: string): string => name.normalize().toLowerCase();
-    const other = [...this.members.keys(), ...this.#folders.keys()].find((each) => fold(each) === fold(path));
+    const other = [...this.members.keys(), ...this.#folders.keys(), ...more].find(
+      (each) => each !== path && fold(each) === fold(path),
+    );
     const names = `${this.final(path)} and ${other ? this.final(other) : 'another name'}`;
     return new Problem(
       'failed',

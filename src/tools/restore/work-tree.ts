@@ -30,11 +30,12 @@ export async function writeBlobs(assembly: Assembly, checkout: Checkout, fetcher
   if (entries.length === 0) return;
   if (bench.isPartial) await fetcher.content(entries.map(({ oid }) => oid));
 
-  for (const { path } of entries) assembly.folder(dirname(`${workTree}/${path}`), 0o777 & ~umask);
+  const paths = entries.map(({ path }) => `${workTree}/${path}`);
+  for (const path of paths) assembly.folder(dirname(path), 0o777 & ~umask);
   mkdirSync(`${bench.scratch.path}/info`, { recursive: true });
   writeFileSync(`${bench.scratch.path}/info/attributes`, NO_CONVERSION);
   const env = { ...bench.withIndexOf(assembly.folder(gitDir)), GIT_WORK_TREE: assembly.folder(workTree) };
-  const staged = entries.map(({ path }) => assembly.staged(`${workTree}/${path}`));
+  const staged = paths.map((path) => assembly.staged(path));
   await bench
     .lines(
       ['checkout-index', '--stdin'],
@@ -43,7 +44,7 @@ export async function writeBlobs(assembly: Assembly, checkout: Checkout, fetcher
     )
     .catch((error: unknown) => {
       const taken = /(?:^|; )(.*?) already exists, no checkout/.exec(messageOf(error))?.[1];
-      throw taken ? assembly.collision(`${workTree}/${pathFrom(taken)}`) : error;
+      throw taken ? assembly.collision(`${workTree}/${pathFrom(taken)}`, paths) : error;
     });
   const modes = new Map(checkout.modes);
   for (const [index, { path, mode }] of entries.entries())
