@@ -49,14 +49,24 @@ it('saves every night, and keeps two weeks', () => {
 it('opens an archive of version 1', () => {
   const world = new World();
   const env = { FIXTURES: path.join(PROJECT, 'test/fixtures/archives') };
-  world.sh('git clone -q --bare $FIXTURES/remote.bundle remotes/hub.test/a/b.git; ggman restore $FIXTURES/version-1.tgz', { env });
+  world.sh(
+    'git clone -q --bare $FIXTURES/remote.bundle remotes/hub.test/a/b.git; ggman restore $FIXTURES/version-1.tgz',
+    { env },
+  );
   const look = `cat thesis/main.tex; git -C outside/elsewhere/side status -sb; cd hub.test/a
     git -C clean status -sb; stat -c %a clean/README; cat clean/docs/guide.md clean/.git/hooks/update.sample
     cd b; git status -sb; git stash show -p | tail -1; git -C lib log --format=%s; git tag; git config ggman.tag; readlink link
     git log -1 --format=%s origin/theirs; git fsck --no-dangling 2>&1`;
   expect(world.sh(look, { cwd: 'root' })).toEqual([
     ...['text', '## side', '?? idea', '## main...origin/main', '600', 'two', '#!/bin/sh', 'exit 0'],
-    ...['## main...origin/main [ahead 1]', 'M  README', ' D docs/guide.md', ' M lib', '?? "caf\\351"', '?? link'],
+    ...[
+      '## main...origin/main [ahead 1]',
+      'M  README',
+      ' D docs/guide.md',
+      ' M lib',
+      '?? "caf\\351"',
+      '?? link',
+    ],
     ...['+stashed', 'inner', 'first', 'v1', 'work', 'README', 'theirs'],
   ]);
 });

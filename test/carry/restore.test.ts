@@ -10,9 +10,12 @@ import { until, World } from '../support/world.js';
 function savedWorld(...names: string[]) {
   const world = new World();
   for (const name of names)
-    world.sh(`${SHORTHANDS} save f; echo only-in-${name} >idea; head -c 200000 /dev/urandom >noise`, {
-      cwd: world.clone(`hub.test/a/${name}`, `root/${name}`),
-    });
+    world.sh(
+      `${SHORTHANDS} save f; git mv docs/guide.md moved; echo only-in-${name} >idea; head -c 200000 /dev/urandom >noise`,
+      {
+        cwd: world.clone(`hub.test/a/${name}`, `root/${name}`),
+      },
+    );
   world.sh('gg-scan | gg-save a.tgz');
   return world;
 }
@@ -21,12 +24,19 @@ it('leaves a taken place alone, and calls it present only with the saved work', 
   const changes = {
     ahead: 'git add idea; git commit -qm more; touch other',
     edited: 'echo x >idea',
-    reset: 'git reset -q --hard @{u}',
+    reset: 'git reset -q --soft @{u}',
+    unstaged: 'git reset -q',
     emptied: 'rm -rf .git *; touch .DS_Store',
   };
   const world = savedWorld(...Object.keys(changes));
   for (const [name, change] of Object.entries(changes)) world.sh(change, { cwd: `root/${name}` });
-  const expected = { ahead: 'present', edited: 'failed', reset: 'failed', emptied: 'restored' };
+  const expected = {
+    ahead: 'present',
+    edited: 'failed',
+    reset: 'failed',
+    unstaged: 'failed',
+    emptied: 'restored',
+  };
   const before = fingerprint(world, 'root');
   expect(results(world, 'gg-restore --simulate a.tgz')).toEqual(expected);
   expect(fingerprint(world, 'root')).toEqual(before);

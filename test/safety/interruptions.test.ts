@@ -188,3 +188,19 @@ it.runIf(hasProgram('svn') && hasProgram('hg'))(
     ).toEqual(['plain']);
   },
 );
+
+it("leaves a sound clone where rm is killed while it deletes a worktree's entry", () => {
+  const world = new World();
+  world.git(world.clone(ID, 'root/r'), 'worktree', 'add', '-q', '--detach', '../tree');
+  // Node deletes a folder in one call, so this does a part of that call's work, and dies.
+  const halfway = `const fs = require('node:fs'), { rmSync } = fs;
+    fs.rmSync = (path, ...rest) => {
+      if (!fs.existsSync(path + '/commondir')) return rmSync(path, ...rest);
+      rmSync(path + '/commondir');
+      process.kill(process.pid, 'SIGKILL');
+    };`;
+  const env = { NODE_OPTIONS: `--require ${world.write('halfway.cjs', halfway)}` };
+  expect(world.run('ggman rm --purge $W/root/tree; exit $?', { env }).code).toBe(137);
+  expect(world.sh('ls root/r/.git/worktrees; git -C root/r fsck 2>&1')).toEqual([]);
+  expect(world.sh('ggman rm $W/root/tree; ls -A root')).toEqual(['removed $W/root/tree', 'r']);
+});

@@ -28,7 +28,7 @@ export function giveEntry(assembly: Assembly, { gitDir }: Checkout): void {
 export async function borrowFromClone(context: Context, assembly: Assembly, store: Store): Promise<void> {
   const place = assembly.final(store.path);
   const known = [...store.needs, ...savedRefs(assembly, store).values()];
-  const bench = rootOf(context.roots, realLocation(place)) && (await benchAt(context, assembly, store));
+  const bench = rootOf(context.roots, realLocation(place)) && (await benchAt(context, assembly, store.path));
   const missing = await bench?.missing(known).finally(() => bench.dispose());
   if (!missing || (known.length > 0 && missing.length === new Set(known).size))
     throw new Problem('failed', `another repository is in the place of its clone, ${place}; move that away`);

@@ -8,8 +8,8 @@ import { digestOf } from '../../files/chunks.js';
 import { isInside } from '../../files/paths.js';
 import { linkTarget, raw } from '../../files/raw-names.js';
 import { readText, unlessMissing } from '../../files/read.js';
-import type { Manifest, Member, Store } from '../../fleet/archive/format.js';
-import { Workbench } from '../../fleet/archive/workbench.js';
+import type { Checkout, Manifest, Member, Store } from '../../fleet/archive/format.js';
+import { pathFrom, Workbench } from '../../fleet/archive/workbench.js';
 import { breathing } from '../../fleet/locate.js';
 import { parseConfig } from '../../git/disk/config-syntax.js';
 import { layoutAt, orphanedLayout } from '../../git/disk/layout.js';
@@ -47,7 +47,7 @@ async function isSame(
 export async function benchAt(
   context: Context,
   assembly: Assembly,
-  { path }: Store,
+  path: string,
 ): Promise<Workbench | undefined> {
   const gitDir = assembly.final(path);
   return layoutAt(gitDir) && Workbench.open(context, await context.open(orphanedLayout(gitDir)));
@@ -92,6 +92,35 @@ async function lackInStore(
   return key && `setting ${key}`;
 }
 
+/** The first staged change that is not in the index of the place. A rename or removal shows nowhere else. */
+async function lackInIndex(
+  assembly: Assembly,
+  checkout: Checkout,
+  bench: Workbench,
+): Promise<string | undefined> {
+  const { gitDir, head, index } = checkout;
+  if (!head || !(index || assembly.file(`${gitDir}/index`))) return undefined;
+  const rows = index
+    ? await bench.lines(['diff-tree', '-r', '--end-of-options', head, index.tree])
+    : await bench.lines(
+        ['diff-index', '--cached', '--ita-invisible-in-index', '--end-of-options', head],
+        undefined,
+        bench.withIndexOf(assembly.folder(gitDir)),
+      );
+  if (rows.length === 0) return undefined;
+  const theirs = new Map(
+    (await bench.indexOf(assembly.final(gitDir))).flatMap(({ path, oid, stage }) =>
+      stage === 0 ? [[path, oid]] : [],
+    ),
+  );
+  const changes = rows.map((row) => /(\w+) (\w)\t(.*)/.exec(row) ?? []);
+  const lacking = changes.find(
+    ([, oid, kind, path = '']) =>
+      theirs.get(pathFrom(path)) !== (kind === 'D' || kind === 'U' ? undefined : oid),
+  );
+  return lacking && `staged change to ${lacking[3]}`;
+}
+
 /** The first thing that the place lacks, in words to follow "the saved". Undefined where it has all. */
 async function lackAt(
   context: Context,
@@ -105,14 +134,24 @@ async function lackAt(
   const stores = manifest.stores
     .filter(({ path }) => isOwn(path))
     .sort((a, b) => b.path.length - a.path.length);
+  const ask = async (
+    gitDir: string,
+    question: (bench: Workbench) => Promise<string | undefined>,
+  ): Promise<string | undefined> => {
+    const bench = await benchAt(context, assembly, gitDir);
+    return bench ? question(bench).finally(() => bench.dispose()) : 'repository';
+  };
   for (const store of stores) {
-    const bench = await benchAt(context, assembly, store);
-    const lack = bench
-      ? await lackInStore(context, assembly, store, bench).finally(() => bench.dispose())
-      : 'repository';
+    const lack = await ask(store.path, (bench) => lackInStore(context, assembly, store, bench));
     if (lack) return lack;
   }
-  for (const { path } of checkouts) if (!layoutAt(assembly.final(path))) return 'repository';
+  for (const checkout of checkouts) {
+    if (!layoutAt(assembly.final(checkout.path))) return 'repository';
+    // Where its git folder is gone, that comes back with the index.
+    if (!isOccupied(assembly.final(checkout.gitDir))) continue;
+    const lack = await ask(checkout.commonDir, (bench) => lackInIndex(assembly, checkout, bench));
+    if (lack) return lack;
+  }
   for (const member of assembly.members.values()) {
     const { path } = member;
     if (!isOwn(path) || checkouts.some((checkout) => path === `${checkout.path}/.git`)) continue;

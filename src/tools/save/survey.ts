@@ -11,6 +11,7 @@ import { rootOf } from '../../files/roots.js';
 import { isInUse } from '../../files/scratch-name.js';
 import { type Checkout, isFollowed } from '../../fleet/archive/format.js';
 import { breathing } from '../../fleet/locate.js';
+import { isForeignCheckout } from '../../git/disk/foreign.js';
 import { type Layout, layoutAt } from '../../git/disk/layout.js';
 import type { Repository } from '../../git/repository.js';
 import { remembered } from '../../iter/remembered.js';
@@ -128,7 +129,7 @@ export class Survey {
     const tree = this.trees.at(-1) as string;
     if (!root || !isInside(root, tree) || path === tree || !isInside(gitDir, path)) return false;
     const between = [...upwards(path)].slice(1).filter((above) => above !== root && isInside(above, root));
-    return basename(path) !== '.git' && !between.some((above) => layoutAt(above));
+    return basename(path) !== '.git' && !between.some((above) => layoutAt(above) || isForeignCheckout(above));
   }
 
   async #checkout(layout: Layout, workTree: string, stat: Stats): Promise<void> {
