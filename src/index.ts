@@ -2,6 +2,7 @@
 import { type Context, type ContextOptions, createContext as createWithParts } from './context/context.js';
 import type { RepoRecord } from './fleet/record.js';
 import type { Stage } from './iter/pipe.js';
+import { type CanonOptions, canon as canonWithHooks } from './tools/canon.js';
 import { clone as cloneWithHooks } from './tools/clone/clone.js';
 import type { CloneOptions } from './tools/clone/plan.js';
 import { type ExecOptions, exec as execWithHooks } from './tools/exec/exec.js';
@@ -12,16 +13,15 @@ export type { ExecResult, FoundRecord, RecordError, RepoRecord } from './fleet/r
 export type { State } from './fleet/state/questions.js';
 export type { RepoKind } from './git/disk/layout.js';
 export type { Commit, Loss, LossKind, Operation, Status } from './git/status/types.js';
-export { type CanonOptions, canon } from './tools/canon.js';
 export { type FilterOptions, filter } from './tools/filter/filter.js';
-export { type RestoreOptions, restore } from './tools/restore/restore.js';
-export { type SaveOptions, save } from './tools/save/save.js';
 export { scan } from './tools/scan.js';
 export { type StatusOptions, status } from './tools/status.js';
 export { type SweepOptions, sweep } from './tools/sweep.js';
-export type { CloneOptions, Context, ContextOptions, ExecOptions, Stage };
+export type { CanonOptions, CloneOptions, Context, ContextOptions, ExecOptions, Stage };
 
 // The last parameter of each of these serves our own commands, and is no part of the library.
 export const createContext: (options?: ContextOptions) => Context = createWithParts;
+export const canon: <T extends RepoRecord>(context: Context, options?: CanonOptions) => Stage<T> =
+  canonWithHooks;
 export const clone: (context: Context, options?: CloneOptions) => Stage<RepoRecord> = cloneWithHooks;
 export const exec: <T extends RepoRecord>(context: Context, options: ExecOptions) => Stage<T> = execWithHooks;

@@ -108,9 +108,9 @@ describe.runIf(hasHttpBackend)('over http', () => {
     const helper =
       '!f() { [ $1 = get ] || exit; printf "Unlock: " >/dev/tty; read word </dev/tty; echo username=me; echo password=$word; }; f';
     world.git('.', 'config', '--global', 'credential.helper', helper);
-    const running = world.start('ggman pull --timeout 3', { terminal: 80 });
+    const running = world.start('ggman pull --timeout 5', { terminal: 80 });
     await running.sees('Unlock');
-    await new Promise((resolve) => setTimeout(resolve, 3200));
+    await new Promise((resolve) => setTimeout(resolve, 5200));
     expect(running.out.replace(/.*Unlock/s, '').split('done').length).toBeLessThan(3);
     running.type('sesame\r');
     expect(await running.ended).toBe(0);

@@ -28,11 +28,7 @@ export interface Transport {
   clone: (request: CloneRequest, line: Line) => Promise<void>;
   fetch: (repository: Repository, request: FetchRequest, line: Line) => Promise<void>;
   /** Gives undefined where HEAD has not moved. */
-  pull: (
-    repository: Repository,
-    request: { prune?: boolean; hasNews?: boolean },
-    line: Line,
-  ) => Promise<Pulled | undefined>;
+  pull: (repository: Repository, request: { prune?: boolean }, line: Line) => Promise<Pulled | undefined>;
   /** The refs that a remote has now; a peeled tag is `name^{}`. `remote` is a name or a URL. */
   list: (repository: Repository, remote: string, line: Line, pattern?: string) => Promise<Refs>;
   /** In a fresh clone, checks out a branch of a remote or, with none, detaches at a tag or commit. */

@@ -69,15 +69,18 @@ export function transportWithGit(git: Git, cwd: string): Transport {
 
     async pull(repository, { prune }, line) {
       const from = await resolveRef(git, repository, 'HEAD');
-      await talkIn(repository, line, 'pull', prune && '--prune').catch((error: unknown) => {
+      await talkIn(repository, line, 'pull', prune && '--prune').catch(async (error: unknown) => {
         // Git has the way out in its hints, which we do not show.
         if (/reconcile divergent|Not possible to fast-forward/.test(messageOf(error))) {
           const cure = 'run "git pull --rebase" or "git pull --no-rebase --ff" there';
           throw new Problem('failed', `${repository.branch} and its upstream have diverged; ${cure}`);
         }
-        const isEmptyRemote =
-          /no such ref was fetched/.test(messageOf(error)) && lastFetched(repository).count === 0;
-        if (!isEmptyRemote) throw error;
+        // Git refuses to rebase over changes before it knows whether anything has come.
+        if (/cannot pull with rebase/.test(messageOf(error)))
+          await talkIn(repository, line, 'fetch', prune && '--prune');
+        else if (!/no such ref was fetched/.test(messageOf(error))) throw error;
+        const { count, toMerge } = lastFetched(repository);
+        if (count > 0 && toMerge.join() !== from) throw error;
       });
       await assertNoConflicts(git, repository);
       const to = await resolveRef(git, repository, 'HEAD');
