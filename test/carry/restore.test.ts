@@ -182,3 +182,16 @@ it('leaves no half clone after a signal, a kill or a failed write, and a second 
   expect(world.sh(`ls -A new; ${NEW} ggman restore a.tgz >/dev/null; ls -A new`)).toEqual(['r']);
   expect(statesIn(world, 'new', ['r'])).toEqual(statesIn(world, 'root', ['r']));
 });
+
+it("brings back a clone that has another's worktree in it, whichever is saved first", () => {
+  const world = new World();
+  for (const name of ['lib', 'app']) world.clone('hub.test/a/b', `root/${name}`);
+  world.sh(
+    'git -C root/lib worktree add -q ../app/vendor/lib; echo x | tee root/app/idea >root/app/vendor/lib/idea',
+  );
+  const folders = ['app', 'app/vendor/lib', 'lib'];
+  for (const order of ['lib app', 'app lib']) {
+    world.sh(`rm -rf new; printf 'root/%s\\n' ${order} | gg-save - | ${NEW} gg-restore -`);
+    expect(statesIn(world, 'new', folders), order).toEqual(statesIn(world, 'root', folders));
+  }
+});

@@ -1,7 +1,7 @@
 // From a place on disk to an item that is ready to be written.
 
 import { readFileSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { isInside, realLocation } from '../../files/paths.js';
 import { isPlainText } from '../../files/raw-names.js';
 import { isFolder } from '../../files/read.js';
@@ -12,7 +12,7 @@ import { foundRecord } from '../../fleet/locate.js';
 import type { FoundRecord } from '../../fleet/record.js';
 import type { Transfers } from '../../fleet/transfers.js';
 import { registeredWorktrees } from '../../git/disk/borrowing.js';
-import { type Layout, layoutAt } from '../../git/disk/layout.js';
+import { enclosingLayout, type Layout, layoutAt } from '../../git/disk/layout.js';
 import type { TransferProblem } from '../../git/remote/failure.js';
 import type { Repository } from '../../git/repository.js';
 import { Problem } from '../../problem.js';
@@ -51,6 +51,12 @@ export function topOf({ kind, path, commonDir }: Layout): string {
   return kind === 'worktree' || kind === 'submodule' ? ownerOf(realLocation(commonDir)) : path;
 }
 
+/** What lies in another clone comes back with that one, since by itself it would take that one's place. */
+function outermost(path: string, boundaries: readonly string[]): string {
+  const outer = enclosingLayout(dirname(path), boundaries);
+  return outer ? outermost(outer.path, boundaries) : path;
+}
+
 /** Adds trees until each work tree has its git folder, and each git folder its work trees. */
 async function walkAll(
   survey: Survey,
@@ -61,21 +67,26 @@ async function walkAll(
   const add = async (path: string): Promise<void> => {
     if (!listing.isWatched(path) && !trees.includes(path)) await survey.addTree(path);
   };
+  const addAround = async (path: string): Promise<void> => {
+    if (!listing.isWatched(path)) await add(outermost(path, survey.context.boundaries));
+    await add(path);
+  };
   const { workTree } = repository ?? {};
   const isApart = repository && workTree && workTree !== repository.path && isFolder(workTree);
   if (isApart) survey.expectWorkTree(workTree, repository);
   await add(only ?? (repository ? topOf(repository) : record.path));
-  await add(record.path);
+  await addAround(record.path);
   if (isApart && !only) await add(workTree);
   for (const folder of gitFolders.values()) {
-    if (!folder.isWalked) await add(ownerOf(folder.path));
+    if (!folder.isWalked) await addAround(ownerOf(folder.path));
     if (!folder.isWalked) await add(folder.path);
     if (!folder.isWalked)
       throw new Unreadable(
         folder.path,
         new Problem('failed', `${folder.path} is no git folder; mend its .git`),
       );
-    for (const { path, layout } of only ? [] : registeredWorktrees(folder.path)) if (layout) await add(path);
+    for (const { path, layout } of only ? [] : registeredWorktrees(folder.path))
+      if (layout) await addAround(path);
   }
 }
 
@@ -127,7 +138,7 @@ async function treeAt(
   if (path === record.path && !repository) return { path, record };
   const layout = isPlainText(path) && basename(path) !== '.git' ? layoutAt(path) : undefined;
   const isShown =
-    path === record.path || layout?.kind === 'worktree' || (repository && path === topOf(repository));
+    path === record.path || layout?.kind !== 'bare' || (repository && path === topOf(repository));
   if (!layout || !isShown) return { path };
   const foundAt = path === record.path ? record.link : undefined;
   return { path, foundAt, record: await described(context, foundRecord(context, layout, foundAt ?? path)) };
