@@ -104,7 +104,8 @@ export class ArchiveReader {
   async *items(): AsyncGenerator<StoredItem, void> {
     try {
       const header = await this.#header();
-      for (let entry = await this.#next(); entry.header.name !== LIST; entry = await this.#next()) {
+      let entry = await this.#next();
+      for (; entry.header.name !== LIST; entry = await this.#next()) {
         const { name } = entry.header;
         const isSample = name.startsWith(SAMPLES);
         const number = Number.parseInt(name, 10);
@@ -124,7 +125,7 @@ export class ArchiveReader {
           unpack: (receive) => this.#unpack(number, text, manifest, receive),
         };
       }
-      await this.#end();
+      await this.#end(entry);
     } finally {
       this.#extract.destroy();
     }
@@ -180,19 +181,16 @@ export class ArchiveReader {
   }
 
   /** Gzip's own checksum comes last. */
-  async #end(): Promise<void> {
-    await this.#text(this.#last as TarEntry);
+  async #end(list: TarEntry): Promise<void> {
+    await this.#text(list);
     const { done, value } = await this.#entries.next().catch((error: unknown) => this.#throw(error));
     if (!done) throw this.#refused(value.header.name);
     if (this.#failure) this.#throw(this.#failure);
   }
 
-  #last: TarEntry | undefined;
-
   async #next(): Promise<TarEntry> {
     const { done, value } = await this.#entries.next().catch((error: unknown) => this.#throw(error));
-    this.#last = done ? this.#throw(undefined) : value;
-    return this.#last;
+    return done ? this.#throw(undefined) : value;
   }
 
   async *#chunks(entry: TarEntry, onChunk?: (chunk: Buffer) => void): AsyncGenerator<Buffer, void> {
