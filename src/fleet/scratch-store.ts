@@ -36,6 +36,8 @@ export interface Wants {
   withTrees?: boolean;
   /** For a shallow clone: so many commits beyond its ends too. */
   deepen?: number;
+  /** For a shallow clone, and as the last fetch: only so many commits of each tip. Use them only behind a `^`. */
+  depth?: number;
 }
 
 function configText({ key, value }: ConfigEntry): string {
@@ -114,6 +116,8 @@ export class ScratchStore {
     const filter = wants.withTrees ? 'blob:none' : 'tree:0';
     const options = ['--progress', '--no-tags', '--no-recurse-submodules', `--filter=${filter}`];
     if (wants.deepen) options.push(`--deepen=${wants.deepen}`);
+    if (wants.depth) options.push(`--depth=${wants.depth}`);
+    const ends = wants.depth && readTextIfThere(`${this.path}/shallow`);
     for (let at = 0; at < wanted.length; at += MOST_WANTED) {
       // The refs tell the next fetch what it need not bring.
       const refspecs = wanted.slice(at, at + MOST_WANTED).map((oid) => `${oid}:refs/fetched/${oid}`);
@@ -124,6 +128,8 @@ export class ScratchStore {
         filter,
       );
     }
+    // The new ends may lie in the history that is here, and would hide it.
+    if (wants.depth) writeFileSync(`${this.path}/shallow`, ends || '');
     return wanted.length > 0;
   }
 

@@ -54,7 +54,7 @@ describe.runIf(hasReftable)('with refs in a reftable', () => {
     'starts four gits at most after "%s"',
     (setUp) => {
       const world = worldWith(setUp, REFTABLE);
-      const [{ status }] = world.records('echo root/r | gg-status', {
+      const [{ status }] = world.records('ggman status --json', {
         env: world.wrappedGit('echo "$*" >>$W/asked'),
       });
       expect(status.stashes).toBe(setUp === ':' ? 0 : 1);

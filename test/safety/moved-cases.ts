@@ -212,6 +212,12 @@ export const MOVED_CASES: Case[] = [
     '',
     `sub; git -C sub pull -q; git commit -qam bump; git push -q; elsewhere 'git revert --no-edit HEAD; git push'; git pull -q`,
   ],
+  [
+    'a shallow clone whose branch only a pull request has',
+    '',
+    '',
+    "save f; git push -q; again --depth 1 --no-single-branch; feature; elsewhere 'git switch feat; save g; git push origin HEAD:refs/pull/7/head :feat'",
+  ],
   ["pip's checkout", '', '', PIP],
   ["a commit in pip's checkout", '', 'nested', `${PIP}; save f`],
   [

@@ -18,6 +18,8 @@ import type { Finding } from './finding.js';
 const MOST_REQUESTS = 500;
 /** How far a shallow clone's history is followed beyond its ends. */
 const DEEPENING = 200;
+/** How much it gets of the refs that it does not follow. */
+const OTHERS_DEPTH = 20;
 
 /** A tip of a remote's. */
 export interface Base {
@@ -36,8 +38,8 @@ const numberIn = (ref: string): number =>
   Number(/(\d+)\D*$/.exec(ref.replace(/^(refs\/changes\/.*)\/\d+$/, '$1'))?.[1] ?? 0);
 
 /** All of a remote's tips, but of its pull requests only the newest. */
-function likelyTips({ refs }: Remote): string[] {
-  const names = [...refs.keys()].filter((name) => !name.endsWith('^{}'));
+function likelyTips({ refs }: Remote, wanted = /./): string[] {
+  const names = [...refs.keys()].filter((name) => wanted.test(name) && !name.endsWith('^{}'));
   const requests = names
     .filter((name) => REQUEST_REFS.test(name) && !name.endsWith('/merge'))
     .map((name) => ({ name, number: numberIn(name) }))
@@ -199,10 +201,11 @@ export class Holdings {
     );
     for (const remote of this.remotes) {
       const known = [...copies, ...tracked].filter((base) => base.remote === remote).map(({ oid }) => oid);
-      // Any other branch would bring a shallow clone the whole history.
-      if (isTaken(`${repository.commonDir}/shallow`))
+      if (isTaken(`${repository.commonDir}/shallow`)) {
         await this.#fetch(remote, [...(await this.#followed(remote)), ...known], { deepen: DEEPENING });
-      else await this.#fetch(remote, [...known, ...likelyTips(remote)], {});
+        // Any other ref might bring the whole history.
+        await this.#fetch(remote, likelyTips(remote, /^refs\/(?!tags\/)/), { depth: OTHERS_DEPTH });
+      } else await this.#fetch(remote, [...known, ...likelyTips(remote)], {});
     }
   });
 
