@@ -218,6 +218,20 @@ export const MOVED_CASES: Case[] = [
     '',
     "save f; git push -q; again --depth 1 --no-single-branch; feature; elsewhere 'git switch feat; save g; git push origin HEAD:refs/pull/7/head :feat'",
   ],
+  [
+    'a squash into a changed file in a blobless clone, after a pull',
+    '',
+    '',
+    `${PARTIAL}; ${LONG_README}; again --filter=blob:none; feature; ${EDIT_AROUND}
+    elsewhere 'git merge --squash origin/feat; git commit -m s; sed -i 1d README; git commit -am z; git push origin main :feat'; git pull -qp`,
+  ],
+  [
+    'half a squash in a blobless clone',
+    'branch',
+    'branch',
+    `${PARTIAL}; ${LONG_README}; again --filter=blob:none; git switch -qc feat; sed -i 's/^1[05]$/&!/' README; git commit -qam two
+    git switch -q main; ${EDIT_AROUND}; elsewhere "sed -i 's/^10$/&!/' README; git commit -am one; git push"; git pull -q`,
+  ],
   ["pip's checkout", '', '', PIP],
   ["a commit in pip's checkout", '', 'nested', `${PIP}; save f`],
   [

@@ -84,10 +84,41 @@ async function holdsForAll<T>(
   return true;
 }
 
+const diffOf = async (read: Read, ...args: string[]): Promise<Patch> =>
+  parsePatch(await read([...PINNED, 'diff', ...IDS, ...args]));
+
+function pathsOf(patch: Patch): string[] {
+  return patch.size > MOST_PATHS ? [] : [...patch.keys()].map((name) => unquoted(name).toString());
+}
+
+/** Whether `base` itself has each hunk of `tip`'s, just where that made it. It needs only files that were checked out. */
+async function hasHunks(read: Read, base: string, tip: string): Promise<boolean> {
+  const ours = await diffOf(read, ...LINES, `${base}...${tip}`, '--');
+  const theirs = await diffOf(read, ...LINES, `${tip}...${base}`, '--', ...pathsOf(ours));
+  // The first part has the modes, and for a binary file the ids.
+  const partsOf = ({ source, change, places }: FilePatch): string[] =>
+    change
+      .replace(/^(\d+ \d+) @@/, '$1\n@@')
+      .split('\n@@\n')
+      .map((part, index) => `${source} ${places[index - 1]} ${part}`);
+  const has = ([name, file]: [string, FilePatch]): boolean => {
+    const other = theirs.get(name);
+    return (
+      !!other &&
+      (other.result === file.result || partsOf(file).every((part) => partsOf(other).includes(part)))
+    );
+  };
+  return ours.size > 0 && [...ours].every(has);
+}
+
 /** Whether one commit of `base`, or a series, has all the changes that `tip` brings. */
-export async function hasChangesFromGit(read: Read, base: string, tip: string): Promise<boolean> {
-  const diff = async (...options: string[]): Promise<Patch> =>
-    parsePatch(await read([...PINNED, 'diff', ...IDS, ...options, `${base}...${tip}`, '--']));
+export function hasChangesFromGit(read: Read, base: string, tip: string): Promise<boolean> {
+  // A partial clone may lack the files of the commits in between.
+  return hasCommitsAlike(read, base, tip).catch(() => hasHunks(read, base, tip));
+}
+
+async function hasCommitsAlike(read: Read, base: string, tip: string): Promise<boolean> {
+  const diff = (...options: string[]): Promise<Patch> => diffOf(read, ...options, `${base}...${tip}`, '--');
   const log = async (...args: string[]): Promise<Commit[]> =>
     (await read([...PINNED, 'log', ...IDS, ...args]))
       .split(/^\0/m)
@@ -102,7 +133,7 @@ export async function hasChangesFromGit(read: Read, base: string, tip: string): 
   // Commits that cancel out are work too, and no other commit has it.
   if (whole.size === 0) return false;
   const names = [...whole.keys()];
-  const paths = names.length > MOST_PATHS ? [] : names.map((name) => unquoted(name).toString());
+  const paths = pathsOf(whole);
   const mainLine = (...args: string[]): Promise<Commit[]> =>
     log('--first-parent', '--full-history', '-m', ...args, '--', ...paths);
   const theirs = await mainLine('--reverse', `${tip}..${base}`);
@@ -118,16 +149,8 @@ export async function hasChangesFromGit(read: Read, base: string, tip: string): 
   }
   if (!names.every((name) => results.has(name))) return false;
 
-  /** In a partial clone, one commit's missing files must not hide another's. */
-  async function withLines(all: readonly string[]): Promise<Commit[]> {
-    const oids = all.slice(0, MOST_COMPARED);
-    if (oids.length === 0) return [];
-    return mainLine(...LINES, '--no-walk=unsorted', ...oids).catch(async () => {
-      const commits: Commit[] = [];
-      for (const oid of oids.length > 1 ? oids : []) commits.push(...(await withLines([oid])));
-      return commits;
-    });
-  }
+  const withLines = async (oids: readonly string[]): Promise<Commit[]> =>
+    oids.length === 0 ? [] : mainLine(...LINES, '--no-walk=unsorted', ...oids.slice(0, MOST_COMPARED));
 
   /** The same lines may stand in several places of a file, and a change to one is not that to another. */
   async function isSame(ours: FilePatch | undefined, other: FilePatch | undefined): Promise<boolean> {
