@@ -102,7 +102,7 @@ function removeEntry({ gitDir, commonDir }: Layout, trash: string): void {
 }
 
 /** Removes it for good, and the folders under the root that this leaves empty. */
-export function remove({ roots }: Needs<'roots'>, { target, layout }: Removal): void {
+function remove({ roots }: Needs<'roots'>, { target, layout }: Removal): void {
   if (!layout) unlinkSync(target);
   else {
     const trash = condemn(target);

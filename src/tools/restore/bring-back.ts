@@ -77,7 +77,10 @@ async function complete(job: Job, store: Store): Promise<(() => Promise<void>)[]
     ];
     if (!isFree) handOverPacks(assembly, store);
     return [
-      ...notes.map((note) => async () => context.report.warn(`${assembly.final(store.path)}: ${note}`)),
+      ...notes.map(
+        (note) => async () =>
+          context.report.warn(`${assembly.final(store.path).replace(/\/\.git$/, '')}: ${note}`),
+      ),
       ...(isFree ? [] : checkouts.filter(({ gitDir }) => gitDir !== store.path)).map(
         (checkout) => () => returnToBranch(context, assembly, checkout, repository.config),
       ),

@@ -15,7 +15,7 @@ import type { Writable } from 'node:stream';
 import type { Needs } from '../../context/context.js';
 import { child } from '../../files/paths.js';
 import { isTaken } from '../../files/read.js';
-import { Problem, reasonOf } from '../../problem.js';
+import { codeOf, Problem, reasonOf } from '../../problem.js';
 
 export interface Destination {
   send: (chunk: Buffer) => Promise<void> | void;
@@ -29,13 +29,15 @@ export interface Destination {
 const exists = (file: string): Problem =>
   new Problem('failed', `${file} exists, and is never overwritten; give another name, or move it away`);
 
-export const cannotWrite = (name: string, error: unknown): Problem =>
-  error instanceof Problem
-    ? error
-    : new Problem(
-        'failed',
-        `cannot write ${name}: ${reasonOf(error)}; nothing was saved, so make room or write elsewhere`,
-      );
+export function cannotWrite(name: string, error: unknown): Problem {
+  if (error instanceof Problem) return error;
+  if (codeOf(error) === 'EPIPE')
+    return new Problem('failed', `the reader of ${name} has stopped before its end; see why, and save again`);
+  return new Problem(
+    'failed',
+    `cannot write ${name}: ${reasonOf(error)}; nothing was saved, so make room or write elsewhere`,
+  );
+}
 
 /** The file gets its name only once it is whole and on the disk. */
 export function toFile({ staging }: Needs<'staging'>, file: string): Destination {
