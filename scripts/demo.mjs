@@ -1,4 +1,4 @@
-// Makes a few real clones and their remotes in a temporary folder, and runs the main job on them.
+// Makes a few real clones and their remotes in a temporary folder, and runs the main commands on them.
 import { $, chalk, fs, os, path } from 'zx';
 
 const folder = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'ggman-demo-')));
@@ -47,8 +47,8 @@ await git(clone('tools/scripts'), 'reset', '--hard', 'HEAD~');
 
 for (const line of [
   'ggman status',
-  'ggman sync',
   "gg-scan | gg-filter 'hello/*' | gg-exec git pull",
+  'ggman sync',
   'ggman audit',
   'ggman save work.tgz',
   'GGROOT=~/new ggman restore work.tgz',
