@@ -104,10 +104,10 @@ async function askHead(layout: Layout, git: Git): Promise<Head> {
   // The ceiling that keeps git inside a damaged repository cannot name a folder with a colon.
   if (dirname(layout.path).includes(delimiter))
     await git.read(layout, ['rev-parse', '--resolve-git-dir', layout.gitDir]);
-  // One question does for both, but for a branch with no commit yet.
-  const [commit, name] = linesOf(
-    await git.read(layout, ['rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD', '--'], { alsoFine: 128 }),
-  );
+  // A reftable is asked every time, so one question does for both there, but for a branch with no commit yet.
+  const both = ['rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD', '--'];
+  const isReftable = existsSync(child(layout.gitDir, 'reftable'));
+  const [commit, name] = isReftable ? linesOf(await git.read(layout, both, { alsoFine: 128 })) : [];
   const ref =
     name?.startsWith('refs/') || name === 'HEAD'
       ? name
