@@ -1,6 +1,7 @@
 // npm run bench -- [PART…] [--keep DIR] [--root DIR]. docs/performance.md explains the figures.
 // It fails only where a command gives a wrong answer.
 import { argv, fs, os, path } from 'zx';
+import { timeCarry } from './bench/carry.mjs';
 import { Workshop } from './bench/fleet.mjs';
 import { livedInFleet } from './bench/lived-in.mjs';
 import { measureMillion, timeGrowth, timeJobs } from './bench/many.mjs';
@@ -41,6 +42,7 @@ const PARTS = {
   },
   ssh: () => timeSsh(workshop),
   https: () => timeHttps(workshop),
+  carry: async () => timeCarry(await fleetNamed('lived-in', () => livedInFleet(workshop)), folder),
   memory: () => measureMillion(workshop),
   growth: async () =>
     timeGrowth(await small(), await fleetNamed('large', () => workshop.evenFleet('large', 10_000))),

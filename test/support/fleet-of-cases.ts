@@ -2,17 +2,14 @@
 import { spawnSync } from 'node:child_process';
 import { expect } from 'vitest';
 import { startHelper } from './helper-thread.js';
-import { World } from './world.js';
+import { SYSTEM_PATH, World } from './world.js';
 
 /** Name, quick losses, deep losses, set-up. */
 export type Case = [string, string, string, string];
 
-/** `TEST_GIT=/some/bin` has these tests use the git in that folder. */
-const OTHER_GIT = process.env.TEST_GIT ? `${process.env.TEST_GIT}:` : '';
-
 export const hasReftable = /--ref-format|\]ref-format/.test(
   spawnSync('git', ['init', '-h'], {
-    env: { PATH: `${OTHER_GIT}/usr/local/bin:/usr/bin:/bin` },
+    env: { PATH: SYSTEM_PATH },
     encoding: 'utf8',
   }).stdout,
 );
@@ -32,7 +29,7 @@ ignore() { echo "$1" >>.git/info/exclude; }
 
 export function worldOfGit(env: Record<string, string> = {}) {
   const world = new World();
-  Object.assign(world.env, env, { PATH: OTHER_GIT + world.env.PATH });
+  Object.assign(world.env, env);
   return world;
 }
 

@@ -7,6 +7,15 @@ import { onTestFinished } from 'vitest';
 
 export const PROJECT = path.resolve(import.meta.dirname, '../..');
 
+/** `TEST_GIT=/some/bin` has the tests use the git in that folder. */
+export const SYSTEM_PATH = [
+  process.env.TEST_GIT ?? [],
+  path.dirname(process.execPath),
+  '/usr/local/bin:/usr/bin:/bin',
+]
+  .flat()
+  .join(':');
+
 export const lines = (text: string) => text.split('\n').filter(Boolean);
 export const hasProgram = (name: string) =>
   spawnSync('sh', ['-c', `PATH=$PATH:/usr/sbin command -v ${name}`]).status === 0;
@@ -37,7 +46,7 @@ export class World {
   dir = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'ggman-test-')));
   root = this.at('root');
   env: Record<string, string | undefined> = {
-    PATH: `${PROJECT}/bin:${path.dirname(process.execPath)}:/usr/local/bin:/usr/bin:/bin`,
+    PATH: `${PROJECT}/bin:${SYSTEM_PATH}`,
     HOME: this.at('home'),
     GGROOT: this.root,
     TMPDIR: this.at('tmp'),

@@ -9,10 +9,8 @@ const SHORTHANDS = `
   squash() { theirs "git merge -q --squash origin/$1; git commit -qm squashed; git push -q origin :$1"; }
 `;
 
-/** `GIT_UNDER_TEST=/opt/git/bin` tries another git. */
 export function syncWorld() {
   const world = new World();
-  if (process.env.GIT_UNDER_TEST) world.env.PATH = `${process.env.GIT_UNDER_TEST}:${world.env.PATH}`;
   world.remote('hub.test/a/model');
   return world;
 }
