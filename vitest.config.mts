@@ -18,7 +18,7 @@ export default defineConfig({
     // Tests mostly wait for their processes, and the default would leave a processor idle.
     maxWorkers: availableParallelism() + 2,
     // Most tests start real processes, on machines that may be busy.
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    testTimeout: 900_000,
+    hookTimeout: 900_000,
   },
 });

@@ -141,4 +141,4 @@ it('brings back each of them as it was, and writes in none', () => {
   const whole = fingerprint(world, 'new/[a-np-z]*');
   expect(new Set(Object.values(results(world, `${NEW} gg-restore all.tgz`)))).toEqual(new Set(['present']));
   expect(fingerprint(world, 'new/[a-np-z]*')).toEqual(whole);
-}, 300_000);
+});

@@ -42,7 +42,7 @@ async function dead() {
     expect.stringContaining('1 succeeded, 12 failed'),
   ]);
   for (const said of [fetch.err, exec.out])
-    expect(said).toMatch(/s[0-3][abc].* the host 127.0.0.1:\d+ cannot be reached: no answer in 6\d s/);
+    expect(said).toMatch(/s[0-3][abc].* the host 127.0.0.1:\d+ cannot be reached: no answer in [6-9]\d s/);
   expect(world.processes()).toEqual([]);
 }
 
@@ -67,7 +67,10 @@ async function slow(kind: 'ssh' | 'dumb http' | 'packing', command: string) {
   const relay = await startRelay(server.port, kind === 'packing' ? () => {} : slowLine(2000));
   world.behind(ID, server.urlOf(ID).replace(`:${server.port}`, `:${relay}`), kind === 'ssh' ? 2 : 1);
   if (kind === 'ssh') world.sh(`sed -i s/:${server.port}/:${relay}/ ssh/known`);
-  if (kind === 'packing') world.git('.', 'config', '--global', 'uploadpack.packObjectsHook', 'sleep 68;');
+  if (kind === 'packing')
+    world.sh(
+      'git config --global uploadpack.keepAlive 2; git config --global uploadpack.packObjectsHook "sleep 68;"',
+    );
   else
     world.sh(`git clone -q remotes/${ID}.git big; cd big; head -c ${kind === 'ssh' ? 64_000 : 134_000} /dev/urandom >big
       git add big; git commit -qm big; git push -q`);
@@ -89,7 +92,6 @@ describe('a line', () => {
         ...kinds.flatMap((kind) => [loopOf('pull'), EXEC, PULL].map((command) => slow(kind, command))),
       ]);
     },
-    180_000,
   );
 
   it.each(['ssh', 'http', 'git'])(

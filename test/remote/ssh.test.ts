@@ -24,7 +24,7 @@ describe.runIf(hasSshd)('over ssh', () => {
     const { out } = await world.finish("gg-clone -j 0 --format '{clone.result}'", { input });
     expect(lines(out)).toEqual(Array(30).fill('cloned'));
     expect(log.text).not.toContain('MaxStartups');
-  }, 300_000);
+  });
 
   it("uses the user's own ssh command, and tries a dropped connection again", async () => {
     const world = new World();

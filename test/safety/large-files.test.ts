@@ -108,23 +108,15 @@ async function startServer() {
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 }
 
-it.runIf(hasProgram('git-lfs'))(
-  'LFS content counts until some server has it',
-  async () => {
-    await new Fleet(ON_SERVER, { SERVER: await startServer() }).expectLosses();
-  },
-  300_000,
-);
+it.runIf(hasProgram('git-lfs'))('LFS content counts until some server has it', async () => {
+  await new Fleet(ON_SERVER, { SERVER: await startServer() }).expectLosses();
+});
 
-it.runIf(hasProgram('git-lfs'))(
-  'LFS content is saved by its cure',
-  async () => {
-    const fleet = new Fleet(IN_FOLDER);
-    await fleet.expectLosses();
-    expect((await fleet.expectCures()).cured).toHaveLength(3);
-  },
-  300_000,
-);
+it.runIf(hasProgram('git-lfs'))('LFS content is saved by its cure', async () => {
+  const fleet = new Fleet(IN_FOLDER);
+  await fleet.expectLosses();
+  expect((await fleet.expectCures()).cured).toHaveLength(3);
+});
 
 const ANNEX =
   'git annex init -q; git -C $R annex init -q; echo big >big; git annex add -q big; git commit -qm big';
@@ -156,5 +148,4 @@ it.runIf(hasProgram('git-annex'))(
       ),
     ).toEqual(['removed $W/cases/100/root/r']);
   },
-  300_000,
 );

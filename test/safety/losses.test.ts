@@ -1,12 +1,12 @@
 // One answer to "would I lose work?", from every command that gives one.
 import { describe, expect, it } from 'vitest';
-import { Fleet, HELPERS, hasReftable, worldOfGit } from '../support/fleet-of-cases.js';
+import { Fleet, HELPERS, hasReftable, worldWith } from '../support/fleet-of-cases.js';
 import type { World } from '../support/world.js';
 import { CASES } from './loss-cases.js';
 import { MOVED_CASES } from './moved-cases.js';
 
 function worldWith(setUp: string, env = {}) {
-  const world = worldOfGit(env);
+  const world = worldWith(env);
   world.sh(`U=git@hub.test:a/b.git R=$W/remotes/hub.test/a/b.git${HELPERS}${setUp}`, {
     cwd: world.clone('hub.test/a/b', 'root/r'),
   });
@@ -26,7 +26,7 @@ it('finds the work that is only here and no other, and its cures work', async ()
   const fleet = new Fleet(CASES);
   await fleet.expectLosses();
   expect((await fleet.expectCures()).cured.length).toBeGreaterThan(15);
-}, 600_000);
+});
 
 it('goes by what each remote has now, and its cures work', async () => {
   const fleet = new Fleet(MOVED_CASES);
@@ -38,7 +38,7 @@ it('goes by what each remote has now, and its cures work', async () => {
     'git push origin refs/heads/feat:refs/heads/feat',
   ]);
   expect(report.replace(/\s+/g, ' ')).toContain('old-idea (2 commits, 3 weeks old, deleted on origin)');
-}, 600_000);
+});
 
 describe.runIf(hasReftable)('with refs in a reftable', () => {
   it('gives the same answers', async () => {
@@ -48,7 +48,7 @@ describe.runIf(hasReftable)('with refs in a reftable', () => {
       [...CASES, ...MOVED_CASES].filter(([name]) => !isByAge.test(name)),
       REFTABLE,
     ).expectLosses();
-  }, 900_000);
+  });
 
   it.each([':', 'git switch -q --detach; save f; git tag v1; echo x >f; git stash -q; git mv README NEW'])(
     'starts four gits at most after "%s"',

@@ -27,7 +27,7 @@ expire() { git reflog expire --expire=now --all; git gc -q; }
 ignore() { echo "$1" >>.git/info/exclude; }
 `;
 
-export function worldOfGit(env: Record<string, string> = {}) {
+export function worldWith(env: Record<string, string> = {}) {
   const world = new World();
   Object.assign(world.env, env);
   return world;
@@ -40,7 +40,7 @@ export class Fleet {
 
   constructor(cases: readonly Case[], env: Record<string, string> = {}) {
     this.cases = cases;
-    this.world = worldOfGit(env);
+    this.world = worldWith(env);
     this.world.remote('hub.test/a/b');
     for (const [index, [name, , , setUp]] of cases.entries()) {
       const id = Fleet.idOf(index);

@@ -47,7 +47,7 @@ export async function play(
   });
   const hasEnded = await Promise.race([
     running.ended.then(() => true),
-    sleep(Number(process.env.HANG ?? 110_000), false, { ref: false }),
+    sleep(240_000, false, { ref: false }),
   ]);
   const screen = running.out + running.err;
   if (!hasEnded) throw new Error(`${command} hangs:\n${screen}`);

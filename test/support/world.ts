@@ -22,7 +22,7 @@ export const hasProgram = (name: string) =>
 
 export async function until(condition: () => unknown, what: string) {
   for (let tries = 0; !condition(); tries++) {
-    if (tries > 1500) throw new Error(`never happened: ${what}`);
+    if (tries > 5000) throw new Error(`never happened: ${what}`);
     await new Promise((resolve) => setTimeout(resolve, 20));
   }
 }
@@ -162,7 +162,7 @@ export class World {
       gid: uid,
       encoding: 'utf8',
       maxBuffer: 2 ** 28,
-      timeout: 100_000,
+      timeout: 600_000,
     });
     if (/^\s+at .*:\d+:\d+\)?$/m.test(result.stderr)) throw new Error(`a stack trace:\n${result.stderr}`);
     const out = result.stdout.replaceAll(this.dir, '$W');

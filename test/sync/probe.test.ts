@@ -146,10 +146,10 @@ describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut',
       version: set('protocol.version 0'),
     });
     const { probed, fetched, lines: printed } = watch('ggman pull -j1');
-    expect(printed).toContain('failed: rebasing');
+    expect(printed).toContain('unchanged  rebasing');
     expect([probed, fetched]).toEqual([
       ['elsewhere', 'moved', 'plain'],
-      ['a', 'header', 'modules', 'moved', 'proxy', 'unmerged', 'version'],
+      ['a', 'header', 'modules', 'moved', 'proxy', 'rebasing', 'unmerged', 'version'],
     ]);
     expect(printed).toEqual(
       expect.arrayContaining([

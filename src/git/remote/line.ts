@@ -35,7 +35,7 @@ export type Ran = Outcome & { problem?: TransferProblem };
 
 /** What a server or ssh has to say about a transfer that worked, but for git's own progress and remarks. */
 const NOTICE =
-  /^(?:remote: (?!Total |[A-Z][a-z]+ objects) *\S|@|warning: (?!redirecting to|You appear to have|filtering not)).*/gm;
+  /^(?:remote: (?!Total |.*: +\d+(?:%|, done|\s*$)|.*objects.*\bdone\b) *\S|@|warning: (?!redirecting to|You appear to have|filtering not)).*/gm;
 
 /** One try of a transfer. One that `isFirst` goes alone to its `host`. */
 export class Line {

@@ -7,6 +7,9 @@ import { resolveRef } from '../resolve-ref.js';
 import type { Line } from './line.js';
 import type { CloneRequest, Transport } from './transport.js';
 
+/** While a server packs, it would else send so little that curl may take the line for dead. */
+export const SIGNS_OF_LIFE = '--progress';
+
 export function cloneArguments({ url, destination, gitArgs, remote, bare, mirror }: CloneRequest): string[] {
   const shape = mirror ? ['--mirror'] : bare ? ['--bare'] : remote ? [`--origin=${remote}`] : [];
   return ['clone', ...shape, ...gitArgs, '--', url, destination];
@@ -50,6 +53,7 @@ export async function maySign(
 export function transportWithGit(git: Git, cwd: string): Transport {
   async function talkIn(repository: Repository, line: Line, ...words: unknown[]): Promise<string> {
     const args = words.filter((word) => typeof word === 'string');
+    if (args[0] !== 'ls-remote') args.splice(1, 0, SIGNS_OF_LIFE);
     const needsPerson = await maySign(git, repository, line.claim.config, args);
     return line.talk(git.command(repository, args, { GIT_MERGE_AUTOEDIT: 'no' }), { needsPerson });
   }
@@ -58,8 +62,8 @@ export function transportWithGit(git: Git, cwd: string): Transport {
     async clone(request, line) {
       const [name = '', ...args] = cloneArguments(request);
       const onStderr = request.onProgress;
-      const isQuiet = !onStderr || request.gitArgs.some((arg) => arg === '-q' || arg === '--quiet');
-      const words = [name, ...(isQuiet ? [] : ['--progress']), ...args];
+      const isQuiet = request.gitArgs.some((arg) => arg === '-q' || arg === '--quiet');
+      const words = [name, ...(isQuiet ? [] : [SIGNS_OF_LIFE]), ...args];
       await line.talk({ program: 'git', args: words, cwd, onStderr });
     },
 

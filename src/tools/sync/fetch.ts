@@ -13,6 +13,7 @@ import {
   sourcesOf,
 } from '../../git/listing.js';
 import { isIdle } from '../../git/probe/idle-fetch.js';
+import { SIGNS_OF_LIFE } from '../../git/remote/with-git.js';
 import { listRefs } from '../../git/resolve-ref.js';
 import { HEADS, REMOTES } from '../../git/status/facts.js';
 import type { Visit } from './visit.js';
@@ -30,7 +31,7 @@ export interface Fetched {
 /** FETCH_HEAD may be in use by the person who works there. */
 export const SAFE_FETCH = [
   'fetch',
-
+  SIGNS_OF_LIFE,
   '--no-write-fetch-head',
   '--no-recurse-submodules',
   '--no-prune-tags',
