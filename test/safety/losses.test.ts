@@ -1,12 +1,13 @@
 // One answer to "would I lose work?", from every command that gives one.
 import { describe, expect, it } from 'vitest';
-import { Fleet, HELPERS, hasReftable, worldWith } from '../support/fleet-of-cases.js';
-import type { World } from '../support/world.js';
+import { Fleet, HELPERS, hasReftable } from '../support/fleet-of-cases.js';
+import { World } from '../support/world.js';
 import { CASES } from './loss-cases.js';
 import { MOVED_CASES } from './moved-cases.js';
 
 function worldWith(setUp: string, env = {}) {
-  const world = worldWith(env);
+  const world = new World();
+  Object.assign(world.env, env);
   world.sh(`U=git@hub.test:a/b.git R=$W/remotes/hub.test/a/b.git${HELPERS}${setUp}`, {
     cwd: world.clone('hub.test/a/b', 'root/r'),
   });

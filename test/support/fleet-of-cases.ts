@@ -27,12 +27,6 @@ expire() { git reflog expire --expire=now --all; git gc -q; }
 ignore() { echo "$1" >>.git/info/exclude; }
 `;
 
-export function worldWith(env: Record<string, string> = {}) {
-  const world = new World();
-  Object.assign(world.env, env);
-  return world;
-}
-
 /** Each case has a folder and a remote of its own, and its clone is linked into the root under its number. */
 export class Fleet {
   readonly world: World;
@@ -40,7 +34,8 @@ export class Fleet {
 
   constructor(cases: readonly Case[], env: Record<string, string> = {}) {
     this.cases = cases;
-    this.world = worldWith(env);
+    this.world = new World();
+    Object.assign(this.world.env, env);
     this.world.remote('hub.test/a/b');
     for (const [index, [name, , , setUp]] of cases.entries()) {
       const id = Fleet.idOf(index);
