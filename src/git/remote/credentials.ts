@@ -31,6 +31,8 @@ login() {
 login`;
 export const TOLD_TO_QUIT = /^.*\$GGMAN_LOGIN.*\n/m;
 
+/** These of git's own helpers go by nothing but the key. */
+const PLAIN_HELPER = /^(?:|store|cache(?: --timeout[ =]\d+)?|osxkeychain|libsecret)$/;
 const QUIT = 'quit=1';
 const SCOPED = /^credential\.(?:\w+:\/\/)?([^/]*)\/?(.*)\.\w+$/;
 
@@ -118,8 +120,10 @@ export class Credentials {
     const { person } = this;
     const reply = (answer: string): string => `printf '%s\\n' ${linesOf(answer).map(quote).join(' ')}`;
     const known = this.#approved(key);
-    // Quiet helpers are asked each time, as they may go by the folder.
-    if (known) known.areHelpersQuiet ??= this.#fillQuietly(asked).then((answer) => answer !== QUIT);
+    // Other quiet helpers are asked each time, as they may go by the folder.
+    const helpers = caller.command.config.entries.filter(({ key }) => /^credential\..*helper$/.test(key));
+    if (known && !helpers.every(({ value }) => PLAIN_HELPER.test(value ?? '')))
+      known.areHelpersQuiet ??= this.#fillQuietly(asked).then((answer) => answer !== QUIT);
     const isQuiet = known ? await known.areHelpersQuiet : !caller.mayAsk;
     const usual = isQuiet ? await this.#fillQuietly(asked) : (known?.answer ?? QUIT);
     const isApproved = this.#secrets.has(secretIn(usual));
