@@ -15,11 +15,12 @@ function timed(command, env) {
 /** The remotes of the lived-in fleet are folders beside it. */
 export function timeCarry(fleet, folder) {
   const [archive, root] = [path.join(folder, 'carried.tgz'), path.join(folder, 'carried')];
-  const rewrite = {
-    GIT_CONFIG_KEY_0: `url.file://${folder}/remotes/.insteadOf`,
-    GIT_CONFIG_VALUE_0: 'https://',
-  };
-  const env = { ...fleet.env, ...rewrite, GIT_CONFIG_COUNT: '1' };
+  const config = path.join(folder, 'carry.gitconfig');
+  fs.writeFileSync(
+    config,
+    `[include]\npath = ~/.gitconfig\n[url "file://${folder}/remotes/"]\ninsteadOf = https://\n`,
+  );
+  const env = { ...fleet.env, GIT_CONFIG_GLOBAL: config };
   for (const { id } of fleet.clones)
     fs.ensureSymlinkSync(`${folder}/origin-${/\d+$/.exec(id)}`, `${folder}/remotes/${id}`);
   for (const each of [archive, root]) fs.removeSync(each);
