@@ -14,6 +14,8 @@ import type { Person } from './person.js';
 
 /** As a helper gives it, and whether the user's helpers do that with no person. */
 type Approved = { answer: string; areHelpersQuiet?: Promise<boolean> };
+/** It `isPlain` where the helpers go by nothing else. */
+type Key = { key: string; isPlain: boolean };
 type Asked = Pick<Command, 'cwd' | 'env'> & { input: string; signal: AbortSignal };
 
 /** Git drops the path from a request unless told otherwise, and the user's settings may go by it. */
@@ -37,6 +39,7 @@ const QUIT = 'quit=1';
 const SCOPED = /^credential\.(?:\w+:\/\/)?([^/]*)\/?(.*)\.\w+$/;
 
 const field = (text: string, name: string): string => new RegExp(`^${name}=(.*)`, 'm').exec(text)?.[1] ?? '';
+const bareHost = (host: string): string => host.toLowerCase().replace(/:\d+$/, '');
 const secretIn = (text: string): string =>
   ['protocol', 'host', 'username', 'password', 'credential'].map((name) => field(text, name)).join('\n');
 
@@ -45,16 +48,19 @@ export function credentialEnv(address: string, { GIT_CONFIG_PARAMETERS: before }
   return { GIT_CONFIG_PARAMETERS: settings, GGMAN_LOGIN: `${address}; ${SCRIPT}` };
 }
 
-/** Git's key for a credential, and the settings that choose it. Two accounts on a host differ in one of them. */
-function keyOf(config: Config, [protocol, host = '', name, path = '']: string[]): string {
+/** Git's key for a credential, with the settings that choose it. Two accounts on a host differ in one of them. */
+function keyOf(config: Config, [protocol, host = '', name, path = '']: string[]): Key {
   const settings = config.entries.filter(({ key }) => {
     const [, scope = '*', prefix = ''] = SCOPED.exec(key) ?? [];
-    const isForHost = scope.includes('*') || scope.endsWith(host);
+    const isForHost = scope.includes('*') || bareHost(scope).endsWith(bareHost(host));
     return key.startsWith('credential.') && isForHost && path.startsWith(prefix);
   });
   const isByPath = settings.some(({ key, value }) => key.endsWith('.usehttppath') && value !== 'false');
   const values = settings.map(({ value }) => value);
-  return JSON.stringify([protocol, host, values.includes(name ?? '') ? '' : name, isByPath && path, values]);
+  return {
+    key: JSON.stringify([protocol, host, values.includes(name ?? '') ? '' : name, isByPath && path, values]),
+    isPlain: settings.every(({ key, value }) => !key.endsWith('.helper') || PLAIN_HELPER.test(value ?? '')),
+  };
 }
 
 /** With `last`, one more helper follows the user's. */
@@ -94,7 +100,7 @@ export class Credentials {
   approvedFor(url: string, config: Config): { username: string; password: string } | undefined {
     const { protocol, host, username, pathname } = new URL(url);
     const place = [protocol.slice(0, -1), host, username, pathname.slice(1)].map(decodeURIComponent);
-    const { answer = '' } = this.#approved(keyOf(config, place)) ?? {};
+    const { answer = '' } = this.#approved(keyOf(config, place).key) ?? {};
     const password = field(answer, 'password');
     return password ? { username: field(answer, 'username'), password } : undefined;
   }
@@ -116,13 +122,12 @@ export class Credentials {
     return code === 0 ? stdout : QUIT;
   }
 
-  async #fill(asked: Asked, key: string, caller: Caller): Promise<string> {
+  async #fill(asked: Asked, { key, isPlain }: Key, caller: Caller): Promise<string> {
     const { person } = this;
     const reply = (answer: string): string => `printf '%s\\n' ${linesOf(answer).map(quote).join(' ')}`;
     const known = this.#approved(key);
     // Other quiet helpers are asked each time, as they may go by the folder.
-    const helpers = caller.command.config.entries.filter(({ key }) => /^credential\..*helper$/.test(key));
-    if (known && !helpers.every(({ value }) => PLAIN_HELPER.test(value ?? '')))
+    if (known && !isPlain)
       known.areHelpersQuiet ??= this.#fillQuietly(asked).then((answer) => answer !== QUIT);
     const isQuiet = known ? await known.areHelpersQuiet : !caller.mayAsk;
     const usual = isQuiet ? await this.#fillQuietly(asked) : (known?.answer ?? QUIT);
@@ -141,7 +146,7 @@ export class Credentials {
     // A new one keeps the turn until the server has judged it, so that a wrong one is sent only once.
     const isNew = (got?: Outcome): boolean => got?.code === 0 && !this.#secrets.has(secretIn(got.stdout));
     const outcome = await caller.inTurn(turn, ask, isNew);
-    if (!outcome) return this.#fill(asked, key, caller);
+    if (!outcome) return this.#fill(asked, { key, isPlain }, caller);
     if (existsSync(mark)) caller.credential.source = 'prompt';
     if (outcome.code === 0) return reply(outcome.stdout);
     const advice = person.canAnswer ? 'give a name and password' : `${NO_PROMPT} a credential helper`;
