@@ -1,10 +1,9 @@
 // Whether what a remote on this machine has would outlive the repository.
 
 import { statSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { isInside, realLocation } from '../files/paths.js';
 import { isTaken, readEntries, unlessMissing } from '../files/read.js';
-import { alternates } from '../git/disk/borrowing.js';
+import { objectFolders } from '../git/disk/borrowing.js';
 import type { Config } from '../git/disk/config.js';
 import { type Layout, layoutOfRemote } from '../git/disk/layout.js';
 import { fetchUrl, localPathOf } from '../git/remote/url-rewrites.js';
@@ -33,15 +32,6 @@ export function folderOfRemote(remote: string, { repository, config, home }: Set
     ? (config.get(`remote.${remote}.annex-directory`) ?? config.get(`remote.${remote}.annex-rsyncurl`))
     : fetchUrl(remote, config);
   return url && localPathOf(url, repository.path, home);
-}
-
-/** A repository's folder of objects, and all that it borrows from. */
-function objectFolders(layout: Layout): string[] {
-  const folders = new Set([realLocation(`${layout.commonDir}/objects`)]);
-  for (const folder of folders)
-    for (const line of alternates({ ...layout, commonDir: resolve(folder, '..') }))
-      folders.add(realLocation(resolve(folder, line)));
-  return [...folders];
 }
 
 const isPartial = (objects: string): boolean =>

@@ -56,6 +56,15 @@ export function alternates({ commonDir }: Layout): string[] {
   return lines.filter((line) => line !== '' && !line.startsWith('#'));
 }
 
+/** A repository's folder of objects, and then all that it borrows from. */
+export function objectFolders(layout: Layout): string[] {
+  const folders = new Set([realLocation(`${layout.commonDir}/objects`)]);
+  for (const folder of folders)
+    for (const line of alternates({ ...layout, commonDir: resolve(folder, '..') }))
+      folders.add(realLocation(resolve(folder, line)));
+  return [...folders];
+}
+
 /** The git folders of a repository's submodules, checked out or not. */
 export function submoduleGitDirs(gitDir: string, { nested = true } = {}): string[] {
   if (!existsSync(`${gitDir}/modules`)) return [];

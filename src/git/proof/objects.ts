@@ -1,8 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { isReadable, unlessMissing } from '../../files/read.js';
 import { once } from '../../iter/once.js';
-import { alternates } from '../disk/borrowing.js';
+import { objectFolders } from '../disk/borrowing.js';
 import type { Layout } from '../disk/layout.js';
 import { Unproved } from '../disk/unproved.js';
 import { applyDelta, LARGEST_OBJECT } from './encodings.js';
@@ -21,7 +20,7 @@ export class ObjectStore {
 
   constructor(layout: Layout) {
     this.#folders = [`${layout.commonDir}/objects`];
-    this.#borrowed = once(() => alternates(layout).map((line) => resolve(layout.commonDir, 'objects', line)));
+    this.#borrowed = once(() => objectFolders(layout).slice(1));
   }
 
   readonly #borrowed: () => string[];

@@ -24,7 +24,8 @@ import { History } from './history.js';
 import { GITLINK, type Index, type IndexEntry, type IndexFile, readIndex } from './index-file.js';
 import { ObjectStore } from './objects.js';
 import { type Surroundings, storageConfig, workTreeSettings } from './settings.js';
-import { compareWithIndex, hasSameFiles } from './trees.js';
+import { hasSameFiles } from './squash.js';
+import { compareWithIndex } from './trees.js';
 import { compareWorkTree } from './work-tree.js';
 
 /** Beyond this many, starting git pays; see docs/performance.md. */
