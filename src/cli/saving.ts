@@ -33,7 +33,16 @@ function firstOf(items: readonly string[], most: number): string[] {
   return [...items.slice(0, most), ...(items.length > most ? [`and ${items.length - most} more`] : [])];
 }
 
-function summaryOf(records: readonly SavedRecord[], where: string): string[] {
+function section(heading: string, lines: readonly string[]): string[] {
+  return lines.length > 0 ? [heading, ...firstOf(lines, MOST_NAMED).map((line) => `  ${line}`)] : [];
+}
+
+/** `whole` has the reasons, by path, for which a repository relies on none of its remotes. */
+function summaryOf(
+  records: readonly SavedRecord[],
+  whole: ReadonlyMap<string, readonly string[]>,
+  where: string,
+): string[] {
   const saved = records.filter(({ save }) => save.result === 'saved');
   const strays = saved.filter(({ kind }) => kind === 'stray').length;
   const others =
@@ -43,11 +52,13 @@ function summaryOf(records: readonly SavedRecord[], where: string): string[] {
       ? `${nameOf(record)}: ${firstOf(record.save.left, MOST_PATHS).join(', ')}`
       : [],
   );
-  const indented = firstOf(left, MOST_NAMED).map((line) => `  ${line}`);
+  const takenWhole = saved.flatMap((record) => {
+    const reasons = whole.get(record.path ?? '');
+    return reasons ? `${nameOf(record)}: ${reasons.join(', ')}` : [];
+  });
   return [
-    ...(left.length > 0
-      ? ['left out, as ignored (--ignored takes them, and --json lists them all):', ...indented]
-      : []),
+    ...section('taken with all their history, since no remote is a second copy:', takenWhole),
+    ...section('left out, as ignored (--ignored takes them, and --json lists them all):', left),
     `saved ${repositories(saved.length - strays)}${others} ${where}`,
     ...records.flatMap((record) => (record.save.result === 'failed' ? `failed: ${nameOf(record)}` : [])),
   ];
@@ -65,6 +76,7 @@ export async function runSave(
   if (file === '-' && out.isTerminal)
     throw args.problem('an archive is not written to a terminal; name a FILE, or add a pipe, or');
   let bytes = 0;
+  const whole = new Map<string, readonly string[]>();
   const saved = save(context, file === '-' ? process.stdout : file, {
     ...transferOptions(args),
     whole: args.has('whole'),
@@ -73,6 +85,7 @@ export async function runSave(
     // The reader of the archive may first ask for a password, as ssh and gpg do.
     follow: (stage) =>
       session.withProgress(stage, () => !out.isPipe || (file === '-' && bytes > MORE_THAN_A_PIPE_HOLDS)),
+    onWhole: (path, reasons) => whole.set(path, reasons),
     onSize: (size) => {
       bytes = size;
     },
@@ -89,7 +102,11 @@ export async function runSave(
   await (printsRecords
     ? writeRecords(session, noted(), mode, false)
     : drain(noted(), (record) => session.failOn(record)));
-  const summary = summaryOf(all, file === '-' ? `(${sizeOf(bytes)})` : `in ${file} (${sizeOf(bytes)})`);
+  const summary = summaryOf(
+    all,
+    whole,
+    file === '-' ? `(${sizeOf(bytes)})` : `in ${file} (${sizeOf(bytes)})`,
+  );
   if (file !== '-' && !printsRecords) await out.lines(summary);
   else for (const line of summary) await session.say(line);
 }

@@ -39,6 +39,8 @@ export interface ItemOptions {
   transfers: Transfers;
   signal: AbortSignal;
   onUnasked: (repository: Repository, remote: string, problem: TransferProblem) => void;
+  /** For a repository that is taken whole because none of its remotes is a second copy. */
+  onWhole?: (path: string, reasons: readonly string[]) => void;
 }
 
 const LARGEST_SAMPLE = 2 ** 15;
@@ -108,6 +110,8 @@ async function takeStore(survey: Survey, folder: GitFolder, options: ItemOptions
         home: context.home,
         onUnasked,
       });
+  if (reliance.remotes.length === 0 && reliance.passedOver.length > 0)
+    options.onWhole?.(repository.path, reliance.passedOver);
   const { store, entries } = await packObjects(folder, tips, reliance);
   for (const entry of entries) listing.entries.set(entry.path, entry);
   const remotes = reliance.remotes.map(([name]) => name);

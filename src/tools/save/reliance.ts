@@ -20,6 +20,8 @@ export interface Reliance {
   held: Set<string>;
   /** Each as its id, a space and its name. */
   tags: Set<string>;
+  /** Why each other remote on this machine does not count, with its name. */
+  passedOver: string[];
 }
 
 export interface Asking {
@@ -35,6 +37,7 @@ export const noReliance = (): Reliance => ({
   base: new Set(),
   held: new Set(),
   tags: new Set(),
+  passedOver: [],
 });
 
 const defaultTip = (theirs: Refs): string | undefined =>
@@ -71,7 +74,12 @@ export async function askRemotes(bench: Workbench, refs: Refs, asking: Asking): 
   for (const [remote, url] of remotesOf(repository)) {
     // A relative path leads elsewhere once the clone has moved.
     const isRelative = parseRemote(url).kind === 'local' && !isAbsolute(url) && !/^(?:file:|~)/.test(url);
-    if (isRelative || whyNoSecondCopy(remote, { repository, config, home }, doom)) continue;
+    const why =
+      whyNoSecondCopy(remote, { repository, config, home }, doom) ?? (isRelative && 'is a relative path');
+    if (why) {
+      reliance.passedOver.push(`${remote} ${why}`);
+      continue;
+    }
     let theirs: Refs;
     try {
       theirs = contact ? await asItIsNow(bench, contact, remote, refs) : asLastFetched(remote, refs);

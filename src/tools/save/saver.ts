@@ -15,7 +15,7 @@ import { type ItemOptions, makeItem, type Subject, topOf } from './item.js';
 import { Changed } from './listing.js';
 import { Survey, Unreadable } from './survey.js';
 
-export interface SaverOptions extends TransferOptions, Pick<ItemOptions, 'only'> {
+export interface SaverOptions extends TransferOptions, Pick<ItemOptions, 'only' | 'onWhole'> {
   /** Rely on no remote. */
   whole?: boolean;
   /** Take all ignored files. */
