@@ -3,6 +3,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { NEW, statesIn } from '../support/carry.js';
+import { ALL } from '../support/extent.js';
 import { SEED } from '../support/seed.js';
 import { World } from '../support/world.js';
 
@@ -123,9 +124,9 @@ const comparable = (state = '') =>
   state.includes('/sharedindex.') ? state.replace(/^[12] .*\n/gm, '') : state;
 
 const STEPS_A_STATE = 4;
-const STATES = Number(process.env.STATES ?? 12);
+const STATES = Number(process.env.STATES ?? (ALL ? 24 : 6));
 /** A round drives some clones side by side, so that one archive has a state of each. */
-const [CLONES, STATES_A_CLONE] = STATES > 100 ? [10, 10] : [3, 4];
+const [CLONES, STATES_A_CLONE] = STATES > 100 ? [10, 10] : [3, ALL ? 4 : 2];
 const ROUNDS = Array.from({ length: Math.ceil(STATES / CLONES / STATES_A_CLONE) }, (_, round) => round);
 
 it.each(ROUNDS)(

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { copiesOf } from '../support/copied-world.js';
+import { ALL, someOf } from '../support/extent.js';
 import { usualWorld, World } from '../support/world.js';
 
 const usual = copiesOf(usualWorld);
@@ -18,7 +19,7 @@ describe('records', () => {
     ]);
   });
 
-  it.each(['gg-filter', 'gg-canon', 'gg-status', 'gg-exec true', 'gg-clone'])(
+  it.each(someOf(['gg-filter', 'gg-canon', 'gg-status', 'gg-exec true', 'gg-clone'], 2))(
     'leave %s before its input ends',
     async (tool) => {
       const world = new World();
@@ -31,7 +32,7 @@ describe('records', () => {
     },
   );
 
-  it('flow only as fast as they are read, and an early stop ends an endless input quietly', () => {
+  it.runIf(ALL)('flow only as fast as they are read, and an early stop ends an endless input quietly', () => {
     const world = new World();
     const { out, err } = world.run(
       `yes '{"url":"h.org/a"}' | tee sent | gg-filter | gg-canon | { sleep 2; head -1 | wc -l; }; wc -c <sent`,

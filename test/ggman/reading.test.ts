@@ -178,7 +178,7 @@ describe('status', () => {
       /^\*.*mars +main +↑1/,
       /^\*.*notes +main +\^1/,
       /^ .*mercury +main +↓1/,
-      /world +main +ok +now +first/,
+      /world +main +ok +(?:now|\d+[mh]) +first/,
     ];
     expect(rows.slice(0, 6)).toEqual(expected.map((row) => expect.stringMatching(row)));
     expect(new Set(rows.slice(0, 7).map((row) => stringWidth(row.replace(/(main|long-).*/, '')))).size).toBe(

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { parseConfig } from '../../src/git/disk/config-syntax.js';
+import { ALL } from '../support/extent.js';
 import { World } from '../support/world.js';
 
 it('reads config text as git does, and rejects what git rejects', () => {
@@ -44,6 +45,7 @@ it('reads config text as git does, and rejects what git rejects', () => {
     fc.array(line, { maxLength: 4 }),
     fc.constantFrom('\n', '\r\n'),
   );
+  const numRuns = ALL ? 250 : 80;
   let accepted = 0;
   fc.assert(
     fc.property(file, ([mark, lines, ending]) => {
@@ -57,7 +59,7 @@ it('reads config text as git does, and rejects what git rejects', () => {
       accepted++;
       expect(ours()).toBe(out);
     }),
-    { numRuns: 250 },
+    { numRuns },
   );
-  expect(accepted).toBeGreaterThan(100);
+  expect(accepted).toBeGreaterThan(numRuns * 0.4);
 });

@@ -6,6 +6,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { IgnoreRules } from '../../src/git/proof/ignore-rules.js';
 import { differential, statesOr } from '../support/differential.js';
+import { ALL, someOf } from '../support/extent.js';
 import { SEED } from '../support/seed.js';
 import { lines, World } from '../support/world.js';
 
@@ -173,7 +174,7 @@ function porcelainCounts(world: World, top: string) {
 }
 
 const STEPS = 22;
-const SEQUENCES = 4;
+const SEQUENCES = ALL || process.env.STATES ? 4 : 2;
 const ROUNDS = Array.from({ length: Math.ceil(statesOr(528) / STEPS / SEQUENCES) }, (_, round) => round);
 const proved = { steps: 0, clean: 0, dirty: 0 };
 
@@ -220,7 +221,7 @@ it('settled most of those without git, clean and dirty ones', () => {
   expect(Math.min(proved.clean, proved.dirty)).toBeGreaterThan(proved.steps * 0.05);
 });
 
-it.each([false, true])(
+it.each(someOf([false, true], 1))(
   'ignores what git ignores, for each rule that it takes on (ignoring case: %s)',
   (ignoresCase) => {
     const world = new World();
@@ -252,8 +253,9 @@ it.each([false, true])(
       '[',
     );
     const rule = fc.string({ unit, minLength: 1, maxLength: 4 });
+    const count = Math.ceil(statesOr(400));
     let taken = 0;
-    for (const rules of fc.sample(fc.array(rule, { minLength: 1, maxLength: 3 }), Number(statesOr(400)))) {
+    for (const rules of fc.sample(fc.array(rule, { minLength: 1, maxLength: 3 }), count)) {
       const text = rules.join('\n');
       world.write('r/.git/info/exclude', text);
       const listed = spawnSync('git', ['ls-files', '-z', '--others', '--exclude-standard'], {
@@ -276,7 +278,7 @@ it.each([false, true])(
           expect.fail(`${JSON.stringify(rules)} on ${file}: we say ${isIgnored}`);
       }
     }
-    expect(taken).toBeGreaterThan(10_000);
+    expect(taken).toBeGreaterThan(count * 25);
   },
 );
 
@@ -308,7 +310,7 @@ const SET_UPS: [string, boolean, string][] = [
   ['a large work tree', false, 'touch $(seq 4100); git add -A; git commit -qm many'],
 ];
 
-it.each(SET_UPS)('%s is settled in process: %s', async (name, isProved, setUp) => {
+it.each(someOf(SET_UPS, 4))('%s is settled in process: %s', async (name, isProved, setUp) => {
   const world = new World();
   const top = world.clone('hub.test/a/b');
   world.sh(setUp, { cwd: top });

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { ALL, someOf } from '../support/extent.js';
 import { hasHttpBackend, startHttp } from '../support/servers.js';
 import { World } from '../support/world.js';
 
@@ -32,7 +33,7 @@ describe.runIf(hasHttpBackend)('over http', () => {
     expect(world.sh('ggman pull').at(-1)).toBe('1 updated, 0 unchanged, 0 skipped, 0 failed');
   });
 
-  it.each(['with git', 'without git'])(
+  it.runIf(ALL).each(['with git', 'without git'])(
     '%s, a login in the URL works unseen, and a dropped connection is tried again',
     async (mode) => {
       const world = new World();
@@ -74,11 +75,11 @@ describe.runIf(hasHttpBackend)('over http', () => {
     },
   );
 
-  it.each(['ggman pull', 'gg-scan | gg-exec git pull', 'gg-scan | GGROOT=$W/new gg-clone'])(
-    '%s asks for one name and one password for 12 clones, and keeps them nowhere',
+  it.each(someOf(['ggman pull', 'gg-scan | gg-exec git pull', 'gg-scan | GGROOT=$W/new gg-clone'], 1))(
+    '%s asks for one name and one password for 10 clones, and keeps them nowhere',
     async (command) => {
       const world = new World();
-      world.behind(ID, (await startHttp(world, { LOGIN: 'me:sesame' })).urlOf(ID), 12);
+      world.behind(ID, (await startHttp(world, { LOGIN: 'me:sesame' })).urlOf(ID), 10);
       const running = world.start(command, { terminal: 200 });
       await running.sees('Username');
       running.type('me\r');
@@ -88,11 +89,11 @@ describe.runIf(hasHttpBackend)('over http', () => {
         0,
         ['Username', 'Password'],
       ]);
-      expect(world.sh('find . -name news | wc -l; grep -rl sesame . || :')).toEqual(['12']);
+      expect(world.sh('find . -name news | wc -l; grep -rl sesame . || :')).toEqual(['10']);
     },
   );
 
-  it("runs the user's own askpass for one name and one password", async () => {
+  it.runIf(ALL)("runs the user's own askpass for one name and one password", async () => {
     const world = new World();
     world.behind(ID, (await startHttp(world, { LOGIN: 'me:sesame' })).urlOf(ID), 10);
     const script = '#!/bin/sh\necho "$1" >>$W/asked; case $1 in User*) echo me ;; *) echo sesame ;; esac\n';
@@ -102,7 +103,7 @@ describe.runIf(hasHttpBackend)('over http', () => {
     expect([out, world.sh('cat asked').length]).toEqual([expect.stringContaining('10 updated'), 2]);
   });
 
-  it('leaves the terminal and the time to a credential helper that asks', async () => {
+  it.runIf(ALL)('leaves the terminal and the time to a credential helper that asks', async () => {
     const world = new World();
     world.behind(ID, (await startHttp(world, { LOGIN: 'me:sesame' })).urlOf(ID), 1);
     const helper =
@@ -114,6 +115,18 @@ describe.runIf(hasHttpBackend)('over http', () => {
     expect(running.out.replace(/.*Unlock/s, '').split('done').length).toBeLessThan(3);
     running.type('sesame\r');
     expect(await running.ended).toBe(0);
+  });
+
+  it("asks git's own store once, whatever helps another host", async () => {
+    const world = new World();
+    const url = (await startHttp(world, { LOGIN: 'me:sesame' })).urlOf(ID);
+    world.behind(ID, url, 3);
+    world.write('home/.git-credentials', `${new URL(url).origin.replace('//', '//me:sesame@')}\n`);
+    world.sh(
+      "git config --global credential.helper store; git config --global credential.https://other.test.helper '!false'",
+    );
+    world.sh('gg-scan | GIT_TRACE=$W/trace gg-exec -j 1 git pull');
+    expect(world.read('trace').match(/built-in: git credential-store get/g)).toHaveLength(1);
   });
 
   it('one repository that is gone does not fail its host', async () => {

@@ -6,13 +6,15 @@ import { layoutAt } from '../../src/git/disk/layout.js';
 import { prove } from '../../src/git/proof/proof.js';
 import type { Facts } from '../../src/git/status/facts.js';
 import { remembered } from '../../src/iter/remembered.js';
+import { ALL } from './extent.js';
 import { startHelper } from './helper-thread.js';
 import type { World } from './world.js';
 
 const USER_IGNORES = 'home/.config/git/ignore';
 
 /** How many states a file's tests go through together. */
-export const statesOr = (usual: number) => (process.env.STATES ? Number(process.env.STATES) / 2 : usual);
+export const statesOr = (usual: number) =>
+  process.env.STATES ? Number(process.env.STATES) / 2 : usual / (ALL ? 1 : 12);
 
 export function differential(world: World, top: string) {
   const run = createContext({ env: world.env });

@@ -63,10 +63,12 @@ export class World {
       (host) =>
         `[url "${this.at('remotes', host)}/"]\ninsteadOf = git@${host}:\ninsteadOf = https://${host}/\n`,
     );
-    const basics = `[user]\nname = T\nemail = t@example.org\n[init]\ndefaultBranch = main\n[gc]\nauto = 0\n`;
+    const basics = `[user]\nname = T\nemail = t@example.org\n[init]\ndefaultBranch = main\n`;
+    // Each commit and transfer would start one more git.
+    const noUpkeep = '[gc]\nauto = 0\n[maintenance]\nauto = false\n[receive]\nautogc = false\n';
     this.write(
       'home/.gitconfig',
-      `${basics}[protocol]\nallow = never\n[protocol "file"]\nallow = always\n${hosts.join('')}`,
+      `${basics}${noUpkeep}[protocol]\nallow = never\n[protocol "file"]\nallow = always\n${hosts.join('')}`,
     );
   }
 
@@ -97,15 +99,12 @@ export class World {
     }).trimEnd();
   }
 
-  /** A bare repository with README and docs/guide.md in one commit. */
+  /** A bare repository with README and docs/guide.md in one commit, which the repository `seed` has too. */
   remote(id: string) {
-    if (!this.exists('seed')) {
-      this.write('seed/README', 'one\n');
-      this.write('seed/docs/guide.md', 'two\n');
-      this.sh('cd seed; git init -q; git add -A; git commit -qm first');
-    }
-    if (!this.exists(`remotes/${id}.git`))
-      this.git('.', 'clone', '-q', '--bare', 'seed', `remotes/${id}.git`);
+    const copy = (from: string, to: string) =>
+      this.exists(to) || fs.cpSync(`${process.env.TEST_MODEL}/${from}`, this.at(to), { recursive: true });
+    copy('seed', 'seed');
+    copy('remote.git', `remotes/${id}.git`);
     return `git@${id.replace('/', ':')}.git`;
   }
 
@@ -154,7 +153,8 @@ export class World {
 
   /** Runs a bash line with no terminal. In its output, `$W` stands for this world's folder. */
   run(command: string, { env, input = '', cwd = '.', uid }: Options = {}) {
-    const result = spawnSync('setsid', ['-w', 'bash', '-c', command], {
+    const result = spawnSync('bash', ['-c', command], {
+      detached: true,
       cwd: this.at(cwd),
       env: { ...this.env, ...env },
       input,

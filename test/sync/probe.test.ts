@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { ALL, someOf } from '../support/extent.js';
 import { SEED } from '../support/seed.js';
 import { hasHttpBackend } from '../support/servers.js';
 import { hasProgram, lines, until } from '../support/world.js';
@@ -79,15 +80,20 @@ const EVENTS = [
 
 describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut', () => {
   // Sync has no one git command for an oracle, and is compared with itself when it leaves everything to git.
-  it.each([
-    ['fetch', 'git fetch origin'],
-    ['fetch --prune', 'git fetch --prune origin'],
-    [
-      'pull',
-      'if git config branch.$(git branch --show-current).merge; then git pull; else git fetch origin; fi',
-    ],
-    ['sync', 'GGMAN_ASK_GIT=1 ggman --here sync'],
-  ])(
+  it.each(
+    someOf(
+      [
+        ['fetch', 'git fetch origin'],
+        ['fetch --prune', 'git fetch --prune origin'],
+        [
+          'pull',
+          'if git config branch.$(git branch --show-current).merge; then git pull; else git fetch origin; fi',
+        ],
+        ['sync', 'GGMAN_ASK_GIT=1 ggman --here sync'],
+      ],
+      1,
+    ),
+  )(
     '%s leaves random states as `%s` does',
     async (command, oracle) => {
       const { world, serve, watch } = await httpsWorld();
@@ -130,7 +136,7 @@ describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut',
     3_600_000,
   );
 
-  it('leaves to git the first contact, and all that it does not implement', async () => {
+  it.runIf(ALL)('leaves to git the first contact, and all that it does not implement', async () => {
     const { world, host, serve, watch } = await httpsWorld();
     const set = (setting: string) => `${serve('open')}; git config ${setting}`;
     makeClones(world, {
@@ -184,7 +190,7 @@ describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut',
     ]);
   });
 
-  it.each(['picky', 'old', 'cut'])(
+  it.each(someOf(['picky', 'old', 'cut'], 1))(
     'asks a server that is %s once, and git finishes the job',
     async (manner) => {
       const { world, serve, watch } = await httpsWorld();

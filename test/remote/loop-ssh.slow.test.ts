@@ -86,7 +86,8 @@ describe.runIf(hasSshd)('over ssh, no worse than the loop', () => {
     running.type(`(${command})\r`);
     await running.sees(/passphrase.*: $/);
     running.type('\x1a');
-    await running.sees(/Stopped.*> $/s);
+    // Ssh ends its line when it gets to it.
+    await running.sees(/Stopped.*> \s*$/s);
     running.type('fg; exit\r');
     await running.sees(/Stopped.*passphrase.*: $/s);
     running.type('sesame\r');
