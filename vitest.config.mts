@@ -1,7 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
-import { ALL } from './test/support/extent.js';
 
 /** One test waits out a real minute of silence, which the others can fill. */
 class WaitersFirst extends BaseSequencer {
@@ -16,7 +15,7 @@ export default defineConfig({
   test: {
     sequence: { sequencer: WaitersFirst },
     include: ['test/**/*.test.ts'],
-    exclude: ALL ? [] : ['**/*.slow.test.ts'],
+    exclude: process.env.ALL ? [] : ['**/*.slow.test.ts'],
     globalSetup: ['test/support/model.ts'],
     setupFiles: ['test/support/seed.ts'],
     // Tests mostly wait for their processes, and the default would leave a processor idle.

@@ -1,10 +1,8 @@
 // Real servers on loopback, which stop when their test ends.
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
-import http from 'node:http';
 import net from 'node:net';
 import os from 'node:os';
-import { json } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
 import { hasProgram, lines, until, type World } from './world.js';
 
@@ -108,19 +106,4 @@ export async function startHttp(world: World, settings: Record<string, string> =
   const port = /port (\d+)/.exec(log.text)?.[1];
   const urlOf = (id: string, login = '') => `http://${login && `${login}@`}127.0.0.1:${port}/${id}.git`;
   return { urlOf, log };
-}
-
-/** The batch API of an LFS server that has every object, or none. Gives its URL. */
-export async function startLfs(hasObjects: boolean) {
-  const server = http.createServer(async (request, response) => {
-    const { objects } = (await json(request)) as { objects: object[] };
-    const answer = hasObjects
-      ? { actions: { download: { href: 'http://127.0.0.1/' } } }
-      : { error: { code: 404, message: 'no' } };
-    response.setHeader('Content-Type', 'application/vnd.git-lfs+json');
-    response.end(JSON.stringify({ objects: objects.map((object) => ({ ...object, ...answer })) }));
-  });
-  await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
-  onTestFinished(() => void server.close());
-  return `http://127.0.0.1:${(server.address() as net.AddressInfo).port}/`;
 }
