@@ -20,8 +20,8 @@ export function scratchName(role: 'work' | 'trash'): string {
 export function parseScratch(
   path: string,
 ): { role: 'work' | 'trash'; isAlive: boolean; rest: string } | undefined {
-  const [, role, machine = '', pid, start = '', rest = ''] = NAME.exec(basename(path)) ?? [];
-  if (!isThisMachine(machine)) return undefined;
+  const [, role, machine, pid, start = '', rest = ''] = NAME.exec(basename(path)) ?? [];
+  if (!machine || !isThisMachine(machine)) return undefined;
   return { role: role === 'trash' ? role : 'work', isAlive: isRunning(Number(pid), start), rest };
 }
 
