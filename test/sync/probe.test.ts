@@ -78,6 +78,11 @@ const EVENTS = [
   'git config --add remote.origin.fetch side:copy',
 ];
 
+/** With no upstream, `pull` fetches. Where git will not rebase over changes, it fetches too, and fails only if something came. */
+const PULL = `if ! git config branch.$(git branch --show-current).merge; then git fetch origin
+  elif git diff --quiet; then git pull
+  else git fetch origin && [ "$(grep -v not-for-merge .git/FETCH_HEAD | cut -f1)" = $(git rev-parse HEAD) ]; fi`;
+
 describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut', () => {
   // Sync has no one git command for an oracle, and is compared with itself when it leaves everything to git.
   it.each(
@@ -85,16 +90,13 @@ describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut',
       [
         ['fetch', 'git fetch origin'],
         ['fetch --prune', 'git fetch --prune origin'],
-        [
-          'pull',
-          'if git config branch.$(git branch --show-current).merge; then git pull; else git fetch origin; fi',
-        ],
+        ['pull', PULL],
         ['sync', 'GGMAN_ASK_GIT=1 ggman --here sync'],
       ],
       1,
     ),
   )(
-    '%s leaves random states as `%s` does',
+    '%s leaves random states as git does',
     async (command, oracle) => {
       const { world, serve, watch } = await httpsWorld();
       const numRuns = Number(process.env.STATES ?? 8);
