@@ -153,6 +153,16 @@ it.runIf(ALL)('reads more packs than it may have open files', () => {
   expect(record?.status?.ahead).toBe(1);
 });
 
+it('finds objects that are borrowed at second hand, through a linked folder of another name', async () => {
+  const world = new World();
+  world.clone('hub.test/a/b', 'first');
+  world.sh(
+    'git clone -qs first second; git clone -qs second r; mv r/.git/objects store; ln -s $W/store r/.git/objects',
+  );
+  const { proves } = differential(world, world.at('r'));
+  expect(await proves((facts) => expect(facts.head()?.subject).toBe('first'))).toBe(true);
+});
+
 it('does not read on in a file that was replaced', async () => {
   const world = new World();
   world.write('file', 'a'.repeat(100_000));

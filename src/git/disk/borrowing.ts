@@ -50,18 +50,19 @@ export function linkedWorktrees(gitDir: string): string[] {
   );
 }
 
-/** The object stores that a clone made with `--shared` or `--reference` borrows from, as written. */
-export function alternates({ commonDir }: Layout): string[] {
-  const lines = readTextIfThere(`${commonDir}/objects/info/alternates`)?.split('\n') ?? [];
+function alternatesIn(objects: string): string[] {
+  const lines = readTextIfThere(`${objects}/info/alternates`)?.split('\n') ?? [];
   return lines.filter((line) => line !== '' && !line.startsWith('#'));
 }
 
+/** The object stores that a clone made with `--shared` or `--reference` borrows from, as written. */
+export const alternates = ({ commonDir }: Layout): string[] => alternatesIn(`${commonDir}/objects`);
+
 /** A repository's folder of objects, and then all that it borrows from. */
-export function objectFolders(layout: Layout): string[] {
-  const folders = new Set([realLocation(`${layout.commonDir}/objects`)]);
+export function objectFolders({ commonDir }: Layout): string[] {
+  const folders = new Set([realLocation(`${commonDir}/objects`)]);
   for (const folder of folders)
-    for (const line of alternates({ ...layout, commonDir: resolve(folder, '..') }))
-      folders.add(realLocation(resolve(folder, line)));
+    for (const line of alternatesIn(folder)) folders.add(realLocation(resolve(folder, line)));
   return [...folders];
 }
 
