@@ -161,6 +161,8 @@ describe('status', () => {
   it('puts what needs attention first, and fits 80 columns', async () => {
     // A copy's commits would be older than "now".
     const world = usualWorld();
+    // The first commit is as old as the whole run of the tests.
+    world.sh('cd root/hub.test/hello/world; git commit -q --amend --no-edit; git push -qf');
     const wide = world.clone('hub.test/a/b', `root/${'漢字'.repeat(20)}`);
     world.sh(
       `git switch -qc ${'long-'.repeat(9)}x; git commit -q --allow-empty -m '${'😀 é '.repeat(30)}'; git bisect start; touch a`,
@@ -178,7 +180,7 @@ describe('status', () => {
       /^\*.*mars +main +↑1/,
       /^\*.*notes +main +\^1/,
       /^ .*mercury +main +↓1/,
-      /world +main +ok +(?:now|\d+[mh]) +first/,
+      /world +main +ok +now +first/,
     ];
     expect(rows.slice(0, 6)).toEqual(expected.map((row) => expect.stringMatching(row)));
     expect(new Set(rows.slice(0, 7).map((row) => stringWidth(row.replace(/(main|long-).*/, '')))).size).toBe(

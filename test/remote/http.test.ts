@@ -76,10 +76,10 @@ describe.runIf(hasHttpBackend)('over http', () => {
   );
 
   it.each(someOf(['ggman pull', 'gg-scan | gg-exec git pull', 'gg-scan | GGROOT=$W/new gg-clone'], 1))(
-    '%s asks for one name and one password for 10 clones, and keeps them nowhere',
+    '%s asks for one name and one password for 12 clones, and keeps them nowhere',
     async (command) => {
       const world = new World();
-      world.behind(ID, (await startHttp(world, { LOGIN: 'me:sesame' })).urlOf(ID), 10);
+      world.behind(ID, (await startHttp(world, { LOGIN: 'me:sesame' })).urlOf(ID), 12);
       const running = world.start(command, { terminal: 200 });
       await running.sees('Username');
       running.type('me\r');
@@ -89,7 +89,7 @@ describe.runIf(hasHttpBackend)('over http', () => {
         0,
         ['Username', 'Password'],
       ]);
-      expect(world.sh('find . -name news | wc -l; grep -rl sesame . || :')).toEqual(['10']);
+      expect(world.sh('find . -name news | wc -l; grep -rl sesame . || :')).toEqual(['12']);
     },
   );
 
