@@ -1,4 +1,4 @@
-// Compares the in-process reader with git. `STATES=20000 npm test -- test/proof` makes that a long run.
+// Compares the in-process reader with git. `ALL=1 STATES=20000 npm test -- test/proof` makes that a long run.
 import { expect, onTestFinished } from 'vitest';
 import { createContext } from '../../src/context/context.js';
 import { examine } from '../../src/fleet/losses/losses.js';
