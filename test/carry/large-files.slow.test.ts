@@ -1,9 +1,8 @@
-import { once } from 'node:events';
 import http from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
 import { NEW, statesIn } from '../support/carry.js';
+import { listen } from '../support/loop.js';
 import { hasProgram, World } from '../support/world.js';
 
 const sizeOf = (world: World, file: string) => Number(world.sh(`stat -c %s ${file}`));
@@ -48,9 +47,7 @@ async function startLfsServer() {
     response.setHeader('Content-Type', 'application/vnd.git-lfs+json');
     return response.end(JSON.stringify({ objects: objects.map(answerTo) }));
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close());
-  return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  return `http://127.0.0.1:${await listen(server)}`;
 }
 
 it.skipIf(!hasProgram('git-lfs'))('leaves LFS content to a server with a login, by .lfsconfig', async () => {

@@ -1,10 +1,10 @@
 // The content of git-lfs and git-annex, with the real programs.
 import fs from 'node:fs';
 import http from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
 import { type Case, Fleet } from '../support/fleet-of-cases.js';
+import { listen } from '../support/loop.js';
 import { hasProgram } from '../support/world.js';
 
 const LFS = "git lfs install --local >/dev/null; git lfs track '*.b' >/dev/null; git add -A; save a.b";
@@ -103,9 +103,7 @@ async function startServer() {
       JSON.stringify({ objects: objects.map((object) => ({ ...object, ...answerTo(object.oid) })) }),
     );
   });
-  await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
-  onTestFinished(() => void server.close());
-  return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  return `http://127.0.0.1:${await listen(server)}`;
 }
 
 it.runIf(hasProgram('git-lfs'))('LFS content counts until some server has it', async () => {

@@ -82,7 +82,8 @@ export async function expectNoWorseThanLoop(world: World, situation: Situation) 
   return screens;
 }
 
-async function listen(server: net.Server) {
+/** Serves on loopback until the test ends. Gives the port. */
+export async function listen(server: net.Server) {
   const sockets = new Set<net.Socket>();
   server.on('connection', (socket) => sockets.add(socket.on('error', () => {})));
   await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
