@@ -159,7 +159,6 @@ it('exec and its aliases', () => {
 
 describe('status', () => {
   it('puts what needs attention first, and fits 80 columns', async () => {
-    // A copy's commits would be older than "now".
     const world = usualWorld();
     // The first commit is as old as the whole run of the tests.
     world.sh('cd root/hub.test/hello/world; git commit -q --amend --no-edit; git push -qf');
