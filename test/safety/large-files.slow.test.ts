@@ -122,6 +122,12 @@ const GOT = `${ANNEX}; git annex sync -q --content >/dev/null 2>&1; chmod -R u+w
 const ANNEXED: Case[] = [
   ['content that is only here', '', 'large-files', `${ANNEX}; git push -q`],
   ['a mere get, on an adjusted branch', '', '', `${GOT}; git annex adjust -q --unlock 2>/dev/null`],
+  [
+    "touched files, for which git runs git-annex's filter",
+    '',
+    '',
+    `${GOT}; git annex adjust -q --unlock 2>/dev/null; git read-tree HEAD; touch big README`,
+  ],
   ['metadata', 'branch', 'branch', `${GOT}; git annex metadata -q -s a=b big`],
   [
     'uncommitted metadata',

@@ -7,6 +7,7 @@ import type { Environment } from '../../process/command.js';
 import { blobId } from '../disk/blob-id.js';
 import { type Git, linesOf } from '../git.js';
 import type { Repository } from '../repository.js';
+import { withLockedIndex } from './locked-index.js';
 import { type Changes, NO_CHANGES } from './types.js';
 
 /** Pins all that the user's config could change. The `-c` settings reach submodules too. */
@@ -61,7 +62,10 @@ export async function askAboutFiles(
         GIT_ALTERNATE_OBJECT_DIRECTORIES: JSON.stringify(`${commonDir}/objects`),
       }),
   };
-  return git.read(repository, [...settings.flatMap((setting) => ['-c', setting]), ...args], { env, input });
+  const allArgs = [...settings.flatMap((setting) => ['-c', setting]), ...args];
+  const ask = (indexEnv: Environment): Promise<string> =>
+    git.read(repository, allArgs, { env: { ...env, ...indexEnv }, input });
+  return dump && config.mayHave('annex.uuid') ? withLockedIndex(repository.gitDir, dump, ask) : ask({});
 }
 
 /** The lines of `git status`. */
