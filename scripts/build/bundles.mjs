@@ -31,9 +31,10 @@ const LOADABLE = {
 };
 
 function entryOf(command) {
-  if (command === 'helper-thread') return "import './fleet/state/helper-thread.js';";
+  if (command === 'helper-thread') return "import './state/helper-thread.js';";
   if (command === 'ggman') return "import { runGgman } from './ggman/main.js'; runGgman();";
-  return `import { runTool } from './cli/command.js'; import { tool } from './cli/mains/${command}.js'; runTool(tool);`;
+  const main = `./tools/${command.replace(/^gg-/, '')}/main.js`;
+  return `import { runTool } from './cli/command.js'; import { tool } from '${main}'; runTool(tool);`;
 }
 
 /** Gives esbuild's metafiles. */

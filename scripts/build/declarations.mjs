@@ -4,10 +4,10 @@ import { fs, os, path } from 'zx';
 
 const SOURCE = `
   export { optionSections, usageOf } from './cli/arguments/help.js';
-  export { TOOLS } from './cli/mains/all.js';
-  export { allCommands } from './ggman/commands.js';
+  export { TOOLS } from './tools/all.js';
+  export { allCommands } from './ggman/commands/all.js';
   export { overview } from './ggman/commands/help.js';
-  export { FRONT } from './ggman/front.js';
+  export { FRONT } from './ggman/shared/front.js';
 `;
 
 /** Each command's declaration with its usage line and help sections: ggman, its commands, then the tools. */

@@ -4,9 +4,9 @@ import type { Context } from '../context/context.js';
 import { findGhqRoot } from '../context/settings.js';
 import { child, realLocation } from '../files/paths.js';
 import { isFolder } from '../files/read.js';
-import { exclusions } from '../fleet/locate.js';
 import { enclosingLayout } from '../git/disk/layout.js';
 import { listFolder, type WalkOptions, walk } from '../git/disk/walk.js';
+import { exclusions } from '../placement/locate.js';
 import { quote } from '../process/quote.js';
 import type { Session } from './session.js';
 

@@ -1,11 +1,11 @@
 // The one runner that owns the process: its streams, its signals and its exit code.
 
 import { type Context, createContext } from '../context/context.js';
-import { nameOf, newsFilter, type RepoRecord } from '../fleet/record.js';
 import type { Stage } from '../iter/pipe.js';
 import { codeOf, messageOf, type ProblemKind, problemOf, reasonOf } from '../problem.js';
 import type { Terminal } from '../process/command.js';
 import { hasTerminal } from '../process/terminal.js';
+import { nameOf, newsFilter, type RepoRecord } from '../record/record.js';
 import { redact } from '../url/login.js';
 import {
   assertArgumentsIntact,

@@ -1,11 +1,11 @@
 import type { Staging } from '../files/staging.js';
 import { type ConfigEditor, editorWithGit } from '../git/edit.js';
 import type { Git } from '../git/git.js';
-import type { Surroundings } from '../git/proof/settings.js';
-import type { Transport } from '../git/remote/transport.js';
-import { transportWithGit } from '../git/remote/with-git.js';
+import type { Surroundings } from '../git/in-process/settings.js';
 import { editorWithoutGit } from '../git/without-git/edit.js';
-import { transportWithoutGit } from '../git/without-git/transport.js';
+import type { Transport } from '../remote/transport.js';
+import { transportWithGit } from '../remote/with-git.js';
+import { transportWithoutGit } from '../remote/without-git/transport.js';
 import type { Readers } from './readers.js';
 
 /** What changes a repository: done by git, or by isomorphic-git where git is missing. */

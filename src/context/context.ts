@@ -8,14 +8,14 @@ import { Config } from '../git/disk/config.js';
 import type { Layout } from '../git/disk/layout.js';
 import { environmentConfig, globalConfig, systemConfig, systemFolders } from '../git/disk/user-config.js';
 import { Git, isRepositoryVariable } from '../git/git.js';
-import type { Surroundings } from '../git/proof/settings.js';
-import type { Network } from '../git/remote/network.js';
+import type { Surroundings } from '../git/in-process/settings.js';
 import { openRepository, type Repository } from '../git/repository.js';
 import { HelperThreads } from '../iter/helper-threads.js';
 import { once } from '../iter/once.js';
 import type { Environment, Terminal } from '../process/command.js';
 import type { Processes } from '../process/processes.js';
 import { which } from '../process/which.js';
+import type { Network } from '../remote/network.js';
 import type { CanonRule } from '../url/canfile.js';
 import type { Backend } from './backend.js';
 import { type Definitions, Lifetime } from './lifetime.js';
@@ -40,7 +40,7 @@ export interface ContextOptions {
 }
 
 export interface RunOptions extends ContextOptions {
-  /** Starts `fleet/state/helper-thread` in a thread. Without it, the main thread reads every status. */
+  /** Starts `state/helper-thread` in a thread. Without it, the main thread reads every status. */
   helperScript?: string;
   onHelpersReady?: () => void;
   /** Without it, nothing prompts there. */
@@ -140,10 +140,7 @@ export function createContext(options: RunOptions = {}, swapped: Partial<Compone
     backend: { make: async (run) => (await import('./backend.js')).chooseBackend(run, await run.readers) },
     network: {
       make: async (run, { terminal }) => {
-        const [{ Network }, processes] = await Promise.all([
-          import('../git/remote/network.js'),
-          run.processes,
-        ]);
+        const [{ Network }, processes] = await Promise.all([import('../remote/network.js'), run.processes]);
         const parts = { env: run.env, processes, terminal: terminal?.(), warn: run.report.warn };
         return (await Promise.all([Network.open(parts), checkGit()]))[0];
       },

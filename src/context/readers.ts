@@ -1,7 +1,7 @@
 import type { Layout } from '../git/disk/layout.js';
 import type { Git } from '../git/git.js';
-import { prove } from '../git/proof/proof.js';
-import type { Surroundings } from '../git/proof/settings.js';
+import { prove } from '../git/in-process/reader.js';
+import type { Surroundings } from '../git/in-process/settings.js';
 import type { Repository } from '../git/repository.js';
 import { type Sources, StatusReader } from '../git/status/reader.js';
 import type { Environment } from '../process/command.js';

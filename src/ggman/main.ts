@@ -1,14 +1,14 @@
-import { filterOptions } from '../cli/arguments/filters.js';
 import { type Arguments, parseArguments, usageProblem } from '../cli/arguments/parse.js';
 import { splitArguments } from '../cli/arguments/split.js';
 import { printHelp, printVersion } from '../cli/command.js';
 import { noteMissingRoot } from '../cli/roots-notice.js';
 import { Session } from '../cli/session.js';
-import type { FilterOptions } from '../tools/filter/filter.js';
 import { foldersNamedBy } from '../tools/filter/match.js';
-import { type Command, FILTERS_AFTER_COMMAND, FILTERS_BEFORE_COMMAND } from './command.js';
-import { findCommand } from './commands.js';
-import { FRONT, unknownCommand, withForAsOption, withPreset } from './front.js';
+import { filterOptions } from '../tools/filter/options.js';
+import type { FilterOptions } from '../tools/filter/stage.js';
+import { findCommand } from './commands/all.js';
+import { type Command, FILTERS_AFTER_COMMAND, FILTERS_BEFORE_COMMAND } from './shared/command.js';
+import { FRONT, unknownCommand, withForAsOption, withPreset } from './shared/front.js';
 
 function filtersOf(session: Session, command: Command, front: Arguments, args: Arguments): FilterOptions {
   if (!command.shared) {
@@ -37,8 +37,7 @@ function assertNoFilterPassed(command: Command, words: readonly string[]): void 
 
 async function main(session: Session): Promise<void> {
   const argv = process.argv.slice(2);
-  if (argv[0] === '__complete')
-    return (await import('./completion/answer.js')).answer(session, argv.slice(1));
+  if (argv[0] === '__complete') return (await import('./completion.js')).answer(session, argv.slice(1));
 
   const front = parseArguments(withForAsOption(argv), FRONT, 'global-option');
   const [name, ...words] = front.has('help') ? ['help', ...front.operands.slice(0, 1)] : front.operands;

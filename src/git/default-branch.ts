@@ -1,8 +1,8 @@
 // A remote's default branch, as a clone last knew it.
 import { RefFiles } from './disk/refs.js';
 import type { Git } from './git.js';
+import { HEADS, REMOTES } from './ref-names.js';
 import type { Repository } from './repository.js';
-import { HEADS, REMOTES } from './status/facts.js';
 
 export const USUAL_DEFAULTS: readonly string[] = [`${HEADS}main`, `${HEADS}master`];
 

@@ -7,11 +7,12 @@ import { once } from '../iter/once.js';
 import { parseRemote } from '../url/parse.js';
 import { Config } from './disk/config.js';
 import { RefFiles } from './disk/refs.js';
+import { HEADS, REMOTES } from './ref-names.js';
 import type { Reflogs } from './reflogs.js';
-import { fetchUrl } from './remote/url-rewrites.js';
 import { remotesOf } from './remotes.js';
 import type { Repository } from './repository.js';
-import { type Authorship, type Dated, HEADS, REMOTES } from './status/facts.js';
+import type { Authorship, Dated } from './status/facts.js';
+import { fetchUrl } from './url-rewrites.js';
 
 /** A reflog entry for a commit that the command made, where others only move to one. */
 const MAKES_COMMIT =

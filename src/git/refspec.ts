@@ -1,7 +1,7 @@
 // Where a remote's refs are kept here, by the config.
 import type { Config } from './disk/config.js';
-import { Unproved } from './disk/unproved.js';
-import { HEADS } from './status/facts.js';
+import { Unproved } from './disk/needs-git.js';
+import { HEADS } from './ref-names.js';
 
 /** The local name that a fetch refspec gives to a remote's ref, if it takes that ref. */
 export function mapThrough(refspec: string, ref: string): string | undefined {

@@ -8,7 +8,7 @@ import type { ConfigEntry } from './disk/config-syntax.js';
 import { cloneAt, commonDirOf, type Layout } from './disk/layout.js';
 import { OBJECT_ID, RefFiles } from './disk/refs.js';
 import { type Git, linesOf } from './git.js';
-import { HEADS } from './status/facts.js';
+import { HEADS } from './ref-names.js';
 
 export interface Repository extends Layout {
   /** Null when detached. */

@@ -1,9 +1,9 @@
+import { Unproved } from './disk/needs-git.js';
 import { RefFiles, type Refs } from './disk/refs.js';
-import { Unproved } from './disk/unproved.js';
 import { type Git, linesOf } from './git.js';
+import { HEADS } from './ref-names.js';
 import { configuredUpstream } from './refspec.js';
 import type { Repository } from './repository.js';
-import { HEADS } from './status/facts.js';
 
 function resolveOnDisk(repository: Repository, name: string): string | undefined {
   const { branch, commit, commonDir, config } = repository;

@@ -2,11 +2,11 @@ import { basename, dirname, join } from 'node:path';
 import type { Needs } from '../context/context.js';
 import { isTaken } from '../files/read.js';
 import { isEmptyFolder } from '../files/staging.js';
-import { assertVisible } from '../fleet/hidden-places.js';
-import { install } from '../fleet/install.js';
-import { canonicalOf, placeComponents } from '../fleet/record-urls.js';
 import { needsGit } from '../git/git.js';
+import { assertVisible } from '../placement/hidden-places.js';
+import { install } from '../placement/install.js';
 import { Problem } from '../problem.js';
+import { canonicalOf, placeComponents } from '../record/record-urls.js';
 import { assertYieldUrls } from '../url/canfile.js';
 import type { ParsedUrl } from '../url/parse.js';
 

@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import type { Needs } from '../context/context.js';
 import { isTaken } from '../files/read.js';
-import { type FoundRecord, nameOf } from '../fleet/record.js';
-import { repositoryOf } from '../fleet/repository-of.js';
+import { HEADS } from '../git/ref-names.js';
 import { listRefs } from '../git/resolve-ref.js';
-import { HEADS } from '../git/status/facts.js';
 import type { Stage } from '../iter/pipe.js';
 import { messageOf } from '../problem.js';
+import { type FoundRecord, nameOf } from '../record/record.js';
+import { repositoryOf } from '../record/repository-of.js';
 
 /** A repository for which the test fails is reported, and left out. */
 function keeping(

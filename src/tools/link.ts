@@ -2,10 +2,10 @@ import { symlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Needs } from '../context/context.js';
 import { isTaken, realPath } from '../files/read.js';
-import { assertVisible } from '../fleet/hidden-places.js';
-import type { FoundRecord } from '../fleet/record.js';
-import { placeComponents, urlOf } from '../fleet/record-urls.js';
+import { assertVisible } from '../placement/hidden-places.js';
 import { Problem } from '../problem.js';
+import type { FoundRecord } from '../record/record.js';
+import { placeComponents, urlOf } from '../record/record-urls.js';
 
 /** Makes an absolute symlink to a repository at its place, and gives that place. */
 export async function link(

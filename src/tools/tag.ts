@@ -1,9 +1,9 @@
 import type { Needs } from '../context/context.js';
-import { type ChangedRecord, eachStore } from '../fleet/each-store.js';
-import type { FoundRecord } from '../fleet/record.js';
 import { assertEditable } from '../git/edit.js';
 import { TAG_KEY, tagsOf } from '../git/repository.js';
 import type { Stage } from '../iter/pipe.js';
+import { type ChangedRecord, eachStore } from '../record/each-store.js';
+import type { FoundRecord } from '../record/record.js';
 
 /** Adds a tag to each repository's own config, or removes it. Doing so twice changes nothing. */
 export function tag(

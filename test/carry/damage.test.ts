@@ -5,7 +5,7 @@ import { Readable } from 'node:stream';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { ArchiveReader } from '../../src/fleet/archive/read.js';
+import { ArchiveReader } from '../../src/archive/read.js';
 import { Problem } from '../../src/problem.js';
 import { PROJECT } from '../support/world.js';
 

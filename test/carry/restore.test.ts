@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
-import type { Entry } from '../../src/fleet/archive/write.js';
-import { ArchiveWriter } from '../../src/fleet/archive/write.js';
+import type { Entry } from '../../src/archive/write.js';
+import { ArchiveWriter } from '../../src/archive/write.js';
 import { fingerprint, NEW, results, SHORTHANDS, statesIn } from '../support/carry.js';
 import { ALL } from '../support/extent.js';
 import { until, World } from '../support/world.js';

@@ -2,8 +2,8 @@ import { toArray } from 'ix/asynciterable';
 import { expect, it } from 'vitest';
 import { createContext } from '../../src/context/context.js';
 import { Lifetime } from '../../src/context/lifetime.js';
-import { canon } from '../../src/tools/canon.js';
-import { scan } from '../../src/tools/scan.js';
+import { scan } from '../../src/placement/scan.js';
+import { canon } from '../../src/tools/canon/stage.js';
 import { World } from '../support/world.js';
 
 it('makes each component once, on first use, from the parameters', () => {

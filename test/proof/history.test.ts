@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { setImmediate as turn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { PagedFile } from '../../src/git/proof/paged-file.js';
+import { PagedFile } from '../../src/git/in-process/paged-file.js';
 import { differential, statesOr } from '../support/differential.js';
 import { ALL } from '../support/extent.js';
 import { SEED } from '../support/seed.js';

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { IgnoreRules } from '../../src/git/proof/ignore-rules.js';
+import { IgnoreRules } from '../../src/git/in-process/ignore-rules.js';
 import { differential, statesOr } from '../support/differential.js';
 import { ALL, someOf } from '../support/extent.js';
 import { SEED } from '../support/seed.js';

@@ -1,11 +1,11 @@
 // Compares the in-process reader with git. `ALL=1 STATES=20000 npm test -- test/proof` makes that a long run.
 import { expect, onTestFinished } from 'vitest';
 import { createContext } from '../../src/context/context.js';
-import { examine } from '../../src/fleet/losses/losses.js';
 import { layoutAt } from '../../src/git/disk/layout.js';
-import { prove } from '../../src/git/proof/proof.js';
+import { prove } from '../../src/git/in-process/reader.js';
 import type { Facts } from '../../src/git/status/facts.js';
 import { remembered } from '../../src/iter/remembered.js';
+import { examine } from '../../src/unsaved/losses.js';
 import { ALL } from './extent.js';
 import { startHelper } from './helper-thread.js';
 import type { World } from './world.js';

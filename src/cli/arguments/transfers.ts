@@ -1,6 +1,6 @@
 // The options of the commands that talk to remotes.
 
-import type { TransferOptions } from '../../fleet/transfers.js';
+import type { TransferOptions } from '../../context/transfers.js';
 import type { Options } from './declaration.js';
 import type { Arguments } from './parse.js';
 

@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import type { RepoRecord } from '../../fleet/record.js';
 import { streamToUtf8 } from '../../iter/encoding.js';
 import { isObject } from '../../iter/fields.js';
 import { Problem } from '../../problem.js';
+import type { RepoRecord } from '../../record/record.js';
 import {
   complaintIn,
   isApiAddress,

@@ -1,5 +1,5 @@
-import { type RepoRecord, URL_FIELDS } from '../../fleet/record.js';
 import { isObject } from '../../iter/fields.js';
+import { type RepoRecord, URL_FIELDS } from '../../record/record.js';
 import { redact, withoutSecrets } from '../../url/login.js';
 
 /** The same value, uncopied, where it holds no secret. */

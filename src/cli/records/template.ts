@@ -1,6 +1,6 @@
-import type { RepoRecord } from '../../fleet/record.js';
 import { allFields, isObject } from '../../iter/fields.js';
 import { Problem } from '../../problem.js';
+import type { RepoRecord } from '../../record/record.js';
 import { didYouMean } from '../arguments/suggest.js';
 
 const TOKEN = /\{([\p{L}\p{N}_.-]+)\}|\{\{|\}\}|\\[tn\\]/gu;

@@ -1,5 +1,5 @@
-import type { RepoRecord } from '../../fleet/record.js';
 import { drain } from '../../iter/pipe.js';
+import type { RepoRecord } from '../../record/record.js';
 import { type Options, VERSION } from '../arguments/declaration.js';
 import type { Arguments } from '../arguments/parse.js';
 import type { Session } from '../session.js';

@@ -1,5 +1,5 @@
-import { nameOf, type RepoRecord } from '../../fleet/record.js';
 import type { Stage } from '../../iter/pipe.js';
+import { nameOf, type RepoRecord } from '../../record/record.js';
 import { redact } from '../../url/login.js';
 import { printable } from './printable.js';
 

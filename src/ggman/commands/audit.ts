@@ -1,17 +1,17 @@
 import { OFFLINE, transferOptions } from '../../cli/arguments/transfers.js';
 import { writeRecords } from '../../cli/records/write.js';
-import { AuditReport } from '../../cli/views/audit.js';
 import type { Needs } from '../../context/context.js';
 import { isInside } from '../../files/paths.js';
 import { isFolder } from '../../files/read.js';
 import type { Root } from '../../files/roots.js';
-import type { RepoRecord } from '../../fleet/record.js';
 import { drain, pipe } from '../../iter/pipe.js';
-import { audit, strays } from '../../tools/audit.js';
-import { hasFilter } from '../../tools/filter/filter.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
-import { currentRepository } from '../current.js';
-import { select } from '../select.js';
+import type { RepoRecord } from '../../record/record.js';
+import { audit, strays } from '../../tools/audit/stage.js';
+import { AuditReport } from '../../tools/audit/view.js';
+import { hasFilter } from '../../tools/filter/stage.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
+import { currentRepository } from '../shared/current.js';
+import { select } from '../shared/select.js';
 
 /** An all-clear is easily taken to cover the clone that one stands in. */
 function warningOfHere(

@@ -1,6 +1,6 @@
-import { canonicalOf, givenUrl } from '../../fleet/record-urls.js';
+import { canonicalOf, givenUrl } from '../../record/record-urls.js';
 import { withoutSecrets } from '../../url/login.js';
-import { type Command, defineCommand } from '../command.js';
+import { type Command, defineCommand } from '../shared/command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman canon',

@@ -3,14 +3,14 @@ import { TIMEOUT, transferOptions } from '../../cli/arguments/transfers.js';
 import { noteMissingRoot } from '../../cli/roots-notice.js';
 import { expandPath } from '../../files/paths.js';
 import { isTaken } from '../../files/read.js';
-import { urlRecord } from '../../fleet/record-for.js';
-import { canonicalOf, placeComponents } from '../../fleet/record-urls.js';
 import { drain, pipe } from '../../iter/pipe.js';
+import { urlRecord } from '../../placement/record-for.js';
 import { Problem } from '../../problem.js';
-import { clone } from '../../tools/clone/clone.js';
+import { canonicalOf, placeComponents } from '../../record/record-urls.js';
+import { clone } from '../../tools/clone/stage.js';
 import { withoutSecrets } from '../../url/login.js';
 import { assertUsable, parseRemote, parseUrl } from '../../url/parse.js';
-import { type Command, defineCommand } from '../command.js';
+import { type Command, defineCommand } from '../shared/command.js';
 
 /** The options of `git clone` whose value may be the next word, which is then not the URL. */
 const GIT_OPTIONS_WITH_VALUE = [

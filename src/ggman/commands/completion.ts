@@ -1,5 +1,5 @@
-import { type Command, defineCommand } from '../command.js';
-import { COMPLETION_SCRIPTS } from '../completion/scripts.js';
+import { type Command, defineCommand } from '../shared/command.js';
+import { COMPLETION_SCRIPTS } from '../shell/completion-scripts.js';
 
 export const command: Command = defineCommand({
   name: 'ggman completion',

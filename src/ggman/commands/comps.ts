@@ -1,6 +1,6 @@
-import { givenUrl } from '../../fleet/record-urls.js';
+import { givenUrl } from '../../record/record-urls.js';
 import { assertUsable } from '../../url/parse.js';
-import { type Command, defineCommand } from '../command.js';
+import { type Command, defineCommand } from '../shared/command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman comps',

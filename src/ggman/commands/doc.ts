@@ -2,11 +2,11 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { didYouMean } from '../../cli/arguments/suggest.js';
-import { renderMarkdown } from '../../cli/views/markdown.js';
 import { Problem } from '../../problem.js';
 import { which } from '../../process/which.js';
-import { type Command, defineCommand } from '../command.js';
-import { COMMAND_NAMES } from '../names.js';
+import { type Command, defineCommand } from '../shared/command.js';
+import { renderMarkdown } from '../shared/markdown.js';
+import { COMMAND_NAMES } from '../shared/names.js';
 
 /** Each is `docs/<name>.md`. */
 const PAGES = [

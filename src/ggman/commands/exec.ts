@@ -1,13 +1,13 @@
-import { printExecScript, type ScriptForm } from '../../cli/exec-script.js';
 import { postponingOptimiser } from '../../cli/own-process.js';
 import type { Session } from '../../cli/session.js';
 import type { Output } from '../../cli/terminal/output.js';
 import { printableOutput } from '../../cli/terminal/printable.js';
-import { type FoundRecord, nameOf, type RepoRecord } from '../../fleet/record.js';
 import { drain, pipe } from '../../iter/pipe.js';
-import { type ExecHooks, type ExecOptions, exec } from '../../tools/exec/exec.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
-import { select } from '../select.js';
+import { type FoundRecord, nameOf, type RepoRecord } from '../../record/record.js';
+import { printExecScript, type ScriptForm } from '../../tools/exec/script.js';
+import { type ExecHooks, type ExecOptions, exec } from '../../tools/exec/stage.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
+import { select } from '../shared/select.js';
 
 /** The script as the Go ggman prints it. */
 function classicForm({ failFast }: ExecOptions, announces: boolean): ScriptForm {

@@ -1,7 +1,7 @@
 import { drain, pipe } from '../../iter/pipe.js';
 import { withBranch } from '../../tools/find.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
-import { select } from '../select.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
+import { select } from '../shared/select.js';
 
 export const command: Command = defineCommand({
   name: 'ggman find-branch',

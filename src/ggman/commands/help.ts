@@ -1,7 +1,7 @@
 import { type HelpSection, helpText } from '../../cli/arguments/help.js';
-import { type Command, defineCommand } from '../command.js';
-import { FRONT, unknownCommand } from '../front.js';
-import { ALIASES, COMMAND_NAMES } from '../names.js';
+import { type Command, defineCommand } from '../shared/command.js';
+import { FRONT, unknownCommand } from '../shared/front.js';
+import { ALIASES, COMMAND_NAMES } from '../shared/names.js';
 
 /** Help is itself among the commands, so their list is handed to it. */
 interface Catalogue {

@@ -1,5 +1,5 @@
-import { type Command, defineCommand } from '../command.js';
-import { currentRepository, notInRepository } from '../current.js';
+import { type Command, defineCommand } from '../shared/command.js';
+import { currentRepository, notInRepository } from '../shared/current.js';
 
 export const command: Command = defineCommand({
   name: 'ggman here',

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Command, defineCommand } from '../command.js';
+import { type Command, defineCommand } from '../shared/command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman license',

@@ -1,10 +1,10 @@
 import { expandPath } from '../../files/paths.js';
 import { isFolder } from '../../files/read.js';
-import { described } from '../../fleet/describe.js';
-import { recordAt } from '../../fleet/record-for.js';
+import { recordAt } from '../../placement/record-for.js';
 import { Problem } from '../../problem.js';
+import { described } from '../../record/describe.js';
 import { link } from '../../tools/link.js';
-import { type Command, defineCommand } from '../command.js';
+import { type Command, defineCommand } from '../shared/command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman link',

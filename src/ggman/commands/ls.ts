@@ -3,12 +3,12 @@ import { take } from 'ix/asynciterable/operators/take';
 import { postponeOptimiser } from '../../cli/own-process.js';
 import type { Session } from '../../cli/session.js';
 import { printableJson } from '../../cli/terminal/printable.js';
-import { type FoundRecord, nameOf } from '../../fleet/record.js';
 import { drain, pipe, unchanged } from '../../iter/pipe.js';
 import { commandLine } from '../../process/quote.js';
-import { canon } from '../../tools/canon.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
-import { select } from '../select.js';
+import { type FoundRecord, nameOf } from '../../record/record.js';
+import { canon } from '../../tools/canon/stage.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
+import { select } from '../shared/select.js';
 
 async function printJson(session: Session, records: AsyncIterable<FoundRecord>): Promise<number> {
   const entries: object[] = [];

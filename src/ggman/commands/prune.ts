@@ -1,8 +1,8 @@
 import { pipe } from '../../iter/pipe.js';
-import { prune } from '../../tools/prune/prune.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
-import { printChanges } from '../print-changes.js';
-import { select } from '../select.js';
+import { prune } from '../../tools/prune/stage.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
+import { printChanges } from '../shared/print-changes.js';
+import { select } from '../shared/select.js';
 
 export const command: Command = defineCommand({
   name: 'ggman prune',

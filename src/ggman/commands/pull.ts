@@ -1,5 +1,5 @@
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
-import { runUpdate, UPDATE_OPTIONS } from '../updating.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
+import { runUpdate, UPDATE_OPTIONS } from '../shared/updating.js';
 
 export const command: Command = defineCommand({
   name: 'ggman pull',

@@ -1,9 +1,9 @@
 import { expandPath } from '../../files/paths.js';
-import { finishUnfinished } from '../../fleet/unfinished.js';
 import { drain, pipe } from '../../iter/pipe.js';
-import { relocate } from '../../tools/relocate/relocate.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
-import { select } from '../select.js';
+import { finishUnfinished } from '../../placement/unfinished.js';
+import { relocate } from '../../tools/relocate/stage.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
+import { select } from '../shared/select.js';
 
 export const command: Command = defineCommand({
   name: 'ggman relocate',

@@ -1,5 +1,5 @@
-import { RESTORE_DETAILS, RESTORE_OPTIONS, runRestore } from '../../cli/restoring.js';
-import { type Command, defineCommand } from '../command.js';
+import { RESTORE_DETAILS, RESTORE_OPTIONS, runRestore } from '../../tools/restore/options.js';
+import { type Command, defineCommand } from '../shared/command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman restore',

@@ -5,14 +5,14 @@ import { OFFLINE, transferOptions } from '../../cli/arguments/transfers.js';
 import type { Session } from '../../cli/session.js';
 import { expandPath, withRealParent } from '../../files/paths.js';
 import { isSymlink } from '../../files/read.js';
-import type { FoundRecord } from '../../fleet/record.js';
-import { recordAt } from '../../fleet/record-for.js';
-import { finishUnfinished } from '../../fleet/unfinished.js';
+import { recordAt } from '../../placement/record-for.js';
+import { finishUnfinished } from '../../placement/unfinished.js';
 import { Problem, problemOf } from '../../problem.js';
-import { planRemoval, type Removal, removeWithUndo } from '../../tools/remove.js';
+import type { FoundRecord } from '../../record/record.js';
+import { planRemoval, type Removal, removeWithUndo } from '../../tools/rm/stage.js';
 import { pathParts } from '../../url/parse.js';
-import { type Command, defineCommand } from '../command.js';
-import { select } from '../select.js';
+import { type Command, defineCommand } from '../shared/command.js';
+import { select } from '../shared/select.js';
 
 const MOST_LISTED = 50;
 

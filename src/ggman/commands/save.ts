@@ -1,7 +1,7 @@
-import { runSave, SAVE_DETAILS, SAVE_OPTIONS } from '../../cli/saving.js';
-import { hasFilter } from '../../tools/filter/filter.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
-import { select } from '../select.js';
+import { hasFilter } from '../../tools/filter/stage.js';
+import { runSave, SAVE_DETAILS, SAVE_OPTIONS } from '../../tools/save/options.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
+import { select } from '../shared/select.js';
 
 export const command: Command = defineCommand({
   name: 'ggman save',

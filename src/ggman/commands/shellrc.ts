@@ -1,5 +1,5 @@
-import { type Command, defineCommand } from '../command.js';
-import { FISH_FUNCTIONS, POSIX_FUNCTIONS } from '../shell-functions.js';
+import { type Command, defineCommand } from '../shared/command.js';
+import { FISH_FUNCTIONS, POSIX_FUNCTIONS } from '../shell/functions.js';
 
 export const command: Command = defineCommand({
   name: 'ggman shellrc',

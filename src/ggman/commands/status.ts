@@ -4,13 +4,13 @@ import { orderBy } from 'ix/asynciterable/operators/orderby';
 import { toArray } from 'ix/asynciterable/toarray';
 import { TIMEOUT, transferOptions } from '../../cli/arguments/transfers.js';
 import { writeRecords } from '../../cli/records/write.js';
-import { statusView, urgencyOf } from '../../cli/views/status.js';
-import type { FoundRecord } from '../../fleet/record.js';
 import { drain, pipe } from '../../iter/pipe.js';
-import { describedStatus } from '../../tools/status.js';
-import { update } from '../../tools/update.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
-import { select } from '../select.js';
+import type { FoundRecord } from '../../record/record.js';
+import { describedStatus } from '../../tools/status/stage.js';
+import { statusView, urgencyOf } from '../../tools/status/view.js';
+import { update } from '../../tools/update/stage.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
+import { select } from '../shared/select.js';
 
 export const command: Command = defineCommand({
   name: 'ggman status',

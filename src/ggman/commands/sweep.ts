@@ -1,7 +1,7 @@
 import { noteMissingRoot } from '../../cli/roots-notice.js';
 import { drain } from '../../iter/pipe.js';
-import { sweep } from '../../tools/sweep.js';
-import { type Command, defineCommand } from '../command.js';
+import { sweep } from '../../tools/sweep/stage.js';
+import { type Command, defineCommand } from '../shared/command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman sweep',

@@ -1,6 +1,6 @@
-import { runSync, SYNC_DETAILS, SYNC_OPTIONS } from '../../cli/syncing.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
-import { select } from '../select.js';
+import { runSync, SYNC_DETAILS, SYNC_OPTIONS } from '../../tools/sync/options.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
+import { select } from '../shared/select.js';
 
 export const command: Command = defineCommand({
   name: 'ggman sync',

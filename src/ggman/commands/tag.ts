@@ -1,10 +1,10 @@
 import type { Session } from '../../cli/session.js';
-import { type FoundRecord, nameOf } from '../../fleet/record.js';
 import { compareBytes } from '../../iter/byte-order.js';
 import { drain, pipe } from '../../iter/pipe.js';
+import { type FoundRecord, nameOf } from '../../record/record.js';
 import { tag } from '../../tools/tag.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../command.js';
-import { select } from '../select.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
+import { select } from '../shared/select.js';
 
 async function printTags(session: Session, records: AsyncIterable<FoundRecord>): Promise<void> {
   const tags = new Set<string>();

@@ -1,5 +1,5 @@
 import { printVersion } from '../../cli/command.js';
-import { type Command, defineCommand } from '../command.js';
+import { type Command, defineCommand } from '../shared/command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman version',

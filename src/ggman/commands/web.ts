@@ -3,8 +3,8 @@ import { messageOf, Problem } from '../../problem.js';
 import { commandLine } from '../../process/quote.js';
 import { webPage } from '../../url/browser.js';
 import { assertUsable, type ParsedUrl } from '../../url/parse.js';
-import { type Command, defineCommand } from '../command.js';
-import { type WebTarget, webTarget } from '../web-target.js';
+import { type Command, defineCommand } from '../shared/command.js';
+import { type WebTarget, webTarget } from '../shared/web-target.js';
 
 const BASES = new Map([
   ['circle', { base: 'https://app.circleci.com/pipelines/github', keepsHost: false }],

@@ -1,5 +1,5 @@
-import { givenUrl, placeComponents } from '../../fleet/record-urls.js';
-import { type Command, defineCommand } from '../command.js';
+import { givenUrl, placeComponents } from '../../record/record-urls.js';
+import { type Command, defineCommand } from '../shared/command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman where',

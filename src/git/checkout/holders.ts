@@ -4,8 +4,8 @@ import { readText } from '../../files/read.js';
 import { registeredWorktrees } from '../disk/borrowing.js';
 import { type Layout, layoutAt, orphanedLayout } from '../disk/layout.js';
 import type { Git } from '../git.js';
+import { HEADS } from '../ref-names.js';
 import type { Repository } from '../repository.js';
-import { HEADS } from '../status/facts.js';
 import { operationOf } from '../status/from-git.js';
 import { Blocked } from './blocked.js';
 

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { readEntries, readText, readTextIfThere, unlessMissing } from '../../files/read.js';
 import { once } from '../../iter/once.js';
 import { codeOf } from '../../problem.js';
-import { Unproved } from './unproved.js';
+import { Unproved } from './needs-git.js';
 
 /** Full ref name to object id. */
 export type Refs = ReadonlyMap<string, string>;

@@ -1,10 +1,11 @@
 import { once } from '../../iter/once.js';
 import { OBJECT_ID, type Refs } from '../disk/refs.js';
 import { type Git, linesOf } from '../git.js';
+import { HEADS, isOtherRef, REMOTES } from '../ref-names.js';
 import { type Reflogs, reflogsFromGit } from '../reflogs.js';
 import { remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
-import { type AsyncFacts, HEADS, isOtherRef, REMOTES } from './facts.js';
+import type { AsyncFacts } from './facts.js';
 import { operationOnDisk } from './operation.js';
 import { hasChangesFromGit } from './patches.js';
 import { commitDate, type Operation } from './types.js';

@@ -4,7 +4,7 @@ import { readText } from '../../files/read.js';
 import { parseConfig } from '../disk/config-syntax.js';
 import type { ConfigEditor } from '../edit.js';
 import { needsGit } from '../git.js';
-import type { Surroundings } from '../proof/settings.js';
+import type { Surroundings } from '../in-process/settings.js';
 import type { Repository } from '../repository.js';
 import { withLibrary } from './library.js';
 

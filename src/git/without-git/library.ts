@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import type isomorphicGit from 'isomorphic-git';
 import { Problem } from '../../problem.js';
-import { Unproved } from '../disk/unproved.js';
+import { Unproved } from '../disk/needs-git.js';
 import { needsGit } from '../git.js';
-import { isListedAsSafe, isOwnedByUser, type Surroundings } from '../proof/settings.js';
+import { isListedAsSafe, isOwnedByUser, type Surroundings } from '../in-process/settings.js';
 import type { Repository } from '../repository.js';
 
 export interface Library {

@@ -1,18 +1,18 @@
 import { writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Context, Needs } from '../../context/context.js';
+import type { Transfers } from '../../context/transfers.js';
 import { isInside, withRealParent } from '../../files/paths.js';
 import { isSymlink } from '../../files/read.js';
 import { isEmptyFolder, type Scratch } from '../../files/staging.js';
-import { install } from '../../fleet/install.js';
-import { borrowedStores, describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../../fleet/ties.js';
-import type { Transfers } from '../../fleet/transfers.js';
 import { type ConfigEntry, formatConfig } from '../../git/disk/config-syntax.js';
 import { layoutNamed } from '../../git/disk/layout.js';
+import { install } from '../../placement/install.js';
+import { borrowedStores, describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../../placement/ties.js';
 import { Problem } from '../../problem.js';
 import { futureConfig } from './future-config.js';
 import type { ClonePlan } from './plan.js';
-import { restoreConfig, restoreHead } from './restore.js';
+import { restoreConfig, restoreHead } from './saved-state.js';
 
 /** To overwrite is to discard one clone, so it is refused where that would take others along. */
 export async function assertReplaceable(

@@ -1,11 +1,11 @@
 import type { Needs } from '../../context/context.js';
 import { isInside } from '../../files/paths.js';
-import { failed, type RepoRecord } from '../../fleet/record.js';
-import { cloneArguments } from '../../git/remote/with-git.js';
 import { TAG_KEY } from '../../git/repository.js';
 import type { Stage } from '../../iter/pipe.js';
 import { Problem } from '../../problem.js';
 import { commandLine } from '../../process/quote.js';
+import { failed, type RepoRecord } from '../../record/record.js';
+import { cloneArguments } from '../../remote/with-git.js';
 import { withoutSecrets } from '../../url/login.js';
 import { type CloneOptions, type ClonePlan, identityOf, isPresent, planClone } from './plan.js';
 

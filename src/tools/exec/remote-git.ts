@@ -1,18 +1,18 @@
 // A git command that talks to a remote goes through the run's network, like our own transfers.
 
 import type { Needs } from '../../context/context.js';
-import { repositoryOf } from '../../fleet/repository-of.js';
-import { fullConfig } from '../../fleet/transfers.js';
+import { fullConfig } from '../../context/transfers.js';
 import { Config } from '../../git/disk/config.js';
-import { TransferProblem } from '../../git/remote/failure.js';
-import { type GitCall, urlsOfCall, withoutAlias } from '../../git/remote/git-command.js';
-import type { Ran } from '../../git/remote/line.js';
-import { Patience } from '../../git/remote/patience.js';
-import { assertNoConflicts, maySign } from '../../git/remote/with-git.js';
 import type { Repository } from '../../git/repository.js';
 import { withoutEditor } from '../../git/unattended.js';
 import { type Command, type Outcome, TIMED_OUT } from '../../process/command.js';
 import type { Wiring } from '../../process/direct.js';
+import { repositoryOf } from '../../record/repository-of.js';
+import { TransferProblem } from '../../remote/failure.js';
+import { type GitCall, urlsOfCall, withoutAlias } from '../../remote/git-command.js';
+import type { Ran } from '../../remote/line.js';
+import { Patience } from '../../remote/patience.js';
+import { assertNoConflicts, maySign } from '../../remote/with-git.js';
 
 /** `error` is what the exit code and the output do not tell. */
 export type Executed = Outcome & { error?: unknown };

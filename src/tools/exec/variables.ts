@@ -1,5 +1,5 @@
-import { type RepoRecord, URL_FIELDS } from '../../fleet/record.js';
 import { allFields } from '../../iter/fields.js';
+import { type RepoRecord, URL_FIELDS } from '../../record/record.js';
 import { redact, withoutSecrets } from '../../url/login.js';
 
 // The environment and the arguments share a limit of the system's.

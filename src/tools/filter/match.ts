@@ -1,11 +1,11 @@
 import type { Needs } from '../../context/context.js';
 import { isInside } from '../../files/paths.js';
-import { startsOf } from '../../fleet/locate.js';
-import { extended, type RepoRecord } from '../../fleet/record.js';
-import { recordAt } from '../../fleet/record-for.js';
-import { namesOf } from '../../fleet/record-names.js';
 import { enclosingLayout } from '../../git/disk/layout.js';
 import type { Stage } from '../../iter/pipe.js';
+import { startsOf } from '../../placement/locate.js';
+import { recordAt } from '../../placement/record-for.js';
+import { extended, type RepoRecord } from '../../record/record.js';
+import { namesOf } from '../../record/record-names.js';
 import { compileGlob } from '../../url/glob.js';
 import { compilePattern } from '../../url/pattern.js';
 import { type Sieve, Surprises } from './surprises.js';

@@ -1,5 +1,5 @@
-import type { RepoRecord } from '../../fleet/record.js';
 import type { Stage } from '../../iter/pipe.js';
+import type { RepoRecord } from '../../record/record.js';
 
 export interface RankOptions<T> {
   /** Keep only so many, and never hold many more. */

@@ -1,9 +1,9 @@
 import type { Needs } from '../../context/context.js';
-import { nameOf, type RepoRecord } from '../../fleet/record.js';
-import { asking, inspecting } from '../../fleet/state/ask.js';
-import type { State } from '../../fleet/state/questions.js';
 import { type Stage, unchanged } from '../../iter/pipe.js';
 import { messageOf } from '../../problem.js';
+import { nameOf, type RepoRecord } from '../../record/record.js';
+import { asking, inspecting } from '../../state/ask.js';
+import type { State } from '../../state/questions.js';
 
 /** Keeps the repositories that are in all the states. A `status` in the record may be old, so each is read. */
 export function inState<T extends RepoRecord>(

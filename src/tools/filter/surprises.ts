@@ -2,8 +2,8 @@
 import type { Needs } from '../../context/context.js';
 import { expandPath, isInside, realLocation } from '../../files/paths.js';
 import { isFolder } from '../../files/read.js';
-import { nameOf, type RepoRecord } from '../../fleet/record.js';
 import { quote } from '../../process/quote.js';
+import { nameOf, type RepoRecord } from '../../record/record.js';
 import { withoutSecrets } from '../../url/login.js';
 import { compilePattern } from '../../url/pattern.js';
 

@@ -4,12 +4,12 @@ import { Blocked } from '../../git/checkout/blocked.js';
 import { holdersOf } from '../../git/checkout/holders.js';
 import { findHook, runHook } from '../../git/checkout/hook.js';
 import { moveCheckout } from '../../git/checkout/move.js';
+import { HEADS, REMOTES } from '../../git/ref-names.js';
 import { mainRemote, remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
 import { resolveRef } from '../../git/resolve-ref.js';
-import { HEADS, REMOTES } from '../../git/status/facts.js';
 import type { Tip } from '../../git/status/reader.js';
-import { planRemoval, removeWithUndo } from '../remove.js';
+import { planRemoval, removeWithUndo } from '../rm/stage.js';
 import { supply } from '../sync/supply.js';
 import type { Run } from '../sync/visit.js';
 

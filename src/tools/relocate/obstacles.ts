@@ -4,12 +4,12 @@ import { existsSync, readlinkSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
 import { isInside, realLocation, withRealParent } from '../../files/paths.js';
 import { isFolder, isSymlink, readEntries, readText } from '../../files/read.js';
-import { describeTie, layoutsWithin, type Tie, tiesInto } from '../../fleet/ties.js';
 import { alternates, registeredWorktrees, submoduleGitDirs } from '../../git/disk/borrowing.js';
 import { parseConfig } from '../../git/disk/config-syntax.js';
 import { commonDirOf, type Layout } from '../../git/disk/layout.js';
 import { remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
+import { describeTie, layoutsWithin, type Tie, tiesInto } from '../../placement/ties.js';
 import { Problem } from '../../problem.js';
 import { parseRemote } from '../../url/parse.js';
 

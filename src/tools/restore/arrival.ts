@@ -1,17 +1,17 @@
 // One item of an archive, from its unpacking to a verdict on each of its trees.
 
+import type { StoredItem } from '../../archive/read.js';
 import type { Context } from '../../context/context.js';
+import type { Transfers } from '../../context/transfers.js';
 import type { Scratch } from '../../files/staging.js';
-import type { StoredItem } from '../../fleet/archive/read.js';
-import type { Transfers } from '../../fleet/transfers.js';
-import { TransferProblem } from '../../git/remote/failure.js';
 import { codeOf, messageOf, Problem, reasonOf } from '../../problem.js';
 import { commandLine } from '../../process/quote.js';
+import { TransferProblem } from '../../remote/failure.js';
 import { Assembly } from './assembly.js';
 import { bringBack } from './bring-back.js';
 import type { Placed } from './placer.js';
 import { judge, type Verdict } from './present.js';
-import { isOccupied, stageTrees } from './stage.js';
+import { isOccupied, stageTrees } from './staging.js';
 
 export interface Run {
   context: Context;

@@ -13,11 +13,11 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
+import type { Member, Tree } from '../../archive/format.js';
+import { isCleanPath } from '../../archive/read.js';
 import { isInside } from '../../files/paths.js';
 import { raw } from '../../files/raw-names.js';
 import { unlessMissing } from '../../files/read.js';
-import type { Member, Tree } from '../../fleet/archive/format.js';
-import { isCleanPath } from '../../fleet/archive/read.js';
 import { codeOf, Problem } from '../../problem.js';
 
 /** A tree on its way. */

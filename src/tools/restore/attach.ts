@@ -1,14 +1,14 @@
 // Bringing back a worktree whose clone is still there, as after an rm of just that worktree.
 
 import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
+import type { Checkout, Store } from '../../archive/format.js';
 import type { Context } from '../../context/context.js';
 import { realLocation } from '../../files/paths.js';
 import { isTaken, readEntries } from '../../files/read.js';
 import { rootOf } from '../../files/roots.js';
-import type { Checkout, Store } from '../../fleet/archive/format.js';
 import type { Config } from '../../git/disk/config.js';
 import { orphanedLayout } from '../../git/disk/layout.js';
-import { HEADS } from '../../git/status/facts.js';
+import { HEADS } from '../../git/ref-names.js';
 import { Problem } from '../../problem.js';
 import type { Assembly } from './assembly.js';
 import { savedRefs } from './lost-refs.js';

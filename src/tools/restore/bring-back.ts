@@ -2,15 +2,15 @@
 
 import { mkdirSync, renameSync, rmdirSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { isFollowed, type Manifest, type Store } from '../../archive/format.js';
+import { Workbench } from '../../archive/workbench.js';
 import type { Context } from '../../context/context.js';
+import type { Transfers } from '../../context/transfers.js';
 import { removeLitter } from '../../files/litter-files.js';
 import { pathBelow } from '../../files/paths.js';
 import { isPlainText, namesIn, raw } from '../../files/raw-names.js';
-import { isFollowed, type Manifest, type Store } from '../../fleet/archive/format.js';
-import { Workbench } from '../../fleet/archive/workbench.js';
-import { install } from '../../fleet/install.js';
-import type { Transfers } from '../../fleet/transfers.js';
 import { layoutAt, orphanedLayout } from '../../git/disk/layout.js';
+import { install } from '../../placement/install.js';
 import { Problem } from '../../problem.js';
 import type { Assembly, Part } from './assembly.js';
 import { borrowFromClone, giveEntry, handOverPacks, returnToBranch } from './attach.js';
@@ -19,7 +19,7 @@ import { writeLfsFiles } from './lfs.js';
 import { mendLinks } from './links.js';
 import { mendRefs, savedRefs } from './lost-refs.js';
 import { refreshIndex } from './restored-index.js';
-import { isOccupied, isVacant } from './stage.js';
+import { isOccupied, isVacant } from './staging.js';
 import { writeBlobs } from './work-tree.js';
 
 export interface Job {

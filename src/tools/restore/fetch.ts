@@ -1,11 +1,11 @@
 // Getting from the remotes what the archive has left to them.
 
+import type { Store } from '../../archive/format.js';
+import type { Workbench } from '../../archive/workbench.js';
+import type { Contact } from '../../context/transfers.js';
 import { isTaken } from '../../files/read.js';
-import type { Store } from '../../fleet/archive/format.js';
-import type { Workbench } from '../../fleet/archive/workbench.js';
-import type { Contact } from '../../fleet/transfers.js';
-import { TransferProblem } from '../../git/remote/failure.js';
 import { Problem } from '../../problem.js';
+import { TransferProblem } from '../../remote/failure.js';
 
 const FETCH = [
   'fetch',

@@ -2,14 +2,14 @@
 
 import { chmodSync, constants, copyFileSync, mkdirSync, renameSync, symlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
+import type { Checkout, LfsFile } from '../../archive/format.js';
 import type { Context } from '../../context/context.js';
 import { isTaken, readText } from '../../files/read.js';
-import type { Checkout, LfsFile } from '../../fleet/archive/format.js';
-import { commitText, placeOf } from '../../fleet/losses/lfs.js';
-import { pointerText } from '../../fleet/losses/lfs-pointers.js';
-import { ScratchStore } from '../../fleet/scratch-store.js';
 import { Problem } from '../../problem.js';
 import type { Command } from '../../process/command.js';
+import { commitText, placeOf } from '../../unsaved/lfs.js';
+import { pointerText } from '../../unsaved/lfs-pointers.js';
+import { ScratchStore } from '../../unsaved/scratch-store.js';
 import type { Assembly } from './assembly.js';
 import type { Fetcher } from './fetch.js';
 

@@ -2,8 +2,8 @@
 
 import { readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, relative, resolve } from 'node:path';
+import type { Checkout } from '../../archive/format.js';
 import type { Needs } from '../../context/context.js';
-import type { Checkout } from '../../fleet/archive/format.js';
 import { parseConfig } from '../../git/disk/config-syntax.js';
 import type { Assembly } from './assembly.js';
 

@@ -1,10 +1,10 @@
 // A remote may have dropped or rewritten a branch or tag that no work rests on. Git must not trip over its name.
 
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import type { Store } from '../../archive/format.js';
+import { packedRefsIn, type Workbench } from '../../archive/workbench.js';
 import type { Needs } from '../../context/context.js';
 import { raw } from '../../files/raw-names.js';
-import type { Store } from '../../fleet/archive/format.js';
-import { packedRefsIn, type Workbench } from '../../fleet/archive/workbench.js';
 import type { Refs } from '../../git/disk/refs.js';
 import type { Assembly } from './assembly.js';
 

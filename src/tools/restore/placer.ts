@@ -1,8 +1,8 @@
 import { join } from 'node:path';
+import type { Header, Tree } from '../../archive/format.js';
 import type { Needs } from '../../context/context.js';
 import { isInside, pathBelow, realLocation } from '../../files/paths.js';
 import { rootOf } from '../../files/roots.js';
-import type { Header, Tree } from '../../fleet/archive/format.js';
 
 /** Under the first root, for what lay under none. */
 const OUTSIDE = 'outside';

@@ -3,21 +3,21 @@
 import { createHash } from 'node:crypto';
 import { lstatSync, readFileSync } from 'node:fs';
 import { dirname, relative } from 'node:path';
+import type { Checkout, Manifest, Member, Store } from '../../archive/format.js';
+import { pathFrom, Workbench } from '../../archive/workbench.js';
 import type { Context } from '../../context/context.js';
 import { digestOf } from '../../files/chunks.js';
 import { isInside } from '../../files/paths.js';
 import { linkTarget, raw } from '../../files/raw-names.js';
 import { readText, unlessMissing } from '../../files/read.js';
-import type { Checkout, Manifest, Member, Store } from '../../fleet/archive/format.js';
-import { pathFrom, Workbench } from '../../fleet/archive/workbench.js';
-import { breathing } from '../../fleet/locate.js';
 import { parseConfig } from '../../git/disk/config-syntax.js';
 import { layoutAt, orphanedLayout } from '../../git/disk/layout.js';
 import { linesOf } from '../../git/git.js';
+import { breathing } from '../../placement/locate.js';
 import { Problem } from '../../problem.js';
 import type { Assembly, Part } from './assembly.js';
 import { savedRefs } from './lost-refs.js';
-import { isOccupied, isVacant } from './stage.js';
+import { isOccupied, isVacant } from './staging.js';
 
 /** What git and its extensions rewrite in their daily work. Refs, objects and config are compared by their meaning. */
 const BOOKKEEPING =

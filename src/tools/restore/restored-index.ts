@@ -12,10 +12,10 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
+import type { Checkout } from '../../archive/format.js';
+import { IndexFile, numbersOf } from '../../archive/index-file.js';
+import type { Workbench } from '../../archive/workbench.js';
 import { raw, textOf } from '../../files/raw-names.js';
-import type { Checkout } from '../../fleet/archive/format.js';
-import { IndexFile, numbersOf } from '../../fleet/archive/index-file.js';
-import type { Workbench } from '../../fleet/archive/workbench.js';
 import type { Assembly } from './assembly.js';
 
 /** It has the names that the saved one had, and the plainest format. */

@@ -1,58 +1,121 @@
-// Where the trees of an item are put together.
-
-import { lstatSync, mkdirSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { basename, dirname } from 'node:path';
-import type { Needs } from '../../context/context.js';
-import { isInside, pathBelow, withRealParent } from '../../files/paths.js';
-import { isPlainText, raw } from '../../files/raw-names.js';
-import { unlessMissing } from '../../files/read.js';
-import { removeTree } from '../../files/remove.js';
-import { rootOf } from '../../files/roots.js';
-import { isEmptyFolder, type Scratch } from '../../files/staging.js';
+import { createReadStream } from 'node:fs';
+import { from } from 'ix/asynciterable/asynciterablex';
+import { toArray } from 'ix/asynciterable/toarray';
+import { ArchiveReader } from '../../archive/read.js';
+import type { Context } from '../../context/context.js';
+import { type TransferOptions, Transfers } from '../../context/transfers.js';
+import { expandPath, isInside } from '../../files/paths.js';
+import { needsGit } from '../../git/git.js';
+import { mapConcurrent } from '../../iter/concurrent.js';
+import { pipe, type Stage } from '../../iter/pipe.js';
+import { placeFields } from '../../placement/locate.js';
 import { Problem } from '../../problem.js';
-import type { Part } from './assembly.js';
-import type { Placed } from './placer.js';
+import { described } from '../../record/describe.js';
+import { extended, type FoundRecord, failed, type RepoRecord, without } from '../../record/record.js';
+import { match } from '../filter/match.js';
+import { Arrival, type Run } from './arrival.js';
+import { type Placed, Placer } from './placer.js';
+import type { Verdict } from './present.js';
 
-export const isOccupied = (path: string): boolean => unlessMissing(() => lstatSync(raw(path))) !== undefined;
-
-export const isVacant = (path: string): boolean =>
-  !isOccupied(path) || (isPlainText(path) && isEmptyFolder(path));
-
-/** The folder in which a scratch folder is on the same file system as the place. Undefined where that is under no root. */
-function folderBeside({ roots }: Needs<'roots'>, destination: string): string | undefined {
-  if (roots.some(({ real }) => real === destination)) return isVacant(destination) ? destination : undefined;
-  const parent = dirname(withRealParent(destination));
-  const root = rootOf(roots, parent);
-  return root && !/(?:^|\/)\.git(?:\/|$)/i.test(pathBelow(parent, root.real) ?? '') ? parent : undefined;
+export interface RestoreOptions extends TransferOptions {
+  /** Only the repositories that match one of these. */
+  patterns?: readonly string[];
+  /** Write nothing, and contact no remote. */
+  simulate?: boolean;
+  /** Is put around the work on each record. */
+  follow?: (stage: Stage<RepoRecord>) => Stage<RepoRecord>;
 }
 
-/** Each scratch folder is added to `scratches` as soon as it is made. */
-export async function stageTrees(
-  context: Needs<'roots' | 'staging' | 'processes'>,
-  placed: readonly Placed[],
-  { scratches, simulate }: { scratches: Scratch[]; simulate: boolean | undefined },
-): Promise<Part[]> {
-  const processes = await context.processes;
-  const temporary = (): Scratch => {
-    const path = processes.privateFolder(tmpdir());
-    return { path, release: () => removeTree(path) };
+export type RestoredRecord = RepoRecord & Required<Pick<RepoRecord, 'restore'>>;
+
+const TOOL = 'gg-restore';
+const AT_A_TIME = 16;
+
+/** Under this key, a record that has been unpacked has the rest of the work on it. */
+const FINISH = Symbol('finish');
+type Unpacked = FoundRecord & { [FINISH]: (signal: AbortSignal) => Promise<Verdict> };
+
+function recordOf(context: Context, { tree, destination }: Placed): FoundRecord {
+  return {
+    ...without(tree.record ?? {}, 'link', 'root'),
+    path: destination,
+    ...placeFields(context, destination),
   };
-  return placed.map(({ tree, destination }) => {
-    if (isVacant(destination) && !folderBeside(context, destination))
-      throw new Problem(
-        'failed',
-        `${destination} leads out of the roots or into a git folder, and is refused; restore under another root`,
-      );
-    // A scratch folder in another tree's place would take that place.
-    const around = placed.map((other) => other.destination).filter((other) => isInside(destination, other));
-    const outermost = around.sort((a, b) => a.length - b.length)[0] as string;
-    const folder = simulate
-      ? undefined
-      : (folderBeside(context, outermost) ?? folderBeside(context, destination));
-    const scratch = folder === undefined ? temporary() : context.staging.make(folder);
-    scratches.push(scratch);
-    mkdirSync(`${scratch.path}/new`);
-    return { tree, destination, staged: `${scratch.path}/new/${basename(destination)}`, isFree: false };
-  });
+}
+
+async function isWanted(
+  context: Context,
+  placed: readonly Placed[],
+  patterns: readonly string[],
+): Promise<boolean> {
+  const paths = patterns.map((pattern) => expandPath(pattern, context));
+  if (
+    patterns.length === 0 ||
+    placed.some(({ tree, destination }) => paths.includes(tree.path) || paths.includes(destination))
+  )
+    return true;
+  const records = placed.filter(({ tree }) => tree.record).map((each) => recordOf(context, each));
+  return (await toArray(pipe(from(records), match(context, { patterns })))).length > 0;
+}
+
+/** Unpacks one item after another, as fast as their records are taken. */
+async function* unpacked(
+  run: Run,
+  input: () => AsyncIterable<Buffer>,
+  patterns: readonly string[],
+): AsyncGenerator<Unpacked, void> {
+  const { context, file } = run;
+  if (!context.git.program) throw needsGit('restoring');
+  const underWay = new Set<Arrival>();
+  let placer: Placer | undefined;
+  let hasMatched = false;
+  for await (const item of (await ArchiveReader.open(input(), file ?? 'the input')).items()) {
+    placer ??= new Placer(context, item.header);
+    const placed = placer.place(item.manifest.trees);
+    if (!(await isWanted(context, placed, patterns))) {
+      await item.unpack();
+      continue;
+    }
+    hasMatched = true;
+    const overlaps = ({ destination: a }: Placed): boolean =>
+      placed.some(({ destination: b }) => isInside(a, b) || isInside(b, a));
+    for (const earlier of underWay) if (earlier.placed.some(overlaps)) await earlier.done;
+    const arrival = new Arrival(run, item, placed);
+    if (!(await arrival.unpack())) continue;
+    for (const each of placed.filter(({ tree }) => tree.record))
+      yield { ...recordOf(context, each), [FINISH]: (signal) => arrival.verdictOn(each, signal) };
+    underWay.add(arrival);
+    void arrival.done?.then(() => underWay.delete(arrival));
+  }
+  if (!hasMatched && patterns.length > 0)
+    throw new Problem(
+      'missing',
+      `nothing in the archive matches ${patterns.join(' or ')}; --simulate with no pattern lists what it has`,
+    );
+}
+
+/** Brings back what an archive holds, given as a file or as a stream, and gives its records with `restore`. */
+export function restore(
+  context: Context,
+  archive: string | AsyncIterable<Buffer>,
+  options: RestoreOptions = {},
+): AsyncIterable<RestoredRecord> {
+  const { patterns = [], simulate, jobs = AT_A_TIME, follow = (stage) => stage } = options;
+  const file = typeof archive === 'string' ? archive : undefined;
+  const run = { context, file, simulate, transfers: new Transfers(context, options) };
+  const input = (): AsyncIterable<Buffer> =>
+    typeof archive === 'string' ? createReadStream(expandPath(archive, context)) : archive;
+
+  async function finished(given: RepoRecord, signal: AbortSignal): Promise<RepoRecord> {
+    const { [FINISH]: finish, ...record } = given as Unpacked;
+    const result = await finish(signal);
+    if (result instanceof Problem)
+      return failed(extended(record, { restore: { result: 'failed' } }), TOOL, result);
+    const isOnDisk = record.kind !== 'stray' && (result === 'present' || !simulate);
+    const now = isOnDisk ? await described(context, without(record, 'commit'), TOOL) : record;
+    return extended(now, { restore: { result } });
+  }
+
+  const stage = mapConcurrent(finished, { limit: jobs, order: 'finish', signal: context.signal });
+  return follow(stage)(unpacked(run, input, patterns)) as AsyncIterable<RestoredRecord>;
 }

@@ -1,8 +1,8 @@
 import { chmodSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import type { Checkout } from '../../archive/format.js';
+import { pathFrom, quotedPath, SYMLINK } from '../../archive/workbench.js';
 import { raw } from '../../files/raw-names.js';
-import type { Checkout } from '../../fleet/archive/format.js';
-import { pathFrom, quotedPath, SYMLINK } from '../../fleet/archive/workbench.js';
 import { messageOf } from '../../problem.js';
 import type { Assembly } from './assembly.js';
 import type { Fetcher } from './fetch.js';

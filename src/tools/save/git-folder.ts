@@ -1,9 +1,9 @@
 // A git folder with objects of its own, and what git says of it and of its worktrees.
 
+import { type IndexEntry, Workbench } from '../../archive/workbench.js';
 import type { Needs } from '../../context/context.js';
 import { realLocation } from '../../files/paths.js';
 import { isTaken } from '../../files/read.js';
-import { type IndexEntry, Workbench } from '../../fleet/archive/workbench.js';
 import { registeredWorktrees } from '../../git/disk/borrowing.js';
 import { type Layout, layoutAt, orphanedLayout } from '../../git/disk/layout.js';
 import type { Refs } from '../../git/disk/refs.js';

@@ -2,20 +2,20 @@
 
 import { readFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
+import type { Store, Tree } from '../../archive/format.js';
+import type { Item } from '../../archive/write.js';
+import type { Transfers } from '../../context/transfers.js';
 import { isInside, realLocation } from '../../files/paths.js';
 import { isPlainText } from '../../files/raw-names.js';
 import { isFolder } from '../../files/read.js';
-import type { Store, Tree } from '../../fleet/archive/format.js';
-import type { Item } from '../../fleet/archive/write.js';
-import { described } from '../../fleet/describe.js';
-import { foundRecord } from '../../fleet/locate.js';
-import type { FoundRecord } from '../../fleet/record.js';
-import type { Transfers } from '../../fleet/transfers.js';
 import { registeredWorktrees } from '../../git/disk/borrowing.js';
 import { enclosingLayout, type Layout, layoutAt } from '../../git/disk/layout.js';
-import type { TransferProblem } from '../../git/remote/failure.js';
 import type { Repository } from '../../git/repository.js';
+import { foundRecord } from '../../placement/locate.js';
 import { Problem } from '../../problem.js';
+import { described } from '../../record/describe.js';
+import type { FoundRecord } from '../../record/record.js';
+import type { TransferProblem } from '../../remote/failure.js';
 import type { GitFolder } from './git-folder.js';
 import { subtractAnnex, subtractLfs } from './large-files.js';
 import { packObjects } from './pack.js';

@@ -3,12 +3,12 @@
 import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
+import type { Checkout } from '../../archive/format.js';
 import { digestOf } from '../../files/chunks.js';
 import { isPlainText } from '../../files/raw-names.js';
-import type { Checkout } from '../../fleet/archive/format.js';
-import { unheldAnnexFiles } from '../../fleet/losses/annex.js';
-import type { Stores } from '../../fleet/losses/large-stores.js';
-import { type Content, placeOf, storedContent, unheldContent } from '../../fleet/losses/lfs.js';
+import { unheldAnnexFiles } from '../../unsaved/annex.js';
+import type { Stores } from '../../unsaved/large-stores.js';
+import { type Content, placeOf, storedContent, unheldContent } from '../../unsaved/lfs.js';
 import type { GitFolder } from './git-folder.js';
 import type { Listing } from './listing.js';
 import type { Survey } from './survey.js';

@@ -1,7 +1,7 @@
 import { lstatSync, type Stats, statSync } from 'node:fs';
+import type { Entry } from '../../archive/write.js';
 import { linkTarget, namesIn, raw } from '../../files/raw-names.js';
 import { unlessMissing } from '../../files/read.js';
-import type { Entry } from '../../fleet/archive/write.js';
 import { Problem } from '../../problem.js';
 
 export class Changed extends Problem {

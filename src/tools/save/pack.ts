@@ -1,9 +1,9 @@
 // One pack of all that a git folder names, less what its remotes can be relied on for.
 
 import { mkdirSync, readdirSync, statSync } from 'node:fs';
-import type { Store } from '../../fleet/archive/format.js';
-import { packedRefsIn, type Workbench } from '../../fleet/archive/workbench.js';
-import type { Entry } from '../../fleet/archive/write.js';
+import type { Store } from '../../archive/format.js';
+import { packedRefsIn, type Workbench } from '../../archive/workbench.js';
+import type { Entry } from '../../archive/write.js';
 import type { GitFolder } from './git-folder.js';
 import type { Reliance } from './reliance.js';
 import { isTracking, type Tips } from './tips.js';

@@ -1,14 +1,14 @@
 // What the remotes of a repository are shown to have.
 
 import { isAbsolute } from 'node:path';
-import type { Workbench } from '../../fleet/archive/workbench.js';
-import { type Doom, whyNoSecondCopy } from '../../fleet/second-copy.js';
-import type { Contact } from '../../fleet/transfers.js';
+import type { Workbench } from '../../archive/workbench.js';
+import type { Contact } from '../../context/transfers.js';
 import type { Refs } from '../../git/disk/refs.js';
+import { HEADS, REMOTES } from '../../git/ref-names.js';
 import { mapThrough } from '../../git/refspec.js';
-import { TransferProblem } from '../../git/remote/failure.js';
 import { remotesOf } from '../../git/remotes.js';
-import { HEADS, REMOTES } from '../../git/status/facts.js';
+import { TransferProblem } from '../../remote/failure.js';
+import { type Doom, whyNoSecondCopy } from '../../unsaved/second-copy.js';
 import { withoutSecrets } from '../../url/login.js';
 import { parseRemote } from '../../url/parse.js';
 

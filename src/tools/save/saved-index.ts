@@ -3,10 +3,10 @@
 
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import type { Checkout } from '../../archive/format.js';
+import { IndexFile, numbersOf, type StoredEntry } from '../../archive/index-file.js';
+import { GITLINK } from '../../archive/workbench.js';
 import { textOf } from '../../files/raw-names.js';
-import type { Checkout } from '../../fleet/archive/format.js';
-import { IndexFile, numbersOf, type StoredEntry } from '../../fleet/archive/index-file.js';
-import { GITLINK } from '../../fleet/archive/workbench.js';
 import type { Listing } from './listing.js';
 
 const BLANK = { ctime: 0, ctimeNs: 0, mtimeNs: 0, dev: 0, ino: 0, uid: 0, gid: 0 };

@@ -2,15 +2,15 @@
 
 import type { Stats } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { ArchiveWriter } from '../../archive/write.js';
 import type { Context } from '../../context/context.js';
+import { type TransferOptions, Transfers } from '../../context/transfers.js';
 import { isInside, pathBelow, realLocation } from '../../files/paths.js';
-import type { ArchiveWriter } from '../../fleet/archive/write.js';
-import { fieldsOf } from '../../fleet/describe.js';
-import { foundRecord } from '../../fleet/locate.js';
-import { type FoundRecord, newsFilter, type RepoRecord } from '../../fleet/record.js';
-import { repositoryOf } from '../../fleet/repository-of.js';
-import { type TransferOptions, Transfers } from '../../fleet/transfers.js';
+import { foundRecord } from '../../placement/locate.js';
 import { codeOf, messageOf, Problem, reasonOf } from '../../problem.js';
+import { fieldsOf } from '../../record/describe.js';
+import { type FoundRecord, newsFilter, type RepoRecord } from '../../record/record.js';
+import { repositoryOf } from '../../record/repository-of.js';
 import { type ItemOptions, makeItem, type Subject, topOf } from './item.js';
 import { Changed } from './listing.js';
 import { Survey, Unreadable } from './survey.js';

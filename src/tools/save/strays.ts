@@ -5,8 +5,8 @@ import { child, upwards } from '../../files/paths.js';
 import { namesIn, raw } from '../../files/raw-names.js';
 import { isFolder, unlessMissing } from '../../files/read.js';
 import { isInUse } from '../../files/scratch-name.js';
-import { placeFields } from '../../fleet/locate.js';
-import type { FoundRecord } from '../../fleet/record.js';
+import { placeFields } from '../../placement/locate.js';
+import type { FoundRecord } from '../../record/record.js';
 
 /**
  * All under the roots that is not at one of the `covered` paths, as the fewest files and folders. It relies on no

@@ -3,18 +3,18 @@
 
 import { type Dirent, readdirSync, type Stats } from 'node:fs';
 import { basename } from 'node:path';
+import { type Checkout, isFollowed } from '../../archive/format.js';
 import type { Context } from '../../context/context.js';
 import { child, isInside, realLocation, upwards } from '../../files/paths.js';
 import { isPlainText, linkTarget, raw, textOf } from '../../files/raw-names.js';
 import { realPath } from '../../files/read.js';
 import { rootOf } from '../../files/roots.js';
 import { isInUse } from '../../files/scratch-name.js';
-import { type Checkout, isFollowed } from '../../fleet/archive/format.js';
-import { breathing } from '../../fleet/locate.js';
 import { isForeignCheckout } from '../../git/disk/foreign.js';
 import { type Layout, layoutAt } from '../../git/disk/layout.js';
 import type { Repository } from '../../git/repository.js';
 import { remembered } from '../../iter/remembered.js';
+import { breathing } from '../../placement/locate.js';
 import { GitFolder, isRemade } from './git-folder.js';
 import { Listing } from './listing.js';
 import { takeWorkTree } from './work-tree.js';

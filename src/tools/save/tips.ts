@@ -1,9 +1,9 @@
 // The objects that a git folder names.
 
 import { readFileSync } from 'node:fs';
+import { GITLINK } from '../../archive/workbench.js';
 import type { Needs } from '../../context/context.js';
 import { raw } from '../../files/raw-names.js';
-import { GITLINK } from '../../fleet/archive/workbench.js';
 import { linesOf } from '../../git/git.js';
 import type { GitFolder } from './git-folder.js';
 

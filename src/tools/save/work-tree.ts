@@ -3,16 +3,16 @@
 import { createHash } from 'node:crypto';
 import { readlinkSync, type Stats } from 'node:fs';
 import { dirname } from 'node:path';
+import type { Checkout } from '../../archive/format.js';
+import { type IndexEntry, pathFrom, quotedPath, SYMLINK } from '../../archive/workbench.js';
 import type { Needs } from '../../context/context.js';
 import { digestOf } from '../../files/chunks.js';
 import { isInside, realLocation } from '../../files/paths.js';
 import { raw } from '../../files/raw-names.js';
-import type { Checkout } from '../../fleet/archive/format.js';
-import { type IndexEntry, pathFrom, quotedPath, SYMLINK } from '../../fleet/archive/workbench.js';
 import type { Layout } from '../../git/disk/layout.js';
 import { linesOf } from '../../git/git.js';
+import { HEADS } from '../../git/ref-names.js';
 import type { Repository } from '../../git/repository.js';
-import { HEADS } from '../../git/status/facts.js';
 import type { GitFolder } from './git-folder.js';
 import type { Listing } from './listing.js';
 

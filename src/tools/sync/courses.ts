@@ -1,9 +1,9 @@
 // What each branch follows.
-import { Unproved } from '../../git/disk/unproved.js';
+import { Unproved } from '../../git/disk/needs-git.js';
+import { HEADS } from '../../git/ref-names.js';
 import { configuredUpstream } from '../../git/refspec.js';
 import type { Repository } from '../../git/repository.js';
 import { resolveRef } from '../../git/resolve-ref.js';
-import { HEADS } from '../../git/status/facts.js';
 import type { Fetched } from './fetch.js';
 import type { Course } from './forward.js';
 import { defaultOf } from './renames.js';

@@ -2,6 +2,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { knownDefaults } from '../../git/default-branch.js';
 import type { Refs } from '../../git/disk/refs.js';
+import { HEADS, REMOTES } from '../../git/ref-names.js';
+import { listRefs } from '../../git/resolve-ref.js';
 import {
   type Listing,
   listWithGit,
@@ -11,11 +13,9 @@ import {
   type Refspec,
   refspecsOf,
   sourcesOf,
-} from '../../git/listing.js';
-import { isIdle } from '../../git/probe/idle-fetch.js';
-import { SIGNS_OF_LIFE } from '../../git/remote/with-git.js';
-import { listRefs } from '../../git/resolve-ref.js';
-import { HEADS, REMOTES } from '../../git/status/facts.js';
+} from '../../remote/listing.js';
+import { isIdle } from '../../remote/probe/idle-fetch.js';
+import { SIGNS_OF_LIFE } from '../../remote/with-git.js';
 import type { Visit } from './visit.js';
 
 export interface Fetched {

@@ -1,7 +1,7 @@
 import { remotesOf } from '../../git/remotes.js';
 import type { Semaphore } from '../../iter/semaphore.js';
 import { messageOf, Problem } from '../../problem.js';
-import { fetchedRemotes } from '../update.js';
+import { fetchedRemotes } from '../update/stage.js';
 import { coursesOf } from './courses.js';
 import { type Fetched, fetchSafely } from './fetch.js';
 import { forward } from './forward.js';

@@ -1,8 +1,8 @@
 import type { Needs } from '../../context/context.js';
-import { type Contact, fullConfig, type Transfers } from '../../fleet/transfers.js';
+import { type Contact, fullConfig, type Transfers } from '../../context/transfers.js';
 import type { Config } from '../../git/disk/config.js';
-import type { Probe } from '../../git/probe/probe.js';
 import type { Repository } from '../../git/repository.js';
+import type { Probe } from '../../remote/probe/probe.js';
 
 /** What the repositories of one run share. */
 export interface Run {

@@ -1,0 +1,68 @@
+// How stages reach remotes.
+
+import { Config } from '../git/disk/config.js';
+import { askConfig, type Repository } from '../git/repository.js';
+import { fetchUrl } from '../git/url-rewrites.js';
+import { Semaphore } from '../iter/semaphore.js';
+import type { Line } from '../remote/line.js';
+import { Patience } from '../remote/patience.js';
+import type { Transport } from '../remote/transport.js';
+import type { Needs } from './context.js';
+
+export interface TransferOptions {
+  /** At a time; 0 is no limit but that for each host. Default: 16. */
+  jobs?: number;
+  /** The limit on each repository's transfers; 0 is none. Default: a dead line fails in about a minute. */
+  timeoutSeconds?: number;
+}
+
+/** Records are read this far ahead, so that a busy host does not keep the others waiting. */
+export const LOOKAHEAD = 1024;
+const DEFAULT_TRANSFERS = 16;
+
+/** The settings that decide where a transfer goes, and as whom. */
+export const NETWORK_KEYS =
+  /^(?:url|remote|branch|credential|http|ssh|alias|fetch)\.|^core\.(?:sshcommand|askpass|gitproxy)$|\.(?:gpgsign|ff)$/;
+
+/** All the config that git reads in a repository. An `includeIf` often chooses the ssh key, and is git's to judge. */
+export async function fullConfig(
+  { surroundings, git }: Needs<'git' | 'surroundings'>,
+  repository: Repository,
+): Promise<Config> {
+  const config = Config.layered([surroundings.config, repository.config]);
+  return git.program && config.hasDoubtAbout(NETWORK_KEYS) ? askConfig(repository, git, 'all') : config;
+}
+
+/** Makes one transfer with a remote, given by name or URL, when its turn has come. */
+export type Contact = <T>(
+  remote: string,
+  transfer: (transport: Transport, line: Line) => Promise<T>,
+) => Promise<T>;
+
+/** The transfers of one stage. */
+export class Transfers {
+  readonly #context: Needs<'git' | 'surroundings' | 'network' | 'backend'>;
+  readonly #slots: Semaphore;
+  readonly #timeoutSeconds: number | undefined;
+
+  constructor(context: Needs<'git' | 'surroundings' | 'network' | 'backend'>, options: TransferOptions) {
+    this.#context = context;
+    this.#slots = new Semaphore(options.jobs ?? DEFAULT_TRANSFERS);
+    this.#timeoutSeconds = options.timeoutSeconds;
+  }
+
+  /** All transfers through one contact share one time limit. */
+  async from(repository: Repository, signal: AbortSignal): Promise<Contact> {
+    return this.under(await fullConfig(this.#context, repository), repository.path, signal);
+  }
+
+  /** For a repository that is not there yet. */
+  under(config: Config, cwd: string, signal: AbortSignal): Contact {
+    const passage = { config, cwd, signal, patience: new Patience(this.#timeoutSeconds) };
+    return async (remote, transfer) => {
+      const [network, { transport }] = await Promise.all([this.#context.network, this.#context.backend]);
+      const claim = { ...passage, urls: [fetchUrl(remote, config)] };
+      return network.pass(claim, (line) => transfer(transport, line), this.#slots);
+    };
+  }
+}

@@ -1,0 +1,20 @@
+import type { Needs } from '../../context/context.js';
+import { pathBelow } from '../../files/paths.js';
+import { enclosingLayout, type Layout } from '../../git/disk/layout.js';
+import { Problem } from '../../problem.js';
+
+export interface Current {
+  layout: Layout;
+  /** The current folder, relative to the repository; `.` at its top. */
+  below: string;
+}
+
+/** The repository around the current folder. */
+export function currentRepository({ cwd, boundaries }: Needs<'cwd' | 'boundaries'>): Current | undefined {
+  const layout = enclosingLayout(cwd, boundaries);
+  return layout && { layout, below: pathBelow(cwd, layout.path) ?? '.' };
+}
+
+export function notInRepository({ cwd }: Needs<'cwd'>): Problem {
+  return new Problem('missing', `${cwd} is not inside a repository; change into one first`);
+}

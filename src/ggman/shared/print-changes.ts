@@ -1,0 +1,12 @@
+import type { Session } from '../../cli/session.js';
+import { drain } from '../../iter/pipe.js';
+import type { ChangedRecord } from '../../record/each-store.js';
+import { nameOf } from '../../record/record.js';
+
+/** A line for each change, after the repository's name. */
+export function printChanges(session: Session, records: AsyncIterable<ChangedRecord>): Promise<number> {
+  return drain(records, async (record) => {
+    await session.out.lines(record.changes.map((change) => `${nameOf(record)}: ${change}`));
+    session.failOn(record);
+  });
+}

@@ -1,0 +1,45 @@
+import type { HttpClient } from 'isomorphic-git';
+import { needsGit } from '../../git/git.js';
+import { codeOf, messageOf, Problem } from '../../problem.js';
+import { redact, withoutSecrets } from '../../url/login.js';
+import { TransferProblem } from '../failure.js';
+import type { Line } from '../line.js';
+
+export interface Connection {
+  http: HttpClient;
+  url: string;
+}
+
+/** Makes a transfer with the library, within the limits of the line. */
+export async function overHttp<T>(
+  url: string,
+  line: Line,
+  transfer: (connection: Connection) => Promise<T>,
+): Promise<T> {
+  if (!/^https?:\/\//i.test(url)) throw needsGit(`${withoutSecrets(url)} is not an http(s) URL, so it`);
+  const { request } = await import('isomorphic-git/http/node');
+  return line.guard((signal, onData) => {
+    const http: HttpClient = {
+      async request(options) {
+        // Node's shared agent would give up after five seconds.
+        const response = await request({ ...options, agent: false as never, signal: signal as never });
+        // The library takes a body that breaks off for a whole one, so it gets none before the end.
+        const chunks: Uint8Array[] = [];
+        onData();
+        for await (const chunk of response.body ?? []) {
+          chunks.push(chunk);
+          onData();
+        }
+        return { ...response, body: chunks.values() as never };
+      },
+    };
+    return transfer({ http, url }).catch((error: unknown) => {
+      if (error instanceof Problem) throw error;
+      const message = redact(messageOf(error));
+      if (/HTTP Error: 401/.test(message)) throw needsGit('a login that is not in the URL');
+      throw codeOf(error) === 'ECONNRESET'
+        ? new TransferProblem(`the connection broke off (${message})`, 'dropped')
+        : new TransferProblem(message);
+    });
+  });
+}

@@ -1,0 +1,84 @@
+import type { Staging } from '../../files/staging.js';
+import { Config } from '../../git/disk/config.js';
+import { layoutOfRemote } from '../../git/disk/layout.js';
+import { RefFiles } from '../../git/disk/refs.js';
+import { needsGit } from '../../git/git.js';
+import type { Surroundings } from '../../git/in-process/settings.js';
+import type { Repository } from '../../git/repository.js';
+import type { StatusReader } from '../../git/status/reader.js';
+import { fetchUrl, localPathOf } from '../../git/url-rewrites.js';
+import { loadLibrary, withLibrary } from '../../git/without-git/library.js';
+import { parseRemote } from '../../url/parse.js';
+import { TransferProblem } from '../failure.js';
+import type { Transport } from '../transport.js';
+import { fastForward } from './fast-forward.js';
+import { fetchSafely } from './fetch.js';
+import { overHttp } from './http.js';
+
+export function transportWithoutGit(
+  surroundings: Surroundings,
+  stateOf: (repository: Repository) => StatusReader,
+  staging: () => Staging,
+): Transport {
+  function urlOf(remote: string, own = new Config()): string {
+    const config = Config.layered([surroundings.config, own]);
+    const url = fetchUrl(remote, config);
+    const { kind, scheme } = parseRemote(url);
+    const protocol = kind === 'local' ? 'file' : scheme || 'ssh';
+    if ((config.get(`protocol.${protocol}.allow`) ?? config.get('protocol.allow')) !== 'never') return url;
+    throw new TransferProblem(`your git config does not allow the protocol ${protocol}; see protocol.allow`);
+  }
+
+  const fetch: Transport['fetch'] = (repository, { remote, prune, commit }, line) =>
+    withLibrary(repository, surroundings, (library) => {
+      if (commit) throw needsGit('fetching one commit');
+      return overHttp(urlOf(remote, repository.config), line, (connection) =>
+        staging().use(repository.commonDir, (scratch) =>
+          fetchSafely(library, scratch, { ...connection, remote, prune }),
+        ),
+      );
+    });
+
+  return {
+    async clone({ url, destination, gitArgs, remote = 'origin', bare, mirror }, line) {
+      if (gitArgs.length > 0) throw needsGit(`passing ${gitArgs[0]} to git clone`);
+      if (bare || mirror) throw needsGit('a bare clone');
+      const { git, store } = await loadLibrary(`${destination}/.git`);
+      await overHttp(urlOf(url), line, (connection) =>
+        git.clone({ ...store, ...connection, dir: destination, remote }),
+      );
+      await git.setConfig({ ...store, path: `remote.${remote}.url`, value: url });
+      // The library writes the settings of a Windows file system, which would hide changes here.
+      if (process.platform !== 'linux') return;
+      await git.setConfig({ ...store, path: 'core.filemode', value: true });
+      for (const path of ['core.symlinks', 'core.ignorecase'])
+        await git.setConfig({ ...store, path, value: undefined });
+    },
+    fetch,
+    async pull(repository, { prune }, line) {
+      const remote = repository.config.get(`branch.${repository.branch}.remote`) ?? '.';
+      if (remote !== '.') await fetch(repository, { remote, prune }, line);
+      return withLibrary(repository, surroundings, (library) =>
+        fastForward(stateOf(repository), library, surroundings),
+      );
+    },
+    list: (repository, remote, line) =>
+      withLibrary(repository, surroundings, async ({ git }) => {
+        const url = urlOf(remote, repository.config);
+        const path = localPathOf(url, repository.path, surroundings.home);
+        if (path !== undefined) {
+          const layout = layoutOfRemote(path);
+          if (!layout) throw new TransferProblem(`${path} is no repository`, 'missing');
+          return new RefFiles(layout.commonDir).under('refs');
+        }
+        const refs = await overHttp(url, line, (connection) =>
+          git.listServerRefs({ ...connection, protocolVersion: 1 }),
+        );
+        return new Map(refs.map(({ ref, oid }) => [ref, oid]));
+      }),
+    switchTo: (repository, name, remote) =>
+      withLibrary(repository, surroundings, ({ git, store }) =>
+        git.checkout({ ...store, dir: repository.path, ref: name, remote }),
+      ),
+  };
+}

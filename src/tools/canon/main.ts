@@ -1,0 +1,28 @@
+import { defineTool, type Tool } from '../../cli/command.js';
+import { inputRecords } from '../../cli/records/input.js';
+import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../../cli/records/write.js';
+import { unaliasing } from '../../context/real-host.js';
+import { pipe } from '../../iter/pipe.js';
+import { canon } from './stage.js';
+
+export const tool: Tool = defineTool({
+  name: 'gg-canon',
+  operands: '[URL…]',
+  summary: 'Add the canonical URL, the place under the root and the web page',
+  details: 'The canonical form comes from the CANFILE: $GGMAN_CANFILE, else ~/.ggman.',
+  options: { spec: { value: 'CANSPEC', offer: 'nothing', help: 'use this instead of the CANFILE' } },
+  shared: OUTPUT_OPTIONS,
+  examples: [
+    "gg-scan | gg-canon --format '{web}'",
+    "gg-canon --spec 'https://$.git' git@github.com:hello/world",
+  ],
+  async run(session, args) {
+    const mode = outputMode(session, args);
+    const input = inputRecords(session, { given: args.operands, takesUrls: true });
+    const records = pipe(
+      input,
+      canon(session.context, { spec: args.text('spec') }, unaliasing(session.context)),
+    );
+    await writeRecords(session, records, mode, mode.type === 'text' && (await import('./view.js')).canonView);
+  },
+});

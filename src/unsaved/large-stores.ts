@@ -1,0 +1,57 @@
+// What the checks of git-lfs and git-annex share.
+
+import type { Needs } from '../context/context.js';
+import type { Contact } from '../context/transfers.js';
+import { readEntries } from '../files/read.js';
+import type { Config } from '../git/disk/config.js';
+import { UNTRANSLATED } from '../git/git.js';
+import type { Repository } from '../git/repository.js';
+import { unattendedEnvironment } from '../git/unattended.js';
+import { Problem } from '../problem.js';
+import type { Command, Outcome } from '../process/command.js';
+import type { Doom } from './second-copy.js';
+
+/** These programs tell us of no progress, and may have thousands of files to ask about. */
+const ASKING_MS = 600_000;
+
+export type StoresContext = Needs<'home' | 'git' | 'processes' | 'surroundings'>;
+
+export interface Stores {
+  repository: Repository;
+  /** The user's too. */
+  config: Config;
+  /** Undefined where no remote is to be asked. */
+  contact: Contact | undefined;
+  /** The names of the remotes that are a second copy. */
+  remotes: readonly string[];
+  doom: Doom;
+  timeoutSeconds?: number;
+}
+
+export function filesBelow(folder: string): string[] {
+  return readEntries(folder).flatMap((entry) =>
+    entry.isDirectory() ? filesBelow(`${folder}/${entry.name}`) : `${folder}/${entry.name}`,
+  );
+}
+
+/** Undefined where the remote was not reached. */
+export async function askProgram(
+  { contact, timeoutSeconds }: Stores,
+  remote: string,
+  command: Command,
+): Promise<Outcome | undefined> {
+  const env = {
+    ...command.env,
+    ...UNTRANSLATED,
+    ...unattendedEnvironment({}),
+    GIT_OPTIONAL_LOCKS: '0',
+    GIT_NO_LAZY_FETCH: '1',
+  };
+  const timeoutMs = timeoutSeconds === undefined ? ASKING_MS : timeoutSeconds * 1000;
+  return contact?.(remote, (_transport, line) => line.run({ ...command, env, timeoutMs })).catch(
+    (error: unknown) => {
+      if (error instanceof Problem) return undefined;
+      throw error;
+    },
+  );
+}

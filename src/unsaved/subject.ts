@@ -1,0 +1,35 @@
+import type { Layout } from '../git/disk/layout.js';
+import type { Provenance } from '../git/provenance.js';
+import type { Repository } from '../git/repository.js';
+import type { LocalBranch } from '../git/status/facts.js';
+import type { StatusReader } from '../git/status/reader.js';
+import type { LossKind } from '../git/status/types.js';
+import type { Finding } from './finding.js';
+import type { Holdings } from './holdings.js';
+
+/** What a deep check has beyond the disk. */
+export interface Depth {
+  holdingsOf: (reader: StatusReader) => Promise<Holdings>;
+  /** The checks that only a deep status makes. */
+  checks: readonly Check[];
+}
+
+/** A repository under the question "what would deleting its folder lose?". */
+export interface Subject {
+  reader: StatusReader;
+  repository: Repository;
+  /** False for a linked worktree, which does not answer for the branches and stashes of its clone. */
+  ownsRefs: boolean;
+  /** The repository whose submodule or worktree this is, or that it lies in. */
+  outer: Repository | undefined;
+  /** The outermost one, which was asked about. */
+  top: Repository;
+  provenance: Provenance;
+  /** Undefined for a quick check. */
+  holdings: () => Promise<Holdings> | undefined;
+  merged: () => Promise<LocalBranch[]>;
+  /** The losses of a submodule, a worktree or a repository inside, each said to be `where`. */
+  lossesIn: (layout: Layout, kind: LossKind, where: string) => Promise<Finding[]>;
+}
+
+export type Check = (subject: Subject) => Promise<Finding[]>;
