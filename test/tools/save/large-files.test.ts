@@ -1,0 +1,86 @@
+import http from 'node:http';
+import { buffer } from 'node:stream/consumers';
+import { expect, it } from 'vitest';
+import { listen } from '../../support/loop.js';
+import { NEW, statesIn } from '../../support/save-and-restore.js';
+import { hasProgram, World } from '../../support/world.js';
+
+const sizeOf = (world: World, file: string) => Number(world.sh(`stat -c %s ${file}`));
+
+it.skipIf(!hasProgram('git-lfs'))('holds the LFS content that no remote has, and fetches the rest', () => {
+  const world = new World();
+  world.sh(
+    `git lfs install --skip-repo; git config --global url.file://$W/remotes/hub.test/a/.insteadOf git@hub.test:a/; git lfs track '*.bin'
+    mkdir data; head -c 900000 /dev/urandom | tee data/twin.bin >pushed.bin; chmod 600 pushed.bin; git add -A; git commit -qm pushed; git lfs push origin main; git push -q
+    for version in old new; do echo $version >mine.bin; git add -A; git commit -qm $version; done; echo edit >mine.bin`,
+    { cwd: world.clone('hub.test/a/b', 'root/r') },
+  );
+  world.sh(`ggman save a.tgz; ${NEW} ggman restore a.tgz`);
+  expect(sizeOf(world, 'a.tgz')).toBeLessThan(50_000);
+  expect(statesIn(world, 'new', ['r'])).toEqual(statesIn(world, 'root', ['r']));
+  expect(world.sh('cd new/r; git checkout -qf @~; cat mine.bin')).toEqual(['old']);
+
+  world.sh('rm -rf new remotes/hub.test/a/b.git/lfs');
+  const { code, err } = world.run(`${NEW} ggman restore a.tgz`);
+  expect([code, err, world.exists('new/r')]).toEqual([
+    1,
+    expect.stringContaining('could not fetch the LFS content of'),
+    false,
+  ]);
+});
+
+/** An LFS server that wants a login. Gives its URL. */
+async function startLfsServer() {
+  const stored = new Map<string, Buffer>();
+  const server = http.createServer(async (request, response) => {
+    const { url = '', method, headers } = request;
+    const body = await buffer(request);
+    if (headers.authorization !== `Basic ${btoa('me:sesame')}`)
+      return response.writeHead(401, { 'LFS-Authenticate': 'Basic realm="test"' }).end();
+    if (method === 'PUT') stored.set(url, body);
+    if (method !== 'POST') return response.end(method === 'GET' ? stored.get(url) : '');
+    const { operation, objects } = JSON.parse(body.toString());
+    const answerTo = ({ oid, size }: { oid: string; size: number }) =>
+      operation === 'upload' || stored.has(`/${oid}`)
+        ? { oid, size, actions: { [operation]: { href: `http://${headers.host}/${oid}` } } }
+        : { oid, size, error: { code: 404, message: 'no' } };
+    response.setHeader('Content-Type', 'application/vnd.git-lfs+json');
+    return response.end(JSON.stringify({ objects: objects.map(answerTo) }));
+  });
+  return `http://127.0.0.1:${await listen(server)}`;
+}
+
+it.skipIf(!hasProgram('git-lfs'))('leaves LFS content to a server with a login, by .lfsconfig', async () => {
+  const world = new World();
+  const url = await startLfsServer();
+  world.clone('hub.test/a/b', 'root/r');
+  world.write('home/.git-credentials', `${url.replace('//', '//me:sesame@')}\n`);
+  const { code, err } = await world.finish(`set -e; cd root/r
+    git config --global credential.helper store; git lfs install --skip-repo; git lfs track '*.bin'
+    git config -f .lfsconfig lfs.url ${url}; git config lfs.locksverify false; head -c 900000 /dev/urandom >pushed.bin
+    git add -A; git commit -qm pushed; git lfs push origin main; git push -q --no-verify
+    echo mine >mine.bin; git add -A; git commit -qm mine; cd $W; ggman save a.tgz; ${NEW} ggman restore a.tgz`);
+  expect(code, err).toBe(0);
+  expect(sizeOf(world, 'a.tgz')).toBeLessThan(50_000);
+  expect(statesIn(world, 'new', ['r'])).toEqual(statesIn(world, 'root', ['r']));
+});
+
+it.skipIf(!hasProgram('git-annex'))(
+  'holds the annexed content that no remote has, and its note brings the rest',
+  () => {
+    const world = new World();
+    world.sh(
+      `git annex init -q; git -C $W/remotes/hub.test/a/b.git annex init -q; head -c 900000 /dev/urandom >copied; echo only-here >mine
+    git annex add -q .; git commit -qm data; git annex copy -q --to origin copied`,
+      { cwd: world.clone('hub.test/a/b', 'root/r') },
+    );
+    const { code, err } = world.run(`ggman save a.tgz; ${NEW} ggman restore a.tgz`);
+    expect([code, world.read('new/r/mine'), sizeOf(world, 'a.tgz') < 50_000]).toEqual([
+      0,
+      'only-here\n',
+      true,
+    ]);
+    world.run(/run there: (.*)/.exec(err)?.[1] ?? '', { cwd: 'new/r' });
+    world.sh('cmp root/r/copied new/r/copied; chmod -R u+w root new remotes');
+  },
+);
