@@ -1,7 +1,7 @@
 import type { Layout } from '../git/disk/layout.js';
-import type { Provenance } from '../git/provenance.js';
 import type { Repository } from '../git/repository.js';
 import type { LocalBranch } from '../git/status/facts.js';
+import type { Provenance } from '../git/status/provenance.js';
 import type { StatusReader } from '../git/status/reader.js';
 import type { LossKind } from '../git/status/types.js';
 import type { Finding } from './finding.js';

@@ -1,37 +1,77 @@
+// Checks the rules of "Layout" in docs/architecture.md.
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { PROJECT } from '../support/world.js';
 
+interface Import {
+  from: string;
+  to: string;
+}
+
+const SOURCE = path.join(PROJECT, 'src');
+const LAYERS = [
+  'index.ts',
+  'ggman',
+  'tools',
+  'cli',
+  'archive',
+  'state',
+  'unsaved',
+  'placement',
+  'record',
+  'context',
+  'remote',
+  'git',
+  'process',
+  'files',
+  'url',
+  'iter',
+  'problem.ts',
+];
+
+function importsOf(file: string): Import[] {
+  const text = fs.readFileSync(path.join(SOURCE, file), 'utf8');
+  const matches = [...text.matchAll(/(?:from |import\()'(\.[^']+)\.js'/g)];
+  return matches.map(([, target]) => ({ from: file, to: path.join(file, '..', `${target}.ts`) }));
+}
+
+/** Drops each import that has none before it or none after it, until only circles are left. */
+function onCircles(imports: Import[]): Import[] {
+  const importers = new Set(imports.map(({ from }) => from));
+  const imported = new Set(imports.map(({ to }) => to));
+  const inner = imports.filter(({ from, to }) => imported.has(from) && importers.has(to));
+  return inner.length === imports.length ? inner : onCircles(inner);
+}
+
+/** A file that lies directly in `src/` or `src/tools/` counts as a folder of its own. */
+function folderOf(file: string): string {
+  const folder = path.dirname(file);
+  return folder === '.' || folder === 'tools' ? file : folder;
+}
+
 describe('imports', () => {
   const files = fs
-    .readdirSync(path.join(PROJECT, 'src'), { recursive: true, encoding: 'utf8' })
+    .readdirSync(SOURCE, { recursive: true, encoding: 'utf8' })
     .filter((file) => file.endsWith('.ts'));
-  const imports = files.flatMap((file) =>
-    [
-      ...fs
-        .readFileSync(path.join(PROJECT, 'src', file), 'utf8')
-        .matchAll(/(?:from |import\()'(\.[^']+)\.js'/g),
-    ].map(([, target]) => [file, path.join(file, '..', `${target}.ts`)] as const),
-  );
+  const imports = files.flatMap(importsOf);
 
   it('point down the layers only', () => {
-    const layers = 'index.ts ggman cli tools fleet context git process files url iter problem.ts'.split(' ');
-    const layerOf = (file: string) => layers.indexOf(file.split(path.sep)[0] ?? '');
+    const layerOf = (file: string) => LAYERS.indexOf(file.split(path.sep)[0]);
     expect(imports.length).toBeGreaterThan(files.length);
-    expect(imports.filter(([file, target]) => layerOf(file) < 0 || layerOf(target) < layerOf(file))).toEqual(
-      [],
-    );
+    expect(files.filter((file) => layerOf(file) < 0)).toEqual([]);
+    expect(imports.filter(({ from, to }) => layerOf(to) < layerOf(from))).toEqual([]);
   });
 
-  it('form no circle', () => {
-    // Only an import on a circle always has one before it and one after it.
-    let left = imports;
-    for (let before = 0; left.length !== before; ) {
-      before = left.length;
-      const [sources, targets] = [0, 1].map((end) => new Set(left.map((pair) => pair[end])));
-      left = left.filter(([file, target]) => targets.has(file) && sources.has(target));
-    }
-    expect(left).toEqual([]);
+  it('form no circle of files', () => {
+    expect(onCircles(imports)).toEqual([]);
+  });
+
+  it('form no circle of folders', () => {
+    const betweenFolders = imports
+      .map(({ from, to }) => ({ from: folderOf(from), to: folderOf(to) }))
+      .filter(({ from, to }) => from !== to);
+    const circles = onCircles(betweenFolders).map(({ from, to }) => `${from} -> ${to}`);
+    expect([...new Set(circles)]).toEqual([]);
   });
 });

@@ -6,13 +6,13 @@ import type { Config } from '../disk/config.js';
 import { type Layout, layoutAt } from '../disk/layout.js';
 import type { Refs } from '../disk/refs.js';
 import { type Git, needsGit } from '../git.js';
-import { Provenance } from '../provenance.js';
 import { REMOTES, USUAL_DEFAULTS } from '../ref-names.js';
 import { reflogsOnDisk } from '../reflogs.js';
 import { mainRemote, remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
 import type { Divergence, Facts, LocalBranch, RemoteHead } from './facts.js';
 import { factsFromGit, operationOf } from './from-git.js';
+import { Provenance } from './provenance.js';
 import { type Branches, type Changes, isDirty } from './types.js';
 
 /** What a reader needs of the run. */

@@ -2,17 +2,17 @@
 // of that for a tag, so this weighs the reflog, the last fetch, the committer and the age of the clone.
 
 import { existsSync } from 'node:fs';
-import { isTaken, readText, writtenAt } from '../files/read.js';
-import { once } from '../iter/once.js';
-import { parseRemote } from '../url/parse.js';
-import { Config } from './disk/config.js';
-import { RefFiles } from './disk/refs.js';
-import { HEADS, REMOTES } from './ref-names.js';
-import type { Reflogs } from './reflogs.js';
-import { remotesOf } from './remotes.js';
-import type { Repository } from './repository.js';
-import type { Authorship, Dated } from './status/facts.js';
-import { fetchUrl } from './url-rewrites.js';
+import { isTaken, readText, writtenAt } from '../../files/read.js';
+import { once } from '../../iter/once.js';
+import { parseRemote } from '../../url/parse.js';
+import { Config } from '../disk/config.js';
+import { RefFiles } from '../disk/refs.js';
+import { HEADS, REMOTES } from '../ref-names.js';
+import type { Reflogs } from '../reflogs.js';
+import { remotesOf } from '../remotes.js';
+import type { Repository } from '../repository.js';
+import { fetchUrl } from '../url-rewrites.js';
+import type { Authorship, Dated } from './facts.js';
 
 /** A reflog entry for a commit that the command made, where others only move to one. */
 const MAKES_COMMIT =
