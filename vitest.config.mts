@@ -5,8 +5,7 @@ import { BaseSequencer, type TestSpecification } from 'vitest/node';
 /** One test waits out a real minute of silence, which the others can fill. */
 class WaitersFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
-    const waits = ({ moduleId }: TestSpecification): number =>
-      Number(moduleId.endsWith('/silence.slow.test.ts'));
+    const waits = ({ moduleId }: TestSpecification): number => Number(moduleId.endsWith('/silence.test.ts'));
     return (await super.sort(files)).sort((a, b) => waits(b) - waits(a));
   }
 }
@@ -15,7 +14,6 @@ export default defineConfig({
   test: {
     sequence: { sequencer: WaitersFirst },
     include: ['test/**/*.test.ts'],
-    exclude: process.env.ALL ? [] : ['**/*.slow.test.ts'],
     globalSetup: ['test/support/model.ts'],
     setupFiles: ['test/support/seed.ts'],
     // Tests mostly wait for their processes, and the default would leave a processor idle.

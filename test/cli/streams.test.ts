@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
 import { copiesOf } from '../support/copied-world.js';
-import { ALL, someOf } from '../support/extent.js';
 import { usualWorld, World } from '../support/world.js';
 
 const usual = copiesOf(usualWorld);
@@ -19,7 +18,7 @@ describe('records', () => {
     ]);
   });
 
-  it.each(someOf(['gg-filter', 'gg-canon', 'gg-status', 'gg-exec true', 'gg-clone'], 2))(
+  it.each(['gg-filter', 'gg-canon', 'gg-status', 'gg-exec true', 'gg-clone'])(
     'leave %s before its input ends',
     async (tool) => {
       const world = new World();
@@ -32,7 +31,7 @@ describe('records', () => {
     },
   );
 
-  it.runIf(ALL)('flow only as fast as they are read, and an early stop ends an endless input quietly', () => {
+  it('flow only as fast as they are read, and an early stop ends an endless input quietly', () => {
     const world = new World();
     const { out, err } = world.run(
       `yes '{"url":"h.org/a"}' | tee sent | gg-filter | gg-canon | { sleep 2; head -1 | wc -l; }; wc -c <sent`,

@@ -1,7 +1,6 @@
 // The README's examples are pasted into whichever shell a person has.
 import fs from 'node:fs';
 import { expect, it } from 'vitest';
-import { someOf } from '../support/extent.js';
 import { hasProgram, lines, PROJECT, World } from '../support/world.js';
 
 const read = (file: string) => fs.readFileSync(`${PROJECT}/${file}`, 'utf8');
@@ -29,7 +28,7 @@ function examplesFor(shell: string) {
     );
 }
 
-it.for(someOf(['zsh', 'bash', 'fish'], 1))("the README's examples run in %s", async (shell, { skip }) => {
+it.for(['zsh', 'bash', 'fish'])("the README's examples run in %s", async (shell, { skip }) => {
   if (!hasProgram(shell)) skip(`there is no ${shell}`);
   const world = new World();
   for (const id of ['hello/world', 'acme/tool']) world.clone(`hub.test/${id}`);

@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { parseConfig } from '../../src/git/disk/config-syntax.js';
-import { ALL } from '../support/extent.js';
 import { World } from '../support/world.js';
 
 it('reads config text as git does, and rejects what git rejects', () => {
@@ -45,7 +44,7 @@ it('reads config text as git does, and rejects what git rejects', () => {
     fc.array(line, { maxLength: 4 }),
     fc.constantFrom('\n', '\r\n'),
   );
-  const numRuns = ALL ? 250 : 80;
+  const numRuns = 250;
   let accepted = 0;
   fc.assert(
     fc.property(file, ([mark, lines, ending]) => {

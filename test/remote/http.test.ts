@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { ALL, someOf } from '../support/extent.js';
 import { hasHttpBackend, startHttp } from '../support/servers.js';
 import { World } from '../support/world.js';
 
@@ -33,7 +32,7 @@ describe.runIf(hasHttpBackend)('over http', () => {
     expect(world.sh('ggman pull').at(-1)).toBe('1 updated, 0 unchanged, 0 skipped, 0 failed');
   });
 
-  it.runIf(ALL).each(['with git', 'without git'])(
+  it.each(['with git', 'without git'])(
     '%s, a login in the URL works unseen, and a dropped connection is tried again',
     async (mode) => {
       const world = new World();
@@ -75,7 +74,7 @@ describe.runIf(hasHttpBackend)('over http', () => {
     },
   );
 
-  it.each(someOf(['ggman pull', 'gg-scan | gg-exec git pull', 'gg-scan | GGROOT=$W/new gg-clone'], 1))(
+  it.each(['ggman pull', 'gg-scan | gg-exec git pull', 'gg-scan | GGROOT=$W/new gg-clone'])(
     '%s asks for one name and one password for 12 clones, and keeps them nowhere',
     async (command) => {
       const world = new World();
@@ -93,7 +92,7 @@ describe.runIf(hasHttpBackend)('over http', () => {
     },
   );
 
-  it.runIf(ALL)("runs the user's own askpass for one name and one password", async () => {
+  it("runs the user's own askpass for one name and one password", async () => {
     const world = new World();
     world.behind(ID, (await startHttp(world, { LOGIN: 'me:sesame' })).urlOf(ID), 10);
     const script = '#!/bin/sh\necho "$1" >>$W/asked; case $1 in User*) echo me ;; *) echo sesame ;; esac\n';
@@ -103,7 +102,7 @@ describe.runIf(hasHttpBackend)('over http', () => {
     expect([out, world.sh('cat asked').length]).toEqual([expect.stringContaining('10 updated'), 2]);
   });
 
-  it.runIf(ALL)('leaves the terminal and the time to a credential helper that asks', async () => {
+  it('leaves the terminal and the time to a credential helper that asks', async () => {
     const world = new World();
     world.behind(ID, (await startHttp(world, { LOGIN: 'me:sesame' })).urlOf(ID), 1);
     const helper =

@@ -1,4 +1,4 @@
-// Compares the in-process reader with git. `ALL=1 STATES=20000 npm test -- test/proof` makes that a long run.
+// Compares the in-process reader with git. `STATES=20000 npm test -- test/git/in-process` makes that a long run.
 import { expect, onTestFinished } from 'vitest';
 import { createContext } from '../../src/context/context.js';
 import { layoutAt } from '../../src/git/disk/layout.js';
@@ -6,15 +6,13 @@ import { prove } from '../../src/git/in-process/reader.js';
 import type { Facts } from '../../src/git/status/facts.js';
 import { remembered } from '../../src/iter/remembered.js';
 import { examine } from '../../src/unsaved/losses.js';
-import { ALL } from './extent.js';
 import { startHelper } from './helper-thread.js';
 import type { World } from './world.js';
 
 const USER_IGNORES = 'home/.config/git/ignore';
 
 /** How many states a file's tests go through together. */
-export const statesOr = (usual: number) =>
-  process.env.STATES ? Number(process.env.STATES) / 2 : usual / (ALL ? 1 : 12);
+export const statesOr = (usual: number) => (process.env.STATES ? Number(process.env.STATES) / 2 : usual);
 
 export function differential(world: World, top: string) {
   const run = createContext({ env: world.env });

@@ -1,6 +1,5 @@
 // One answer to "would I lose work?", from every command that gives one.
 import { describe, expect, it } from 'vitest';
-import { ALL, someOf } from '../support/extent.js';
 import { Fleet, HELPERS, hasReftable } from '../support/fleet-of-cases.js';
 import { World } from '../support/world.js';
 import { CASES } from './loss-cases.js';
@@ -24,19 +23,13 @@ function kindsIn(world: World, options = '', prefix = '') {
 
 const REFTABLE = { GIT_DEFAULT_REF_FORMAT: 'reftable' };
 
-it.skipIf(ALL)('finds the work that is only here in some of the cases, and its cures work', async () => {
-  const fleet = new Fleet(someOf([...CASES, ...MOVED_CASES], 9));
-  await fleet.expectLosses();
-  expect((await fleet.expectCures()).cured.length).toBeGreaterThan(0);
-});
-
-it.runIf(ALL)('finds the work that is only here and no other, and its cures work', async () => {
+it('finds the work that is only here and no other, and its cures work', async () => {
   const fleet = new Fleet(CASES);
   await fleet.expectLosses();
   expect((await fleet.expectCures()).cured.length).toBeGreaterThan(15);
 });
 
-it.runIf(ALL)('goes by what each remote has now, and its cures work', async () => {
+it('goes by what each remote has now, and its cures work', async () => {
   const fleet = new Fleet(MOVED_CASES);
   await fleet.expectLosses();
   const { cures, cured, report } = await fleet.expectCures();
@@ -48,7 +41,7 @@ it.runIf(ALL)('goes by what each remote has now, and its cures work', async () =
   expect(report.replace(/\s+/g, ' ')).toContain('old-idea (2 commits, 3 weeks old, deleted on origin)');
 });
 
-describe.runIf(ALL && hasReftable)('with refs in a reftable', () => {
+describe.runIf(hasReftable)('with refs in a reftable', () => {
   it('gives the same answers', async () => {
     // These tell by the age of files that a reftable does not have.
     const isByAge = /bare clone after|push into a bare clone|own tags from the server/;
@@ -71,7 +64,7 @@ describe.runIf(ALL && hasReftable)('with refs in a reftable', () => {
   );
 });
 
-it.runIf(ALL)('rm keeps a clone by the deep answer, and by the disk where a remote cannot be asked', () => {
+it('rm keeps a clone by the deep answer, and by the disk where a remote cannot be asked', () => {
   const names = [
     'a remote that does not answer',
     'an unfetched force-push',
@@ -159,25 +152,20 @@ describe('audit', () => {
     });
   });
 
-  it.each(
-    someOf(
-      [
-        ['an excluded clone', 'git config --global ggman.exclude old; git init -q ../old; touch ../old/f'],
-        ["another system's checkout", 'mkdir -p ../p/.svn; touch ../p/.svn/wc.db'],
-        ['a damaged repository', 'echo x >.git/index'],
-        [
-          'the clone of a worktree',
-          'echo x >README; git stash -q; cd ..; mv r $W/main; git -C $W/main worktree add -q --detach $W/root/r',
-        ],
-        [
-          'a root that is not there',
-          'git config --global --add ggman.root $W/root; git config --global --add ggman.root $W/unplugged',
-        ],
-        ['nothing at all', 'cd ..; rm -rf r'],
-      ],
-      3,
-    ),
-  )('gives no all-clear with %s', (name, setUp) => {
+  it.each([
+    ['an excluded clone', 'git config --global ggman.exclude old; git init -q ../old; touch ../old/f'],
+    ["another system's checkout", 'mkdir -p ../p/.svn; touch ../p/.svn/wc.db'],
+    ['a damaged repository', 'echo x >.git/index'],
+    [
+      'the clone of a worktree',
+      'echo x >README; git stash -q; cd ..; mv r $W/main; git -C $W/main worktree add -q --detach $W/root/r',
+    ],
+    [
+      'a root that is not there',
+      'git config --global --add ggman.root $W/root; git config --global --add ggman.root $W/unplugged',
+    ],
+    ['nothing at all', 'cd ..; rm -rf r'],
+  ])('gives no all-clear with %s', (name, setUp) => {
     const env = name.includes('root') ? { GGROOT: undefined } : {};
     expect(worldWith(setUp).run('ggman audit', { env })).toMatchObject({
       code: 1,

@@ -5,12 +5,11 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { PagedFile } from '../../../src/git/in-process/paged-file.js';
 import { differential, statesOr } from '../../support/differential.js';
-import { ALL } from '../../support/extent.js';
 import { SEED } from '../../support/seed.js';
 import { World } from '../../support/world.js';
 
 const COMMITS = 60;
-const STATES_A_HISTORY = ALL || process.env.STATES ? 25 : 4;
+const STATES_A_HISTORY = 25;
 const CLOCKS = {
   steady: (index: number) => index * 100,
   stopped: () => 0,
@@ -142,7 +141,7 @@ it.each(['pack', 'idx'])('gives no status where a .%s is cut short', (ending) =>
   expect(world.records('echo r | gg-status')[0]).not.toHaveProperty('status');
 });
 
-it.runIf(ALL)('reads more packs than it may have open files', () => {
+it('reads more packs than it may have open files', () => {
   const world = new World();
   world.sh(
     `for n in $(seq 120); do echo $n | git hash-object -w --stdin | git pack-objects -q .git/objects/pack/pack; done

@@ -6,7 +6,6 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { IgnoreRules } from '../../../src/git/in-process/ignore-rules.js';
 import { differential, statesOr } from '../../support/differential.js';
-import { ALL, someOf } from '../../support/extent.js';
 import { SEED } from '../../support/seed.js';
 import { lines, World } from '../../support/world.js';
 
@@ -174,7 +173,7 @@ function porcelainCounts(world: World, top: string) {
 }
 
 const STEPS = 22;
-const SEQUENCES = ALL || process.env.STATES ? 4 : 2;
+const SEQUENCES = 4;
 const ROUNDS = Array.from({ length: Math.ceil(statesOr(528) / STEPS / SEQUENCES) }, (_, round) => round);
 const proved = { steps: 0, clean: 0, dirty: 0 };
 
@@ -221,7 +220,7 @@ it('settled most of those without git, clean and dirty ones', () => {
   expect(Math.min(proved.clean, proved.dirty)).toBeGreaterThan(proved.steps * 0.05);
 });
 
-it.each(someOf([false, true], 1))(
+it.each([false, true])(
   'ignores what git ignores, for each rule that it takes on (ignoring case: %s)',
   (ignoresCase) => {
     const world = new World();
@@ -310,7 +309,7 @@ const SET_UPS: [string, boolean, string][] = [
   ['a large work tree', false, 'touch $(seq 4100); git add -A; git commit -qm many'],
 ];
 
-it.each(someOf(SET_UPS, 4))('%s is settled in process: %s', async (name, isProved, setUp) => {
+it.each(SET_UPS)('%s is settled in process: %s', async (name, isProved, setUp) => {
   const world = new World();
   const top = world.clone('hub.test/a/b');
   world.sh(setUp, { cwd: top });

@@ -1,7 +1,6 @@
 import { spawn } from 'node:child_process';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { ALL, someOf } from '../../support/extent.js';
 import { SEED } from '../../support/seed.js';
 import { hasHttpBackend } from '../../support/servers.js';
 import { inClone, makeClones, syncWorld } from '../../support/sync.js';
@@ -85,17 +84,12 @@ const PULL = `if ! git config branch.$(git branch --show-current).merge; then gi
 
 describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut', () => {
   // Sync has no one git command for an oracle, and is compared with itself when it leaves everything to git.
-  it.each(
-    someOf(
-      [
-        ['fetch', 'git fetch origin'],
-        ['fetch --prune', 'git fetch --prune origin'],
-        ['pull', PULL],
-        ['sync', 'GGMAN_ASK_GIT=1 ggman --here sync'],
-      ],
-      1,
-    ),
-  )(
+  it.each([
+    ['fetch', 'git fetch origin'],
+    ['fetch --prune', 'git fetch --prune origin'],
+    ['pull', PULL],
+    ['sync', 'GGMAN_ASK_GIT=1 ggman --here sync'],
+  ])(
     '%s leaves random states as git does',
     async (command, oracle) => {
       const { world, serve, watch } = await httpsWorld();
@@ -138,7 +132,7 @@ describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut',
     3_600_000,
   );
 
-  it.runIf(ALL)('leaves to git the first contact, and all that it does not implement', async () => {
+  it('leaves to git the first contact, and all that it does not implement', async () => {
     const { world, host, serve, watch } = await httpsWorld();
     const set = (setting: string) => `${serve('open')}; git config ${setting}`;
     makeClones(world, {
@@ -192,7 +186,7 @@ describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut',
     ]);
   });
 
-  it.each(someOf(['picky', 'old', 'cut'], 1))(
+  it.each(['picky', 'old', 'cut'])(
     'asks a server that is %s once, and git finishes the job',
     async (manner) => {
       const { world, serve, watch } = await httpsWorld();

@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { ALL, someOf } from '../../support/extent.js';
 import { isAlive, lines, until, usualWorld, World } from '../../support/world.js';
 
 function worldOf(count: number) {
@@ -23,15 +22,10 @@ it('pulls the clones that match, and no other', () => {
 });
 
 // With no temporary folder there are no launchers, and execa starts each program itself.
-describe.each(
-  someOf(
-    [
-      ['through launchers', ''],
-      ['directly', 'TMPDIR=/nowhere'],
-    ],
-    1,
-  ),
-)('gg-exec %s', (_name, prefix) => {
+describe.each([
+  ['through launchers', ''],
+  ['directly', 'TMPDIR=/nowhere'],
+])('gg-exec %s', (_name, prefix) => {
   const execs = (world: World, rest: string, env = {}) =>
     world.records(`gg-scan | ${prefix} gg-exec ${rest}`, { env }).map(({ exec }) => exec);
 
@@ -104,7 +98,7 @@ describe.each(
     ]);
   });
 
-  it.runIf(ALL)('cuts a flood at 8 MiB', () => {
+  it('cuts a flood at 8 MiB', () => {
     const [{ code, stdout, stderr, truncated }] = execs(
       worldOf(1),
       "--shell 'yes | head -c 300000000; echo end >&2'",
@@ -127,7 +121,7 @@ describe.each(
     expect([pidsIn(world).length, pidsIn(world).filter(isAlive)]).toEqual([6, []]);
   });
 
-  it.runIf(ALL)('finishes all its work with -j 0 and 64 open files', () => {
+  it('finishes all its work with -j 0 and 64 open files', () => {
     const world = worldOf(40);
     const codes = world.sh(
       `ulimit -n 64; gg-scan | GGMAN_ASK_GIT=1 gg-status -j 0 | ${prefix} gg-exec -j 0 --format '{exec.code}' sleep 0.06`,
@@ -191,16 +185,11 @@ describe('gg-exec', () => {
     expect([exec.code, exec.stderr]).toEqual([1, expect.stringContaining('an editor cannot open here')]);
   });
 
-  it.each(
-    someOf(
-      [
-        ['gg-exec', 'SIGINT', 130],
-        ['gg-exec', 'SIGTERM', 143],
-        ['ggman exec', 'SIGTERM', 143],
-      ] as const,
-      2,
-    ),
-  )('%s ends the whole family on %s', async (tool, signal, code) => {
+  it.each([
+    ['gg-exec', 'SIGINT', 130],
+    ['gg-exec', 'SIGTERM', 143],
+    ['ggman exec', 'SIGTERM', 143],
+  ] as const)('%s ends the whole family on %s', async (tool, signal, code) => {
     const world = worldOf(1);
     const running = world.start(`exec ${tool} ${FAMILY}`);
     running.type('root/101\n');

@@ -1,8 +1,7 @@
 // Clones are driven through random git operations, and each state on the way must come back as it was.
-// `STATES=2000 npm test -- test/carry/random` makes that a long run.
+// `STATES=2000 npm test -- test/tools/restore/random` makes that a long run.
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { ALL } from '../../support/extent.js';
 import { NEW, statesIn } from '../../support/save-and-restore.js';
 import { SEED } from '../../support/seed.js';
 import { World } from '../../support/world.js';
@@ -124,9 +123,9 @@ const comparable = (state = '') =>
   state.includes('/sharedindex.') ? state.replace(/^[12] .*\n/gm, '') : state;
 
 const STEPS_A_STATE = 4;
-const STATES = Number(process.env.STATES ?? (ALL ? 24 : 6));
+const STATES = Number(process.env.STATES ?? 24);
 /** A round drives some clones side by side, so that one archive has a state of each. */
-const [CLONES, STATES_A_CLONE] = STATES > 100 ? [10, 10] : [3, ALL ? 4 : 2];
+const [CLONES, STATES_A_CLONE] = STATES > 100 ? [10, 10] : [3, 4];
 const ROUNDS = Array.from({ length: Math.ceil(STATES / CLONES / STATES_A_CLONE) }, (_, round) => round);
 
 it.each(ROUNDS)(

@@ -3,7 +3,6 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import type { Entry } from '../../../src/archive/write.js';
 import { ArchiveWriter } from '../../../src/archive/write.js';
-import { ALL } from '../../support/extent.js';
 import { fingerprint, NEW, results, SHORTHANDS, statesIn } from '../../support/save-and-restore.js';
 import { until, World } from '../../support/world.js';
 
@@ -131,35 +130,32 @@ it('fails where the history under the work was rewritten, and its advice gets th
   expect(world.sh(`${advice}; cat [12]/files$W/root/*/idea`)).toEqual(['only-in-rewritten']);
 });
 
-it.runIf(ALL)(
-  'maps several roots, brings what lay outside under the first, and runs nothing from the archive',
-  () => {
-    const world = new World();
-    for (const folder of ['root/same', 'second/same', 'far/linked', 'far/named'])
-      world.clone('hub.test/a/b', folder);
-    world.sh(`ln -s $W/far/linked root/linked; cd root/same; git worktree add -q $W/home/tree; echo x >$W/home/tree/idea
+it('maps several roots, brings what lay outside under the first, and runs nothing from the archive', () => {
+  const world = new World();
+  for (const folder of ['root/same', 'second/same', 'far/linked', 'far/named'])
+    world.clone('hub.test/a/b', folder);
+  world.sh(`ln -s $W/far/linked root/linked; cd root/same; git worktree add -q $W/home/tree; echo x >$W/home/tree/idea
     printf '#!/bin/sh\\ntouch $W/ran\\n' >.git/hooks/run; chmod +x .git/hooks/run; echo '* filter=f' >.git/info/attributes
     for hook in post-checkout post-index-change reference-transaction; do cp .git/hooks/run .git/hooks/$hook; done
     git config filter.f.smudge 'touch $W/ran; cat'; git config core.fsmonitor 'touch $W/ran'`);
-    world.sh('export GGROOT=$W/root:$W/second; (gg-scan; gg-scan far/named) | gg-save a.tgz; test ! -e ran');
-    const places = (roots: string) => world.sh(`GGROOT=${roots} gg-restore a.tgz --format '{path}' | sort`);
-    expect(places('$W/a:$W/b')).toEqual(
-      ['a/linked', 'a/outside$W/far/named', 'a/outside/tree', 'a/same', 'b/same']
-        .map((path) => `$W/${path}`)
-        .sort(),
-    );
-    expect(places('$W/one').filter((path) => path.endsWith('/same'))).toEqual([
-      expect.stringContaining('/outside'),
-      '$W/one/same',
-    ]);
-    expect(world.exists('ran')).toBe(false);
-    expect(
-      world.sh(
-        'cd a/outside/tree; cat idea; git rev-parse --git-common-dir; cat $W/a/same/.git/worktrees/tree/gitdir',
-      ),
-    ).toEqual(['x', '$W/a/same/.git', '$W/a/outside/tree/.git']);
-  },
-);
+  world.sh('export GGROOT=$W/root:$W/second; (gg-scan; gg-scan far/named) | gg-save a.tgz; test ! -e ran');
+  const places = (roots: string) => world.sh(`GGROOT=${roots} gg-restore a.tgz --format '{path}' | sort`);
+  expect(places('$W/a:$W/b')).toEqual(
+    ['a/linked', 'a/outside$W/far/named', 'a/outside/tree', 'a/same', 'b/same']
+      .map((path) => `$W/${path}`)
+      .sort(),
+  );
+  expect(places('$W/one').filter((path) => path.endsWith('/same'))).toEqual([
+    expect.stringContaining('/outside'),
+    '$W/one/same',
+  ]);
+  expect(world.exists('ran')).toBe(false);
+  expect(
+    world.sh(
+      'cd a/outside/tree; cat idea; git rev-parse --git-common-dir; cat $W/a/same/.git/worktrees/tree/gitdir',
+    ),
+  ).toEqual(['x', '$W/a/same/.git', '$W/a/outside/tree/.git']);
+});
 
 it('brings back a root that is a repository, and of dotfiles only what is tracked', () => {
   const world = new World();
@@ -187,7 +183,7 @@ it('leaves no half clone after a signal, a kill or a failed write, and a second 
   expect(statesIn(world, 'new', ['r'])).toEqual(statesIn(world, 'root', ['r']));
 });
 
-it.runIf(ALL)("brings back a clone that has another's worktree in it, whichever is saved first", () => {
+it("brings back a clone that has another's worktree in it, whichever is saved first", () => {
   const world = new World();
   for (const name of ['lib', 'app']) world.clone('hub.test/a/b', `root/${name}`);
   world.sh(

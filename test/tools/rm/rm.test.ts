@@ -1,5 +1,4 @@
 import { expect, it } from 'vitest';
-import { someOf } from '../../support/extent.js';
 import { World } from '../../support/world.js';
 
 const CLONE = 'root/hub.test/a/b';
@@ -30,30 +29,25 @@ it('takes exactly one exact match', () => {
   expect(world.sh('ggman ls')).toHaveLength(2);
 });
 
-it.each(
-  someOf(
-    [
-      ['1 untracked', 'git config status.showUntrackedFiles no; touch new'],
-      ['1 stash', 'echo x >README; git stash -q'],
-      ['a bisect under way', 'git bisect start'],
-      ['unpushed commits on main', 'git commit -q --allow-empty -m x'],
-      ['refs/tags/kept', 'git commit -q --allow-empty -m x; git tag kept; git reset -q --hard @{u}'],
-      ['told to overlook', 'git update-index --assume-unchanged README; echo x >README'],
-      ['in sub: unpushed commits on side', UNPUSHED_IN_SUBMODULE],
-      ['modules/sub: unpushed', `${UNPUSHED_IN_SUBMODULE} git submodule -q deinit sub`],
-      ['unused submodule folder', `${SUBMODULE} git submodule -q deinit sub; touch sub/mine`],
-      [
-        'in vendor/x: unpushed',
-        'echo vendor >.git/info/exclude; git init -q vendor/x; git -C vendor/x commit -q --allow-empty -m x',
-      ],
-      ['the linked worktree $W/wt', 'git worktree add -q --detach $W/wt'],
-      ['the linked worktree $W/root/moved', 'git worktree add -q --detach $W/wt; mv $W/wt $W/root/moved'],
-      ['borrows its objects', 'git clone -q --shared . $W/root/borrower'],
-      ['git could not read', 'echo x >.git/index'],
-    ],
-    4,
-  ),
-)('refuses unless forced, and says: %s', (loss, setUp) => {
+it.each([
+  ['1 untracked', 'git config status.showUntrackedFiles no; touch new'],
+  ['1 stash', 'echo x >README; git stash -q'],
+  ['a bisect under way', 'git bisect start'],
+  ['unpushed commits on main', 'git commit -q --allow-empty -m x'],
+  ['refs/tags/kept', 'git commit -q --allow-empty -m x; git tag kept; git reset -q --hard @{u}'],
+  ['told to overlook', 'git update-index --assume-unchanged README; echo x >README'],
+  ['in sub: unpushed commits on side', UNPUSHED_IN_SUBMODULE],
+  ['modules/sub: unpushed', `${UNPUSHED_IN_SUBMODULE} git submodule -q deinit sub`],
+  ['unused submodule folder', `${SUBMODULE} git submodule -q deinit sub; touch sub/mine`],
+  [
+    'in vendor/x: unpushed',
+    'echo vendor >.git/info/exclude; git init -q vendor/x; git -C vendor/x commit -q --allow-empty -m x',
+  ],
+  ['the linked worktree $W/wt', 'git worktree add -q --detach $W/wt'],
+  ['the linked worktree $W/root/moved', 'git worktree add -q --detach $W/wt; mv $W/wt $W/root/moved'],
+  ['borrows its objects', 'git clone -q --shared . $W/root/borrower'],
+  ['git could not read', 'echo x >.git/index'],
+])('refuses unless forced, and says: %s', (loss, setUp) => {
   const world = worldWith(setUp);
   expect(world.run(`ggman rm --yes ${CLONE}`)).toMatchObject({ code: 1, err: expect.stringContaining(loss) });
   expect(world.exists(`${CLONE}/README`)).toBe(true);

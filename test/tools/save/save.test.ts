@@ -1,5 +1,4 @@
 import { expect, it } from 'vitest';
-import { ALL } from '../../support/extent.js';
 import { NEW, SHORTHANDS, statesIn } from '../../support/save-and-restore.js';
 import { until, World } from '../../support/world.js';
 
@@ -8,38 +7,35 @@ const members = (world: World, archive: string) =>
   world.sh(`tar -tzf ${archive} | sed -n 's,^[0-9]*/files'$W/,,p`);
 const sizeOf = (world: World, file: string) => Number(world.sh(`stat -c %s ${file}`));
 
-it.runIf(ALL)(
-  "leaves to a remote its default branch, its tags and colleagues' branches, also where they have moved on",
-  () => {
-    const world = new World();
-    world.clone('hub.test/a/b', 'other');
-    world.sh(
-      `${SHORTHANDS} big() { ${BIG} >$1; save $1; }
+it("leaves to a remote its default branch, its tags and colleagues' branches, also where they have moved on", () => {
+  const world = new World();
+  world.clone('hub.test/a/b', 'other');
+  world.sh(
+    `${SHORTHANDS} big() { ${BIG} >$1; save $1; }
     big one; git switch -q --detach; big tagged; git tag -am v1 v1; git switch -qc theirs main; big two; git push -q --tags origin main theirs
     cd ../root; git clone -q git@hub.test:a/b.git r; git clone -q --no-local --depth 1 git@hub.test:a/b.git shallow
     cd r; git submodule -q add git@hub.test:a/b.git lib; git worktree add -q ../tree; git switch -qc fix v1; save f
     cd ../../other; save more; git switch -q main; save more; git push -q origin main theirs`,
-      { cwd: 'other' },
-    );
-    world.sh(
-      'ggman save small.tgz; ggman save --whole whole.tgz; ggman --path root/shallow save --offline offline.tgz',
-    );
-    expect(sizeOf(world, 'small.tgz')).toBeLessThan(50_000);
-    expect(sizeOf(world, 'offline.tgz')).toBeLessThan(50_000);
+    { cwd: 'other' },
+  );
+  world.sh(
+    'ggman save small.tgz; ggman save --whole whole.tgz; ggman --path root/shallow save --offline offline.tgz',
+  );
+  expect(sizeOf(world, 'small.tgz')).toBeLessThan(50_000);
+  expect(sizeOf(world, 'offline.tgz')).toBeLessThan(50_000);
 
-    // No work rests on a colleague's branch.
-    world.sh(
-      `cd remotes/hub.test/a/b.git; git branch -qD theirs; git gc -q --prune=now; cd $W; ${NEW} ggman restore small.tgz`,
-    );
-    expect(world.sh('cd new/r; git fsck --no-dangling 2>&1; git log --format=%s; git branch -r')).toEqual([
-      ...['save f', 'save tagged', 'save one', 'first', '  origin/HEAD -> origin/main', '  origin/main'],
-    ]);
-    world.sh('rm -rf remotes new');
-    world.sh(`${NEW} ggman restore whole.tgz`);
-    const folders = ['r', 'r/lib', 'tree', 'shallow'];
-    expect(statesIn(world, 'new', folders)).toEqual(statesIn(world, 'root', folders));
-  },
-);
+  // No work rests on a colleague's branch.
+  world.sh(
+    `cd remotes/hub.test/a/b.git; git branch -qD theirs; git gc -q --prune=now; cd $W; ${NEW} ggman restore small.tgz`,
+  );
+  expect(world.sh('cd new/r; git fsck --no-dangling 2>&1; git log --format=%s; git branch -r')).toEqual([
+    ...['save f', 'save tagged', 'save one', 'first', '  origin/HEAD -> origin/main', '  origin/main'],
+  ]);
+  world.sh('rm -rf remotes new');
+  world.sh(`${NEW} ggman restore whole.tgz`);
+  const folders = ['r', 'r/lib', 'tree', 'shallow'];
+  expect(statesIn(world, 'new', folders)).toEqual(statesIn(world, 'root', folders));
+});
 
 it('holds what a remote has lost, and all of a clone whose remote cannot be asked', () => {
   const world = new World();

@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { ALL, someOf } from '../../support/extent.js';
 import { usualWorld, World } from '../../support/world.js';
 
 const CONFLICT = `git switch -qc side; echo a >README; git commit -qam a; git switch -q main; echo b >README; git commit -qam b;`;
@@ -104,10 +103,7 @@ const STATES: [string, string, object, boolean?][] = [
 
 describe('gg-status', () => {
   it.each(
-    someOf(
-      STATES.map((state) => [...state.slice(0, 3), state[3] ?? true] as [string, string, object, boolean]),
-      8,
-    ),
+    STATES.map((state) => [...state.slice(0, 3), state[3] ?? true] as [string, string, object, boolean]),
   )('reads %s alike in process, from git and without git', (_name, setUp, expected, worksWithoutGit) => {
     const world = new World();
     world.sh(setUp, { cwd: world.clone('hub.test/a/b', 'root/r') });
@@ -158,7 +154,7 @@ describe('gg-status', () => {
     expect(world.sh('sort -u asked')).toHaveLength(6);
   });
 
-  it.runIf(ALL)('gives the same in order for a fleet large enough for helper threads', () => {
+  it('gives the same in order for a fleet large enough for helper threads', () => {
     const world = new World();
     world.clone('hub.test/a/b', 'one');
     world.sh(
@@ -178,7 +174,7 @@ describe('gg-status', () => {
     ]);
   });
 
-  it.runIf(ALL)('shares the work among eight processors, and starts only so many gits at a time', () => {
+  it('shares the work among eight processors, and starts only so many gits at a time', () => {
     const world = new World();
     world.clone('hub.test/a/b', 'one');
     world.sh(`mkdir running; for n in $(seq 100 399); do cp -a one root/$n; done; touch root/{1,2,3}50/new

@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { someOf } from '../../support/extent.js';
 import { inClone, makeClones, syncWorld } from '../../support/sync.js';
 import { until } from '../../support/world.js';
 
@@ -76,7 +75,7 @@ const SITUATIONS: Record<string, Situation[]> = {
 };
 
 describe('sync', () => {
-  it.each(someOf(Object.entries(SITUATIONS), 2))('%s', (_title, situations) => {
+  it.each(Object.entries(SITUATIONS))('%s', (_title, situations) => {
     const world = syncWorld();
     makeClones(world, Object.fromEntries(situations.map(([name, setUp]) => [name, setUp])));
     const { code, lines, err } = world.run(
@@ -138,22 +137,19 @@ describe('sync', () => {
     ]);
   });
 
-  it.each(someOf(['SIGINT', 'SIGKILL'] as const, 1))(
-    'finishes a checkout that %s interrupts',
-    async (signal) => {
-      const world = syncWorld();
-      makeClones(world, {
-        slow: `mkdir -p .git/info; echo 'b filter=slow' >.git/info/attributes; git config filter.slow.smudge 'touch $W/midway; sleep 0.5; cat'
+  it.each(['SIGINT', 'SIGKILL'] as const)('finishes a checkout that %s interrupts', async (signal) => {
+    const world = syncWorld();
+    makeClones(world, {
+      slow: `mkdir -p .git/info; echo 'b filter=slow' >.git/info/attributes; git config filter.slow.smudge 'touch $W/midway; sleep 0.5; cat'
         theirs 'git rm -q README; save a b c'`,
-      });
-      const running = world.start('exec ggman sync');
-      await until(() => world.exists('midway'), 'the checkout is half done');
-      process.kill(-(running.child.pid ?? 0), signal);
-      await running.ended;
-      if (signal === 'SIGKILL') await until(() => world.processes().length === 0, 'its processes end');
-      expect(inClone(world, 'slow', `${STATUS}; ${COUNT}`)).toEqual([CURRENT, '2']);
-    },
-  );
+    });
+    const running = world.start('exec ggman sync');
+    await until(() => world.exists('midway'), 'the checkout is half done');
+    process.kill(-(running.child.pid ?? 0), signal);
+    await running.ended;
+    if (signal === 'SIGKILL') await until(() => world.processes().length === 0, 'its processes end');
+    expect(inClone(world, 'slow', `${STATUS}; ${COUNT}`)).toEqual([CURRENT, '2']);
+  });
 
   it('is what pull points to after a rename, and a terminal has the reason beside the name', async () => {
     const world = syncWorld();

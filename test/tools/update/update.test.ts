@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { ALL } from '../../support/extent.js';
 import { lines, until, World } from '../../support/world.js';
 
 const ID = 'hub.test/a/b';
@@ -29,7 +28,7 @@ describe('fetch and pull', () => {
     expect(world.sh('ls root/*/news')).toEqual(['root/behind/news', 'root/current/news']);
   });
 
-  it.runIf(ALL)('run 16 at a time, 8 a host, and one for all worktrees of a repository', () => {
+  it('run 16 at a time, 8 a host, and one for all worktrees of a repository', () => {
     const world = new World();
     world.sh(`for host in a b c; do for n in $(seq 12); do git init -q root/$host$n; git -C root/$host$n remote add origin $host.test:$n; done; done
       git -C root/a1 commit -q --allow-empty -m x; for n in 1 2 3; do git -C root/a1 worktree add -q ../a1-$n; done`);
@@ -107,7 +106,7 @@ describe('pull', () => {
     );
   });
 
-  it.runIf(ALL)('--timeout ends a transfer, but no hook', () => {
+  it('--timeout ends a transfer, but no hook', () => {
     const hook = (name: string) => `printf '#!/bin/sh\\nsleep 1.2; touch $W/${name}' >.git/hooks/${name}`;
     const setUp = `mkdir .git/hooks; ${hook('post-merge')}; chmod +x .git/hooks/*`;
     const { world, record } = pullOne(setUp, 'ggman pull --json --timeout 1');
