@@ -25,7 +25,7 @@ export interface Header {
 }
 
 /** A folder, or a stray file, that comes back in one piece. */
-export interface Tree {
+export interface SavedFolder {
   path: string;
   /** Where a symlink under a root led to it. */
   foundAt?: string;
@@ -36,7 +36,7 @@ export interface Tree {
 }
 
 /** A git folder with objects of its own. */
-export interface Store {
+export interface SavedGitDir {
   path: string;
   /** The name and URL of each remote that it relies on. */
   remotes: [name: string, url: string][];
@@ -51,7 +51,7 @@ export interface Store {
 }
 
 /** A work tree, and the git folder that has its index. */
-export interface Checkout {
+export interface SavedWorkTree {
   /** The folder that has the `.git`, or else the git folder itself. */
   path: string;
   workTree: string;
@@ -80,14 +80,14 @@ export interface LfsFile {
 
 /** An item is a repository with all that belongs to it, or a stray. */
 export interface Manifest {
-  trees: Tree[];
-  stores: Store[];
-  checkouts: Checkout[];
+  trees: SavedFolder[];
+  stores: SavedGitDir[];
+  checkouts: SavedWorkTree[];
   /** Git's sample hooks are alike in most clones, so the archive has each text once. */
   samples: [path: string, id: string, mode: number][];
 }
 
-export interface Member {
+export interface TarMember {
   path: string;
   type: 'file' | 'directory' | 'symlink';
   /** The permission bits. */
@@ -112,5 +112,5 @@ export const sampleId = (content: Buffer): string =>
 /** An item's checksum takes its manifest, and then each member's `summaryOf` and content. */
 export const startChecksum = (manifest: Buffer): Hash => createHash('sha256').update(manifest);
 
-export const summaryOf = ({ type, mode, size, path, target = '' }: Member): string =>
+export const summaryOf = ({ type, mode, size, path, target = '' }: TarMember): string =>
   `${type} ${mode.toString(8)} ${size} ${path}\0${target}\0`;

@@ -2,7 +2,7 @@
 
 import { createHash } from 'node:crypto';
 import { type BigIntStats, lstatSync } from 'node:fs';
-import { raw } from '../files/raw-names.js';
+import { encodeFileName } from '../files/raw-names.js';
 
 /** Where an entry has each of its 32-bit numbers. */
 const AT = {
@@ -35,10 +35,10 @@ export interface StoredEntry {
 }
 
 /** What an index would remember of a file. */
-export function numbersOf(file: string): Numbers | undefined {
+export function statDataOf(file: string): Numbers | undefined {
   let stat: BigIntStats;
   try {
-    stat = lstatSync(raw(file), { bigint: true });
+    stat = lstatSync(encodeFileName(file), { bigint: true });
   } catch {
     return undefined;
   }
@@ -56,7 +56,7 @@ export function numbersOf(file: string): Numbers | undefined {
   };
 }
 
-export class IndexFile {
+export class EditableIndex {
   readonly version: number;
   readonly entries: StoredEntry[] = [];
   /** Each with its signature and length in front. */
@@ -65,8 +65,8 @@ export class IndexFile {
   readonly #bytes: Buffer;
 
   /** Undefined for a version that is not known. The bytes become its own. */
-  static parse(bytes: Buffer, algorithm: string): IndexFile | undefined {
-    return [2, 3, 4].includes(bytes.readUInt32BE(4)) ? new IndexFile(bytes, algorithm) : undefined;
+  static parse(bytes: Buffer, algorithm: string): EditableIndex | undefined {
+    return [2, 3, 4].includes(bytes.readUInt32BE(4)) ? new EditableIndex(bytes, algorithm) : undefined;
   }
 
   private constructor(

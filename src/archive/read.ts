@@ -13,17 +13,17 @@ import {
   LIST,
   MANIFEST,
   type Manifest,
-  type Member,
   SAMPLES,
   sampleId,
   startChecksum,
   summaryOf,
+  type TarMember,
   VERSION,
   VOID,
 } from './format.js';
 
 /** Takes the members of one item. It must not throw. */
-export type Receiver = (member: Member, content: AsyncIterable<Buffer> | Buffer[]) => Promise<void>;
+export type Receiver = (member: TarMember, content: AsyncIterable<Buffer> | Buffer[]) => Promise<void>;
 
 export interface StoredItem {
   number: number;

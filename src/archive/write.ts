@@ -14,25 +14,25 @@ import {
   LIST,
   MANIFEST,
   type Manifest,
-  type Member,
   SAMPLES,
   sampleId,
   startChecksum,
   summaryOf,
+  type TarMember,
   VOID,
 } from './format.js';
 
 /** A member's bytes are its `content`, or else those of the file `source`, or else of the file at its path. */
-export interface Entry extends Member {
+export interface MemberToWrite extends TarMember {
   content?: Buffer;
   source?: string;
 }
 
-export interface Item {
+export interface ItemToWrite {
   manifest: Omit<Manifest, 'samples'>;
   /** A folder comes before what is in it. */
-  entries: readonly Entry[];
-  samples: readonly (Entry & { content: Buffer })[];
+  entries: readonly MemberToWrite[];
+  samples: readonly (MemberToWrite & { content: Buffer })[];
   /** Throws where what was written is not to be trusted after all. */
   confirm: () => void;
 }
@@ -80,7 +80,7 @@ export class ArchiveWriter {
   }
 
   /** What has been sent cannot be taken back, so an item that fails on the way is marked as void. */
-  add({ manifest, entries, samples, confirm }: Item): Promise<void> {
+  add({ manifest, entries, samples, confirm }: ItemToWrite): Promise<void> {
     return this.#turn.use(async () => {
       confirm();
       const listed: Manifest['samples'] = [];
@@ -138,7 +138,7 @@ export class ArchiveWriter {
     });
   }
 
-  async #entry(name: string, entry: Entry, onChunk?: (chunk: Buffer) => void): Promise<void> {
+  async #entry(name: string, entry: MemberToWrite, onChunk?: (chunk: Buffer) => void): Promise<void> {
     const { type, mode, mtime, size, target, content, source = entry.path } = entry;
     if (this.failure) throw this.failure;
     const descriptor = type === 'file' && !content ? openFile(source) : undefined;

@@ -53,7 +53,7 @@ export const postponeOptimiser: () => void = once(() => {
 });
 
 /** A stage that calls that once the first item is through. */
-export async function* postponingOptimiser<T>(items: AsyncIterable<T>): AsyncGenerator<T, void> {
+export async function* postponeOptimiserAfterFirst<T>(items: AsyncIterable<T>): AsyncGenerator<T, void> {
   for await (const item of items) {
     yield item;
     postponeOptimiser();

@@ -2,7 +2,7 @@
 import { dirname } from 'node:path';
 import type { Context } from '../context/context.js';
 import { findGhqRoot } from '../context/settings.js';
-import { child, realLocation } from '../files/paths.js';
+import { childPath, realLocation } from '../files/paths.js';
 import { isFolder } from '../files/read.js';
 import { enclosingLayout } from '../git/disk/layout.js';
 import { listFolder, type WalkOptions, walk } from '../git/disk/walk.js';
@@ -44,7 +44,7 @@ function nearbyClones({ cwd, home, boundaries }: Context): string | undefined {
   if (start === dirname(start)) return undefined;
   const inHome = (start === realLocation(home) ? (listFolder(start, QUIETLY.warn) ?? []) : [])
     .filter((entry) => entry.isDirectory() && !NOT_YOURS.test(entry.name))
-    .map(({ name }) => ({ folder: child(start, name), clones: clonesBelow(child(start, name)) }));
+    .map(({ name }) => ({ folder: childPath(start, name), clones: clonesBelow(childPath(start, name)) }));
   const [best] = inHome.sort((a, b) => b.clones - a.clones);
   return best?.clones ? best.folder : clonesBelow(start) > 0 ? start : undefined;
 }

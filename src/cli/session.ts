@@ -5,7 +5,7 @@ import type { Stage } from '../iter/pipe.js';
 import { codeOf, messageOf, type ProblemKind, problemOf, reasonOf } from '../problem.js';
 import type { Terminal } from '../process/command.js';
 import { hasTerminal } from '../process/terminal.js';
-import { nameOf, newsFilter, type RepoRecord } from '../record/record.js';
+import { firstHostErrorFilter, nameOf, type RepoRecord } from '../record/record.js';
 import { redact } from '../url/login.js';
 import {
   assertArgumentsIntact,
@@ -40,7 +40,7 @@ export class Session {
   #isEnding = false;
   #borrowers = 0;
   #summary: ((unfinished: string[]) => string[]) | undefined;
-  readonly #isNews = newsFilter();
+  readonly #isNews = firstHostErrorFilter();
 
   constructor(readonly name: string) {
     const report = {
@@ -125,7 +125,7 @@ export class Session {
   }
 
   /** Leaves the terminal to a child or a prompt. */
-  async handOver(): Promise<void> {
+  async releaseTerminal(): Promise<void> {
     this.#progress.stop();
     await this.out.flush();
   }

@@ -114,7 +114,7 @@ export function createContext(options: RunOptions = {}, swapped: Partial<Compone
   // Most runs start no git, so it is asked only before transfers, and where it has failed.
   const checkGit = once(async () => {
     const { git, processes, report } = lifetime.components;
-    const doubt = git.program && (await import('../git/version.js')).doubtAboutGit(await processes);
+    const doubt = git.program && (await import('../git/version.js')).gitVersionWarning(await processes);
     const message = await Promise.resolve(doubt).catch(() => undefined);
     if (message) report.warn(message);
   });

@@ -1,9 +1,9 @@
 import type { Layout } from '../git/disk/layout.js';
 import type { Git } from '../git/git.js';
-import { prove } from '../git/in-process/reader.js';
+import { readInProcess } from '../git/in-process/reader.js';
 import type { Surroundings } from '../git/in-process/settings.js';
 import type { Repository } from '../git/repository.js';
-import { type Sources, StatusReader } from '../git/status/reader.js';
+import { StatusReader, type StatusSources } from '../git/status/reader.js';
 import type { Environment } from '../process/command.js';
 
 export interface Readers {
@@ -19,10 +19,10 @@ interface Parts {
 }
 
 export function chooseReaders({ git, surroundings, env, open }: Parts): Readers {
-  const fromGit: Sources = { git, open, userConfig: surroundings.config, prove: undefined };
-  const proving: Sources = {
+  const fromGit: StatusSources = { git, open, userConfig: surroundings.config, readInProcess: undefined };
+  const proving: StatusSources = {
     ...fromGit,
-    prove: (repository, listed) => prove(repository, surroundings, !git.program, listed),
+    readInProcess: (repository, listed) => readInProcess(repository, surroundings, !git.program, listed),
   };
   const alwaysAsks = !!git.program && !!env.GGMAN_ASK_GIT && env.GGMAN_ASK_GIT !== '0';
   return {

@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { expandPath, realLocation } from '../files/paths.js';
 import type { CaseRule } from '../files/places.js';
-import { isFolder, isTaken } from '../files/read.js';
+import { isFolder, pathExists } from '../files/read.js';
 import type { Root } from '../files/roots.js';
 import { Config } from '../git/disk/config.js';
 import { environmentConfig, settingsFiles } from '../git/disk/user-config.js';
@@ -21,7 +21,7 @@ interface Setting {
 
 /** The user's own git config, as git would read it outside any repository. */
 export function readUserSettings(run: Setting & { git: Git }): Config {
-  const fromEnv = new Config(environmentConfig(run.env, run.home).doubtful);
+  const fromEnv = new Config(environmentConfig(run.env, run.home).uncertain);
   return Config.layered([settingsFiles(run, run.git.program), fromEnv]);
 }
 
@@ -72,7 +72,7 @@ export function readCaseRule({ GGNORM: rule = '' }: Environment): CaseRule {
 export function readCanfile({ env, cwd, home }: Setting): CanonRule[] {
   const named = env.GGMAN_CANFILE;
   const file = named ? expandPath(named, { cwd, home }) : join(home, '.ggman');
-  if (!named && !isTaken(file)) return [DEFAULT_RULE];
+  if (!named && !pathExists(file)) return [DEFAULT_RULE];
   let lines: ListLine[];
   try {
     lines = listLines(readFileSync(file), 'it');

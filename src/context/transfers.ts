@@ -1,11 +1,11 @@
 // How stages reach remotes.
 
 import { Config } from '../git/disk/config.js';
-import { askConfig, type Repository } from '../git/repository.js';
+import { configFromGit, type Repository } from '../git/repository.js';
 import { fetchUrl } from '../git/url-rewrites.js';
 import { Semaphore } from '../iter/semaphore.js';
-import type { Line } from '../remote/line.js';
-import { Patience } from '../remote/patience.js';
+import { TimeBudget } from '../remote/time-budget.js';
+import type { TransferAttempt } from '../remote/transfer-attempt.js';
 import type { Transport } from '../remote/transport.js';
 import type { Needs } from './context.js';
 
@@ -30,13 +30,15 @@ export async function fullConfig(
   repository: Repository,
 ): Promise<Config> {
   const config = Config.layered([surroundings.config, repository.config]);
-  return git.program && config.hasDoubtAbout(NETWORK_KEYS) ? askConfig(repository, git, 'all') : config;
+  return git.program && config.isUncertainAbout(NETWORK_KEYS)
+    ? configFromGit(repository, git, 'all')
+    : config;
 }
 
 /** Makes one transfer with a remote, given by name or URL, when its turn has come. */
-export type Contact = <T>(
+export type RunTransfer = <T>(
   remote: string,
-  transfer: (transport: Transport, line: Line) => Promise<T>,
+  transfer: (transport: Transport, line: TransferAttempt) => Promise<T>,
 ) => Promise<T>;
 
 /** The transfers of one stage. */
@@ -52,17 +54,17 @@ export class Transfers {
   }
 
   /** All transfers through one contact share one time limit. */
-  async from(repository: Repository, signal: AbortSignal): Promise<Contact> {
-    return this.under(await fullConfig(this.#context, repository), repository.path, signal);
+  async forRepository(repository: Repository, signal: AbortSignal): Promise<RunTransfer> {
+    return this.forConfig(await fullConfig(this.#context, repository), repository.path, signal);
   }
 
   /** For a repository that is not there yet. */
-  under(config: Config, cwd: string, signal: AbortSignal): Contact {
-    const passage = { config, cwd, signal, patience: new Patience(this.#timeoutSeconds) };
+  forConfig(config: Config, cwd: string, signal: AbortSignal): RunTransfer {
+    const passage = { config, cwd, signal, patience: new TimeBudget(this.#timeoutSeconds) };
     return async (remote, transfer) => {
       const [network, { transport }] = await Promise.all([this.#context.network, this.#context.backend]);
       const claim = { ...passage, urls: [fetchUrl(remote, config)] };
-      return network.pass(claim, (line) => transfer(transport, line), this.#slots);
+      return network.schedule(claim, (line) => transfer(transport, line), this.#slots);
     };
   }
 }

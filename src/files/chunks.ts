@@ -1,11 +1,11 @@
 import { closeSync, constants, openSync, readSync } from 'node:fs';
-import { raw } from './raw-names.js';
+import { encodeFileName } from './raw-names.js';
 
 const CHUNK_BYTES = 2 ** 18;
 
 /** Opens what was a file a moment ago: a pipe that has taken its place does not make this wait. */
 export const openFile = (path: string): number =>
-  openSync(raw(path), constants.O_RDONLY | constants.O_NONBLOCK);
+  openSync(encodeFileName(path), constants.O_RDONLY | constants.O_NONBLOCK);
 
 /** The first `size` bytes of an open file, or as many as it has. */
 export function* chunksFrom(descriptor: number, size: number): Generator<Buffer, void> {

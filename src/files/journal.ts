@@ -4,8 +4,8 @@
 import { lstatSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Problem } from '../problem.js';
-import { child } from './paths.js';
-import { isTaken, readEntries, readText, unlessMissing } from './read.js';
+import { childPath } from './paths.js';
+import { pathExists, readEntries, readText, unlessMissing } from './read.js';
 import { removeTree } from './remove.js';
 import { adopt, isAbandoned, parseScratch } from './scratch-name.js';
 
@@ -38,12 +38,13 @@ function hasArrived({ path, identity }: Journal['goal']): boolean {
 }
 
 export function writeJournal(scratch: string, journal: Journal): void {
-  writeFileSync(child(scratch, `${JOURNAL}.new`), JSON.stringify(journal), { flush: true });
-  renameSync(child(scratch, `${JOURNAL}.new`), child(scratch, JOURNAL));
+  writeFileSync(childPath(scratch, `${JOURNAL}.new`), JSON.stringify(journal), { flush: true });
+  renameSync(childPath(scratch, `${JOURNAL}.new`), childPath(scratch, JOURNAL));
 }
 
 function moveOut(from: string, to: string): void {
-  if (isTaken(to)) throw new Problem('failed', `${from} belongs at ${to}, which is taken; move one of them`);
+  if (pathExists(to))
+    throw new Problem('failed', `${from} belongs at ${to}, which is taken; move one of them`);
   mkdirSync(dirname(to), { recursive: true });
   renameSync(from, to);
 }
@@ -52,14 +53,14 @@ function carryOut(scratch: string, { goal, original, spill, rewrites = [], peer 
   const adopted = peer && isAbandoned(peer) && adopt(peer);
   if (adopted) settle(adopted);
   if (!hasArrived(goal)) {
-    if (original && isTaken(child(scratch, original.name)))
-      moveOut(child(scratch, original.name), original.home);
+    if (original && pathExists(childPath(scratch, original.name)))
+      moveOut(childPath(scratch, original.name), original.home);
     return;
   }
   if (spill)
-    for (const { name } of readEntries(child(scratch, spill.name)))
-      moveOut(join(scratch, spill.name, name), child(spill.into, name));
-  for (const [file, text] of rewrites) if (isTaken(file)) writeFileSync(file, text);
+    for (const { name } of readEntries(childPath(scratch, spill.name)))
+      moveOut(join(scratch, spill.name, name), childPath(spill.into, name));
+  for (const [file, text] of rewrites) if (pathExists(file)) writeFileSync(file, text);
 }
 
 /**
@@ -68,10 +69,10 @@ function carryOut(scratch: string, { goal, original, spill, rewrites = [], peer 
  */
 export function settle(scratch: string): string | undefined {
   const { role, rest = '' } = parseScratch(scratch) ?? {};
-  const text = role === 'trash' ? undefined : readText(child(scratch, JOURNAL));
+  const text = role === 'trash' ? undefined : readText(childPath(scratch, JOURNAL));
   if (text) carryOut(scratch, JSON.parse(text));
   // Without its journal, a later run will not put back what is by then half deleted.
-  if (text) rmSync(child(scratch, JOURNAL));
+  if (text) rmSync(childPath(scratch, JOURNAL));
   removeTree(scratch);
   return role === 'trash' ? join(dirname(scratch), rest) : undefined;
 }

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { compareBytes } from '../iter/byte-order.js';
-import { child, upwards } from './paths.js';
+import { childPath, selfAndAncestors } from './paths.js';
 import { isFolder } from './read.js';
 import type { Root } from './roots.js';
 
@@ -24,7 +24,7 @@ export class Places {
   }
 
   under({ path }: Root, components: readonly string[]): string {
-    return components.reduce((folder, name) => child(folder, this.#spelling(folder, name)), path);
+    return components.reduce((folder, name) => childPath(folder, this.#spelling(folder, name)), path);
   }
 
   /** Of one path under each root, the first that holds anything, or else that of the first root. */
@@ -35,7 +35,7 @@ export class Places {
 
   /** From now on this place counts as made, so that a plan spells later ones as the real run will. */
   promise(place: string): string {
-    for (const path of upwards(place)) {
+    for (const path of selfAndAncestors(place)) {
       const siblings = this.#promised.get(dirname(path)) ?? new Set<string>();
       this.#promised.set(dirname(path), siblings.add(basename(path)));
     }
@@ -45,7 +45,7 @@ export class Places {
   #spelling(folder: string, name: string): string {
     if (this.#rule === 'none') return name;
     const promised = this.#promised.get(folder);
-    const exists = (other: string): boolean => promised?.has(other) || isFolder(child(folder, other));
+    const exists = (other: string): boolean => promised?.has(other) || isFolder(childPath(folder, other));
     if (this.#rule === 'smart' && exists(name)) return name;
     const folded = name.toLowerCase();
     const alike = [...namesIn(folder), ...(promised ?? [])].filter((other) => other.toLowerCase() === folded);

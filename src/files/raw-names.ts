@@ -13,7 +13,7 @@ function partFrom(bytes: Buffer): string {
 }
 
 /** A name or a path as text, from which `raw` makes the same bytes again. */
-export function textOf(bytes: Buffer): string {
+export function decodeFileName(bytes: Buffer): string {
   const text = bytes.toString();
   if (!/[\uFFFD\uF780-\uF7FF]/.test(text)) return text;
   const parts = bytes.toString('latin1').split('/');
@@ -21,11 +21,11 @@ export function textOf(bytes: Buffer): string {
 }
 
 /** Whether the text is the name itself, so that it can be given to another program. */
-export const isPlainText = (path: string): boolean => !STAND_IN.test(path);
+export const isUtf8Name = (path: string): boolean => !STAND_IN.test(path);
 
 /** What to give the file system for a path from `textOf`. */
-export function raw(path: string): string | Buffer {
-  if (isPlainText(path)) return path;
+export function encodeFileName(path: string): string | Buffer {
+  if (isUtf8Name(path)) return path;
   return Buffer.concat(
     [...path].map((each) =>
       STAND_IN.test(each) ? Buffer.of(each.charCodeAt(0) - OFFSET) : Buffer.from(each),
@@ -33,6 +33,8 @@ export function raw(path: string): string | Buffer {
   );
 }
 
-export const namesIn = (folder: string): string[] => readdirSync(raw(folder), 'buffer').map(textOf);
+export const namesIn = (folder: string): string[] =>
+  readdirSync(encodeFileName(folder), 'buffer').map(decodeFileName);
 
-export const linkTarget = (link: string): string => textOf(readlinkSync(raw(link), 'buffer'));
+export const linkTarget = (link: string): string =>
+  decodeFileName(readlinkSync(encodeFileName(link), 'buffer'));

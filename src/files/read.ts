@@ -72,7 +72,7 @@ export function readTextIfThere(path: string, encoding: 'utf8' | 'latin1' = 'utf
 }
 
 /** When a file was last written, in milliseconds. */
-export function writtenAt(path: string): number | undefined {
+export function modifiedAt(path: string): number | undefined {
   return unlessMissing(() => statSync(path, { throwIfNoEntry: false }))?.mtimeMs;
 }
 
@@ -81,7 +81,7 @@ export function readEntries(folder: string): Dirent[] {
 }
 
 /** True for a dangling link too. */
-export function isTaken(path: string): boolean {
+export function pathExists(path: string): boolean {
   return unlessMissing(() => lstatSync(path, { throwIfNoEntry: false })) !== undefined;
 }
 
@@ -107,6 +107,6 @@ export function realPath(path: string): string | undefined {
 }
 
 /** Node puts U+FFFD for bytes that are not UTF-8, and such a name then finds nothing. */
-export function isGarbled(path: string): boolean {
-  return path.includes('\uFFFD') && !isTaken(path);
+export function hasUndecodableName(path: string): boolean {
+  return path.includes('\uFFFD') && !pathExists(path);
 }

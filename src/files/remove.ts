@@ -1,15 +1,15 @@
 // Removing folders.
 
 import { chmodSync, lstatSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
-import { upwards } from './paths.js';
-import { isFolder, isSymlink, isTaken } from './read.js';
+import { selfAndAncestors } from './paths.js';
+import { isFolder, isSymlink, pathExists } from './read.js';
 
 /** Removes `folder` and those above it for as long as they are empty and `mayGo`. */
 export function removeEmptyFolders(folder: string, mayGo: (folder: string) => boolean): void {
-  for (const candidate of upwards(folder)) {
+  for (const candidate of selfAndAncestors(folder)) {
     if (!mayGo(candidate)) return;
     try {
-      if (isTaken(candidate)) rmdirSync(candidate);
+      if (pathExists(candidate)) rmdirSync(candidate);
     } catch {
       return;
     }

@@ -28,7 +28,7 @@ export function parseScratch(
 export const isInUse = (path: string): boolean => parseScratch(path)?.isAlive === true;
 export const isAbandoned = (path: string): boolean => parseScratch(path)?.isAlive === false;
 
-export function adviceOn(path: string): string {
+export function adviceOnScratchFolder(path: string): string {
   const advice = parseScratch(path)
     ? '"ggman relocate", or the same command again, settles it'
     : 'it may hold the only copy of a clone, so look inside before you delete it';
@@ -43,7 +43,7 @@ export function adopt(path: string): string | undefined {
 }
 
 /** Takes its name from a folder in one step, so that an interruption leaves no half of it in sight. Gives its new path. */
-export function condemn(path: string): string {
+export function renameToTrash(path: string): string {
   const trash = join(dirname(path), scratchName('trash') + basename(path).slice(0, 60));
   try {
     renameSync(path, trash);

@@ -2,9 +2,9 @@ import { type Dirent, mkdirSync, mkdtempSync, readdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { reasonOf } from '../problem.js';
 import { settle } from './journal.js';
-import { isLitterFile } from './litter-files.js';
-import { child, upwards } from './paths.js';
-import { isFolder, isSymlink, isTaken } from './read.js';
+import { isJunkFile } from './junk-files.js';
+import { childPath, selfAndAncestors } from './paths.js';
+import { isFolder, isSymlink, pathExists } from './read.js';
 import { removeEmptyFolders } from './remove.js';
 import { adopt, isAbandoned, isInUse, scratchName, UNFINISHED_PREFIX } from './scratch-name.js';
 
@@ -27,12 +27,12 @@ export class Staging {
   }
 
   /** Makes a scratch folder in `parent`. Parents that were made for it go with it if they stay empty. */
-  make(parent: string): Scratch {
+  make(parent: string): ScratchFolder {
     if (this.#recovered.size < this.#recovered.add(parent).size) this.recoverIn(parent);
-    for (const folder of upwards(parent)) if (!isTaken(folder)) this.#madeParents.add(folder);
+    for (const folder of selfAndAncestors(parent)) if (!pathExists(folder)) this.#madeParents.add(folder);
     try {
       mkdirSync(parent, { recursive: true });
-      const path = mkdtempSync(child(parent, scratchName('work')));
+      const path = mkdtempSync(childPath(parent, scratchName('work')));
       this.#inUse.set(path, parent);
       return { path, release: () => this.#release(path, parent) };
     } catch (error) {
@@ -45,7 +45,7 @@ export class Staging {
   recoverIn(parent: string): void {
     const names = isFolder(parent) ? readdirSync(parent) : [];
     for (const name of names.filter((each) => each.startsWith(UNFINISHED_PREFIX)))
-      this.recover(child(parent, name));
+      this.recover(childPath(parent, name));
   }
 
   /** The same for one scratch folder. Gives the path of the folder whose removal it finished, if it was one. */
@@ -85,13 +85,13 @@ export class Staging {
   }
 }
 
-export interface Scratch {
+export interface ScratchFolder {
   path: string;
   release: () => void;
 }
 
 /** Litter does not count, nor does the scratch folder of another run that is filling it. */
 export function isEmptyFolder(path: string): boolean {
-  const counts = (entry: Dirent): boolean => !isLitterFile(entry) && !isInUse(entry.name);
+  const counts = (entry: Dirent): boolean => !isJunkFile(entry) && !isInUse(entry.name);
   return !isSymlink(path) && isFolder(path) && !readdirSync(path, { withFileTypes: true }).some(counts);
 }

@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import {
   allOptions,
+  type CompletionSource,
   type Declaration,
   findOption,
-  type Offer,
   spellingsOf,
 } from '../cli/arguments/declaration.js';
 import { splitArguments } from '../cli/arguments/split.js';
@@ -18,7 +18,11 @@ import { COMMAND_NAMES } from './shared/names.js';
 import { FUNCTIONS } from './shell/completed-names.js';
 
 /** What may come after `before`; undefined stands for file names. */
-function offerOf(declaration: Declaration, before: readonly string[], current: string): Offer | undefined {
+function offerOf(
+  declaration: Declaration,
+  before: readonly string[],
+  current: string,
+): CompletionSource | undefined {
   const { operands, unfinished } = splitArguments(before, declaration);
   if (unfinished) return unfinished.option.offer;
   const options = allOptions(declaration);
@@ -38,7 +42,7 @@ async function offerFor(
   program: string,
   before: readonly string[],
   current: string,
-): Promise<Offer | undefined> {
+): Promise<CompletionSource | undefined> {
   if (FUNCTIONS.includes(program)) return before.length === 0 ? 'repository' : undefined;
   if (program !== 'ggman') {
     const tool = (await TOOLS[program]?.())?.tool;
@@ -53,7 +57,7 @@ async function offerFor(
 
 async function wordsOf(
   context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'settings' | 'roots' | 'open'>,
-  offer: Offer,
+  offer: CompletionSource,
   current: string,
 ): Promise<readonly string[]> {
   if (typeof offer !== 'string') return offer;

@@ -1,4 +1,4 @@
-import { child } from '../files/paths.js';
+import { childPath } from '../files/paths.js';
 import { Problem } from '../problem.js';
 import type { ConfigEntry } from './disk/config-syntax.js';
 import type { Git } from './git.js';
@@ -15,7 +15,7 @@ export interface ConfigEditor {
 
 /** Git edits only the main config file. A value from an included one would be doubled, not changed. */
 export function assertEditable({ config, commonDir }: Repository, key: string, value: string): void {
-  const isElsewhere = ({ file }: ConfigEntry): boolean => file !== child(commonDir, 'config');
+  const isElsewhere = ({ file }: ConfigEntry): boolean => file !== childPath(commonDir, 'config');
   const entry = config.entries.find((each) => each.key === key && each.value === value && isElsewhere(each));
   if (entry) throw new Problem('failed', `${key} is set in ${entry.file}; change it there`);
 }

@@ -1,7 +1,7 @@
 import { tmpdir } from 'node:os';
 import { dirname } from 'node:path';
 import { Problem } from '../problem.js';
-import type { Command, Environment, Outcome } from '../process/command.js';
+import type { Command, Environment, ProcessResult } from '../process/command.js';
 import type { Processes } from '../process/processes.js';
 import { redact } from '../url/login.js';
 import { enclosingLayout, type Layout } from './disk/layout.js';
@@ -27,7 +27,7 @@ const REPOSITORY_VARIABLES = new Set([
   'GIT_WORK_TREE',
 ]);
 
-export const LARGEST_ANSWER = 256 * 2 ** 20;
+export const MAX_OUTPUT_BYTES = 256 * 2 ** 20;
 /** We read git's messages, so they must be in English. The rest of the locale stays for hooks. */
 export const UNTRANSLATED: Environment = { LANGUAGE: 'C', LC_MESSAGES: 'C' };
 const READ_ONLY: Environment = {
@@ -40,7 +40,7 @@ export function isRepositoryVariable(name: string): boolean {
   return REPOSITORY_VARIABLES.has(name);
 }
 
-export function needsGit(what: string): Problem {
+export function gitMissingProblem(what: string): Problem {
   return new Problem('failed', `${what} needs git; install it, or add it to PATH`);
 }
 
@@ -48,7 +48,7 @@ const PROGRESS =
   /^(?:remote: )?(?:[A-Z][a-z]+(?: [a-z]+)*: +\d+(?:%|, done|\s*$)|Total \d+ |\s*$)|^Fetching \S+$|^Warning: Permanently added/;
 
 /** Git's complaint on one line, without its advice and progress. */
-export function complaintOf({ code, stderr }: Outcome): string {
+export function gitErrorMessage({ code, stderr }: ProcessResult): string {
   const lines = stderr
     .split(/[\r\n]+/)
     .filter((line) => !PROGRESS.test(line))
@@ -100,7 +100,7 @@ export class Git {
   }
 
   /** A folder for what git and its filters cannot be kept from writing. Undefined where none can be made. */
-  async dump(): Promise<string | undefined> {
+  async throwawayFolder(): Promise<string | undefined> {
     const processes = await this.#processes();
     try {
       this.#dump ??= processes.privateFolder(tmpdir());
@@ -112,7 +112,7 @@ export class Git {
 
   /** The ceiling keeps git from taking an outer repository for a damaged one. */
   command(target: Target, args: readonly string[], env: Environment = {}): Command {
-    if (!this.program) throw needsGit('this repository');
+    if (!this.program) throw gitMissingProblem('this repository');
     const { path } = target;
     const layout = 'gitDir' in target ? target : undefined;
     if (layout && !this.#checked.has(layout)) assertNoSpecialFiles(layout);
@@ -135,9 +135,13 @@ export class Git {
   async run(repository: Target, args: readonly string[], options: RunOptions = {}): Promise<string> {
     const command = this.command(repository, args, { ...UNTRANSLATED, ...options.env });
     const input = options.input?.map((line) => `${line}\n`).join('');
-    const outcome = await (await this.#processes()).capture({ ...command, input, maxBytes: LARGEST_ANSWER });
+    const outcome = await (await this.#processes()).capture({
+      ...command,
+      input,
+      maxBytes: MAX_OUTPUT_BYTES,
+    });
     if (outcome.code !== 0 && outcome.code !== options.alsoFine)
-      throw new Problem('failed', complaintOf(outcome));
+      throw new Problem('failed', gitErrorMessage(outcome));
     if (outcome.truncated)
       throw new Problem('failed', 'git printed more than 256 MiB; look at it with git itself');
     // Git carries on past these, and its answer then leaves out work that may be there.
@@ -146,7 +150,7 @@ export class Git {
         outcome.stderr,
       )
     ) {
-      throw new Problem('failed', complaintOf(outcome));
+      throw new Problem('failed', gitErrorMessage(outcome));
     }
     return outcome.stdout;
   }

@@ -3,7 +3,7 @@
 export const HEADS = 'refs/heads/';
 export const REMOTES = 'refs/remotes/';
 /** Where servers keep pull requests. */
-export const REQUEST_REFS = /^refs\/(?:pull|merge-requests|pull-requests|changes)\//;
+export const PULL_REQUEST_REFS = /^refs\/(?:pull|merge-requests|pull-requests|changes)\//;
 /** What stands in for the default branch of a remote that names none. */
 export const USUAL_DEFAULTS = ['main', 'master'];
 

@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import { readText } from '../files/read.js';
+import { getOrCreate } from '../iter/get-or-create.js';
 import { once } from '../iter/once.js';
-import { remembered } from '../iter/remembered.js';
-import { registeredWorktrees } from './disk/borrowing.js';
 import type { Layout } from './disk/layout.js';
+import { registeredWorktrees } from './disk/linked-folders.js';
 import { type Git, linesOf } from './git.js';
 
 export interface ReflogEntry {
@@ -58,7 +58,7 @@ export async function reflogsFromGit(git: Git, layout: Layout): Promise<Reflogs>
   const byRef = new Map<string, ReflogEntry[]>();
   for (const line of linesOf(output)) {
     const [selector = '', oid = '', email = '', message = ''] = line.split('\0');
-    remembered(byRef, selector.replace(/@\{.*/, ''), () => []).push({ oid, email, message });
+    getOrCreate(byRef, selector.replace(/@\{.*/, ''), () => []).push({ oid, email, message });
   }
   const of = (ref: string): ReflogEntry[] => byRef.get(ref) ?? [];
   return { heads: once(() => heads.flatMap(of)), of };

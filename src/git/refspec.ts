@@ -1,10 +1,10 @@
 // Where a remote's refs are kept here, by the config.
 import type { Config } from './disk/config.js';
-import { Unproved } from './disk/needs-git.js';
+import { NeedsGit } from './disk/needs-git.js';
 import { HEADS } from './ref-names.js';
 
 /** The local name that a fetch refspec gives to a remote's ref, if it takes that ref. */
-export function mapThrough(refspec: string, ref: string): string | undefined {
+export function applyRefspec(refspec: string, ref: string): string | undefined {
   const [from = '', to] = refspec.replace(/^\+/, '').split(':');
   const [start = '', end] = from.split('*');
   if (!to || end === undefined) return (from === ref && to) || undefined;
@@ -16,7 +16,7 @@ export function mapThrough(refspec: string, ref: string): string | undefined {
 /** Whether a fetch through this refspec writes a local ref of this name. */
 export function writesTo(refspec: string, ref: string): boolean {
   const to = refspec.split(':')[1];
-  return !!to && mapThrough(`${to}:${to}`, ref) !== undefined;
+  return !!to && applyRefspec(`${to}:${to}`, ref) !== undefined;
 }
 
 /** A branch's upstream: its `merge` ref, mapped through the first refspec of its remote that takes it. */
@@ -29,6 +29,6 @@ export function configuredUpstream(config: Config, branch: string): string | und
   const isPlain = (refspec: string): boolean =>
     /^\+?refs\/(?:[^*:]+:refs\/[^*:]+|[^*:]*\*[^*:]*:refs\/[^*:]*\*[^*:]*)$/.test(refspec);
   if (remote === '.' || !refspecs.every(isPlain))
-    throw new Unproved(`the upstream of ${branch} is set up in an unusual way`);
-  return refspecs.map((refspec) => mapThrough(refspec, merge)).find(Boolean);
+    throw new NeedsGit(`the upstream of ${branch} is set up in an unusual way`);
+  return refspecs.map((refspec) => applyRefspec(refspec, merge)).find(Boolean);
 }

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { delimiter, dirname, resolve } from 'node:path';
-import { child, realLocation } from '../files/paths.js';
+import { childPath, realLocation } from '../files/paths.js';
 import { isSymlink, readText } from '../files/read.js';
 import { Problem } from '../problem.js';
 import { booleanOf, Config, readConfig } from './disk/config.js';
@@ -35,15 +35,15 @@ function formatSetting(
   gitDir = commonDir,
 ): string | undefined {
   const isOwn = (file: string): boolean =>
-    file === child(commonDir, 'config') || file === child(gitDir, 'config.worktree');
+    file === childPath(commonDir, 'config') || file === childPath(gitDir, 'config.worktree');
   const entry = config.entries.findLast((each) => each.key === key && isOwn(each.file));
   return entry && (entry.value ?? 'true');
 }
 
 export function readOwnConfig({ commonDir, gitDir }: Layout, home: string): Config {
-  const shared = readConfig(child(commonDir, 'config'), home);
+  const shared = readConfig(childPath(commonDir, 'config'), home);
   if (!booleanOf(formatSetting(shared, 'extensions.worktreeconfig', commonDir) ?? '')) return shared;
-  return Config.layered([shared, readConfig(child(gitDir, 'config.worktree'), home)]);
+  return Config.layered([shared, readConfig(childPath(gitDir, 'config.worktree'), home)]);
 }
 
 /** The config of a clone with a `.git` folder, where that file alone is sure to tell its remotes and tags. */
@@ -52,14 +52,14 @@ export function usualConfig(path: string, home: string): Config | undefined {
     const layout = cloneAt(path);
     if (existsSync(`${layout.gitDir}/commondir`)) return undefined;
     const config = readOwnConfig(layout, home);
-    return config.entries.length > 0 && !config.hasDoubtAbout(RECORD_KEYS) ? config : undefined;
+    return config.entries.length > 0 && !config.isUncertainAbout(RECORD_KEYS) ? config : undefined;
   } catch {
     return undefined;
   }
 }
 
 /** The config as git reads it in a repository: the repository's own, or `all` of it. */
-export async function askConfig(layout: Layout, git: Git, scopes: 'own' | 'all'): Promise<Config> {
+export async function configFromGit(layout: Layout, git: Git, scopes: 'own' | 'all'): Promise<Config> {
   const args = ['config', '--list', '-z', '--show-scope', '--show-origin'];
   const fields = (await git.read(layout, args)).split('\0');
   const entries: ConfigEntry[] = [];
@@ -67,7 +67,7 @@ export async function askConfig(layout: Layout, git: Git, scopes: 'own' | 'all')
     const [scope, origin = '', setting = ''] = fields.slice(at, at + 3);
     const [key = '', ...lines] = setting.split('\n');
     const file = origin.replace(/^file:(\.git\/|(?=config))?/, (_all, own) =>
-      own === undefined ? '' : child(layout.commonDir, ''),
+      own === undefined ? '' : childPath(layout.commonDir, ''),
     );
     if (scopes === 'all' || scope === 'local' || scope === 'worktree') {
       entries.push({ key, value: lines.length > 0 ? lines.join('\n') : null, file });
@@ -82,7 +82,7 @@ type Head = Pick<Repository, 'branch' | 'commit'>;
 
 /** By the HEAD file; undefined where git must say. */
 function headOnDisk({ gitDir, commonDir }: Layout): Head | undefined {
-  const file = child(gitDir, 'HEAD');
+  const file = childPath(gitDir, 'HEAD');
   const head = readText(file);
   if (head === undefined && !existsSync(gitDir)) {
     throw new Problem('failed', `its .git points to ${gitDir}, which is gone; try "git worktree repair"`);
@@ -92,7 +92,7 @@ function headOnDisk({ gitDir, commonDir }: Layout): Head | undefined {
   // The reftable format keeps the real HEAD elsewhere.
   if (branch === '.invalid') return undefined;
   const ref = branch && new RefFiles(commonDir).looseText(HEADS + branch);
-  if (!ref && !existsSync(child(commonDir, 'refs'))) return undefined;
+  if (!ref && !existsSync(childPath(commonDir, 'refs'))) return undefined;
   // A branch may be a symbolic ref itself, and then its target is the one that counts.
   if (branch) return ref?.startsWith('ref:') ? undefined : { branch };
   return OBJECT_ID.test(head.trimEnd()) && !isSymlink(file)
@@ -106,7 +106,7 @@ async function askHead(layout: Layout, git: Git): Promise<Head> {
     await git.read(layout, ['rev-parse', '--resolve-git-dir', layout.gitDir]);
   // A reftable is asked every time, so one question does for both there, but for a branch with no commit yet.
   const both = ['rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD', '--'];
-  const isReftable = existsSync(child(layout.gitDir, 'reftable'));
+  const isReftable = existsSync(childPath(layout.gitDir, 'reftable'));
   const [commit, name] = isReftable ? linesOf(await git.read(layout, both, { alsoFine: 128 })) : [];
   const ref =
     name?.startsWith('refs/') || name === 'HEAD'
@@ -139,7 +139,7 @@ function shapeOf(layout: Layout, config: Config): Pick<Repository, 'kind' | 'wor
     return { kind: kind === 'bare' && workTree ? 'clone' : kind, workTree };
   return {
     kind: kind === 'clone' ? 'bare' : kind,
-    workTree: existsSync(child(gitDir, 'index')) ? workTree : undefined,
+    workTree: existsSync(childPath(gitDir, 'index')) ? workTree : undefined,
   };
 }
 
@@ -162,7 +162,7 @@ export async function openRepository(
   const { kind, workTree } = shapeOf(layout, config);
   const hasRefFiles = mayReadRefs && !config.mayHave('extensions.refstorage');
   const { branch, commit } = (hasRefFiles && headOnDisk(layout)) || (await askHead(layout, git));
-  if (config.hasDoubtAbout(RECORD_KEYS)) config = await askConfig(layout, git, 'own');
+  if (config.isUncertainAbout(RECORD_KEYS)) config = await configFromGit(layout, git, 'own');
   return { path, kind, gitDir, commonDir, isOrphaned, branch, commit, config, workTree, hasRefFiles };
 }
 

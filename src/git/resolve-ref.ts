@@ -1,4 +1,4 @@
-import { Unproved } from './disk/needs-git.js';
+import { NeedsGit } from './disk/needs-git.js';
 import { RefFiles, type Refs } from './disk/refs.js';
 import { type Git, linesOf } from './git.js';
 import { HEADS } from './ref-names.js';
@@ -7,7 +7,7 @@ import type { Repository } from './repository.js';
 
 function resolveOnDisk(repository: Repository, name: string): string | undefined {
   const { branch, commit, commonDir, config } = repository;
-  if (!repository.hasRefFiles) throw new Unproved('its refs are stored in another way');
+  if (!repository.hasRefFiles) throw new NeedsGit('its refs are stored in another way');
   const refs = new RefFiles(commonDir);
   if (name === 'HEAD') return branch === null ? commit : refs.get(HEADS + branch);
   if (!name.endsWith('@{upstream}')) return refs.get(name);
@@ -24,7 +24,7 @@ export async function resolveRef(
   try {
     return resolveOnDisk(repository, name);
   } catch (error) {
-    if (!(error instanceof Unproved)) throw error;
+    if (!(error instanceof NeedsGit)) throw error;
   }
   return (
     (await git.read(repository, ['rev-parse', '--quiet', '--verify', name], { alsoFine: 1 })).trim() ||
@@ -37,7 +37,7 @@ export async function listRefs(git: Git, repository: Repository, folder: string)
   try {
     if (repository.hasRefFiles) return new RefFiles(repository.commonDir).under(folder);
   } catch (error) {
-    if (!(error instanceof Unproved)) throw error;
+    if (!(error instanceof NeedsGit)) throw error;
   }
   const output = await git.read(repository, ['for-each-ref', '--format=%(refname) %(objectname)', folder]);
   return new Map(linesOf(output).map((line) => line.split(' ') as [string, string]));

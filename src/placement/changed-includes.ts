@@ -1,7 +1,7 @@
 import type { Needs } from '../context/context.js';
-import { includesOnlyIn, type Situation } from '../git/disk/conditional-includes.js';
+import { type IncludeContext, includesOnlyIn } from '../git/disk/conditional-includes.js';
 import { Config } from '../git/disk/config.js';
-import { askConfig, type Repository } from '../git/repository.js';
+import { configFromGit, type Repository } from '../git/repository.js';
 
 /**
  * An `includeIf` often chooses the email and the key, by the folder or by a remote's URL. This gives a
@@ -10,13 +10,13 @@ import { askConfig, type Repository } from '../git/repository.js';
 export async function changedIncludes(
   { git, home, surroundings }: Needs<'git' | 'home' | 'surroundings'>,
   repository: Repository,
-  before: Situation,
-  after: Situation,
+  before: IncludeContext,
+  after: IncludeContext,
 ): Promise<string[]> {
-  if (!git.program || Config.layered([surroundings.config, repository.config]).doubtful.length === 0)
+  if (!git.program || Config.layered([surroundings.config, repository.config]).uncertain.length === 0)
     return [];
-  const listed = await askConfig(repository, git, 'all');
-  const told = (one: Situation, other: Situation, verb: string): string[] =>
+  const listed = await configFromGit(repository, git, 'all');
+  const told = (one: IncludeContext, other: IncludeContext, verb: string): string[] =>
     includesOnlyIn(one, other, listed, home).map(({ condition, file, settings }) => {
       const keys = [...new Set(settings.map(({ key }) => key))].join(', ');
       return `includeIf "${condition}" ${verb}, which sets ${keys} from ${file}`;

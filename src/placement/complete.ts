@@ -1,8 +1,8 @@
 import type { Needs } from '../context/context.js';
 import { expandPath } from '../files/paths.js';
 import type { Stage } from '../iter/pipe.js';
-import { described } from '../record/describe.js';
-import { failed, type RepoRecord, without } from '../record/record.js';
+import { describeRecord } from '../record/describe.js';
+import { type RepoRecord, withError, withoutFields } from '../record/record.js';
 import { noRepository } from '../record/repository-of.js';
 import { isOwnerAndName } from '../url/browser.js';
 import { withoutSecrets } from '../url/login.js';
@@ -23,14 +23,14 @@ export function complete(
   async function fromDisk(given: RepoRecord, text: string): Promise<RepoRecord> {
     const found = recordAt(context, text) ?? recordAt(context, text.trim());
     if (found) {
-      const whole = await described(context, found, tool);
+      const whole = await describeRecord(context, found, tool);
       return { ...whole, ...given, path: whole.path };
     }
     if (takesUrls && given.path === undefined) return urlRecord(context, text);
     const path = expandPath(text, context);
     // A URL in the place of a path must not show its password either.
     const shown = withoutSecrets(text) === text ? path : withoutSecrets(text);
-    return failed({ ...given, path: shown }, tool, noRepository(path));
+    return withError({ ...given, path: shown }, tool, noRepository(path));
   }
 
   return async function* (inputs) {
@@ -40,7 +40,7 @@ export function complete(
         continue;
       }
       // A second try starts without the error of the first.
-      const record = input.error?.tool === tool ? without(input, 'error') : input;
+      const record = input.error?.tool === tool ? withoutFields(input, 'error') : input;
       if (takesUrls && record.url && record.path === undefined && isOwnerAndName(record.url))
         Object.assign(record, urlRecord(context, record.url));
       const isWhole = 'url' in record || record.kind === 'empty';

@@ -1,8 +1,8 @@
 import { renameSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { folderIdentity, writeJournal } from '../files/journal.js';
-import { removeLitter } from '../files/litter-files.js';
-import { isTaken } from '../files/read.js';
+import { removeJunkFiles } from '../files/junk-files.js';
+import { pathExists } from '../files/read.js';
 import { isEmptyFolder } from '../files/staging.js';
 import { Problem } from '../problem.js';
 
@@ -15,11 +15,11 @@ export function install(
 ): void {
   if (way === 'fill') {
     // An empty folder is filled, not replaced: a shell may be standing in it. Of two runs, only one can move this part.
-    const part = isTaken(join(fresh, '.git')) ? '.git' : 'objects';
+    const part = pathExists(join(fresh, '.git')) ? '.git' : 'objects';
     if (!isEmptyFolder(destination))
       throw new Problem('failed', `${destination} is no longer empty; move it away`);
     // The repository may track a file of the same name.
-    removeLitter(destination);
+    removeJunkFiles(destination);
     const goal = { path: join(destination, part), identity: folderIdentity(join(fresh, part)) };
     writeJournal(scratch, { goal, spill: { name: relative(scratch, fresh), into: destination } });
     renameSync(join(fresh, part), goal.path);

@@ -1,8 +1,8 @@
 import type { Needs } from '../context/context.js';
 import { expandPath, isInside, pathBelow, realLocation, withRealParent } from '../files/paths.js';
-import { isFolder, isTaken, realPath } from '../files/read.js';
+import { isFolder, pathExists, realPath } from '../files/read.js';
 import { rootOf } from '../files/roots.js';
-import { adviceOn, isInUse } from '../files/scratch-name.js';
+import { adviceOnScratchFolder, isInUse } from '../files/scratch-name.js';
 import type { Layout } from '../git/disk/layout.js';
 import { walk } from '../git/disk/walk.js';
 import { Problem } from '../problem.js';
@@ -44,9 +44,10 @@ export function foundAtOf({ roots }: Needs<'roots'>, path: string): string {
 }
 
 /** Where to start in each folder, or else in each root. A missing root is empty; any other missing folder is an error. */
-export function startsOf(context: Needs<'cwd' | 'home' | 'roots'>, dirs: readonly string[] = []): Start[] {
+export function scanStarts(context: Needs<'cwd' | 'home' | 'roots'>, dirs: readonly string[] = []): Start[] {
   const { roots } = context;
-  if (dirs.length === 0) return roots.flatMap(({ real }) => (isTaken(real) ? { real, foundAt: real } : []));
+  if (dirs.length === 0)
+    return roots.flatMap(({ real }) => (pathExists(real) ? { real, foundAt: real } : []));
   return dirs.flatMap((dir) => {
     const path = expandPath(dir, context);
     const real = dir === '' ? undefined : realPath(path);
@@ -84,7 +85,7 @@ export function foundRecord(context: Needs<'roots'>, { path, kind }: Layout, fou
 }
 
 /** Makes a function that gives the event loop a turn when one is due, and else gives nothing to await. */
-export function breathing({ signal }: Needs<'signal'>): () => Promise<void> | undefined {
+export function eventLoopYielder({ signal }: Needs<'signal'>): () => Promise<void> | undefined {
   let lastBreath = Date.now();
   return () => {
     if (Date.now() - lastBreath < BREATH_MS) return undefined;
@@ -101,7 +102,7 @@ export async function* locate(
   options: LocateOptions = {},
 ): AsyncGenerator<FoundRecord, void> {
   const warnOfUnfinished = (folder: string): void => {
-    if (!isInUse(folder)) context.report.warn(`skipped ${folder}: ${adviceOn(folder)}`);
+    if (!isInUse(folder)) context.report.warn(`skipped ${folder}: ${adviceOnScratchFolder(folder)}`);
   };
   const walkOptions = {
     roots: context.roots.map(({ real }) => real),
@@ -113,8 +114,8 @@ export async function* locate(
   };
   const listed = new Set<string>();
   context.signal?.throwIfAborted();
-  const breathe = breathing(context);
-  for (const start of startsOf(context, options.dirs)) {
+  const breathe = eventLoopYielder(context);
+  for (const start of scanStarts(context, options.dirs)) {
     for (const { foundAt, layout, isUnfinished } of walk(start.real, start.foundAt, walkOptions)) {
       const breath = breathe();
       if (breath) await breath;

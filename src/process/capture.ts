@@ -1,5 +1,5 @@
 import { constants } from 'node:os';
-import type { Outcome } from './command.js';
+import type { ProcessResult } from './command.js';
 
 const DEFAULT_MAX_BYTES = 8 * 2 ** 20;
 
@@ -29,7 +29,7 @@ export class Capture {
   }
 }
 
-export function outcomeOf(code: number, stdout: Capture, stderr: Capture): Outcome {
+export function processResultOf(code: number, stdout: Capture, stderr: Capture): ProcessResult {
   const truncated = stdout.truncated || stderr.truncated;
   return { code, stdout: stdout.toString(), stderr: stderr.toString(), truncated };
 }

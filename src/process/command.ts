@@ -19,7 +19,7 @@ export interface Command {
   onStderr?: (chunk: Uint8Array) => void;
 }
 
-export interface Outcome {
+export interface ProcessResult {
   /** As a shell gives it: 128+n after signal n. */
   code: number;
   stdout: string;
@@ -31,7 +31,7 @@ export interface Outcome {
 export interface Running {
   /** It and all its descendants belong to the command. */
   pid: number | undefined;
-  outcome: Promise<Outcome>;
+  outcome: Promise<ProcessResult>;
   /** To be called before it is ended by force. */
   abandon?: () => void;
 }

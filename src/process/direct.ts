@@ -3,12 +3,18 @@ import { finished } from 'node:stream/promises';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Options } from 'execa';
 import { Problem } from '../problem.js';
-import { Capture, outcomeOf, shellCode } from './capture.js';
-import { type Command, type Environment, LATE_OUTPUT_MS, type Outcome, type Running } from './command.js';
+import { Capture, processResultOf, shellCode } from './capture.js';
+import {
+  type Command,
+  type Environment,
+  LATE_OUTPUT_MS,
+  type ProcessResult,
+  type Running,
+} from './command.js';
 
 import { TERMINAL } from './terminal.js';
 
-export interface Wiring {
+export interface StdioMode {
   /** `terminal` is the controlling terminal, whatever our own standard input is. */
   input: 'none' | 'inherit' | 'terminal';
   /** `result` captures standard output alone. */
@@ -22,7 +28,7 @@ const OUTPUTS = {
 } as const;
 
 /** Starts one process with execa. With no input it gets a session of its own, and so cannot prompt. */
-export async function startDirect(command: Command, env: Environment, wiring: Wiring): Promise<Running> {
+export async function startDirect(command: Command, env: Environment, wiring: StdioMode): Promise<Running> {
   const { execa } = await import('execa');
   const terminal = wiring.input === 'terminal' ? openSync(TERMINAL, 'r+') : undefined;
   const input = command.input === undefined ? undefined : Buffer.from(command.input);
@@ -44,7 +50,7 @@ export async function startDirect(command: Command, env: Environment, wiring: Wi
     stream ? [stream.on('data', (chunk: Buffer) => captures[index]?.add(chunk))] : [],
   );
 
-  async function outcome(): Promise<Outcome> {
+  async function outcome(): Promise<ProcessResult> {
     if (subprocess.pid === undefined) {
       const { originalMessage } = await subprocess;
       throw new Problem('failed', `could not start ${command.program}: ${originalMessage}`);
@@ -58,7 +64,7 @@ export async function startDirect(command: Command, env: Environment, wiring: Wi
     // After a long turn of the event loop, the timer comes before what has long been in the pipes.
     for (let turn = 0; turn < 2; turn++) await nextTurn();
     for (const stream of streams) stream.destroy();
-    return outcomeOf(code, ...captures);
+    return processResultOf(code, ...captures);
   }
 
   return { pid: subprocess.pid, outcome: outcome() };

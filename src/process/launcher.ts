@@ -3,13 +3,13 @@ import { rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Problem } from '../problem.js';
-import { Capture, outcomeOf, shellCode } from './capture.js';
+import { Capture, processResultOf, shellCode } from './capture.js';
 import {
   type Command,
   CUT_OFF,
   type Environment,
   LATE_OUTPUT_MS,
-  type Outcome,
+  type ProcessResult,
   type Running,
 } from './command.js';
 import { Fifo } from './fifo.js';
@@ -113,7 +113,7 @@ export class Launcher {
     });
   }
 
-  async #outcomeOf(command: Command): Promise<Outcome> {
+  async #outcomeOf(command: Command): Promise<ProcessResult> {
     const [out, err] = this.#pipes as [Fifo, Fifo];
     const stdout = new Capture(command.maxBytes);
     const stderr = new Capture(command.maxBytes, command.onStderr);
@@ -144,7 +144,7 @@ export class Launcher {
       const cause = `something deleted ${dirname(out.path)} while it ran`;
       throw new Problem('failed', `the output of ${command.program} was lost: ${cause}; try again`);
     }
-    const outcome = outcomeOf(code, stdout, stderr);
+    const outcome = processResultOf(code, stdout, stderr);
     return { ...outcome, stderr: withoutShellNotice(command, code, outcome.stderr) };
   }
 }

@@ -4,8 +4,15 @@ import { join, resolve } from 'node:path';
 import { isFolder, readText } from '../files/read.js';
 import { Pool } from '../iter/pool.js';
 import { Semaphore } from '../iter/semaphore.js';
-import { type Command, CUT_OFF, type Environment, type Outcome, type Running, TIMED_OUT } from './command.js';
-import { startDirect, type Wiring } from './direct.js';
+import {
+  type Command,
+  CUT_OFF,
+  type Environment,
+  type ProcessResult,
+  type Running,
+  TIMED_OUT,
+} from './command.js';
+import { type StdioMode, startDirect } from './direct.js';
 import { endTree } from './end-tree.js';
 import { Launcher, NoLauncher } from './launcher.js';
 import { quote } from './quote.js';
@@ -50,7 +57,7 @@ export class Processes {
   }
 
   /** Runs a command with no input and no terminal, and keeps its output. */
-  async capture(command: Command): Promise<Outcome> {
+  async capture(command: Command): Promise<ProcessResult> {
     const outcome = await this.#children.use(() => this.#run(command, { input: 'none', output: 'capture' }));
     const isGitAtWork = command.program === 'git' && command.args[0] !== '--version';
     if (isGitAtWork && outcome.code !== 0 && outcome.stderr) await this.#onGitFailure?.();
@@ -58,7 +65,7 @@ export class Processes {
   }
 
   /** Runs a command that may prompt. If we have to end it, the terminal gets its modes back. */
-  async attach(command: Command, wiring: Wiring): Promise<Outcome> {
+  async attach(command: Command, wiring: StdioMode): Promise<ProcessResult> {
     this.#terminalModes ??= this.#stty('-g');
     const modes = await this.#terminalModes;
     return this.#run(command, wiring, async () => modes && this.#stty(modes));
@@ -112,7 +119,11 @@ export class Processes {
     });
   }
 
-  async #run(command: Command, wiring: Wiring, afterEnding?: () => Promise<unknown>): Promise<Outcome> {
+  async #run(
+    command: Command,
+    wiring: StdioMode,
+    afterEnding?: () => Promise<unknown>,
+  ): Promise<ProcessResult> {
     this.#assertWanted(command);
     // `exec` and `env` would misread these names.
     const fitsLauncher = this.#canLaunch && wiring.output === 'capture' && !/^-|=/.test(command.program);
@@ -146,7 +157,7 @@ export class Processes {
     command: Command,
     running: Running,
     afterEnding?: () => Promise<unknown>,
-  ): Promise<Outcome> {
+  ): Promise<ProcessResult> {
     const { timeoutMs, signal } = command;
     let ending: Promise<void> | undefined;
     let hasTimedOut = false;

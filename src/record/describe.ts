@@ -5,7 +5,7 @@ import { type Repository, readOwnConfig, tagsOf, usualConfig } from '../git/repo
 import type { Stage } from '../iter/pipe.js';
 import { withoutSecrets } from '../url/login.js';
 import { idOf, parseRemote } from '../url/parse.js';
-import { extended, type FoundRecord, failed, type RepoRecord } from './record.js';
+import { type FoundRecord, type RepoRecord, withError, withFields } from './record.js';
 import { repositoryOf } from './repository-of.js';
 
 function shown(remotes: ReadonlyMap<string, string>): Record<string, string> {
@@ -43,15 +43,15 @@ function salvagedFields({ home }: Needs<'home'>, path: string): RepoRecord {
   return { branch: null, remote: null, url: null, remotes: {}, id: null, tags: [] };
 }
 
-export async function described(
+export async function describeRecord(
   context: Needs<'cwd' | 'home' | 'open'>,
   record: FoundRecord,
   tool = 'gg-scan',
 ): Promise<FoundRecord> {
   try {
-    return extended(record, fieldsOf(await repositoryOf(context, record)));
+    return withFields(record, fieldsOf(await repositoryOf(context, record)));
   } catch (error) {
-    return failed(extended(record, salvagedFields(context, record.path)), tool, error);
+    return withError(withFields(record, salvagedFields(context, record.path)), tool, error);
   }
 }
 
@@ -61,8 +61,8 @@ export function describeForMatching(context: Needs<'cwd' | 'home' | 'open'>): St
     for await (const record of records) {
       const config = record.kind === 'clone' ? usualConfig(record.path, context.home) : undefined;
       yield config
-        ? extended(record, { remotes: shown(remotesOf({ config })), tags: tagsOf({ config }) })
-        : await described(context, record);
+        ? withFields(record, { remotes: shown(remotesOf({ config })), tags: tagsOf({ config }) })
+        : await describeRecord(context, record);
     }
   };
 }
@@ -70,6 +70,6 @@ export function describeForMatching(context: Needs<'cwd' | 'home' | 'open'>): St
 /** The second half of a scan: branch, remotes and tags. */
 export function describe(context: Needs<'cwd' | 'home' | 'open'>): Stage<FoundRecord> {
   return async function* (records) {
-    for await (const record of records) yield await described(context, record);
+    for await (const record of records) yield await describeRecord(context, record);
   };
 }

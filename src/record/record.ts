@@ -67,25 +67,25 @@ export interface FoundRecord extends RepoRecord {
 }
 
 /** A copy with more fields. In Node 20 a spread with new fields after it takes six times as long. */
-export function extended<T extends RepoRecord>(record: T, fields: RepoRecord): T {
+export function withFields<T extends RepoRecord>(record: T, fields: RepoRecord): T {
   // Assigning a field of this name would not copy it.
   return Object.hasOwn(record, '__proto__') ? { ...record, ...fields } : Object.assign({}, record, fields);
 }
 
-export function failed<T extends RepoRecord>(record: T, tool: string, error: unknown): T {
+export function withError<T extends RepoRecord>(record: T, tool: string, error: unknown): T {
   const problem = problemOf(error);
   const host = problem instanceof TransferProblem && problem.host;
-  return extended(record, { error: { tool, message: redact(messageOf(error)), ...(host && { host }) } });
+  return withFields(record, { error: { tool, message: redact(messageOf(error)), ...(host && { host }) } });
 }
 
 /** Makes a test for whether an error is news: a host's failure is so only the first time. */
-export function newsFilter(): (error: { message: string; host?: string }) => boolean {
+export function firstHostErrorFilter(): (error: { message: string; host?: string }) => boolean {
   const said = new Set<string>();
   return ({ message, host }) => host === undefined || said.size < said.add(message).size;
 }
 
 /** The record without some fields, such as an earlier run's result that must not outlive a failure. */
-export function without<T extends RepoRecord>(record: T, ...fields: (keyof RepoRecord)[]): T {
+export function withoutFields<T extends RepoRecord>(record: T, ...fields: (keyof RepoRecord)[]): T {
   if (!fields.some((field) => field in record)) return record;
   const copy = { ...record };
   for (const field of fields) delete copy[field];

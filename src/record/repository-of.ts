@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { Needs } from '../context/context.js';
-import { isGarbled, isTaken } from '../files/read.js';
+import { hasUndecodableName, pathExists } from '../files/read.js';
 import { type Layout, layoutNamed, plainClone } from '../git/disk/layout.js';
 import type { Repository } from '../git/repository.js';
 import { Problem, reasonOf } from '../problem.js';
@@ -8,18 +8,18 @@ import type { RepoRecord } from './record.js';
 
 export function noRepository(path: string): Problem {
   try {
-    isTaken(path);
+    pathExists(path);
   } catch (error) {
     return new Problem('missing', `cannot look at it: ${reasonOf(error)}`);
   }
-  if (isGarbled(path)) return new Problem('missing', 'its name is not UTF-8; rename it');
-  if (!isTaken(path) && ['NFC', 'NFD'].some((form) => isTaken(path.normalize(form)))) {
+  if (hasUndecodableName(path)) return new Problem('missing', 'its name is not UTF-8; rename it');
+  if (!pathExists(path) && ['NFC', 'NFD'].some((form) => pathExists(path.normalize(form)))) {
     return new Problem(
       'missing',
       'its accents are composed differently on disk (Unicode NFC and NFD); scan again',
     );
   }
-  return isTaken(path)
+  return pathExists(path)
     ? new Problem('missing', 'not the top of a git repository; gg-scan DIR finds those below a folder')
     : new Problem('missing', 'no such folder; check the path, or scan again');
 }

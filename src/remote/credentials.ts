@@ -2,15 +2,15 @@
 // under the user's own settings. So their helpers and prompts work as always, but one at a time.
 import { existsSync } from 'node:fs';
 import type { Config } from '../git/disk/config.js';
-import { complaintOf, linesOf } from '../git/git.js';
-import { remembered } from '../iter/remembered.js';
+import { gitErrorMessage, linesOf } from '../git/git.js';
+import { getOrCreate } from '../iter/get-or-create.js';
 import { Semaphore } from '../iter/semaphore.js';
-import type { Command, Environment, Outcome } from '../process/command.js';
+import type { Command, Environment, ProcessResult } from '../process/command.js';
 import { quote } from '../process/quote.js';
 import type { Caller } from './caller.js';
 import { NO_PROMPT, TransferProblem } from './failure.js';
-import { CLIENT } from './office.js';
-import type { Person } from './person.js';
+import { CLIENT } from './fifo-server.js';
+import type { TerminalLock } from './terminal-lock.js';
 
 /** As a helper gives it, and whether the user's helpers do that with no person. */
 type Approved = { answer: string; areHelpersQuiet?: Promise<boolean> };
@@ -75,7 +75,7 @@ export class Credentials {
   readonly #latest = new Map<string, Approved>();
   readonly #turns = new Map<string, Semaphore>();
 
-  constructor(readonly person: Person) {}
+  constructor(readonly person: TerminalLock) {}
 
   /** Gives the script's reply. */
   async serve([verb = '', cwd = '', gitDir, settings, ...lines]: string[], caller: Caller): Promise<string> {
@@ -136,21 +136,22 @@ export class Credentials {
     if (isApproved || !caller.mayAsk) return reply(usual);
 
     const [host, mark] = [field(asked.input, 'host'), person.office.newPath()];
-    const turn = person.canAnswer ? person.turn : remembered(this.#turns, host, () => new Semaphore(1));
-    const ask = async (): Promise<Outcome | undefined> => {
+    const turn = person.canAnswer ? person.turn : getOrCreate(this.#turns, host, () => new Semaphore(1));
+    const ask = async (): Promise<ProcessResult | undefined> => {
       // Whoever had the turn before may have brought one.
       if (this.#approved(key) !== known) return undefined;
       const filled = person.attend(gitCredential('fill', asked, `: >${mark}`));
       return person.canAnswer ? caller.waitFor(filled) : filled;
     };
     // A new one keeps the turn until the server has judged it, so that a wrong one is sent only once.
-    const isNew = (got?: Outcome): boolean => got?.code === 0 && !this.#secrets.has(secretIn(got.stdout));
+    const isNew = (got?: ProcessResult): boolean =>
+      got?.code === 0 && !this.#secrets.has(secretIn(got.stdout));
     const outcome = await caller.inTurn(turn, ask, isNew);
     if (!outcome) return this.#fill(asked, { key, isPlain }, caller);
     if (existsSync(mark)) caller.credential.source = 'prompt';
     if (outcome.code === 0) return reply(outcome.stdout);
     const advice = person.canAnswer ? 'give a name and password' : `${NO_PROMPT} a credential helper`;
-    const cause = existsSync(mark) ? `${host} wants a login (${advice})` : complaintOf(outcome);
+    const cause = existsSync(mark) ? `${host} wants a login (${advice})` : gitErrorMessage(outcome);
     return `${reply(`fatal: ${cause}`)} >&2; ${reply(QUIT)}`;
   }
 }

@@ -2,7 +2,7 @@
 import { once } from '../iter/once.js';
 import { Semaphore } from '../iter/semaphore.js';
 import { refused, type TransferProblem } from './failure.js';
-import { knock } from './knock.js';
+import { checkReachable } from './reachable.js';
 import type { Route } from './route.js';
 
 /** A stock sshd allows ten sessions a connection, and starts to drop connections at ten that have not logged in. */
@@ -98,7 +98,7 @@ export class Host {
   }
 
   #knock(): Promise<TransferProblem | undefined> {
-    this.#knocking ??= knock(this.route, this.silence.signal).then((absence) => {
+    this.#knocking ??= checkReachable(this.route, this.silence.signal).then((absence) => {
       this.#isReached ||= !absence && !!this.route.address;
       const holdsMs = absence?.reason === 'unreachable' ? 0 : KNOCK_HOLDS_MS;
       setTimeout(() => (this.#knocking = undefined), holdsMs).unref();

@@ -1,15 +1,15 @@
 // The hosts of a run, and the one place where the scripts inside its transfers call for a login.
-import { remembered } from '../iter/remembered.js';
+import { getOrCreate } from '../iter/get-or-create.js';
 import type { Environment } from '../process/command.js';
 import type { Caller } from './caller.js';
 import { Credentials, credentialEnv } from './credentials.js';
 import { TransferProblem } from './failure.js';
+import type { Ask } from './fifo-server.js';
 import { Host } from './host.js';
-import type { Ask } from './office.js';
-import type { Person } from './person.js';
 import { type Route, sshRoute } from './route.js';
 import { isOpenSsh, SshLogins, sshCommandOf } from './ssh-command.js';
 import { SshSessions, sshEnv } from './ssh-sessions.js';
+import type { TerminalLock } from './terminal-lock.js';
 
 /** How git and its tools call ssh, without the command for the server. Any other call is left alone. */
 const SSH_CALL = /^(?:-o SendEnv=\S+ |-[46] )*(?:-p (\d+) )?(?:-- )?([^-\s]\S*)$/;
@@ -20,13 +20,13 @@ export class Logins {
   readonly #hosts = new Map<string, Host>();
   readonly #sessions = new Map<Host, SshSessions>();
 
-  constructor(readonly person: Person) {
+  constructor(readonly person: TerminalLock) {
     this.credentials = new Credentials(person);
     this.ssh = new SshLogins(person.env, person.processes);
   }
 
   hostOf(route: Route): Host {
-    return remembered(this.#hosts, route.identity, () => new Host(route, this.person.canAnswer));
+    return getOrCreate(this.#hosts, route.identity, () => new Host(route, this.person.canAnswer));
   }
 
   /** Gives the variables that lead a command's logins to us, and the way to stop serving them. */
@@ -52,7 +52,7 @@ export class Logins {
     const login = await this.ssh.of({ text, destination, port, cwd }, caller.command.config);
     if (!login.settings) return '';
     const host = this.hostOf(sshRoute(login));
-    const sessions = remembered(this.#sessions, host, () => new SshSessions(login, host, this.person));
+    const sessions = getOrCreate(this.#sessions, host, () => new SshSessions(login, host, this.person));
     return sessions.serve(ask, caller).catch((error: unknown) => {
       if (error instanceof TransferProblem) caller.problem ??= error;
       // We report it ourselves, and the words of one that goes alone are on the screen.

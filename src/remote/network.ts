@@ -1,16 +1,16 @@
 // The one way to a remote: it gives each transfer its turn, and tries ours again after a drop.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { unattendedEnvironment } from '../git/unattended.js';
-import { remembered } from '../iter/remembered.js';
+import { getOrCreate } from '../iter/get-or-create.js';
 import { Semaphore } from '../iter/semaphore.js';
 import { TransferProblem } from './failure.js';
+import { FifoServer } from './fifo-server.js';
 import { type Host, TRANSFERS_A_HOST } from './host.js';
-import { type Claim, Line } from './line.js';
 import { Logins } from './logins.js';
-import { Office } from './office.js';
-import { Patience } from './patience.js';
-import { Person } from './person.js';
 import { routeOf } from './route.js';
+import { TerminalLock } from './terminal-lock.js';
+import { TimeBudget } from './time-budget.js';
+import { TransferAttempt, type TransferRequest } from './transfer-attempt.js';
 
 const RETRY_DELAYS_MS = [250, 1000, 3000];
 const PROBE_SECONDS = 15;
@@ -20,13 +20,17 @@ export class Network {
 
   private constructor(readonly logins: Logins) {}
 
-  static async open(run: Pick<Person, 'env' | 'processes' | 'terminal' | 'warn'>): Promise<Network> {
-    const office = await new Office().open(run.processes, run.env);
-    return new Network(new Logins(new Person(run.env, run.processes, run.terminal, run.warn, office)));
+  static async open(run: Pick<TerminalLock, 'env' | 'processes' | 'terminal' | 'warn'>): Promise<Network> {
+    const office = await new FifoServer().open(run.processes, run.env);
+    return new Network(new Logins(new TerminalLock(run.env, run.processes, run.terminal, run.warn, office)));
   }
 
   /** Runs `transfer` when its turn has come. `slots` is the limit on all transfers of a stage. */
-  async pass<T>(claim: Claim, transfer: (line: Line) => Promise<T>, slots = new Semaphore(0)): Promise<T> {
+  async schedule<T>(
+    claim: TransferRequest,
+    transfer: (line: TransferAttempt) => Promise<T>,
+    slots = new Semaphore(0),
+  ): Promise<T> {
     const { logins } = this;
     const routes = await Promise.all(claim.urls.map((url) => routeOf(url, claim, logins.ssh)));
     const route = routes.find((each) => each?.asksItself) ?? routes[0];
@@ -35,11 +39,11 @@ export class Network {
     const host = route && (isOnly || route.asksItself) ? logins.hostOf(route) : undefined;
     // A head start spares our own transfers work, by what the first one learns. The user's gain nothing.
     const isFirst = !!host && (!claim.isUsers || host.route.asksItself) && (await host.enter());
-    const server = host && remembered(this.#servers, host.name, () => new Semaphore(TRANSFERS_A_HOST));
+    const server = host && getOrCreate(this.#servers, host.name, () => new Semaphore(TRANSFERS_A_HOST));
     const attempt = async (tries: number, mayAsk: boolean): Promise<T> => {
       claim.signal.throwIfAborted();
       if (isOnly && host?.failure) throw host.failure;
-      const line = new Line(logins, claim, host, isFirst, mayAsk);
+      const line = new TransferAttempt(logins, claim, host, isFirst, mayAsk);
       try {
         const result = await transfer(line);
         host?.reached(() => this.#worksUnattended(claim, host, claim.urls[routes.indexOf(route)] ?? ''));
@@ -60,10 +64,10 @@ export class Network {
     return (server?.use(inSlot) ?? inSlot()).finally(() => isFirst && host.leave());
   }
 
-  async #worksUnattended(claim: Claim, host: Host, url: string): Promise<boolean> {
-    const line = new Line(
+  async #worksUnattended(claim: TransferRequest, host: Host, url: string): Promise<boolean> {
+    const line = new TransferAttempt(
       this.logins,
-      { ...claim, patience: new Patience(PROBE_SECONDS) },
+      { ...claim, patience: new TimeBudget(PROBE_SECONDS) },
       host,
       false,
       false,

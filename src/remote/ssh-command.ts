@@ -5,8 +5,8 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { readText } from '../files/read.js';
 import type { Config } from '../git/disk/config.js';
-import { remembered } from '../iter/remembered.js';
-import type { Command, Environment, Outcome } from '../process/command.js';
+import { getOrCreate } from '../iter/get-or-create.js';
+import type { Command, Environment, ProcessResult } from '../process/command.js';
 import type { Processes } from '../process/processes.js';
 import { quote } from '../process/quote.js';
 
@@ -86,7 +86,7 @@ export class SshLogins {
     // Two aliases of one server stay apart, because the name is taken as it was typed.
     const key = JSON.stringify([text, destination, port, dependsOnFolder(text, cwd) && cwd]);
     const probeAs = (name: string): Promise<Probe> =>
-      remembered(this.#probes, name, () => this.#probe(target));
+      getOrCreate(this.#probes, name, () => this.#probe(target));
     const usual = isOpenSsh(text, this.env, config) ? await probeAs(key) : undefined;
     // `Match exec` can choose a key by the current folder.
     const probe = usual?.log.includes('Executing command') ? await probeAs(key + cwd) : usual;
@@ -104,7 +104,7 @@ export class SshLogins {
 
   async #probe(target: SshTarget): Promise<Probe> {
     const { text, cwd } = target;
-    const ask = (...options: string[]): Promise<Outcome> =>
+    const ask = (...options: string[]): Promise<ProcessResult> =>
       this.processes.capture({ ...sshCall(target, ['-G', ...options]), timeoutMs: PROBE_TIMEOUT_MS });
     const { code, stdout, stderr } = await ask('-v');
     const files = [...stderr.matchAll(/Reading configuration data (.*?)\r?$/gm)].map(([, file = '']) =>
@@ -118,7 +118,10 @@ export class SshLogins {
   }
 
   /** `ssh -G` shows `ControlPath none` as unset. It is there if a path that we set after it does not count. */
-  async #forbidsSharing(files: string[], ask: (...options: string[]) => Promise<Outcome>): Promise<boolean> {
+  async #forbidsSharing(
+    files: string[],
+    ask: (...options: string[]) => Promise<ProcessResult>,
+  ): Promise<boolean> {
     if (!files.some((file) => /^\s*controlpath[\s="]+none/im.test(readText(file) ?? ''))) return false;
     const file = join(this.processes.privateFolder(tmpdir()), 'config');
     const tops = files.filter((each, index) => index === 0 || each.endsWith('/ssh_config'));

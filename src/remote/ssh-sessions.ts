@@ -1,16 +1,16 @@
 // Every ssh that a transfer starts asks us first. We log in once, and send its session through that connection.
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { complaintOf } from '../git/git.js';
+import { gitErrorMessage } from '../git/git.js';
 import { Semaphore } from '../iter/semaphore.js';
 import type { Environment } from '../process/command.js';
 import { quote } from '../process/quote.js';
 import type { Caller } from './caller.js';
 import { refused, SILENCE_SECONDS, TransferProblem, unreachable } from './failure.js';
+import { type Ask, CLIENT } from './fifo-server.js';
 import { type Host, TRANSFERS_A_HOST } from './host.js';
-import { type Ask, CLIENT } from './office.js';
-import type { Person } from './person.js';
 import { type SshCommand, type SshLogin, sshCall } from './ssh-command.js';
+import type { TerminalLock } from './terminal-lock.js';
 
 const SSH_FAILED = 255;
 /** A backstop: the reaper closes each connection as soon as the run is over. */
@@ -57,7 +57,7 @@ export class SshSessions {
   constructor(
     readonly login: SshLogin,
     readonly host: Host,
-    readonly person: Person,
+    readonly person: TerminalLock,
   ) {
     this.#turn = person.canAnswer ? person.turn : new Semaphore(1);
   }
@@ -162,7 +162,7 @@ export class SshSessions {
         { ...command, signal, leavesDaemon: true },
         `connecting to ${host.name}`,
       );
-      cause = ran.stderr && complaintOf(ran);
+      cause = ran.stderr && gitErrorMessage(ran);
       return ran;
     };
     caller.hasLoggedIn = true;

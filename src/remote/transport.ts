@@ -1,6 +1,6 @@
 import type { Refs } from '../git/disk/refs.js';
 import type { Repository } from '../git/repository.js';
-import type { Line } from './line.js';
+import type { TransferAttempt } from './transfer-attempt.js';
 
 export interface CloneRequest {
   url: string;
@@ -25,12 +25,16 @@ export interface FetchRequest {
 
 /** Talks to remotes, each time on a line that the network has granted: git does, or isomorphic-git where git is missing. */
 export interface Transport {
-  clone: (request: CloneRequest, line: Line) => Promise<void>;
-  fetch: (repository: Repository, request: FetchRequest, line: Line) => Promise<void>;
+  clone: (request: CloneRequest, line: TransferAttempt) => Promise<void>;
+  fetch: (repository: Repository, request: FetchRequest, line: TransferAttempt) => Promise<void>;
   /** Gives undefined where HEAD has not moved. */
-  pull: (repository: Repository, request: { prune?: boolean }, line: Line) => Promise<Pulled | undefined>;
+  pull: (
+    repository: Repository,
+    request: { prune?: boolean },
+    line: TransferAttempt,
+  ) => Promise<Pulled | undefined>;
   /** The refs that a remote has now; a peeled tag is `name^{}`. `remote` is a name or a URL. */
-  list: (repository: Repository, remote: string, line: Line, pattern?: string) => Promise<Refs>;
+  list: (repository: Repository, remote: string, line: TransferAttempt, pattern?: string) => Promise<Refs>;
   /** In a fresh clone, checks out a branch of a remote or, with none, detaches at a tag or commit. */
   switchTo: (repository: Repository, name: string, remote?: string) => Promise<void>;
 }

@@ -4,7 +4,7 @@ import { type Git, linesOf } from '../git/git.js';
 import type { Repository } from '../git/repository.js';
 import { resolveRef } from '../git/resolve-ref.js';
 import { messageOf, Problem } from '../problem.js';
-import type { Line } from './line.js';
+import type { TransferAttempt } from './transfer-attempt.js';
 import type { CloneRequest, Transport } from './transport.js';
 
 /** While a server packs, it would else send so little that curl may take the line for dead. */
@@ -51,11 +51,11 @@ export async function maySign(
 }
 
 export function transportWithGit(git: Git, cwd: string): Transport {
-  async function talkIn(repository: Repository, line: Line, ...words: unknown[]): Promise<string> {
+  async function talkIn(repository: Repository, line: TransferAttempt, ...words: unknown[]): Promise<string> {
     const args = words.filter((word) => typeof word === 'string');
     if (args[0] !== 'ls-remote') args.splice(1, 0, SIGNS_OF_LIFE);
     const needsPerson = await maySign(git, repository, line.claim.config, args);
-    return line.talk(git.command(repository, args, { GIT_MERGE_AUTOEDIT: 'no' }), { needsPerson });
+    return line.runOrThrow(git.command(repository, args, { GIT_MERGE_AUTOEDIT: 'no' }), { needsPerson });
   }
 
   return {
@@ -64,7 +64,7 @@ export function transportWithGit(git: Git, cwd: string): Transport {
       const onStderr = request.onProgress;
       const isQuiet = request.gitArgs.some((arg) => arg === '-q' || arg === '--quiet');
       const words = [name, ...(isQuiet ? [] : [SIGNS_OF_LIFE]), ...args];
-      await line.talk({ program: 'git', args: words, cwd, onStderr });
+      await line.runOrThrow({ program: 'git', args: words, cwd, onStderr });
     },
 
     async fetch(repository, { remote, prune, commit, append }, line) {

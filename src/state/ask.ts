@@ -18,7 +18,7 @@ const processors = (): number => Math.min(8, availableParallelism());
 /** False for a repository that is not in all the states. Both states of a pair mean either. */
 export type Ask = (question: Question) => Promise<RepoRecord | false>;
 
-export function asking(context: Needs<'cwd' | 'readers' | 'helpers' | 'open'>, jobs?: number): Ask {
+export function stateAsker(context: Needs<'cwd' | 'readers' | 'helpers' | 'open'>, jobs?: number): Ask {
   // All that the helpers hold may turn out to need git, and that many must not start at once.
   const ownJobs = new Semaphore(jobs ?? 4 + 2 * processors());
   return async (question) =>
@@ -27,7 +27,7 @@ export function asking(context: Needs<'cwd' | 'readers' | 'helpers' | 'open'>, j
 }
 
 /** Goes before a stage that holds records back, so that the helpers are ready when these are asked about. */
-export function expectingQuestions<T>({ helpers }: Needs<'helpers'>): Stage<T> {
+export function startHelpersEarly<T>({ helpers }: Needs<'helpers'>): Stage<T> {
   return async function* (records) {
     let count = 0;
     for await (const record of records) {
@@ -38,7 +38,7 @@ export function expectingQuestions<T>({ helpers }: Needs<'helpers'>): Stage<T> {
 }
 
 /** Asks about several repositories at a time, and keeps their order. */
-export function inspecting<In, Out>(
+export function mapRepositories<In, Out>(
   context: Needs<'signal' | 'helpers'>,
   read: (item: In, signal: AbortSignal) => Promise<Out>,
   jobs?: number,

@@ -1,8 +1,8 @@
 import { basename, dirname, join } from 'node:path';
 import type { Needs } from '../context/context.js';
-import { isTaken } from '../files/read.js';
+import { pathExists } from '../files/read.js';
 import { isEmptyFolder } from '../files/staging.js';
-import { needsGit } from '../git/git.js';
+import { gitMissingProblem } from '../git/git.js';
 import { assertVisible } from '../placement/hidden-places.js';
 import { install } from '../placement/install.js';
 import { Problem } from '../problem.js';
@@ -19,10 +19,10 @@ export async function create(
   const place = context.places.of(placeComponents(url));
   assertYieldUrls(context.canfile);
   const origin = canonicalOf(context, url);
-  if (!git.program) throw needsGit('making a repository');
+  if (!git.program) throw gitMissingProblem('making a repository');
   staging.recoverIn(place);
   const fills = isEmptyFolder(place);
-  if (isTaken(place) && !fills)
+  if (pathExists(place) && !fills)
     throw new Problem('failed', `${place} is taken; choose another name, or move away what is there`);
   assertVisible(context, place);
 

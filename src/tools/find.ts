@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Needs } from '../context/context.js';
-import { isTaken } from '../files/read.js';
+import { pathExists } from '../files/read.js';
 import { HEADS } from '../git/ref-names.js';
 import { listRefs } from '../git/resolve-ref.js';
 import type { Stage } from '../iter/pipe.js';
@@ -38,5 +38,5 @@ export function withBranch(
 
 /** Keeps the repositories that have a file or folder at this relative path. */
 export function withFile(context: Needs<'report'>, file: string): Stage<FoundRecord> {
-  return keeping(context, ({ path }) => isTaken(join(path, file)));
+  return keeping(context, ({ path }) => pathExists(join(path, file)));
 }

@@ -1,12 +1,12 @@
 import type { Needs } from '../context/context.js';
-import { type Contact, LOOKAHEAD, type TransferOptions, Transfers } from '../context/transfers.js';
+import { LOOKAHEAD, type RunTransfer, type TransferOptions, Transfers } from '../context/transfers.js';
 import { assertEditable } from '../git/edit.js';
 import { mainRemote, remotesOf } from '../git/remotes.js';
 import type { Repository } from '../git/repository.js';
 import type { Stage } from '../iter/pipe.js';
 import { changedIncludes } from '../placement/changed-includes.js';
 import { messageOf, Problem } from '../problem.js';
-import { type ChangedRecord, eachStore } from '../record/each-store.js';
+import { type ChangedRecord, oncePerRepository } from '../record/once-per-repository.js';
 import type { FoundRecord } from '../record/record.js';
 import { canonicalOf } from '../record/record-urls.js';
 import { TransferProblem } from '../remote/failure.js';
@@ -44,7 +44,7 @@ function unusedRemotes(repository: Repository): string[] {
 }
 
 /** Why a remote does not answer; undefined where it does. `remote` is a name or a URL. */
-function silenceOf(repository: Repository, remote: string, contact: Contact): Promise<unknown> {
+function silenceOf(repository: Repository, remote: string, contact: RunTransfer): Promise<unknown> {
   return contact(remote, (transport, line) => transport.list(repository, remote, line, 'HEAD')).then(
     () => undefined,
     (error: unknown) => error,
@@ -68,16 +68,16 @@ export function fix(
     canonical: string,
     signal: AbortSignal,
   ): Promise<string | undefined> {
-    const failure = await silenceOf(repository, canonical, await transfers.from(repository, signal));
+    const failure = await silenceOf(repository, canonical, await transfers.forRepository(repository, signal));
     if (!failure) return undefined;
-    const ofOld = await silenceOf(repository, old, await transfers.from(repository, signal));
+    const ofOld = await silenceOf(repository, old, await transfers.forRepository(repository, signal));
     // One that is merely out of reach, locked or out of order may well work tomorrow.
     const isDead =
       ofOld instanceof TransferProblem && (ofOld.reason === 'missing' || ofOld.reason === 'forbidden');
     return isDead ? undefined : `${canonical} does not answer: ${messageOf(failure)}`;
   }
 
-  return eachStore(context, { tool: 'fix', limit: LOOKAHEAD }, async (repository, note, signal) => {
+  return oncePerRepository(context, { tool: 'fix', limit: LOOKAHEAD }, async (repository, note, signal) => {
     const editor = simulate ? undefined : (await context.backend).editor;
     const unused = pruneRemotes ? unusedRemotes(repository) : [];
     const kept: string[] = [];

@@ -1,7 +1,7 @@
 import { symlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Needs } from '../context/context.js';
-import { isTaken, realPath } from '../files/read.js';
+import { pathExists, realPath } from '../files/read.js';
 import { assertVisible } from '../placement/hidden-places.js';
 import { Problem } from '../problem.js';
 import type { FoundRecord } from '../record/record.js';
@@ -21,7 +21,7 @@ export async function link(
   }
   const place = context.places.of(placeComponents(url));
   if (realPath(place) === record.path) throw new Problem('failed', `${record.path} is at ${place} already`);
-  if (isTaken(place)) throw new Problem('failed', `${place} is taken; move away what is there`);
+  if (pathExists(place)) throw new Problem('failed', `${place} is taken; move away what is there`);
   assertVisible(context, place);
   await context.staging.use(dirname(place), () => symlinkSync(record.path, place, 'dir'));
   return place;

@@ -2,7 +2,7 @@ import type { Needs } from '../context/context.js';
 import { assertEditable } from '../git/edit.js';
 import { TAG_KEY, tagsOf } from '../git/repository.js';
 import type { Stage } from '../iter/pipe.js';
-import { type ChangedRecord, eachStore } from '../record/each-store.js';
+import { type ChangedRecord, oncePerRepository } from '../record/once-per-repository.js';
 import type { FoundRecord } from '../record/record.js';
 
 /** Adds a tag to each repository's own config, or removes it. Doing so twice changes nothing. */
@@ -11,7 +11,7 @@ export function tag(
   action: 'add' | 'remove',
   name: string,
 ): Stage<FoundRecord, ChangedRecord> {
-  return eachStore(context, { tool: 'tag', limit: 1 }, async (repository, note) => {
+  return oncePerRepository(context, { tool: 'tag', limit: 1 }, async (repository, note) => {
     if (tagsOf(repository).includes(name) === (action === 'add')) return;
     assertEditable(repository, TAG_KEY, name);
     await (await context.backend).editor[action](repository, TAG_KEY, name);

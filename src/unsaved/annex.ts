@@ -6,7 +6,7 @@ import { linesOf } from '../git/git.js';
 import { remotesOf } from '../git/remotes.js';
 import { readOwnConfig } from '../git/repository.js';
 import { LEAVE_ANNEX_BRANCH } from '../git/status/work-tree-from-git.js';
-import { askProgram, filesBelow, type Stores, type StoresContext } from './large-stores.js';
+import { askProgram, filesBelow, type LargeFileStores, type StoresContext } from './large-stores.js';
 import { folderOfRemote, whyNoSecondCopy } from './second-copy.js';
 
 const ESCAPES: Record<string, string> = { '&a': '&', '&s': '%', '&c': ':', '%': '/' };
@@ -14,7 +14,10 @@ const ESCAPES: Record<string, string> = { '&a': '&', '&s': '%', '&c': ':', '%': 
 const keyOf = (file: string): string => basename(file).replace(/&[asc]|%/g, (code) => ESCAPES[code] ?? code);
 
 /** In a repository or with a remote that it has not met yet, git-annex would start to write. */
-function knownRemotes({ home }: StoresContext, { repository, config, remotes, doom }: Stores): string[] {
+function knownRemotes(
+  { home }: StoresContext,
+  { repository, config, remotes, deletionScope: doom }: LargeFileStores,
+): string[] {
   const own = repository.config;
   const names = own.mayHave('annex.uuid')
     ? own.named('remote', 'annex-uuid').map(({ subsection }) => subsection)
@@ -27,7 +30,7 @@ function knownRemotes({ home }: StoresContext, { repository, config, remotes, do
 }
 
 /** A remote that can take content. Most hosts of git repositories cannot. */
-export function annexRemote(context: StoresContext, stores: Stores): string | undefined {
+export function annexRemote(context: StoresContext, stores: LargeFileStores): string | undefined {
   const { repository, config, remotes } = stores;
   const { home } = context;
   const isAnnex = (name: string): boolean => {
@@ -41,7 +44,7 @@ export function annexRemote(context: StoresContext, stores: Stores): string | un
 }
 
 /** The files of its store. */
-export async function unheldAnnexFiles(context: StoresContext, stores: Stores): Promise<string[]> {
+export async function unpushedAnnexFiles(context: StoresContext, stores: LargeFileStores): Promise<string[]> {
   const { repository } = stores;
   let files = filesBelow(`${repository.commonDir}/annex/objects`);
   for (const remote of knownRemotes(context, stores)) {

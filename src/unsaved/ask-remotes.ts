@@ -1,10 +1,10 @@
 // The refs that each remote of a repository has now.
 
-import type { Contact } from '../context/transfers.js';
+import type { RunTransfer } from '../context/transfers.js';
 import type { Config } from '../git/disk/config.js';
 import type { Refs } from '../git/disk/refs.js';
 import { HEADS, REMOTES } from '../git/ref-names.js';
-import { mapThrough } from '../git/refspec.js';
+import { applyRefspec } from '../git/refspec.js';
 import { remotesOf } from '../git/remotes.js';
 import type { Repository } from '../git/repository.js';
 import type { StatusReader } from '../git/status/reader.js';
@@ -15,7 +15,7 @@ export interface Asking {
   /** All that git reads in the repository. */
   config: Config;
   /** Undefined where no remote is to be asked. */
-  contact: Contact | undefined;
+  contact: RunTransfer | undefined;
   /** For a remote's name or a URL. */
   whyNoCopy: (remote: string) => string | undefined;
 }
@@ -42,7 +42,7 @@ export interface Answers {
 /** The remote's name for what a remote-tracking ref is a copy of. */
 export function sourceOf({ config }: Repository, remote: string, ref: string): string | undefined {
   return [...config.getAll(`remote.${remote}.fetch`), `${HEADS}*:${REMOTES}${remote}/*`]
-    .map((refspec) => mapThrough(refspec.replace(/^\+?(.*):(.*)$/, '$2:$1'), ref))
+    .map((refspec) => applyRefspec(refspec.replace(/^\+?(.*):(.*)$/, '$2:$1'), ref))
     .find(Boolean);
 }
 
@@ -59,7 +59,7 @@ export function notReached(what: string, { message, host }: TransferProblem): Fi
   return {
     kind: 'unknown',
     detail: `could not ${what}: ${message}`,
-    cure: 'try again, or judge by the disk with --offline',
+    suggestedFix: 'try again, or judge by the disk with --offline',
     isUnreachable: true,
     hostFailure: host === undefined ? undefined : { host, message },
   };

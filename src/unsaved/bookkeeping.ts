@@ -4,9 +4,9 @@ import { existsSync } from 'node:fs';
 import { readEntries } from '../files/read.js';
 import { linesOf } from '../git/git.js';
 import type { Tip } from '../git/status/reader.js';
+import type { Check, CheckTarget } from './check-target.js';
 import { commitsBeyond, reachedFrom } from './commits-beyond.js';
-import { annexSyncCure } from './cures.js';
-import type { Check, Subject } from './subject.js';
+import { annexSyncCure } from './suggested-fixes.js';
 
 export const ANNEX_BRANCH = /^(?:synced\/)?git-annex$/;
 
@@ -29,7 +29,10 @@ const ruleFor = ({ name }: Tip): ((commit: Written) => boolean) | undefined =>
   RULES.find(([pattern]) => pattern.test(name))?.[1];
 
 /** Takes out the tips that add only bookkeeping to what the remotes and the user's branches have. */
-export async function withoutBookkeeping<T extends Tip>(subject: Subject, tips: readonly T[]): Promise<T[]> {
+export async function withoutBookkeeping<T extends Tip>(
+  subject: CheckTarget,
+  tips: readonly T[],
+): Promise<T[]> {
   const { reader, repository } = subject;
   const { git } = reader.sources;
   const doubtful = tips.filter(ruleFor);
@@ -82,5 +85,5 @@ export const annexJournal: Check = async (subject) => {
   const cure = hasWork('journal-private')
     ? 'copy .git/annex/journal-private'
     : hasWork('journal') && (await annexSyncCure(subject));
-  return cure ? [{ kind: 'changes', detail: 'uncommitted git-annex metadata', cure }] : [];
+  return cure ? [{ kind: 'changes', detail: 'uncommitted git-annex metadata', suggestedFix: cure }] : [];
 };

@@ -1,16 +1,16 @@
 // Commits of a branch, or of a detached HEAD, that no remote has.
 
-import { isTaken } from '../files/read.js';
+import { pathExists } from '../files/read.js';
 import { HEADS, REMOTES } from '../git/ref-names.js';
 import { remotesOf } from '../git/remotes.js';
 import type { Tip } from '../git/status/reader.js';
 import { ANNEX_BRANCH, withoutBookkeeping } from './bookkeeping.js';
+import type { Check, CheckTarget } from './check-target.js';
 import { reachedFrom } from './commits-beyond.js';
-import { annexSyncCure, pushCure } from './cures.js';
 import { type Finding, howMany } from './finding.js';
-import type { Holdings } from './holdings.js';
 import { commitsOf, fetchedOnly, isUsers, madeHere, SCRATCH_REFS, tipsOf } from './made-here.js';
-import type { Check, Subject } from './subject.js';
+import type { RemoteCommits } from './remote-commits.js';
+import { annexSyncCure, pushCure } from './suggested-fixes.js';
 
 const DAY_SECONDS = 86_400;
 const UNITS = [
@@ -20,7 +20,7 @@ const UNITS = [
 ] as const;
 
 /** Takes out the tips that plainly came from a remote, though no remote-tracking ref has them. */
-async function withoutFetched(subject: Subject, tips: readonly Tip[]): Promise<Tip[]> {
+async function withoutFetched(subject: CheckTarget, tips: readonly Tip[]): Promise<Tip[]> {
   const { reader, repository, provenance } = subject;
   const isFetched = fetchedOnly(repository);
   const branches = await reader.fact('branches');
@@ -38,7 +38,7 @@ async function withoutFetched(subject: Subject, tips: readonly Tip[]): Promise<T
 
   if (repository.config.getBoolean('core.bare') && !(await subject.holdings())) {
     // A bare clone keeps the remote's branches as its own, and after a `git gc` only their age tells.
-    const packed = doubtful.filter(({ name }) => !isTaken(`${repository.commonDir}/${HEADS}${name}`));
+    const packed = doubtful.filter(({ name }) => !pathExists(`${repository.commonDir}/${HEADS}${name}`));
     const old = (await commitsOf(reader, packed)).filter(({ commit }) => provenance.isOlderThanClone(commit));
     doubtful = doubtful.filter(({ name }) => !old.some((each) => each.name === name));
   }
@@ -57,13 +57,13 @@ async function withoutFetched(subject: Subject, tips: readonly Tip[]): Promise<T
 
 /** A submodule is fetched by the id of its commit, which need not be on any branch that it knows of. */
 async function isPinnedSubmodule(
-  { reader, repository, provenance }: Subject,
+  { reader, repository, provenance }: CheckTarget,
   tip: Tip,
-  holdings?: Holdings,
+  holdings?: RemoteCommits,
 ): Promise<boolean> {
   const remotes = [...remotesOf(repository).keys()].filter((name) => !holdings?.lost.has(name));
   if (repository.kind !== 'submodule' || remotes.length === 0) return false;
-  const isShallow = isTaken(`${repository.commonDir}/shallow`);
+  const isShallow = pathExists(`${repository.commonDir}/shallow`);
   if (holdings && !holdings.trustsDisk && !isShallow) return false;
   return (await commitsOf(reader, [tip])).every(({ commit }) => !provenance.isOwn(commit));
 }
@@ -76,8 +76,8 @@ function ageOf(seconds: number): string {
 
 /** What has become of a branch on the remotes. */
 async function fateOf(
-  { reader, repository }: Subject,
-  holdings: Holdings,
+  { reader, repository }: CheckTarget,
+  holdings: RemoteCommits,
   { name, oid }: Tip,
 ): Promise<string[]> {
   const { config } = repository;
@@ -95,11 +95,11 @@ async function fateOf(
   return fates;
 }
 
-async function described(subject: Subject, tip: Tip, tips: readonly Tip[]): Promise<Finding> {
+async function described(subject: CheckTarget, tip: Tip, tips: readonly Tip[]): Promise<Finding> {
   const { name, oid } = tip;
   const detail = `unpushed commits on ${name === 'HEAD' ? 'a detached HEAD' : name}`;
   const holdings = await subject.holdings();
-  if (!holdings) return { kind: 'branch', detail, cure: 'push them' };
+  if (!holdings) return { kind: 'branch', detail, suggestedFix: 'push them' };
   const commits = [...reachedFrom(await holdings.loneCommits(tips), oid)];
   const isForeign = !commits.some((commit) => isUsers(subject.provenance, commit));
   const facts = [
@@ -111,11 +111,11 @@ async function described(subject: Subject, tip: Tip, tips: readonly Tip[]): Prom
     ANNEX_BRANCH.test(name) && subject.repository.config.mayHave('annex.uuid')
       ? await annexSyncCure(subject)
       : await pushCure(subject, [{ name: name === 'HEAD' ? name : HEADS + name, oid, isForeign }]);
-  return { kind: 'branch', detail: `${detail} (${facts.join(', ')})`, cure };
+  return { kind: 'branch', detail: `${detail} (${facts.join(', ')})`, suggestedFix: cure };
 }
 
 /** A detached HEAD is left to a branch that has its commit. */
-async function answersForItself(subject: Subject, tip: Tip, holdings?: Holdings): Promise<boolean> {
+async function answersForItself(subject: CheckTarget, tip: Tip, holdings?: RemoteCommits): Promise<boolean> {
   const { reader, ownsRefs } = subject;
   if (tip.name !== 'HEAD') return ownsRefs;
   if (holdings?.isTip(tip.oid)) return false;

@@ -1,31 +1,31 @@
 // The deep answer: it asks git for everything, asks each remote, and looks into every folder.
 
 import type { Needs } from '../context/context.js';
-import { type Contact, fullConfig, type TransferOptions, Transfers } from '../context/transfers.js';
+import { fullConfig, type RunTransfer, type TransferOptions, Transfers } from '../context/transfers.js';
 import { realLocation } from '../files/paths.js';
 import type { Config } from '../git/disk/config.js';
-import { needsGit } from '../git/git.js';
+import { gitMissingProblem } from '../git/git.js';
 import type { Repository } from '../git/repository.js';
 import type { StatusReader } from '../git/status/reader.js';
 import type { Status } from '../git/status/types.js';
-import { remembered } from '../iter/remembered.js';
+import { getOrCreate } from '../iter/get-or-create.js';
 import { askRemotes } from './ask-remotes.js';
+import type { Check } from './check-target.js';
 import type { Finding } from './finding.js';
-import { Holdings } from './holdings.js';
 import { ignoredPaths } from './ignored.js';
 import { largeFiles } from './large-files.js';
 import { examine, type Inquiry } from './losses.js';
 import { nested } from './nested.js';
 import { pinned } from './refs.js';
+import { RemoteCommits } from './remote-commits.js';
 import { ScratchStore } from './scratch-store.js';
-import { type Doom, whyNoSecondCopy } from './second-copy.js';
-import type { Check } from './subject.js';
+import { type DeletionScope, whyNoSecondCopy } from './second-copy.js';
 
 export interface DeepOptions extends TransferOptions {
   /** Ask no remote. */
   offline?: boolean;
   /** More folders that go along, so that a remote in them is no second copy. */
-  doomed?: readonly string[];
+  deletedFolders?: readonly string[];
   /** The whole machine goes. */
   isMachine?: boolean;
 }
@@ -43,27 +43,29 @@ export function deepExaminer(
   context: Needs<'home' | 'processes' | 'readers' | 'backend' | 'network' | 'git' | 'surroundings'>,
   options: DeepOptions,
 ): (repository: Repository, signal: AbortSignal, inquiry?: Pick<Inquiry, 'ownsRefs'>) => Promise<Examined> {
-  const { offline, doomed = [], isMachine, timeoutSeconds } = options;
+  const { offline, deletedFolders: doomed = [], isMachine, timeoutSeconds } = options;
   const transfers = new Transfers(context, options);
 
   return async (top, signal, inquiry) => {
     const { home, git } = context;
-    if (!git.program) throw needsGit('checking for unsaved work');
-    const doom: Doom = { folders: [top.path, ...doomed], isMachine };
+    if (!git.program) throw gitMissingProblem('checking for unsaved work');
+    const doom: DeletionScope = { folders: [top.path, ...doomed], isMachine };
     const stores: ScratchStore[] = [];
     const ignored = new Set<string>();
 
-    async function reach(repository: Repository): Promise<{ config: Config; contact: Contact | undefined }> {
+    async function reach(
+      repository: Repository,
+    ): Promise<{ config: Config; contact: RunTransfer | undefined }> {
       const config = await fullConfig(context, repository);
-      return { config, contact: offline ? undefined : transfers.under(config, repository.path, signal) };
+      return { config, contact: offline ? undefined : transfers.forConfig(config, repository.path, signal) };
     }
 
-    async function askHoldings(reader: StatusReader): Promise<Holdings> {
+    async function askHoldings(reader: StatusReader): Promise<RemoteCommits> {
       const { repository } = reader;
       const { config, contact } = await reach(repository);
       const whyNoCopy = (remote: string): string | undefined =>
         whyNoSecondCopy(remote, { repository, config, home }, doom);
-      return new Holdings(
+      return new RemoteCommits(
         reader,
         await askRemotes(reader, { config, contact, whyNoCopy }),
         contact,
@@ -80,16 +82,21 @@ export function deepExaminer(
       async (subject) =>
         subject.ownsRefs || subject.repository === top ? ((await subject.holdings())?.unreachable ?? []) : [],
       async (subject) =>
-        largeFiles(context, subject, { ...(await reach(subject.repository)), doom, timeoutSeconds }),
+        largeFiles(context, subject, {
+          config: (await reach(subject.repository)).config,
+          runTransfer: (await reach(subject.repository)).contact,
+          deletionScope: doom,
+          timeoutSeconds,
+        }),
       nested,
       async (subject) => {
         for (const each of await ignoredPaths(subject, home)) ignored.add(each);
         return [];
       },
     ];
-    const byStore = new Map<string, Promise<Holdings>>();
-    const holdingsOf = (reader: StatusReader): Promise<Holdings> =>
-      remembered(byStore, realLocation(reader.repository.commonDir), () => askHoldings(reader));
+    const byStore = new Map<string, Promise<RemoteCommits>>();
+    const holdingsOf = (reader: StatusReader): Promise<RemoteCommits> =>
+      getOrCreate(byStore, realLocation(reader.repository.commonDir), () => askHoldings(reader));
     try {
       const reader = (await context.readers).stateOf(top, true);
       const { status, findings } = await examine(reader, { ...inquiry, depth: { holdingsOf, checks } });

@@ -1,6 +1,6 @@
 // What prune deletes, and why it keeps the rest.
 import type { Needs } from '../context/context.js';
-import { holdersOf } from '../git/checkout/holders.js';
+import { worktreesUsingBranch } from '../git/checkout/branch-worktrees.js';
 import { linesOf } from '../git/git.js';
 import { HEADS } from '../git/ref-names.js';
 import type { Repository } from '../git/repository.js';
@@ -25,7 +25,7 @@ export async function deletableBranches(
   const aliased = linesOf(await context.git.read(repository, ['for-each-ref', format, HEADS]));
   const deletable: Deletable[] = [];
   for (const branch of merged.filter(({ name }) => !aliased.includes(HEADS + name)))
-    deletable.push({ ...branch, holders: await holdersOf(context, repository, branch.name) });
+    deletable.push({ ...branch, holders: await worktreesUsingBranch(context, repository, branch.name) });
   return deletable;
 }
 

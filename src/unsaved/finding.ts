@@ -4,7 +4,7 @@ import { reasonOf } from '../problem.js';
 /** A loss, with what would save the work. */
 export interface Finding extends Loss {
   /** One that begins with `git ` is a whole command, for the folder that was asked about. Any other is advice. */
-  cure: string;
+  suggestedFix: string;
   /** It says only that a remote could not be asked. */
   isUnreachable?: boolean;
   /** Present where that was the fault of a whole host. */
@@ -27,6 +27,6 @@ export function unreadable(what: string, error: unknown): Finding {
   return {
     kind: 'unknown',
     detail: `could not read ${what}: ${reasonOf(error)}`,
-    cure: 'mend that, or copy the folder',
+    suggestedFix: 'mend that, or copy the folder',
   };
 }

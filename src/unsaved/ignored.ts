@@ -1,7 +1,7 @@
 // What is in a repository's folder, and is none of git's business.
 
 import { basename } from 'node:path';
-import { isLitter } from '../files/litter.js';
+import { isJunkName } from '../files/junk-names.js';
 import { expandPath } from '../files/paths.js';
 import { isFolder, isSymlink, readEntries, readText } from '../files/read.js';
 import { layoutAt } from '../git/disk/layout.js';
@@ -9,7 +9,7 @@ import { straysIn } from '../git/disk/strays.js';
 import { linesOf } from '../git/git.js';
 import type { Repository } from '../git/repository.js';
 import { statusLines, unquoted } from '../git/status/work-tree-from-git.js';
-import type { Subject } from './subject.js';
+import type { CheckTarget } from './check-target.js';
 
 /** What git itself keeps in a git folder. */
 const GITS_OWN = new RegExp(
@@ -39,7 +39,7 @@ function ownHooks({ commonDir }: Repository, templateDir: string | undefined): s
   };
   if (isSymlink(`${commonDir}/hooks`)) return [];
   const entries = readEntries(`${commonDir}/hooks`).filter(
-    (entry) => !entry.isSymbolicLink() && !isLitter(entry.name) && !entry.name.endsWith('.sample'),
+    (entry) => !entry.isSymbolicLink() && !isJunkName(entry.name) && !entry.name.endsWith('.sample'),
   );
   return entries.flatMap(({ name }) => (isOwn(name) ? `${commonDir}/hooks/${name}` : []));
 }
@@ -67,7 +67,7 @@ function straysInGitDir(gitDir: string): string[] {
 
 /** Absolute paths; that of a folder ends in a slash. */
 export async function ignoredPaths(
-  { reader, repository, ownsRefs }: Subject,
+  { reader, repository, ownsRefs }: CheckTarget,
   home: string,
 ): Promise<string[]> {
   const { git, userConfig } = reader.sources;
@@ -86,6 +86,7 @@ export async function ignoredPaths(
     line.startsWith('! ') ? `${path}/${unquoted(line.slice(2))}` : [],
   );
   // A repository among them is checked, not merely listed.
-  const isListed = (each: string): boolean => !isLitter(basename(each)) && !layoutAt(each.replace(/\/$/, ''));
+  const isListed = (each: string): boolean =>
+    !isJunkName(basename(each)) && !layoutAt(each.replace(/\/$/, ''));
   return [...ignored.filter(isListed), ...inGitDir];
 }

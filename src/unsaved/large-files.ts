@@ -2,20 +2,20 @@
 
 import { relative } from 'node:path';
 import { remotesOf } from '../git/remotes.js';
-import { annexRemote, unheldAnnexFiles } from './annex.js';
-import { annexSyncCure, gitIn, homeOf, NO_REMOTE } from './cures.js';
+import { annexRemote, unpushedAnnexFiles } from './annex.js';
+import type { CheckTarget } from './check-target.js';
 import { type Finding, howMany, some } from './finding.js';
-import type { Stores, StoresContext } from './large-stores.js';
-import { type Content, looseContent, storedContent, unheldContent, withoutOrphans } from './lfs.js';
-import type { Subject } from './subject.js';
+import type { LargeFileStores, StoresContext } from './large-stores.js';
+import { type LfsObject, looseContent, storedLfsObjects, unpushedLfsObjects, withoutOrphans } from './lfs.js';
+import { annexSyncCure, gitIn, homeOf, NO_REMOTE } from './suggested-fixes.js';
 
 /** Beyond this many, a cure does not name each. */
 const MOST_NAMED = 8;
 
 async function lfsFinding(
-  subject: Subject,
-  unheld: readonly Content[],
-  loose: readonly Content[],
+  subject: CheckTarget,
+  unheld: readonly LfsObject[],
+  loose: readonly LfsObject[],
 ): Promise<Finding> {
   const { path, branch } = subject.repository;
   const oids = new Set(unheld.map(({ oid }) => oid));
@@ -23,7 +23,7 @@ async function lfsFinding(
   const where = files.length > 0 ? `; only in the work tree: ${some(files)}` : '';
   const detail = `LFS content that no remote is shown to have (${howMany(oids.size, 'file')}${where})`;
   const remote = (await homeOf(subject, branch ?? undefined))?.name;
-  if (!remote) return { kind: 'large-files', detail, cure: NO_REMOTE };
+  if (!remote) return { kind: 'large-files', detail, suggestedFix: NO_REMOTE };
   const steps = [
     // Adding a file again puts its content back in the store.
     ...(files.length > 0
@@ -36,28 +36,36 @@ async function lfsFinding(
       ...(oids.size > MOST_NAMED ? ['--all', remote] : ['--object-id', remote, ...oids]),
     ),
   ];
-  return { kind: 'large-files', detail, cure: steps.join(' && ') };
+  return { kind: 'large-files', detail, suggestedFix: steps.join(' && ') };
 }
 
-async function annexFinding(subject: Subject, count: number, remote: string | undefined): Promise<Finding> {
+async function annexFinding(
+  subject: CheckTarget,
+  count: number,
+  remote: string | undefined,
+): Promise<Finding> {
   const detail = `git-annex content that no remote is shown to have (${howMany(count, 'file')})`;
   if (!remote)
     return {
       kind: 'large-files',
       detail,
-      cure: 'set up a remote that takes annexed content, and copy it there',
+      suggestedFix: 'set up a remote that takes annexed content, and copy it there',
     };
   const steps = [gitIn(subject, 'annex', 'copy', '--all', '--to', remote), await annexSyncCure(subject)];
-  return { kind: 'large-files', detail, cure: steps.filter((step) => step !== NO_REMOTE).join(' && ') };
+  return {
+    kind: 'large-files',
+    detail,
+    suggestedFix: steps.filter((step) => step !== NO_REMOTE).join(' && '),
+  };
 }
 
 export async function largeFiles(
   context: StoresContext,
-  subject: Subject,
-  reach: Omit<Stores, 'repository' | 'remotes'>,
+  subject: CheckTarget,
+  reach: Omit<LargeFileStores, 'repository' | 'remotes'>,
 ): Promise<Finding[]> {
   const { repository, ownsRefs } = subject;
-  const here: Stores = { ...reach, repository, remotes: [] };
+  const here: LargeFileStores = { ...reach, repository, remotes: [] };
   const loose = await looseContent(context, here);
   if (!ownsRefs && loose.length === 0) return [];
   const lost = (await subject.holdings())?.lost;
@@ -65,13 +73,13 @@ export async function largeFiles(
     ...here,
     remotes: [...remotesOf(repository).keys()].filter((remote) => !lost?.has(remote)),
   };
-  const stored = ownsRefs ? await storedContent(context, stores) : [];
+  const stored = ownsRefs ? await storedLfsObjects(context, stores) : [];
   const lfs = await withoutOrphans(
     context,
     stores,
-    await unheldContent(context, stores, [...stored, ...loose]),
+    await unpushedLfsObjects(context, stores, [...stored, ...loose]),
   );
-  const annex = ownsRefs ? await unheldAnnexFiles(context, stores) : [];
+  const annex = ownsRefs ? await unpushedAnnexFiles(context, stores) : [];
   return [
     ...(lfs.length > 0 ? [await lfsFinding(subject, lfs, loose)] : []),
     ...(annex.length > 0 ? [await annexFinding(subject, annex.length, annexRemote(context, stores))] : []),

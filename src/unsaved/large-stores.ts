@@ -1,30 +1,30 @@
 // What the checks of git-lfs and git-annex share.
 
 import type { Needs } from '../context/context.js';
-import type { Contact } from '../context/transfers.js';
+import type { RunTransfer } from '../context/transfers.js';
 import { readEntries } from '../files/read.js';
 import type { Config } from '../git/disk/config.js';
 import { UNTRANSLATED } from '../git/git.js';
 import type { Repository } from '../git/repository.js';
 import { unattendedEnvironment } from '../git/unattended.js';
 import { Problem } from '../problem.js';
-import type { Command, Outcome } from '../process/command.js';
-import type { Doom } from './second-copy.js';
+import type { Command, ProcessResult } from '../process/command.js';
+import type { DeletionScope } from './second-copy.js';
 
 /** These programs tell us of no progress, and may have thousands of files to ask about. */
 const ASKING_MS = 600_000;
 
 export type StoresContext = Needs<'home' | 'git' | 'processes' | 'surroundings'>;
 
-export interface Stores {
+export interface LargeFileStores {
   repository: Repository;
   /** The user's too. */
   config: Config;
   /** Undefined where no remote is to be asked. */
-  contact: Contact | undefined;
+  runTransfer: RunTransfer | undefined;
   /** The names of the remotes that are a second copy. */
   remotes: readonly string[];
-  doom: Doom;
+  deletionScope: DeletionScope;
   timeoutSeconds?: number;
 }
 
@@ -36,10 +36,10 @@ export function filesBelow(folder: string): string[] {
 
 /** Undefined where the remote was not reached. */
 export async function askProgram(
-  { contact, timeoutSeconds }: Stores,
+  { runTransfer: contact, timeoutSeconds }: LargeFileStores,
   remote: string,
   command: Command,
-): Promise<Outcome | undefined> {
+): Promise<ProcessResult | undefined> {
   const env = {
     ...command.env,
     ...UNTRANSLATED,

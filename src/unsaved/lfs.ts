@@ -3,24 +3,24 @@
 import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { isInside, realLocation } from '../files/paths.js';
-import { isTaken, readText, unlessMissing } from '../files/read.js';
+import { pathExists, readText, unlessMissing } from '../files/read.js';
 import { Config } from '../git/disk/config.js';
 import { parseConfig } from '../git/disk/config-syntax.js';
 import { layoutOfRemote } from '../git/disk/layout.js';
-import { askProgram, filesBelow, type Stores, type StoresContext } from './large-stores.js';
+import { askProgram, filesBelow, type LargeFileStores, type StoresContext } from './large-stores.js';
 import { checkedOutContent, namedContent, type Pointer, pointerText } from './lfs-pointers.js';
 import { ScratchStore } from './scratch-store.js';
 import { folderOfRemote, whyNoSecondCopy } from './second-copy.js';
 
-export interface Content extends Pointer {
+export interface LfsObject extends Pointer {
   /** In the store, or else in the work tree. */
   file: string;
 }
 
 const sizeOf = (file: string): number | undefined => unlessMissing(() => statSync(file))?.size;
-export const placeOf = (oid: string): string => `objects/${oid.slice(0, 2)}/${oid.slice(2, 4)}/${oid}`;
+export const lfsObjectPath = (oid: string): string => `objects/${oid.slice(0, 2)}/${oid.slice(2, 4)}/${oid}`;
 
-const storageOf = ({ repository, config }: Stores): string =>
+const storageOf = ({ repository, config }: LargeFileStores): string =>
   resolve(repository.commonDir, config.get('lfs.storage') ?? 'lfs');
 
 /** For `git fast-import`. It is dated 1970, so that git-lfs takes it for nothing recent. */
@@ -39,17 +39,17 @@ export function commitText(ref: string, files: readonly [name: string, text: str
  */
 async function missingOnServer(
   context: StoresContext,
-  stores: Stores,
+  stores: LargeFileStores,
   remote: string,
-  contents: readonly Content[],
+  contents: readonly LfsObject[],
   ownSettings: string,
-): Promise<readonly Content[]> {
+): Promise<readonly LfsObject[]> {
   const { repository, config } = stores;
   const store = await ScratchStore.open(context, repository, config, { empty: true });
   try {
     for (const { oid } of contents) {
-      mkdirSync(dirname(`${store.path}/lfs/${placeOf(oid)}`), { recursive: true });
-      writeFileSync(`${store.path}/lfs/${placeOf(oid)}`, '');
+      mkdirSync(dirname(`${store.path}/lfs/${lfsObjectPath(oid)}`), { recursive: true });
+      writeFileSync(`${store.path}/lfs/${lfsObjectPath(oid)}`, '');
     }
     const quiet = ['-c', `core.hooksPath=${store.path}/hooks`];
     await store.read(
@@ -88,20 +88,20 @@ async function missingOnServer(
 }
 
 /** Those that no remote is shown to have. */
-export async function unheldContent(
+export async function unpushedLfsObjects(
   context: StoresContext,
-  stores: Stores,
-  all: readonly Content[],
-): Promise<readonly Content[]> {
-  const { repository, config, remotes, contact } = stores;
-  let contents: readonly Content[] = [...new Map(all.map((content) => [content.oid, content])).values()];
+  stores: LargeFileStores,
+  all: readonly LfsObject[],
+): Promise<readonly LfsObject[]> {
+  const { repository, config, remotes, runTransfer: contact } = stores;
+  let contents: readonly LfsObject[] = [...new Map(all.map((content) => [content.oid, content])).values()];
   if (contents.length === 0) return [];
   const ownSettings = repository.workTree
     ? (readText(`${repository.workTree}/.lfsconfig`) ?? '')
     : await context.git.read(repository, ['cat-file', 'blob', 'HEAD:.lfsconfig']).catch(() => '');
   const shared = new Config(parseConfig(ownSettings, '.lfsconfig'));
   // A dry run never starts such a program, and takes it to have everything.
-  const hasOwnAgent = [...config.entries, ...config.doubtful].some(({ key }) =>
+  const hasOwnAgent = [...config.entries, ...config.uncertain].some(({ key }) =>
     key.endsWith('.standalonetransferagent'),
   );
   for (const remote of remotes) {
@@ -111,9 +111,10 @@ export async function unheldContent(
     const setting = { repository, config, home: context.home };
     const folder = folderOfRemote(server, setting);
     if (folder) {
-      const theirs = !whyNoSecondCopy(server, setting, stores.doom) && layoutOfRemote(folder)?.commonDir;
+      const theirs =
+        !whyNoSecondCopy(server, setting, stores.deletionScope) && layoutOfRemote(folder)?.commonDir;
       if (theirs)
-        contents = contents.filter(({ oid, size }) => sizeOf(`${theirs}/lfs/${placeOf(oid)}`) !== size);
+        contents = contents.filter(({ oid, size }) => sizeOf(`${theirs}/lfs/${lfsObjectPath(oid)}`) !== size);
     } else if (contact && !hasOwnAgent && contents.length > 0)
       contents = await missingOnServer(context, stores, remote, contents, ownSettings);
   }
@@ -121,8 +122,11 @@ export async function unheldContent(
 }
 
 /** What is in the repository's store. One elsewhere serves other repositories too, and counts only where it goes along. */
-export async function storedContent({ git }: StoresContext, stores: Stores): Promise<Content[]> {
-  const { repository, doom } = stores;
+export async function storedLfsObjects(
+  { git }: StoresContext,
+  stores: LargeFileStores,
+): Promise<LfsObject[]> {
+  const { repository, deletionScope: doom } = stores;
   const storage = realLocation(storageOf(stores));
   const isOwn = [repository.commonDir, repository.path].some((folder) =>
     isInside(storage, realLocation(folder)),
@@ -137,24 +141,24 @@ export async function storedContent({ git }: StoresContext, stores: Stores): Pro
 }
 
 /** What is checked out, but not in the store. */
-export async function looseContent({ git }: StoresContext, stores: Stores): Promise<Content[]> {
+export async function looseContent({ git }: StoresContext, stores: LargeFileStores): Promise<LfsObject[]> {
   const { repository } = stores;
   const { workTree, commonDir, config } = repository;
   const isInUse =
-    isTaken(`${commonDir}/lfs`) ||
+    pathExists(`${commonDir}/lfs`) ||
     config.entries.some(({ key }) => /^(?:filter\.)?lfs\./.test(key)) ||
     /lfs/.test(`${readText(`${workTree}/.gitattributes`)}${readText(`${commonDir}/hooks/pre-push`)}`);
   if (!workTree || !isInUse) return [];
   const contents = await checkedOutContent(git, repository);
-  return contents.filter(({ oid, size }) => sizeOf(`${storageOf(stores)}/${placeOf(oid)}`) !== size);
+  return contents.filter(({ oid, size }) => sizeOf(`${storageOf(stores)}/${lfsObjectPath(oid)}`) !== size);
 }
 
 /** Takes out what an amend, a second `git add` or a mere `git diff` has left in the store. */
 export async function withoutOrphans(
   { git }: StoresContext,
-  { repository }: Stores,
-  contents: readonly Content[],
-): Promise<readonly Content[]> {
+  { repository }: LargeFileStores,
+  contents: readonly LfsObject[],
+): Promise<readonly LfsObject[]> {
   if (contents.length === 0) return [];
   const named = await namedContent(git, repository);
   // Where not even a reflog has a pointer, the store is not what it seems.

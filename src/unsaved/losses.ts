@@ -8,11 +8,11 @@ import { isDirty, type Status } from '../git/status/types.js';
 import { once } from '../iter/once.js';
 import { annexJournal } from './bookkeeping.js';
 import { branch } from './branches.js';
+import type { Check, CheckTarget, Depth } from './check-target.js';
 import { type Finding, unreadable } from './finding.js';
 import { mergedByDisk, mergedByRemotes } from './merged.js';
 import { submodule, worktree } from './parts.js';
 import { ref } from './refs.js';
-import type { Check, Depth, Subject } from './subject.js';
 import { changes, hidden, operation, stash } from './work-tree.js';
 
 /** The quick ones. `Depth` adds the rest. */
@@ -41,7 +41,7 @@ async function subjectOf(
   seen: Set<string>,
   outer?: Repository,
   top = reader.repository,
-): Promise<Subject> {
+): Promise<CheckTarget> {
   const { repository } = reader;
   const holdings = once(() => depth?.holdingsOf(reader));
   return {
@@ -75,13 +75,13 @@ async function subjectOf(
   };
 }
 
-async function findAll(subject: Subject, depth: Depth | undefined): Promise<Finding[]> {
+async function findAll(subject: CheckTarget, depth: Depth | undefined): Promise<Finding[]> {
   const found: Finding[] = [];
   for (const check of [...CHECKS, ...(depth?.checks ?? [])]) found.push(...(await check(subject)));
   return found;
 }
 
-const topSubject = (reader: StatusReader, inquiry: Inquiry): Promise<Subject> =>
+const topSubject = (reader: StatusReader, inquiry: Inquiry): Promise<CheckTarget> =>
   subjectOf(reader, inquiry, new Set(inquiry.depth ? [realLocation(reader.repository.gitDir)] : []));
 
 /** Stops at the first loss. */

@@ -1,14 +1,14 @@
 // Which refs hold commits of the user's own, for the checks of branches and of other refs.
 import type { Refs } from '../git/disk/refs.js';
-import { REQUEST_REFS } from '../git/ref-names.js';
+import { PULL_REQUEST_REFS } from '../git/ref-names.js';
 import { writesTo } from '../git/refspec.js';
 import { isMirrorOf, remotesOf } from '../git/remotes.js';
 import type { Repository } from '../git/repository.js';
 import type { Authorship, Dated } from '../git/status/facts.js';
 import type { Provenance } from '../git/status/provenance.js';
 import type { StatusReader, Tip } from '../git/status/reader.js';
+import type { CheckTarget } from './check-target.js';
 import type { LoneCommit } from './commits-beyond.js';
-import type { Subject } from './subject.js';
 
 /** The scratch refs of git and git-annex, which never are the only hold on work. */
 export const SCRATCH_REFS = /^refs\/(?:prefetch|bisect|rewritten|annex)\//;
@@ -44,12 +44,12 @@ export function fetchedOnly(repository: Repository): (ref: string) => boolean {
   return (ref) =>
     isMirror ||
     (!/^refs\/(?:heads|tags|notes)\//.test(ref) &&
-      (REQUEST_REFS.test(ref) || refspecs.some((refspec) => writesTo(refspec, ref))));
+      (PULL_REQUEST_REFS.test(ref) || refspecs.some((refspec) => writesTo(refspec, ref))));
 }
 
 /** Of these refs, those whose commits were made here, each with the id of that commit. */
 export async function madeHere(
-  { reader, repository, provenance }: Subject,
+  { reader, repository, provenance }: CheckTarget,
   refs: readonly Tip[],
 ): Promise<Tip[]> {
   const isFetched = fetchedOnly(repository);

@@ -4,7 +4,7 @@ import { HEADS, REMOTES } from '../git/ref-names.js';
 import { remotesOf } from '../git/remotes.js';
 import type { LocalBranch } from '../git/status/facts.js';
 import type { StatusReader } from '../git/status/reader.js';
-import type { Holdings } from './holdings.js';
+import type { RemoteCommits } from './remote-commits.js';
 
 const isGone = ({ upstream, upstreamOid }: LocalBranch): boolean => upstream !== undefined && !upstreamOid;
 
@@ -30,7 +30,7 @@ export async function mergedByDisk(reader: StatusReader): Promise<LocalBranch[]>
   return reader.mergedInto(candidates, [...(await reader.defaultHeads()), ...tracked]);
 }
 
-export async function mergedByRemotes(reader: StatusReader, holdings: Holdings): Promise<LocalBranch[]> {
+export async function mergedByRemotes(reader: StatusReader, holdings: RemoteCommits): Promise<LocalBranch[]> {
   const branches = await reader.fact('branches');
   const unheld = await holdings.unheld(branches);
   const isOver = (branch: LocalBranch): boolean =>

@@ -3,14 +3,14 @@
 import { dirname, relative } from 'node:path';
 import { isInside } from '../files/paths.js';
 import { enclosingLayout, type Layout } from '../git/disk/layout.js';
-import { layoutsWithin } from '../placement/ties.js';
+import { layoutsWithin } from '../placement/dependencies.js';
+import type { Check, CheckTarget } from './check-target.js';
 import type { Finding } from './finding.js';
 import { foreignFolders } from './ignored.js';
-import type { Check, Subject } from './subject.js';
 import { isToolsCheckout } from './tools-checkouts.js';
 
 /** A bare repository that is committed, as a test fixture, is saved with the rest. */
-async function isCommitted({ reader, repository }: Subject, layout: Layout): Promise<boolean> {
+async function isCommitted({ reader, repository }: CheckTarget, layout: Layout): Promise<boolean> {
   const { path, workTree } = repository;
   const outer = layout.kind === 'bare' ? enclosingLayout(dirname(layout.path), []) : undefined;
   const mayTrack =
@@ -25,7 +25,7 @@ export const nested: Check = async (subject) => {
   const found: Finding[] = [];
   const warn = (message: string): void => {
     if (message.startsWith('skipped'))
-      found.push({ kind: 'unknown', detail: message, cure: 'mend that, or copy the folder' });
+      found.push({ kind: 'unknown', detail: message, suggestedFix: 'mend that, or copy the folder' });
   };
   // One walk covers the whole folder, but enters no git folder.
   const isWalked = repository !== top && isInside(path, top.path);

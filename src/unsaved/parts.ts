@@ -4,10 +4,10 @@ import { readdirSync } from 'node:fs';
 import { relative } from 'node:path';
 import { pathBelow, realLocation } from '../files/paths.js';
 import { unlessMissing } from '../files/read.js';
-import { registeredWorktrees, submoduleGitDirs } from '../git/disk/borrowing.js';
 import { layoutAt, orphanedLayout } from '../git/disk/layout.js';
+import { registeredWorktrees, submoduleGitDirs } from '../git/disk/linked-folders.js';
+import type { Check } from './check-target.js';
 import type { Finding } from './finding.js';
-import type { Check } from './subject.js';
 
 export const submodule: Check = async ({ reader, repository, lossesIn }) => {
   const { workTree, gitDir } = repository;
@@ -24,7 +24,7 @@ export const submodule: Check = async ({ reader, repository, lossesIn }) => {
       found.push({
         kind: 'submodule',
         detail: `files in the unused submodule folder ${path}`,
-        cure: 'move them out, or copy them',
+        suggestedFix: 'move them out, or copy them',
       });
     }
   }
@@ -52,7 +52,7 @@ export const worktree: Check = async ({ repository, ownsRefs, lossesIn }) => {
       found.push({
         kind: 'worktree',
         detail: `${name} is locked and not there, so its files are unchecked`,
-        cure: 'plug it in, or git worktree unlock',
+        suggestedFix: 'plug it in, or git worktree unlock',
       });
   }
   return found;

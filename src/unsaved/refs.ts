@@ -1,28 +1,32 @@
 // Commits that no remote and no branch has.
 
-import { REMOTES, REQUEST_REFS } from '../git/ref-names.js';
+import { PULL_REQUEST_REFS, REMOTES } from '../git/ref-names.js';
 import { remotesOf } from '../git/remotes.js';
 import type { Tip } from '../git/status/reader.js';
 import { withoutBookkeeping } from './bookkeeping.js';
-import { pushCure } from './cures.js';
+import type { Check, CheckTarget } from './check-target.js';
 import { some } from './finding.js';
-import type { Holdings } from './holdings.js';
 import { commitsOf, isUsers, madeHere, SCRATCH_REFS, tipsOf } from './made-here.js';
-import type { Check, Subject } from './subject.js';
+import type { RemoteCommits } from './remote-commits.js';
+import { pushCure } from './suggested-fixes.js';
 
 /** What a branch or HEAD has is theirs to answer for, unless it was squashed and so is about to be pruned. */
-async function answeredFor({ reader, merged }: Subject): Promise<string[]> {
+async function answeredFor({ reader, merged }: CheckTarget): Promise<string[]> {
   const over = new Set((await merged()).map(({ name }) => name));
   return (await reader.tips()).filter(({ name }) => !over.has(name)).map(({ oid }) => oid);
 }
 
-async function onlyHereByDisk(subject: Subject, others: readonly Tip[], hasRemote: boolean): Promise<Tip[]> {
+async function onlyHereByDisk(
+  subject: CheckTarget,
+  others: readonly Tip[],
+  hasRemote: boolean,
+): Promise<Tip[]> {
   const { reader, provenance } = subject;
   const refs = hasRemote
     ? await madeHere(subject, others)
     : await commitsOf(
         reader,
-        others.filter(({ name, oid }) => !REQUEST_REFS.test(name) || provenance.made().has(oid)),
+        others.filter(({ name, oid }) => !PULL_REQUEST_REFS.test(name) || provenance.made().has(oid)),
       );
   if (refs.length === 0) return [];
   return reader.notIn(refs, [
@@ -31,7 +35,11 @@ async function onlyHereByDisk(subject: Subject, others: readonly Tip[], hasRemot
   ]);
 }
 
-async function onlyHere(subject: Subject, holdings: Holdings, others: readonly Tip[]): Promise<Tip[]> {
+async function onlyHere(
+  subject: CheckTarget,
+  holdings: RemoteCommits,
+  others: readonly Tip[],
+): Promise<Tip[]> {
   const { reader, ownsRefs, provenance } = subject;
   const tracking = tipsOf(ownsRefs ? await reader.fact('trackingRefs') : new Map()).filter(
     ({ name, oid }) => !name.endsWith('/HEAD') && !holdings.isTip(oid),
@@ -45,7 +53,9 @@ async function onlyHere(subject: Subject, holdings: Holdings, others: readonly T
     if (name.startsWith(REMOTES))
       return ![...holdings.lost.keys()].some((remote) => name.startsWith(`${REMOTES}${remote}/`));
     const isMovedTag = name.startsWith('refs/tags/') && holdings.find(name).length > 0;
-    return holdings.lost.size === 0 && (isMovedTag || REQUEST_REFS.test(name) || name.startsWith('refs/jj/'));
+    return (
+      holdings.lost.size === 0 && (isMovedTag || PULL_REQUEST_REFS.test(name) || name.startsWith('refs/jj/'))
+    );
   };
   const copies = new Set(refs.filter(isCopy));
   const found: Tip[] = [];
@@ -80,7 +90,7 @@ export const ref: Check = async (subject) => {
   );
   if (refs.length === 0) return [];
   const detail = `commits that only ${some(refs.map(({ name }) => name))} ${refs.length > 1 ? 'hold' : 'holds'}`;
-  return [{ kind: 'ref', detail, cure: await pushCure(subject, refs) }];
+  return [{ kind: 'ref', detail, suggestedFix: await pushCure(subject, refs) }];
 };
 
 /** Commits of a submodule that no ref of its own holds any more, but that its superproject's history names. */
@@ -117,7 +127,7 @@ export const pinned: Check = async (subject) => {
     named.map(async (tip) => ({
       kind: 'ref',
       detail: `commit ${tip.oid.slice(0, 12)}, which the superproject names`,
-      cure: await pushCure(subject, [tip]),
+      suggestedFix: await pushCure(subject, [tip]),
     })),
   );
 };

@@ -3,7 +3,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import type { Needs } from '../context/context.js';
-import type { Contact } from '../context/transfers.js';
+import type { RunTransfer } from '../context/transfers.js';
 import { readTextIfThere } from '../files/read.js';
 import { removeTree } from '../files/remove.js';
 import type { Config } from '../git/disk/config.js';
@@ -109,7 +109,12 @@ export class ScratchStore {
   }
 
   /** Brings these tips of a remote, given by name or URL, with their history. False where all were here already. */
-  async fetch(contact: Contact, remote: string, oids: Iterable<string>, wants: Wants = {}): Promise<boolean> {
+  async fetch(
+    contact: RunTransfer,
+    remote: string,
+    oids: Iterable<string>,
+    wants: Wants = {},
+  ): Promise<boolean> {
     const all = [...new Set(oids)];
     const here = wants.deepen ? new Set() : await this.present(all);
     const wanted = all.filter((oid) => !here.has(oid));
@@ -134,7 +139,7 @@ export class ScratchStore {
   }
 
   /** Runs git here with a line to the remote, from which it may fetch the trees and files that it lacks. */
-  talk(contact: Contact, remote: string, args: readonly string[], filter = 'blob:none'): Promise<string> {
+  talk(contact: RunTransfer, remote: string, args: readonly string[], filter = 'blob:none'): Promise<string> {
     const name = this.#nameOf(remote);
     const settings = [
       'promisor=true',
@@ -143,7 +148,7 @@ export class ScratchStore {
     ];
     const all = [...settings.flatMap((setting) => ['-c', `remote.${name}.${setting}`]), ...args];
     return contact(remote, (_transport, line) =>
-      line.talk(this.#git.command(this.#repository, all, this.env)),
+      line.runOrThrow(this.#git.command(this.#repository, all, this.env)),
     );
   }
 

@@ -2,15 +2,15 @@
 
 import { statSync } from 'node:fs';
 import { isInside, realLocation } from '../files/paths.js';
-import { isTaken, readEntries, unlessMissing } from '../files/read.js';
-import { objectFolders } from '../git/disk/borrowing.js';
+import { pathExists, readEntries, unlessMissing } from '../files/read.js';
 import type { Config } from '../git/disk/config.js';
 import { type Layout, layoutOfRemote } from '../git/disk/layout.js';
+import { objectFolders } from '../git/disk/linked-folders.js';
 import { remotesOf } from '../git/remotes.js';
 import { fetchUrl, localPathOf } from '../git/url-rewrites.js';
 
 /** What is about to go, beside the repository itself. */
-export interface Doom {
+export interface DeletionScope {
   /** Real paths. */
   folders: readonly string[];
   /** The machine goes, and with it a remote that is a path on the repository's own file system. */
@@ -40,7 +40,7 @@ const isPartial = (objects: string): boolean =>
 const deviceOf = (path: string): number | undefined => unlessMissing(() => statSync(path))?.dev;
 
 /** Why a remote, given by name or URL, is no second copy: words to follow its name. Undefined where it may be one. */
-export function whyNoSecondCopy(remote: string, setting: Setting, doom: Doom): string | undefined {
+export function whyNoSecondCopy(remote: string, setting: Setting, doom: DeletionScope): string | undefined {
   const folder = folderOfRemote(remote, setting);
   if (!folder) return undefined;
   const { repository, config, home } = setting;
@@ -50,7 +50,7 @@ export function whyNoSecondCopy(remote: string, setting: Setting, doom: Doom): s
   // A worktree of this repository is the repository itself.
   const places = layout ? [realLocation(layout.commonDir), ...stores] : [folder];
   if (places.some((place) => doomed.some((each) => isInside(place, each)))) return 'would go along with it';
-  if (layout && isTaken(`${layout.commonDir}/shallow`)) return 'is a shallow clone';
+  if (layout && pathExists(`${layout.commonDir}/shallow`)) return 'is a shallow clone';
   if (stores.some(isPartial)) return 'is a partial clone';
 
   // An `insteadOf` that leads to a folder stands for a server, as a local mirror does.

@@ -1,7 +1,7 @@
 // The repositories that cargo and pip fetch for themselves.
 
 import { basename, dirname } from 'node:path';
-import { isTaken } from '../files/read.js';
+import { pathExists } from '../files/read.js';
 import type { StatusReader } from '../git/status/reader.js';
 import { statusLines } from '../git/status/work-tree-from-git.js';
 import { commitsOf, tipsOf } from './made-here.js';
@@ -16,7 +16,7 @@ function isPips(path: string): boolean {
   const marks = ['../pyvenv.cfg', 'pip-delete-this-directory.txt'];
   return (
     basename(parent) === 'src' &&
-    (/\/\.?venv\/src$/.test(parent) || marks.some((mark) => isTaken(`${parent}/${mark}`)))
+    (/\/\.?venv\/src$/.test(parent) || marks.some((mark) => pathExists(`${parent}/${mark}`)))
   );
 }
 
@@ -30,7 +30,7 @@ export async function isToolsCheckout(reader: StatusReader): Promise<boolean> {
   if (
     !(isCargos || provenance.wasCloned()) ||
     provenance.made().size > 0 ||
-    isTaken(`${commonDir}/worktrees`)
+    pathExists(`${commonDir}/worktrees`)
   )
     return false;
   // Each submodule is a repository in the folder too, and so has its own turn.

@@ -1,16 +1,16 @@
 // Work that is in no commit.
 
 import { relative } from 'node:path';
-import { isSymlink, isTaken, readText } from '../files/read.js';
+import { isSymlink, pathExists, readText } from '../files/read.js';
 import { layoutAt } from '../git/disk/layout.js';
 import { straysIn } from '../git/disk/strays.js';
 import type { Gitlink } from '../git/status/facts.js';
 import type { StatusReader } from '../git/status/reader.js';
 import { type Changes, isDirty } from '../git/status/types.js';
-import { gitIn } from './cures.js';
+import type { Check } from './check-target.js';
 import { type Finding, some } from './finding.js';
 import { commitsOf } from './made-here.js';
-import type { Check } from './subject.js';
+import { gitIn } from './suggested-fixes.js';
 
 /** Whether the superproject has moved on from where a submodule stands, and not the other way round. */
 async function isBehind(
@@ -43,7 +43,7 @@ async function ownChanges(reader: StatusReader): Promise<Changes> {
   if (counts.unstaged === 0 || counts.conflicted > 0) return counts;
   for (const { path, oid } of await reader.fact('gitlinks')) {
     const folder = `${reader.repository.workTree}/${path}`;
-    const layout = isTaken(`${folder}/.git`) && !isSymlink(folder) ? layoutAt(folder) : undefined;
+    const layout = pathExists(`${folder}/.git`) && !isSymlink(folder) ? layoutAt(folder) : undefined;
     const submodule = layout && (await reader.readerOf(layout));
     const head = (await submodule?.fact('head'))?.oid;
     if (!submodule || !head || isDirty(await ownChanges(submodule))) continue;
@@ -65,7 +65,7 @@ export const changes: Check = async ({ reader, repository }) => {
     found.push({
       kind: 'changes',
       detail: `uncommitted changes (${parts.join(', ')})`,
-      cure: 'commit and push them',
+      suggestedFix: 'commit and push them',
     });
 
   // Beside a bare `.git`, or one whose work tree is elsewhere, git sees no file at all.
@@ -76,7 +76,7 @@ export const changes: Check = async ({ reader, repository }) => {
     found.push({
       kind: 'changes',
       detail: `files that no work tree holds: ${names}`,
-      cure: 'move them into a worktree, or copy them',
+      suggestedFix: 'move them into a worktree, or copy them',
     });
   }
   return found;
@@ -86,7 +86,7 @@ export const stash: Check = async ({ reader, ownsRefs }) => {
   const count = ownsRefs ? await reader.fact('stashes') : 0;
   const detail = `${count} ${count === 1 ? 'stash' : 'stashes'}`;
   const cure = 'see "git stash list"; commit and push what you need, and drop the rest';
-  return count > 0 ? [{ kind: 'stash', detail, cure }] : [];
+  return count > 0 ? [{ kind: 'stash', detail, suggestedFix: cure }] : [];
 };
 
 export const operation: Check = async (subject) => {
@@ -95,9 +95,10 @@ export const operation: Check = async (subject) => {
   if (!kind) return [];
   const applying = `${repository.gitDir}/rebase-apply`;
   // It keeps its state where a rebase does.
-  const name = kind === 'rebase' && isTaken(`${applying}/applying`) ? 'am' : kind;
+  const name = kind === 'rebase' && pathExists(`${applying}/applying`) ? 'am' : kind;
   const detail = `a ${name === 'am' ? 'git am' : name} under way`;
-  if (name === 'bisect') return [{ kind: 'operation', detail, cure: gitIn(subject, 'bisect', 'reset') }];
+  if (name === 'bisect')
+    return [{ kind: 'operation', detail, suggestedFix: gitIn(subject, 'bisect', 'reset') }];
   // Giving up is offered as a command only where it undoes nothing.
   const isAtStart =
     name === 'am' && readText(`${applying}/next`)?.trim() === '1' && !isDirty(await reader.changes());
@@ -105,7 +106,11 @@ export const operation: Check = async (subject) => {
     ? gitIn(subject, name, '--abort')
     : `finish it with "${gitIn(subject, name, '--continue')}", or give it up with --abort`;
   return [
-    { kind: 'operation', detail: isAtStart ? `${detail}, which has applied nothing yet` : detail, cure },
+    {
+      kind: 'operation',
+      detail: isAtStart ? `${detail}, which has applied nothing yet` : detail,
+      suggestedFix: cure,
+    },
   ];
 };
 
@@ -113,6 +118,6 @@ export const hidden: Check = async ({ reader }) => {
   const files = await reader.fact('hiddenEdits');
   const detail = `changes to ${some(files)}, which git was told to overlook`;
   return files.length > 0
-    ? [{ kind: 'hidden', detail, cure: 'copy them; git ls-files -v shows the marks' }]
+    ? [{ kind: 'hidden', detail, suggestedFix: 'copy them; git ls-files -v shows the marks' }]
     : [];
 };

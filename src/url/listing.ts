@@ -49,11 +49,11 @@ export function isApiAddress(url: unknown): boolean {
 }
 
 /** What a provider says in the place of a listing. */
-export function complaintIn(answer: unknown): string | undefined {
-  if (Array.isArray(answer)) return complaintIn(answer[0]);
+export function providerErrorIn(answer: unknown): string | undefined {
+  if (Array.isArray(answer)) return providerErrorIn(answer[0]);
   if (!isObject(answer)) return isFilled(answer) ? answer : undefined;
   return [answer.message, answer.error_description, answer.error, answer.errors]
-    .map(complaintIn)
+    .map(providerErrorIn)
     .find(isFilled);
 }
 

@@ -1,5 +1,5 @@
 import { prepare, single } from 'fuzzysort';
-import { remembered } from '../iter/remembered.js';
+import { getOrCreate } from '../iter/get-or-create.js';
 import { Problem } from '../problem.js';
 import { fromBrowser } from './browser.js';
 import { compileGlob, isGlob } from './glob.js';
@@ -51,7 +51,7 @@ function scorerFor(part: string, fuzzy: boolean): PartScorer {
 /** Records come in the order of their paths, so a host or an owner is often the one just scored. */
 function rememberingRecent(scorer: PartScorer): PartScorer {
   const scores = new Map<string, number | undefined>();
-  return (component) => remembered(scores, component, () => scorer(component), MOST_REMEMBERED);
+  return (component) => getOrCreate(scores, component, () => scorer(component), MOST_REMEMBERED);
 }
 
 function partsOf(text: string): string[] {

@@ -2,9 +2,9 @@
 import { expect, onTestFinished } from 'vitest';
 import { createContext } from '../../src/context/context.js';
 import { layoutAt } from '../../src/git/disk/layout.js';
-import { prove } from '../../src/git/in-process/reader.js';
+import { readInProcess } from '../../src/git/in-process/reader.js';
 import type { Facts } from '../../src/git/status/facts.js';
-import { remembered } from '../../src/iter/remembered.js';
+import { getOrCreate } from '../../src/iter/get-or-create.js';
 import { examine } from '../../src/unsaved/losses.js';
 import { startHelper } from './helper-thread.js';
 import type { World } from './world.js';
@@ -30,14 +30,14 @@ export function differential(world: World, top: string) {
       const { status } = await examine(stateOf(repository, true));
       expect((await examine(stateOf(repository))).status, story).toEqual(status);
       expect(await stateOf(repository).isDirty(), story).toBe(status.dirty);
-      const fromThread = await (await remembered(helpers, usersRules(), () => startHelper(world)))(top);
+      const fromThread = await (await getOrCreate(helpers, usersRules(), () => startHelper(world)))(top);
       expect(fromThread ?? status, `in a helper thread: ${story}`).toEqual(status);
       return status;
     },
 
     /** Whether the reader settles this without git. */
     async proves(ask: (facts: Facts) => unknown) {
-      const facts = prove(await open(), run.surroundings);
+      const facts = readInProcess(await open(), run.surroundings);
       try {
         ask(facts);
         return true;

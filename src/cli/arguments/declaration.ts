@@ -1,7 +1,7 @@
 // A command is declared once. Parsing, help, man pages and completion all come from that.
 
 /** What completion offers for a value: a kind of name, or these very words. Default: file names. */
-export type Offer = 'repository' | 'tag' | 'nothing' | readonly string[];
+export type CompletionSource = 'repository' | 'tag' | 'nothing' | readonly string[];
 
 export interface Option {
   /** Each letter is a short form. */
@@ -10,7 +10,7 @@ export interface Option {
   also?: readonly string[];
   /** The name of its value in help; a flag has none. */
   value?: string;
-  offer?: Offer;
+  offer?: CompletionSource;
   help: string;
 }
 
@@ -23,7 +23,7 @@ export interface Declaration<Name extends string = string> {
   /** As in `URL [CANSPEC]` or `[DIR…]`, from which their number follows. */
   operands?: string;
   /** For each operand; the last stands for all further ones. */
-  offers?: readonly Offer[];
+  offers?: readonly CompletionSource[];
   summary: string;
   details?: string;
   options: Options<Name>;

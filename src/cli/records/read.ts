@@ -4,11 +4,11 @@ import { isObject } from '../../iter/fields.js';
 import { Problem } from '../../problem.js';
 import type { RepoRecord } from '../../record/record.js';
 import {
-  complaintIn,
   isApiAddress,
   listedEntries,
   listedUrl,
   manifestOf,
+  providerErrorIn,
   URL_KEYS,
 } from '../../url/listing.js';
 import { type Piece, Splitter } from './splitter.js';
@@ -50,7 +50,7 @@ function fromProvider(value: Record<string, unknown>, urls: UrlInput): Decoded[]
   if (hasPath || (value.url && !isApiAddress(value.url))) return undefined;
   const entries = listedEntries(value);
   if (entries) return entries.flatMap((entry) => fromJson(entry, urls));
-  const complaint = complaintIn(value);
+  const complaint = providerErrorIn(value);
   if (complaint) return [{ reason: `it is an error message: "${complaint.slice(0, LONGEST_QUOTE)}"` }];
   const lack = value.url ? 'its "url" is that of an API' : 'it has no URL';
   return [{ reason: `${lack}; give one to clone in "url", or in one of ${URL_KEYS.join(', ')}` }];

@@ -1,5 +1,5 @@
 import { batches } from '../../iter/batch.js';
-import { newsFilter, type RepoRecord } from '../../record/record.js';
+import { firstHostErrorFilter, type RepoRecord } from '../../record/record.js';
 import type { View } from '../records/write.js';
 import { printable } from '../terminal/printable.js';
 import { prepareToMeasure } from '../terminal/width.js';
@@ -19,7 +19,7 @@ export function tableView(
 ): View {
   return async (records, out) => {
     const table = new Table(out, columns);
-    const isNews = newsFilter();
+    const isNews = firstHostErrorFilter();
     let count = 0;
     for await (const batch of batches(records, BATCH_MS, LARGEST_BATCH)) {
       count += batch.length;

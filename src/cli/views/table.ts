@@ -120,10 +120,10 @@ export class Table {
   }
 }
 
-export function counted(count: number, one: string, many = `${one}s`): string {
+export function pluralize(count: number, one: string, many = `${one}s`): string {
   return `${count} ${count === 1 ? one : many}`;
 }
 
-export function repositories(count: number): string {
-  return counted(count, 'repository', 'repositories');
+export function countRepositories(count: number): string {
+  return pluralize(count, 'repository', 'repositories');
 }

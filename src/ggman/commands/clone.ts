@@ -2,7 +2,7 @@ import { of } from 'ix/asynciterable/of';
 import { TIMEOUT, transferOptions } from '../../cli/arguments/transfers.js';
 import { noteMissingRoot } from '../../cli/roots-notice.js';
 import { expandPath } from '../../files/paths.js';
-import { isTaken } from '../../files/read.js';
+import { pathExists } from '../../files/read.js';
 import { drain, pipe } from '../../iter/pipe.js';
 import { urlRecord } from '../../placement/record-for.js';
 import { Problem } from '../../problem.js';
@@ -51,7 +51,7 @@ export const command: Command = defineCommand({
     if (url.kind !== 'local') assertUsable(url);
     const source = args.has('exact-url') ? url.text : canonicalOf(context, url);
     const readsAsPath =
-      source === url.text && parseRemote(source).kind === 'local' && isTaken(expandPath(source, context));
+      source === url.text && parseRemote(source).kind === 'local' && pathExists(expandPath(source, context));
     if (url.kind === 'local' || readsAsPath) {
       throw args.problem(`${given} is a local path, which has no place; use git clone or ggman link, or`);
     }

@@ -1,4 +1,4 @@
-import { postponingOptimiser } from '../../cli/own-process.js';
+import { postponeOptimiserAfterFirst } from '../../cli/own-process.js';
 import type { Session } from '../../cli/session.js';
 import type { Output } from '../../cli/terminal/output.js';
 import { printableOutput } from '../../cli/terminal/printable.js';
@@ -70,7 +70,7 @@ export const command: Command = defineCommand({
       ? { attach: { input: 'inherit', output: 'inherit' }, onStart: announce }
       : {};
     return drain(
-      pipe(records, exec<FoundRecord>(context, options, hooks), postponingOptimiser),
+      pipe(records, exec<FoundRecord>(context, options, hooks), postponeOptimiserAfterFirst),
       async (record) => {
         // A program that ran has its own exit code, whatever else there is to say.
         if (record.exec?.ms) session.exitCode ||= record.exec.code;

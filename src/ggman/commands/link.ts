@@ -2,7 +2,7 @@ import { expandPath } from '../../files/paths.js';
 import { isFolder } from '../../files/read.js';
 import { recordAt } from '../../placement/record-for.js';
 import { Problem } from '../../problem.js';
-import { described } from '../../record/describe.js';
+import { describeRecord } from '../../record/describe.js';
 import { link } from '../../tools/link.js';
 import { type Command, defineCommand } from '../shared/command.js';
 
@@ -22,7 +22,7 @@ export const command: Command = defineCommand({
         'failed',
         `${path} is not the top of a git repository; give the folder that holds .git`,
       );
-    const record = await described(context, found);
+    const record = await describeRecord(context, found);
     if (!session.failOn(record)) await session.out.line(`${await link(context, record)} -> ${record.path}`);
   },
 });

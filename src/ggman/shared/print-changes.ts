@@ -1,6 +1,6 @@
 import type { Session } from '../../cli/session.js';
 import { drain } from '../../iter/pipe.js';
-import type { ChangedRecord } from '../../record/each-store.js';
+import type { ChangedRecord } from '../../record/once-per-repository.js';
 import { nameOf } from '../../record/record.js';
 
 /** A line for each change, after the repository's name. */

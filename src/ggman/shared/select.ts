@@ -4,7 +4,7 @@ import { pipe, unchanged } from '../../iter/pipe.js';
 import { locate } from '../../placement/locate.js';
 import { describe, describeForMatching } from '../../record/describe.js';
 import type { FoundRecord } from '../../record/record.js';
-import { expectingQuestions } from '../../state/ask.js';
+import { startHelpersEarly } from '../../state/ask.js';
 import { foldersNamedBy, match } from '../../tools/filter/match.js';
 import { rank } from '../../tools/filter/rank.js';
 import type { FilterOptions } from '../../tools/filter/stage.js';
@@ -37,7 +37,7 @@ export function select(
         ? describeForMatching(context)
         : unchanged,
     matchesDetails || paths ? match<FoundRecord>(context, filters) : unchanged,
-    readsStates || states.length > 0 ? expectingQuestions<FoundRecord>(context) : unchanged,
+    readsStates || states.length > 0 ? startHelpersEarly<FoundRecord>(context) : unchanged,
     rank<FoundRecord>({ tieBreak: (a, b) => compareBytes(a.path, b.path) }),
     inState<FoundRecord>(context, states),
   );

@@ -4,7 +4,7 @@ import type { Arguments } from '../../cli/arguments/parse.js';
 import { TRANSFERS, transferOptions } from '../../cli/arguments/transfers.js';
 import { type View, writeRecords } from '../../cli/records/write.js';
 import type { Session } from '../../cli/session.js';
-import { counted } from '../../cli/views/table.js';
+import { pluralize } from '../../cli/views/table.js';
 import { pipe } from '../../iter/pipe.js';
 import { nameOf } from '../../record/record.js';
 import type { FilterOptions } from '../../tools/filter/stage.js';
@@ -26,7 +26,7 @@ function updateView(tally: Tally): View {
       tally.add(record, result);
       if (record.error) continue;
       // Scripts read these lines, so only a terminal gets the count.
-      const remark = note ?? (out.isTerminal && commits ? counted(commits, 'commit') : undefined);
+      const remark = note ?? (out.isTerminal && commits ? pluralize(commits, 'commit') : undefined);
       await out.line(
         `${result.padEnd('unchanged'.length)}  ${nameOf(record)}${remark ? ` (${remark})` : ''}`,
       );

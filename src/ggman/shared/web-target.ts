@@ -1,5 +1,5 @@
 import type { Needs } from '../../context/context.js';
-import { unaliasing } from '../../context/real-host.js';
+import { sshAliasResolver } from '../../context/ssh-aliases.js';
 import type { Git } from '../../git/git.js';
 import { HEADS } from '../../git/ref-names.js';
 import { mainRemote, remotesOf } from '../../git/remotes.js';
@@ -50,7 +50,10 @@ export async function webTarget(
   if (current && repository && url) {
     const { branch, commit } = repository;
     return {
-      url: { ...(await unaliasing(context)(parseRemote(url), repository.config)), text: withoutSecrets(url) },
+      url: {
+        ...(await sshAliasResolver(context)(parseRemote(url), repository.config)),
+        text: withoutSecrets(url),
+      },
       below: current.below,
       isDetached: branch === null,
       ref: branch ?? commit,
@@ -59,7 +62,12 @@ export async function webTarget(
 
   const rel = placeFields(context, context.cwd).rel;
   if (mayPretend && rel && rel !== '.')
-    return { url: await unaliasing(context)(parseUrl(rel)), below: '.', isDetached: false, ref: undefined };
+    return {
+      url: await sshAliasResolver(context)(parseUrl(rel)),
+      below: '.',
+      isDetached: false,
+      ref: undefined,
+    };
   if (!repository) throw notInRepository(context);
   const advice =
     remotes.size > 0 ? `it has ${[...remotes.keys()].join(', ')}` : 'add one with git remote add';

@@ -28,7 +28,7 @@ function asBlocked(error: unknown): unknown {
 }
 
 /** Tries a change again while another git holds a lock that it needs. */
-export async function yieldingToLocks<T>(change: () => Promise<T>): Promise<T> {
+export async function retryWhileLocked<T>(change: () => Promise<T>): Promise<T> {
   for (let attempt = 0; ; attempt++) {
     try {
       return await change();

@@ -1,6 +1,6 @@
 // Takes a worktree from one commit to another, wholly or not at all. It uses plumbing, which no merge setting reaches.
 import { relative } from 'node:path';
-import { isTaken, readText } from '../../files/read.js';
+import { pathExists, readText } from '../../files/read.js';
 import { messageOf, Problem } from '../../problem.js';
 import { quote } from '../../process/quote.js';
 import { Config } from '../disk/config.js';
@@ -10,8 +10,8 @@ import { HEADS } from '../ref-names.js';
 import type { Repository } from '../repository.js';
 import { resolveRef } from '../resolve-ref.js';
 import { unquoted } from '../status/work-tree-from-git.js';
-import { Blocked, Locked, yieldingToLocks } from './blocked.js';
-import { assertNoOperation } from './holders.js';
+import { Blocked, Locked, retryWhileLocked } from './blocked.js';
+import { assertNoOperation } from './branch-worktrees.js';
 import { filesInTheWay, GITLINK, type Touched, touchedBetween } from './touched.js';
 import { undoCheckout } from './undo.js';
 import { type Runner, runUninterrupted, shellLine } from './uninterrupted.js';
@@ -20,7 +20,7 @@ export interface Mover extends Runner {
   open: (layout: Layout) => Promise<Repository>;
 }
 
-export interface Move {
+export interface CheckoutMove {
   worktree: Repository;
   /** HEAD's commit; null on a branch that has none. */
   from: string | null;
@@ -30,9 +30,9 @@ export interface Move {
 }
 
 /** Gets what a move needs from a remote. */
-export type Supplier = (move: Move) => Promise<void>;
+export type Supplier = (move: CheckoutMove) => Promise<void>;
 
-interface Prepared extends Move {
+interface Prepared extends CheckoutMove {
   /** `from`, or the empty tree. */
   base: string;
   touched: Touched[];
@@ -52,8 +52,11 @@ function pinnedPaths({ workTree, config }: Repository): string[] {
 }
 
 /** Of the submodules that are at the commit that their superproject names. */
-async function submoduleMoves({ git, open }: Mover, { worktree, touched }: Prepared): Promise<Move[]> {
-  const moves: Move[] = [];
+async function submoduleMoves(
+  { git, open }: Mover,
+  { worktree, touched }: Prepared,
+): Promise<CheckoutMove[]> {
+  const moves: CheckoutMove[] = [];
   for (const { name, before, after } of touched) {
     if (before.mode !== GITLINK || after.mode !== GITLINK) continue;
     const path = unquoted(name).toString();
@@ -75,7 +78,7 @@ async function assertFree(
   await assertNoOperation(git, worktree);
   // These would stop it only after the files have moved.
   const locks = [`${worktree.gitDir}/HEAD.lock`, `${worktree.commonDir}/${HEADS}${worktree.branch}.lock`];
-  const lock = worktree.hasRefFiles && locks.find(isTaken);
+  const lock = worktree.hasRefFiles && locks.find(pathExists);
   if (lock) throw new Locked(lock);
   const [file, ...more] = await filesInTheWay(git, worktree, touched);
   if (file !== undefined) {
@@ -94,7 +97,7 @@ async function assertFree(
 }
 
 /** The move after those of its submodules, with all that they need fetched. */
-async function prepared(mover: Mover, move: Move, supply: Supplier): Promise<Prepared[]> {
+async function prepared(mover: Mover, move: CheckoutMove, supply: Supplier): Promise<Prepared[]> {
   const { git } = mover;
   const { worktree, from, to } = move;
   await supply(move);
@@ -123,7 +126,7 @@ function scriptOf(mover: Mover, [move, ...later]: readonly Prepared[]): string {
   ].join(' &&\n');
 }
 
-async function attempt(mover: Mover, move: Move, supply: Supplier): Promise<void> {
+async function attempt(mover: Mover, move: CheckoutMove, supply: Supplier): Promise<void> {
   // The branch goes last, so that only a submodule's HEAD is ever taken back.
   const moves = await prepared(mover, move, supply);
   for (const each of moves) {
@@ -150,6 +153,6 @@ async function attempt(mover: Mover, move: Move, supply: Supplier): Promise<void
 }
 
 /** Throws `Blocked` where it would touch a person's files. Submodules that were in step follow. */
-export function moveCheckout(mover: Mover, move: Move, supply: Supplier): Promise<void> {
-  return yieldingToLocks(() => attempt(mover, move, supply));
+export function moveCheckout(mover: Mover, move: CheckoutMove, supply: Supplier): Promise<void> {
+  return retryWhileLocked(() => attempt(mover, move, supply));
 }

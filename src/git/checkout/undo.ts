@@ -1,7 +1,7 @@
 import { rmdirSync, unlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname } from 'node:path';
-import { isTaken } from '../../files/read.js';
+import { pathExists } from '../../files/read.js';
 import { linesOf } from '../git.js';
 import type { Repository } from '../repository.js';
 import { ABSENT, bytesOf, GITLINK, onDisk, QUOTING, type Touched } from './touched.js';
@@ -26,7 +26,7 @@ export async function undoCheckout(
   worktree: Repository,
   touched: readonly Touched[],
 ): Promise<void> {
-  if (isTaken(`${worktree.gitDir}/index.lock`)) return;
+  if (pathExists(`${worktree.gitDir}/index.lock`)) return;
   const arriving = touched.filter(({ after }) => after.mode !== ABSENT && after.mode !== GITLINK);
   const env = { GIT_INDEX_FILE: `${(await processes).privateFolder(tmpdir())}/index` };
   const scratch = (args: string[], input?: string[]): Promise<string> =>

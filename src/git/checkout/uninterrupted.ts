@@ -6,7 +6,7 @@ import { Problem } from '../../problem.js';
 import type { Command, Environment } from '../../process/command.js';
 import type { Processes } from '../../process/processes.js';
 import { commandLine, quote } from '../../process/quote.js';
-import { complaintOf, type Git, UNTRANSLATED } from '../git.js';
+import { type Git, gitErrorMessage, UNTRANSLATED } from '../git.js';
 import { unattendedEnvironment } from '../unattended.js';
 
 export interface Runner {
@@ -43,5 +43,6 @@ export async function runUninterrupted({ env, processes, signal }: Runner, steps
   const [[code], stderr] = await Promise.all([ended, shell.stdout && text(shell.stdout)]).finally(
     stopWaiting,
   );
-  if (code !== 0) throw new Problem('failed', complaintOf({ code, stderr, stdout: '', truncated: false }));
+  if (code !== 0)
+    throw new Problem('failed', gitErrorMessage({ code, stderr, stdout: '', truncated: false }));
 }

@@ -6,7 +6,7 @@ import { type Config, includedFile, readConfig } from './config.js';
 import type { ConfigEntry } from './config-syntax.js';
 
 /** What the conditions go by. One that is left out meets none. */
-export interface Situation {
+export interface IncludeContext {
   /** Each way to spell the git folder. */
   gitDirs?: readonly string[];
   remoteUrls?: readonly string[];
@@ -54,7 +54,7 @@ function folderPattern(pattern: string, file: string, home: string): string {
 function isMet(
   condition: string,
   file: string,
-  { gitDirs = [], remoteUrls = [] }: Situation,
+  { gitDirs = [], remoteUrls = [] }: IncludeContext,
   home: string,
 ): boolean {
   const [, kind, pattern = ''] = /^(gitdir|gitdir\/i|hasconfig:remote\.\*\.url):(.+)$/s.exec(condition) ?? [];
@@ -75,8 +75,8 @@ function settingsOf(file: string, home: string): readonly ConfigEntry[] {
 
 /** The includes that apply in one situation and not in the other. `listed` is the config as git lists it. */
 export function includesOnlyIn(
-  one: Situation,
-  other: Situation,
+  one: IncludeContext,
+  other: IncludeContext,
   listed: Config,
   home: string,
 ): ConditionalInclude[] {

@@ -20,7 +20,7 @@ export class Config {
   constructor(
     readonly entries: readonly ConfigEntry[] = [],
     /** From under an `includeIf`, say. */
-    readonly doubtful: readonly ConfigEntry[] = [],
+    readonly uncertain: readonly ConfigEntry[] = [],
   ) {}
 
   /** Later layers win, as in git. */
@@ -30,7 +30,7 @@ export class Config {
       ([] as ConfigEntry[]).concat(...lists);
     return new Config(
       joined(layers.map(({ entries }) => entries)),
-      joined(layers.map(({ doubtful }) => doubtful)),
+      joined(layers.map(({ uncertain: doubtful }) => doubtful)),
     );
   }
 
@@ -68,14 +68,14 @@ export class Config {
     return found;
   }
 
-  hasDoubtAbout(keys: RegExp): boolean {
-    return this.doubtful.some(({ key }) => keys.test(key) || isInclude(key));
+  isUncertainAbout(keys: RegExp): boolean {
+    return this.uncertain.some(({ key }) => keys.test(key) || isInclude(key));
   }
 
   /** True where git might read a value for the key. */
   mayHave(key: string): boolean {
     const isIt = (entry: ConfigEntry): boolean => entry.key === key;
-    return this.entries.some(isIt) || this.doubtful.some(isIt);
+    return this.entries.some(isIt) || this.uncertain.some(isIt);
   }
 }
 
@@ -100,7 +100,7 @@ export function withIncludes(own: readonly ConfigEntry[], home: string, depth = 
       const read = (): Config => readConfig(includedFile(value, file, home), home, depth + 1);
       if (key === 'include.path') return read();
       try {
-        return asDoubtful(read());
+        return asUncertain(read());
       } catch {
         return new Config([], [entry]);
       }
@@ -108,7 +108,7 @@ export function withIncludes(own: readonly ConfigEntry[], home: string, depth = 
   );
 }
 
-export function asDoubtful({ entries, doubtful }: Config): Config {
+export function asUncertain({ entries, uncertain: doubtful }: Config): Config {
   return new Config([], [...entries, ...doubtful]);
 }
 

@@ -1,6 +1,6 @@
 // Other version control systems need their empty folders, and some keep a git repository as their store.
 import { existsSync } from 'node:fs';
-import { child } from '../../files/paths.js';
+import { childPath } from '../../files/paths.js';
 
 export const FOREIGN_MARKERS = [
   '.svn',
@@ -18,7 +18,7 @@ export const FOREIGN_MARKERS = [
 /** Whether a folder is a checkout or a store of another system. `has` may answer from a listing of it. */
 export function isForeignCheckout(
   folder: string,
-  has: (name: string) => boolean = (name) => existsSync(child(folder, name)),
+  has: (name: string) => boolean = (name) => existsSync(childPath(folder, name)),
 ): boolean {
   const isSvnStore = has('format') && has('db') && existsSync(`${folder}/db/fs-type`);
   return isSvnStore || FOREIGN_MARKERS.some(has) || (has('CVS') && existsSync(`${folder}/CVS/Root`));

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
-import { child, realLocation, upwards } from '../../files/paths.js';
+import { childPath, realLocation, selfAndAncestors } from '../../files/paths.js';
 import { readText, realPath } from '../../files/read.js';
 
 export type RepoKind = 'clone' | 'worktree' | 'submodule' | 'bare';
@@ -17,7 +17,7 @@ export interface Layout {
 }
 
 export function cloneAt(path: string): Layout {
-  const gitDir = child(path, '.git');
+  const gitDir = childPath(path, '.git');
   return { path, kind: 'clone', gitDir, commonDir: gitDir };
 }
 
@@ -29,7 +29,7 @@ export function plainClone(path: string): Layout | undefined {
 
 /** Where a git folder's `commondir` file sends git for the objects, refs and config. */
 export function commonDirOf(gitDir: string): string | undefined {
-  const file = child(gitDir, 'commondir');
+  const file = childPath(gitDir, 'commondir');
   const common = existsSync(file) && readText(file)?.replace(/[\r\n]+$/, '');
   return common ? resolve(realLocation(gitDir), common) : undefined;
 }
@@ -53,7 +53,7 @@ function followGitFile(path: string, text: string): Layout | undefined {
   const commonDir = commonDirOf(gitDir);
   if (commonDir) return { path, kind: 'worktree', gitDir, commonDir };
 
-  const isSubmodule = [...upwards(gitDir)].some(
+  const isSubmodule = [...selfAndAncestors(gitDir)].some(
     (folder) => folder.endsWith(`${sep}modules`) && existsSync(resolve(folder, '..', 'HEAD')),
   );
   const isOrphan = /[/\\]worktrees[/\\][^/\\]+$/.test(gitDir) && !existsSync(gitDir);
@@ -79,7 +79,7 @@ function behindDotGit(path: string): Layout | undefined {
 /** The repository whose top is `path`. `has` may answer from a listing of that folder. */
 export function layoutAt(
   path: string,
-  has: (name: string) => boolean = (name) => existsSync(child(path, name)),
+  has: (name: string) => boolean = (name) => existsSync(childPath(path, name)),
 ): Layout | undefined {
   const layout = has('.git') ? (plainClone(path) ?? behindDotGit(path)) : undefined;
   if (layout) return layout;
@@ -100,7 +100,7 @@ export function layoutOfRemote(path: string): Layout | undefined {
 
 /** The repository around a real path. The search ends at a folder in `boundaries`, without looking at it. */
 export function enclosingLayout(path: string, boundaries: readonly string[]): Layout | undefined {
-  for (const folder of upwards(path.replace(/[/\\]\.git(?:[/\\].*)?$/s, ''))) {
+  for (const folder of selfAndAncestors(path.replace(/[/\\]\.git(?:[/\\].*)?$/s, ''))) {
     if (boundaries.includes(folder)) break;
     const layout = layoutAt(folder);
     if (layout) return layout;

@@ -1,2 +1,2 @@
 /** The files hold something that only git can judge. The message says what. */
-export class Unproved extends Error {}
+export class NeedsGit extends Error {}

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { readEntries, readText, readTextIfThere, unlessMissing } from '../../files/read.js';
 import { once } from '../../iter/once.js';
 import { codeOf } from '../../problem.js';
-import { Unproved } from './needs-git.js';
+import { NeedsGit } from './needs-git.js';
 
 /** Full ref name to object id. */
 export type Refs = ReadonlyMap<string, string>;
@@ -18,7 +18,7 @@ export class RefFiles {
     const text = readTextIfThere(`${this.#commonDir}/packed-refs`) ?? '';
     // Like git, we check each line only when we come to it.
     if (text !== '' && !(/^(?:# pack-refs with:|[0-9a-f]+ refs\/)/.test(text) && text.endsWith('\n')))
-      throw new Unproved('packed-refs has an unknown form');
+      throw new NeedsGit('packed-refs has an unknown form');
     return text;
   });
 
@@ -66,7 +66,7 @@ export class RefFiles {
         const name = `${current}/${entry.name}`;
         if (skipped.includes(name)) continue;
         if (entry.isDirectory()) folders.push(name);
-        else if (!entry.isFile()) throw new Unproved(`${name} is not a plain file`);
+        else if (!entry.isFile()) throw new NeedsGit(`${name} is not a plain file`);
         else {
           // A remote's HEAD often outlives the branch that it names, and git passes over it.
           const oid = this.#resolve(
@@ -98,7 +98,7 @@ export class RefFiles {
   }
 
   #resolve(name: string, loose: string | undefined, mayFollow = true): string | undefined {
-    if (!PLAIN_NAME.test(name)) throw new Unproved(`${name} is an unusual ref name`);
+    if (!PLAIN_NAME.test(name)) throw new NeedsGit(`${name} is an unusual ref name`);
     if (loose === undefined) {
       const at = this.#packed().indexOf(` ${name}\n`);
       return at < 0 ? undefined : this.#oidBefore(at);
@@ -106,13 +106,13 @@ export class RefFiles {
     const content = loose.trimEnd();
     if (OBJECT_ID.test(content)) return content;
     const target = content.slice('ref: '.length);
-    if (!mayFollow || !content.startsWith('ref: ')) throw new Unproved(`${name} is not a plain ref`);
+    if (!mayFollow || !content.startsWith('ref: ')) throw new NeedsGit(`${name} is not a plain ref`);
     return this.#resolve(target, this.looseText(target), false);
   }
 
   #oidBefore(at: number): string {
     const oid = this.#packed().slice(this.#packed().lastIndexOf('\n', at) + 1, at);
-    if (!OBJECT_ID.test(oid)) throw new Unproved('packed-refs has an unknown line');
+    if (!OBJECT_ID.test(oid)) throw new NeedsGit('packed-refs has an unknown line');
     return oid;
   }
 }

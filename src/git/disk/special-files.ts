@@ -1,6 +1,6 @@
 import type { Dirent } from 'node:fs';
 import { join } from 'node:path';
-import { child } from '../../files/paths.js';
+import { childPath } from '../../files/paths.js';
 import { isReadable, readEntries, SpecialFile } from '../../files/read.js';
 import type { Layout } from './layout.js';
 
@@ -16,7 +16,7 @@ function check(folder: string, goesDown: boolean): void {
     // Git will name a folder that it cannot read.
   }
   for (const entry of entries) {
-    const path = child(folder, entry.name);
+    const path = childPath(folder, entry.name);
     if (entry.isDirectory() && goesDown) check(path, true);
     // The file system monitor keeps a socket here.
     else if (!entry.isFile() && !entry.isDirectory() && !entry.isSocket()) assertOrdinary(path);
@@ -36,5 +36,5 @@ export function assertNoSpecialFiles({ path, gitDir, commonDir }: Layout): void 
   if (gitDir !== commonDir) check(gitDir, false);
   for (const folder of FLAT_FOLDERS) check(join(commonDir, folder), false);
   check(`${commonDir}/refs`, true);
-  for (const name of IN_WORK_TREE) assertOrdinary(child(path, name));
+  for (const name of IN_WORK_TREE) assertOrdinary(childPath(path, name));
 }

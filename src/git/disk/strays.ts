@@ -1,6 +1,6 @@
 import { type Dirent, readdirSync } from 'node:fs';
-import { isLitter } from '../../files/litter.js';
-import { child } from '../../files/paths.js';
+import { isJunkName } from '../../files/junk-names.js';
+import { childPath } from '../../files/paths.js';
 import { readEntries } from '../../files/read.js';
 import { UNFINISHED_PREFIX } from '../../files/scratch-name.js';
 import { compareBytes } from '../../iter/byte-order.js';
@@ -22,8 +22,8 @@ function look(path: string, skips: readonly string[]): { strays: Stray[]; hasRep
     return { strays: [{ path, failure: reasonOf(error) }], hasRepository: true };
   }
   const found = { strays: [] as Stray[], hasRepository: false };
-  for (const entry of entries.filter(({ name }) => !skips.includes(name) && !isLitter(name))) {
-    const inner = child(path, entry.name);
+  for (const entry of entries.filter(({ name }) => !skips.includes(name) && !isJunkName(name))) {
+    const inner = childPath(path, entry.name);
     if (entry.isFile()) found.strays.push({ path: inner });
     if (!entry.isDirectory()) continue;
     if (!entry.name.startsWith(UNFINISHED_PREFIX) && layoutAt(inner)) {

@@ -5,7 +5,7 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { isFolder, readText, realPath, SpecialFile } from '../../files/read.js';
 import { codeOf, Problem, reasonOf } from '../../problem.js';
 import type { Environment } from '../../process/command.js';
-import { asDoubtful, booleanOf, Config, normalKey, readConfig, withIncludes } from './config.js';
+import { asUncertain, booleanOf, Config, normalKey, readConfig, withIncludes } from './config.js';
 
 /** The program behind a script that does no more than run one git; undefined for any other script. */
 function behindScript(program: string): string | undefined {
@@ -97,7 +97,7 @@ function globalFiles(env: Environment, home: string): string[] {
 export function systemConfig(env: Environment, home: string, gitProgram: string | undefined): Config {
   const layers = systemFiles(env, gitProgram)?.map((file) => readLayer(file, home));
   if (!layers) return unknownLayer('gitconfig');
-  return layers.length === 1 ? Config.layered(layers) : asDoubtful(Config.layered(layers));
+  return layers.length === 1 ? Config.layered(layers) : asUncertain(Config.layered(layers));
 }
 
 export function globalConfig(env: Environment, home: string): Config {
@@ -135,5 +135,5 @@ export function environmentConfig(env: Environment, home: string): Config {
     }));
   // `git -c` passes its settings on in a format of git's own, which stands here as an unread include.
   if (env.GIT_CONFIG_PARAMETERS) entries.push({ key: 'include.path', value: '', file: '' });
-  return asDoubtful(withIncludes(entries, home));
+  return asUncertain(withIncludes(entries, home));
 }

@@ -1,7 +1,7 @@
 import { type Dirent, readdirSync } from 'node:fs';
 import { basename } from 'node:path';
-import { child, isInside } from '../../files/paths.js';
-import { isFolder, isGarbled, realPath } from '../../files/read.js';
+import { childPath, isInside } from '../../files/paths.js';
+import { hasUndecodableName, isFolder, realPath } from '../../files/read.js';
 import { UNFINISHED_PREFIX } from '../../files/scratch-name.js';
 import { compareBytes } from '../../iter/byte-order.js';
 import { reasonOf } from '../../problem.js';
@@ -44,7 +44,7 @@ export function listFolder(folder: string, warn: (message: string) => void): Dir
   try {
     return readdirSync(folder, { withFileTypes: true }).sort((a, b) => compareBytes(a.name, b.name));
   } catch (error) {
-    const cause = isGarbled(folder) ? 'its name is not UTF-8; rename it' : reasonOf(error);
+    const cause = hasUndecodableName(folder) ? 'its name is not UTF-8; rename it' : reasonOf(error);
     warn(`skipped ${folder}: ${cause}`);
     return undefined;
   }
@@ -57,7 +57,8 @@ export function* walk(top: string, topFoundAt: string, options: WalkOptions): Ge
 
   function linkTarget(link: string): string | undefined {
     const target = followLinks ? realPath(link) : undefined;
-    if (isGarbled(target ?? link)) warn(`skipped ${link}: its name or its target's is not UTF-8; rename it`);
+    if (hasUndecodableName(target ?? link))
+      warn(`skipped ${link}: its name or its target's is not UTF-8; rename it`);
     return target !== undefined && isFolder(target) ? target : undefined;
   }
 
@@ -99,14 +100,14 @@ export function* walk(top: string, topFoundAt: string, options: WalkOptions): Ge
   }
 
   function visitEntry({ folder, foundAt, level, isLinked }: Step, entry: Dirent): Visit | undefined {
-    const path = child(folder, entry.name);
+    const path = childPath(folder, entry.name);
     if (entry.name.startsWith(UNFINISHED_PREFIX))
       return { foundAt: path, layout: undefined, isUnfinished: true };
     const next = entry.isSymbolicLink() ? linkTarget(path) : path;
     const leavesTop = isLinked || entry.isSymbolicLink();
     if (next === undefined || (leavesTop && (basename(next) === '.git' || !isNewOutside(next))))
       return undefined;
-    return visit(next, foundAt === folder ? path : child(foundAt, entry.name), level + 1, leavesTop);
+    return visit(next, foundAt === folder ? path : childPath(foundAt, entry.name), level + 1, leavesTop);
   }
 
   const first = visit(top, topFoundAt, 0, false);

@@ -1,6 +1,6 @@
 import { isSymlink, readText } from '../../files/read.js';
-import { remembered } from '../../iter/remembered.js';
-import { Unproved } from '../disk/needs-git.js';
+import { getOrCreate } from '../../iter/get-or-create.js';
+import { NeedsGit } from '../disk/needs-git.js';
 import type { Folder } from './folder.js';
 import { asBytes, folded, type PathPattern, pathPattern } from './path-pattern.js';
 import type { WorkTreeSettings } from './settings.js';
@@ -64,7 +64,7 @@ export class Attributes {
 
   /** Above the top folder are those from outside the work tree. */
   #filesOver(folder: Folder | undefined): AttributeFile[] {
-    return remembered(this.#files, folder, () => {
+    return getOrCreate(this.#files, folder, () => {
       const outer = folder ? this.#filesOver(folder.parent) : [];
       const lines = parse(this.#textIn(folder), this.#settings.ignoresCase);
       return lines.length === 0 ? outer : [...outer, { start: folder?.path.length ?? 0, lines }];
@@ -76,7 +76,7 @@ export class Attributes {
     if (!folder) return (convertsLineEnds ? '* text=auto\n' : '') + outerAttributes();
     if (!folder.has('.gitattributes')) return '';
     const file = `${this.#top}/${folder.path}.gitattributes`;
-    if (isSymlink(file)) throw new Unproved('a .gitattributes is a symlink');
+    if (isSymlink(file)) throw new NeedsGit('a .gitattributes is a symlink');
     return readText(file, 'latin1') ?? '';
   }
 }

@@ -1,6 +1,6 @@
 // What `git gc` notes of each commit, as gitformat-commit-graph(5) describes it. That spares inflating them.
 import { isReadable, readTextIfThere } from '../../files/read.js';
-import { Unproved } from '../disk/needs-git.js';
+import { NeedsGit } from '../disk/needs-git.js';
 import type { RawCommit } from './commit.js';
 import { PagedFile } from './paged-file.js';
 import { HASH_BYTES, idAt, SortedIds } from './sorted-ids.js';
@@ -44,7 +44,7 @@ export function readCommitGraph(commonDir: string): CommitGraph | undefined {
   if (file.size < rowsAt + ids.count * ROW_BYTES + HASH_BYTES) return undefined;
 
   function parentAt(place: number): string {
-    if (place < 0 || place >= ids.count) throw new Unproved('its commit graph is damaged');
+    if (place < 0 || place >= ids.count) throw new NeedsGit('its commit graph is damaged');
     return ids.at(place);
   }
 

@@ -1,4 +1,4 @@
-import { Unproved } from '../disk/needs-git.js';
+import { NeedsGit } from '../disk/needs-git.js';
 import { LARGEST_OBJECT } from './encodings.js';
 import type { ObjectStore } from './objects.js';
 
@@ -32,7 +32,7 @@ export function readCommit(store: ObjectStore, oid: string, most = USUAL_HEADER)
   if (type !== 'commit') return undefined;
   const header = HEADER.exec(content.toString('latin1', 0, most));
   if (!header && most === USUAL_HEADER) return readCommit(store, oid, LARGEST_OBJECT);
-  if (!header) throw new Unproved('a commit has an unusual form');
+  if (!header) throw new NeedsGit('a commit has an unusual form');
   // By number, since an array pattern would run an iterator for each of thousands of commits.
   const { 1: tree = '', 2: lines = '', 3: email = '', 4: seconds } = header;
   const parents: string[] = [];
@@ -45,7 +45,7 @@ export function readSubject(store: ObjectStore, oid: string): string {
   const text = store.read(oid).content.toString();
   const headerEnd = text.indexOf('\n\n');
   if (headerEnd < 0 || text.slice(0, headerEnd).includes('\nencoding ') || text.includes('\0')) {
-    throw new Unproved('its last commit has an unusual form');
+    throw new NeedsGit('its last commit has an unusual form');
   }
   return subjectOf(text.slice(headerEnd + 2));
 }

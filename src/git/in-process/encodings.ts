@@ -1,5 +1,5 @@
 // How git packs numbers and content.
-import { Unproved } from '../disk/needs-git.js';
+import { NeedsGit } from '../disk/needs-git.js';
 
 export const LARGEST_OBJECT = 2 ** 24;
 
@@ -35,7 +35,7 @@ export function applyDelta(base: Buffer, delta: Buffer): Buffer {
   };
 
   const [baseSize, size] = [readSize(), readSize()];
-  if (baseSize !== base.length || size > LARGEST_OBJECT) throw new Unproved('a delta does not fit its base');
+  if (baseSize !== base.length || size > LARGEST_OBJECT) throw new NeedsGit('a delta does not fit its base');
   const result = Buffer.allocUnsafe(size);
   let filled = 0;
   while (at < delta.length) {
@@ -48,6 +48,6 @@ export function applyDelta(base: Buffer, delta: Buffer): Buffer {
       at += order;
     }
   }
-  if (filled !== size) throw new Unproved('a delta is damaged');
+  if (filled !== size) throw new NeedsGit('a delta is damaged');
   return result;
 }

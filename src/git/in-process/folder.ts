@@ -1,5 +1,5 @@
 import { type Dirent, readdirSync } from 'node:fs';
-import { Unproved } from '../disk/needs-git.js';
+import { NeedsGit } from '../disk/needs-git.js';
 
 export const listingOf = (path: string): Dirent[] => readdirSync(path, { withFileTypes: true });
 
@@ -31,7 +31,7 @@ export class Folder {
       this.#left = new Map();
       for (let place = this.#taken; place < entries.length; place++)
         this.#left.set((entries[place] as Dirent).name, place);
-      if (this.#taken + this.#left.size < entries.length) throw new Unproved('a file name is not UTF-8');
+      if (this.#taken + this.#left.size < entries.length) throw new NeedsGit('a file name is not UTF-8');
     }
     const place = this.#left.get(name);
     this.#left.delete(name);

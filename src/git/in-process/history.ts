@@ -1,8 +1,8 @@
 // Which commits lead to which. Like git, it walks newest first and stops where both sides have met.
 
-import { isTaken, readTextIfThere } from '../../files/read.js';
+import { pathExists, readTextIfThere } from '../../files/read.js';
 import { once } from '../../iter/once.js';
-import { Unproved } from '../disk/needs-git.js';
+import { NeedsGit } from '../disk/needs-git.js';
 import { type RawCommit, readCommit } from './commit.js';
 import { type CommitGraph, readCommitGraph } from './commit-graph.js';
 import type { ObjectStore } from './objects.js';
@@ -25,7 +25,7 @@ export interface Walk {
 }
 
 function asCommit(oid: string, found: RawCommit | undefined): RawCommit {
-  if (found?.oid !== oid) throw new Unproved(`${oid} is no commit`);
+  if (found?.oid !== oid) throw new NeedsGit(`${oid} is no commit`);
   return found;
 }
 
@@ -47,7 +47,7 @@ export class History {
     this.#isAlone = isAlone;
     this.#graph = once(() => (usesGraph ? readCommitGraph(commonDir) : undefined));
     this.#shallow = once(() => {
-      if (isTaken(`${commonDir}/info/grafts`)) throw new Unproved('it has grafts');
+      if (pathExists(`${commonDir}/info/grafts`)) throw new NeedsGit('it has grafts');
       return new Set(readTextIfThere(`${commonDir}/shallow`)?.split('\n'));
     });
   }
@@ -57,7 +57,7 @@ export class History {
     let commit = this.#commits.get(oid);
     if (commit === undefined) {
       const { size } = this.#commits;
-      if (size >= MOST_COMMITS && !this.#isAlone) throw new Unproved('much of its history must be read');
+      if (size >= MOST_COMMITS && !this.#isAlone) throw new NeedsGit('much of its history must be read');
       // Most statuses need one commit only, which does not pay for opening the graph.
       commit = (size > 0 && this.#graph()?.(oid)) || readCommit(this.#store, oid) || null;
       this.#commits.set(oid, commit);
@@ -68,7 +68,7 @@ export class History {
   find(oid: string): RawCommit | undefined {
     const commit = this.lookUp(oid);
     // Git takes the graph's word for an ancestor, but not for what a ref names.
-    if (commit && commit.email === undefined && !this.#store.has(oid)) throw new Unproved(`${oid} is lost`);
+    if (commit && commit.email === undefined && !this.#store.has(oid)) throw new NeedsGit(`${oid} is lost`);
     return commit;
   }
 
@@ -132,7 +132,7 @@ export class History {
       parents.some((oid) => ours.has(oid) || theirs.has(oid)),
     );
     if (hasStoppedShort || (isSkewed && (hasRecounted || this.#graph())))
-      throw new Unproved('a commit is older than its parent');
+      throw new NeedsGit('a commit is older than its parent');
     return { ours, theirs };
   }
 

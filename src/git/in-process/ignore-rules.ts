@@ -1,6 +1,6 @@
+import { getOrCreate } from '../../iter/get-or-create.js';
 import { once } from '../../iter/once.js';
-import { remembered } from '../../iter/remembered.js';
-import { Unproved } from '../disk/needs-git.js';
+import { NeedsGit } from '../disk/needs-git.js';
 import { asBytes, folded, type PathPattern, pathPattern } from './path-pattern.js';
 
 /** Clones share most of their ignore files. */
@@ -14,7 +14,7 @@ const parsed = new Map<string, Rule[]>();
 
 /** Last first, as they count. */
 function parse(text: string, ignoresCase: boolean): Rule[] {
-  if (text.includes('\0')) throw new Unproved('an ignore file is not text');
+  if (text.includes('\0')) throw new NeedsGit('an ignore file is not text');
   const rules: Rule[] = [];
   for (const line of `${text.replace(/^\xef\xbb\xbf/, '')}\n`.split(/\r?\n/)) {
     if (line === '' || line.startsWith('#')) continue;
@@ -40,7 +40,7 @@ export class IgnoreRules {
     this.#weaker = weaker;
     this.#rules = once(() => {
       const text = read();
-      return remembered(parsed, `${ignoresCase} ${text}`, () => parse(text, ignoresCase), MOST_REMEMBERED);
+      return getOrCreate(parsed, `${ignoresCase} ${text}`, () => parse(text, ignoresCase), MOST_REMEMBERED);
     });
   }
 

@@ -3,7 +3,7 @@
 import { closeSync, fstatSync, openSync, readSync, type Stats } from 'node:fs';
 import { isReadable } from '../../files/read.js';
 import { once } from '../../iter/once.js';
-import { Unproved } from '../disk/needs-git.js';
+import { NeedsGit } from '../disk/needs-git.js';
 import { readOffset } from './encodings.js';
 import { HASH_BYTES } from './sorted-ids.js';
 
@@ -145,7 +145,7 @@ function parseIndex(bytes: Buffer, writtenMs: number, keepsAll: boolean): Index 
     }
     const end = text.indexOf('\0', start);
     name = shared + text.slice(start, end);
-    if (Math.min(name.length, 0xfff) !== (flags & 0xfff)) throw new Unproved('its index is damaged');
+    if (Math.min(name.length, 0xfff) !== (flags & 0xfff)) throw new NeedsGit('its index is damaged');
     const isUnusual = flags > 0xfff || view.getUint32(at + MODE_AT) === GITLINK;
     if (keepsAll || isUnusual) {
       const path = BEYOND_ASCII.test(name) ? Buffer.from(name, 'latin1').toString() : name;
@@ -160,10 +160,10 @@ function parseIndex(bytes: Buffer, writtenMs: number, keepsAll: boolean): Index 
   for (; at < bytes.length - HASH_BYTES; at += 8 + view.getUint32(at + 4)) {
     const extension = text.slice(at, at + 4);
     // One with a capital letter is a cache, which a reader may pass over.
-    if (!/^[A-Z]/.test(extension)) throw new Unproved(`its index has the extension ${extension}`);
+    if (!/^[A-Z]/.test(extension)) throw new NeedsGit(`its index has the extension ${extension}`);
     if (extension === 'TREE') trees = bytes.subarray(at + 8, at + 8 + view.getUint32(at + 4));
   }
-  if (at !== bytes.length - HASH_BYTES) throw new Unproved('its index is damaged');
+  if (at !== bytes.length - HASH_BYTES) throw new NeedsGit('its index is damaged');
   const writtenSecondMs = writtenMs - (writtenMs % 1000);
   return {
     paths,
@@ -199,7 +199,7 @@ export function readIndex(gitDir: string, mostEntries: number): IndexFile {
       size >= HEADER_BYTES + HASH_BYTES &&
       bytes.toString('latin1', 0, 4) === 'DIRC' &&
       [2, 3, 4].includes(bytes.readUInt32BE(4));
-    if (!isKnown) throw new Unproved('its index is damaged or of another version');
+    if (!isKnown) throw new NeedsGit('its index is damaged or of another version');
     const isWhole = bytes.readUInt32BE(8) <= mostEntries;
     return { isWhole, parsed: once(() => parseIndex(bytes, mtimeMs, isWhole)) };
   } finally {

@@ -1,7 +1,7 @@
 // `inflateSync` sets up a whole stream for each call, which costs four times as much as inflating a commit.
 // So one stream's engine is used again and again, where this Node has the parts for that.
 import { constants, createInflate, type Inflate, inflateSync } from 'node:zlib';
-import { Unproved } from '../disk/needs-git.js';
+import { NeedsGit } from '../disk/needs-git.js';
 
 interface Engine extends Inflate {
   _handle?: {
@@ -34,6 +34,6 @@ export function inflate(stored: Buffer, size: number, from = 0, length = stored.
   const content = Buffer.allocUnsafe(size);
   handle.reset();
   handle.writeSync(constants.Z_SYNC_FLUSH, stored, from, length, content, 0, size);
-  if (engine.destroyed) throw new Unproved('an object is damaged');
+  if (engine.destroyed) throw new NeedsGit('an object is damaged');
   return state[0] === 0 ? content : content.subarray(0, size - (state[0] ?? 0));
 }

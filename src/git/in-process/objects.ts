@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { isReadable, unlessMissing } from '../../files/read.js';
 import { once } from '../../iter/once.js';
-import { objectFolders } from '../disk/borrowing.js';
 import type { Layout } from '../disk/layout.js';
-import { Unproved } from '../disk/needs-git.js';
+import { objectFolders } from '../disk/linked-folders.js';
+import { NeedsGit } from '../disk/needs-git.js';
 import { applyDelta, LARGEST_OBJECT } from './encodings.js';
 import { inflate } from './inflate.js';
 import { type GitObject, Pack } from './pack.js';
@@ -32,14 +32,14 @@ export class ObjectStore {
   /** The content may end after `most` bytes. */
   read(oid: string, most = LARGEST_OBJECT): GitObject {
     const place = this.#find(oid);
-    if (!place) throw new Unproved(`object ${oid} is not in its store`);
+    if (!place) throw new NeedsGit(`object ${oid} is not in its store`);
     if (typeof place !== 'string') return this.#unpack(place[0], place[1], 0, most);
     const stored = readFileSync(place);
     const [header = '', type = '', size] =
       /^(\w+) (\d+)\0/.exec(inflate(stored, 32).toString('latin1')) ?? [];
-    if (!(Number(size) <= LARGEST_OBJECT)) throw new Unproved('an object is damaged or very large');
+    if (!(Number(size) <= LARGEST_OBJECT)) throw new NeedsGit('an object is damaged or very large');
     const content = inflate(stored, header.length + Number(size)).subarray(header.length);
-    if (content.length !== Number(size)) throw new Unproved('an object is damaged');
+    if (content.length !== Number(size)) throw new NeedsGit('an object is damaged');
     return { type, content };
   }
 
@@ -67,12 +67,12 @@ export class ObjectStore {
     const kept = pack.unpacked;
     const known = kept.get(offset);
     if (known) return known;
-    if (depth > DEEPEST_DELTA) throw new Unproved('a delta has no base');
+    if (depth > DEEPEST_DELTA) throw new NeedsGit('a delta has no base');
     const { type, content, base } = pack.entryAt(offset, most);
     let object = { type: PACKED_TYPES[type] ?? '', content };
     if (base !== undefined) {
       const baseAt = typeof base === 'number' ? base : pack.offsetOf(base);
-      if (baseAt === undefined) throw new Unproved('a delta has no base');
+      if (baseAt === undefined) throw new NeedsGit('a delta has no base');
       const whole = this.#unpack(pack, baseAt, depth + 1);
       object = { type: whole.type, content: applyDelta(whole.content, content) };
     }

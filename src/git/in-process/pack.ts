@@ -1,6 +1,6 @@
 // A pack and its index, as gitformat-pack(5) describes them.
 import { once } from '../../iter/once.js';
-import { Unproved } from '../disk/needs-git.js';
+import { NeedsGit } from '../disk/needs-git.js';
 import { LARGEST_OBJECT, readOffset } from './encodings.js';
 import { inflate } from './inflate.js';
 import { PagedFile, pages, SHORT_PART } from './paged-file.js';
@@ -36,13 +36,13 @@ export class Pack {
     const last = ({ size }: PagedFile, back: number): number => Math.max(0, size - back * HASH_BYTES);
     const checksum = this.#data.copy(last(this.#data, 1), HASH_BYTES);
     if (!checksum.equals(this.#index.copy(last(this.#index, 2), HASH_BYTES)))
-      throw new Unproved('a pack does not match its index');
+      throw new NeedsGit('a pack does not match its index');
   });
 
   constructor(path: string) {
     const index = new PagedFile(path);
     if (index.int32At(0) !== INDEX_SIGNATURE || index.int32At(4) !== 2)
-      throw new Unproved('a pack is of another version');
+      throw new NeedsGit('a pack is of another version');
     this.#index = index;
     this.#data = new PagedFile(`${path.slice(0, -'idx'.length)}pack`);
     this.#ids = new SortedIds(index, FANOUT_AT, IDS_AT);
@@ -54,7 +54,7 @@ export class Pack {
     this.#assertWhole();
     // The ids are followed by their checksums, and those by the offsets.
     const offset = this.#index.int32At(IDS_AT + this.#ids.count * (HASH_BYTES + 4) + place * 4);
-    if (offset < FIRST_ENTRY_AT) throw new Unproved('a pack is damaged, or over 2 GiB');
+    if (offset < FIRST_ENTRY_AT) throw new NeedsGit('a pack is damaged, or over 2 GiB');
     return offset;
   }
 
@@ -78,7 +78,7 @@ export class Pack {
       base = offset - distance;
       at = end;
     }
-    if (type === 0 || !(size <= LARGEST_OBJECT)) throw new Unproved('an object is damaged or very large');
+    if (type === 0 || !(size <= LARGEST_OBJECT)) throw new NeedsGit('an object is damaged or very large');
     const wanted = base === undefined ? Math.min(size, most) : size;
     // Deflating adds no more than this, with its tables.
     const stored = wanted + (wanted >> 2) + 400;
@@ -86,7 +86,7 @@ export class Pack {
       at + stored <= start + SHORT_PART
         ? inflate(pages, wanted, at, stored)
         : inflate(this.#data.copy(offset + at - start, stored), wanted);
-    if (content.length !== wanted) throw new Unproved('an object is damaged');
+    if (content.length !== wanted) throw new NeedsGit('an object is damaged');
     return { type, content, base };
   }
 }

@@ -1,6 +1,6 @@
 // Reads parts of large files. Fresh memory costs more than the read that fills it, so all files share some pages.
 import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from 'node:fs';
-import { Unproved } from '../disk/needs-git.js';
+import { NeedsGit } from '../disk/needs-git.js';
 
 const PAGE_BYTES = 2 ** 14;
 /** Pages overlap by this much, so that no short part is split between two. */
@@ -83,7 +83,7 @@ export class PagedFile {
     // `git gc` writes a commit graph anew under the same name.
     if (now.ino !== this.#seen.ino || now.size !== this.#seen.size || now.mtimeMs !== this.#seen.mtimeMs) {
       closeSync(descriptor);
-      throw new Unproved('a file was replaced while it was read');
+      throw new NeedsGit('a file was replaced while it was read');
     }
     descriptors.set(this, descriptor);
     return descriptor;

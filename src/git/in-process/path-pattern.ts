@@ -1,7 +1,7 @@
 // One pattern of gitignore(5) or gitattributes(5). Patterns and paths have one character a byte, as git reads them.
 
 import { once } from '../../iter/once.js';
-import { Unproved } from '../disk/needs-git.js';
+import { NeedsGit } from '../disk/needs-git.js';
 
 export interface PathPattern {
   onlyFolders: boolean;
@@ -29,35 +29,35 @@ const literal = (character: string): string => `\\x${character.charCodeAt(0).toS
 
 function bracketSource(token: string, ignoresCase: boolean): string {
   const [, negation, members = ''] = /^\[([!^]?)(.*)\]$/s.exec(token) ?? [];
-  if (/^$|[[\\]|-.-|--/s.test(members)) throw new Unproved('a pattern has an unusual bracket');
+  if (/^$|[[\\]|-.-|--/s.test(members)) throw new NeedsGit('a pattern has an unusual bracket');
   const source = members.replace(/(.)(?:-(.))?/gs, (_all, from: string, to: string = from) => {
-    if (from > to) throw new Unproved('a pattern has a backward range');
+    if (from > to) throw new NeedsGit('a pattern has a backward range');
     const range = `${literal(from)}-${literal(to)}`;
     if (!ignoresCase || to < 'A' || from > 'Z') return range;
     // Git folds a range, but a capital on its own only by chance.
     const isPlain =
       from === to ? members.includes(folded(from)) && !members.includes('-') : from >= 'A' && to <= 'Z';
-    if (!isPlain) throw new Unproved('a pattern has a capital in a bracket');
+    if (!isPlain) throw new NeedsGit('a pattern has a capital in a bracket');
     return `${literal(folded(from))}-${literal(folded(to))}`;
   });
   return `(?!/)[${negation && '^'}${source}]`;
 }
 
 function compile(glob: string, isAnchored: boolean, ignoresCase: boolean): RegExp {
-  if (glob.split(/\*+/).length > MOST_STARS + 1) throw new Unproved('a pattern has many stars');
+  if (glob.split(/\*+/).length > MOST_STARS + 1) throw new NeedsGit('a pattern has many stars');
   const source = glob.replace(TOKEN, (token, at: number) => {
     if (token.startsWith('*')) {
       const isWhole = token.startsWith('**') && (at === 0 || glob[at - 1] === '/');
       if (isWhole && token.endsWith('/')) return '(?:.*/)?';
       if (isWhole && at + token.length === glob.length) return '.*';
       // Versions of git differ on `a**/b`.
-      if (token.length > 1 && isAnchored) throw new Unproved('a pattern has a stray double star');
+      if (token.length > 1 && isAnchored) throw new NeedsGit('a pattern has a stray double star');
       return '[^/]*';
     }
     if (token === '?') return '[^/]';
     if (token.length > 2 || token === '[]') return bracketSource(token, ignoresCase);
     if (token === '[' || token === '\\' || (ignoresCase && /^\\[A-Z]/.test(token)))
-      throw new Unproved('a pattern is unusual');
+      throw new NeedsGit('a pattern is unusual');
     return literal(ignoresCase ? folded(token.slice(-1)) : token.slice(-1));
   });
   return new RegExp(`^${source}$`, 's');

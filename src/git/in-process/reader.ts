@@ -1,11 +1,11 @@
 // The entry point of the in-process status. Starting git is most of what a status costs, so the common
 // cases are settled from the files: by proof, or not at all.
 
-import { isTaken, readText } from '../../files/read.js';
+import { pathExists, readText } from '../../files/read.js';
 import { compareBytes } from '../../iter/byte-order.js';
 import { once } from '../../iter/once.js';
 import type { Config } from '../disk/config.js';
-import { Unproved } from '../disk/needs-git.js';
+import { NeedsGit } from '../disk/needs-git.js';
 import { RefFiles, type Refs } from '../disk/refs.js';
 import { HEADS, REMOTES } from '../ref-names.js';
 import { configuredUpstream } from '../refspec.js';
@@ -44,9 +44,9 @@ export function openReader(
   const config = once(() => storageConfig(repository, surroundings));
   const refs = once(() => {
     config();
-    if (!repository.hasRefFiles) throw new Unproved('its refs are stored in another way');
+    if (!repository.hasRefFiles) throw new NeedsGit('its refs are stored in another way');
     const files = new RefFiles(commonDir);
-    if (files.hasAnyUnder('refs/replace')) throw new Unproved('it replaces objects');
+    if (files.hasAnyUnder('refs/replace')) throw new NeedsGit('it replaces objects');
     return files;
   });
   const store = new ObjectStore(repository);
@@ -64,7 +64,7 @@ export function openReader(
  * `isAlone` is for a machine without git: it then has no limits, and settles more.
  * Refs that are not in files stay git's to tell; with them `listed`, the rest can still be proved.
  */
-export function prove(
+export function readInProcess(
   repository: Repository,
   surroundings: Surroundings,
   isAlone = false,
@@ -100,18 +100,18 @@ export function prove(
   );
 
   function readChanges(untilFirst: boolean): WorkTreeChanges {
-    if (config() && !workTree && !isTaken(`${repository.gitDir}/index`)) return NO_CHANGES;
-    if (workTree && workTree !== repository.path) throw new Unproved('its work tree is elsewhere');
+    if (config() && !workTree && !pathExists(`${repository.gitDir}/index`)) return NO_CHANGES;
+    if (workTree && workTree !== repository.path) throw new NeedsGit('its work tree is elsewhere');
     const settings = workTreeSettings(repository, config(), surroundings);
-    if (!indexFile().isWhole) throw new Unproved('it has many files');
+    if (!indexFile().isWhole) throw new NeedsGit('it has many files');
     const { unusual } = index();
     const conflicted = new Set(unusual.filter((entry) => entry.isConflicted).map(({ path }) => path)).size;
     if ((conflicted > 0 && !isAlone) || unusual.some((entry) => entry.hasFlags)) {
-      throw new Unproved('its index has conflicts, or sparse, assumed or intended files');
+      throw new NeedsGit('its index has conflicts, or sparse, assumed or intended files');
     }
     const { count: staged, mayHaveRenames } = compareWithIndex(store, head()?.tree, index());
     if (untilFirst && staged > 0) return { ...NO_CHANGES, staged };
-    if (mayHaveRenames && !isAlone) throw new Unproved('it may have renamed files');
+    if (mayHaveRenames && !isAlone) throw new NeedsGit('it may have renamed files');
     if (!workTree) return { ...NO_CHANGES, staged: staged + conflicted };
     const { unstaged, untracked, unopened } = compareWorkTree(workTree, index(), settings, {
       untilFirst,
@@ -129,9 +129,9 @@ export function prove(
     },
     hiddenEdits() {
       const isThere = ({ path }: IndexEntry): boolean =>
-        path.includes('\uFFFD') || isTaken(`${workTree}/${path}`);
+        path.includes('\uFFFD') || pathExists(`${workTree}/${path}`);
       if (workTree && index().unusual.some((entry) => entry.isOverlooked && isThere(entry)))
-        throw new Unproved('git overlooks some of its files');
+        throw new NeedsGit('git overlooks some of its files');
       return [];
     },
     gitlinks: () =>
@@ -196,7 +196,7 @@ export function prove(
     },
     hasChangesOf(base, tip) {
       const answer = hasSameFiles(store, history(), base, tip);
-      if (answer === undefined && !isAlone) throw new Unproved('patches must be compared');
+      if (answer === undefined && !isAlone) throw new NeedsGit('patches must be compared');
       return answer ?? false;
     },
   };

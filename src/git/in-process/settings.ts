@@ -2,13 +2,13 @@
 
 import { lstatSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
-import { child } from '../../files/paths.js';
+import { childPath } from '../../files/paths.js';
 import { readTextIfThere } from '../../files/read.js';
-import { remembered } from '../../iter/remembered.js';
+import { getOrCreate } from '../../iter/get-or-create.js';
 import type { Environment } from '../../process/command.js';
 import { booleanOf, Config } from '../disk/config.js';
 import type { ConfigEntry } from '../disk/config-syntax.js';
-import { Unproved } from '../disk/needs-git.js';
+import { NeedsGit } from '../disk/needs-git.js';
 import { userFolder } from '../disk/user-config.js';
 import type { Repository } from '../repository.js';
 import { IgnoreRules } from './ignore-rules.js';
@@ -80,26 +80,26 @@ const mattersToFiles = ({ key }: ConfigEntry): boolean => GUARDED.test(key) && !
 
 /** Git refuses another user's repository unless `safe.directory` names it. */
 export function isOwnedByUser({ path, gitDir }: Repository): boolean {
-  const paths = new Set([path, gitDir, ...(gitDir === path ? [] : [child(path, '.git')])]);
+  const paths = new Set([path, gitDir, ...(gitDir === path ? [] : [childPath(path, '.git')])]);
   return USER === undefined || [...paths].every((each) => lstatSync(each).uid === USER);
 }
 
 /** All the config of a repository whose objects and index we can read as git does. */
 export function storageConfig(repository: Repository, surroundings: Surroundings): Config {
   if (!isOwnedByUser(repository) && !isListedAsSafe(repository, surroundings))
-    throw new Unproved('it belongs to another user, and safe.directory does not name it');
+    throw new NeedsGit('it belongs to another user, and safe.directory does not name it');
   const config = Config.layered([surroundings.config, repository.config]);
   const unknown =
     config.entries.find(({ key, value }) => !(FORMAT.get(key)?.(value) ?? !key.startsWith('extensions.'))) ??
-    config.doubtful.find(({ key }) => /^(?:remote|branch)\..+\.|^include/.test(key));
-  if (unknown) throw new Unproved(`its git config sets ${unknown.key}`);
+    config.uncertain.find(({ key }) => /^(?:remote|branch)\..+\.|^include/.test(key));
+  if (unknown) throw new NeedsGit(`its git config sets ${unknown.key}`);
   return config;
 }
 
 export function isListedAsSafe({ path }: Repository, { config }: Surroundings): boolean {
   const listed = config.getAll('safe.directory');
   const current = listed.slice(listed.lastIndexOf('') + 1);
-  return !config.hasDoubtAbout(/^safe\./) && (current.includes('*') || current.includes(path));
+  return !config.isUncertainAbout(/^safe\./) && (current.includes('*') || current.includes(path));
 }
 
 export function workTreeSettings(
@@ -110,14 +110,14 @@ export function workTreeSettings(
   const { env, home, systemFolders, userFiles } = surroundings;
   const unknown =
     config.entries.find((entry) => mattersToFiles(entry) && !HANDLED.get(entry.key)?.(entry.value)) ??
-    config.doubtful.find(mattersToFiles);
-  if (unknown) throw new Unproved(`its git config sets ${unknown.key}`);
-  if (env.GIT_ATTR_SOURCE) throw new Unproved('GIT_ATTR_SOURCE is set');
+    config.uncertain.find(mattersToFiles);
+  if (unknown) throw new NeedsGit(`its git config sets ${unknown.key}`);
+  if (env.GIT_ATTR_SOURCE) throw new NeedsGit('GIT_ATTR_SOURCE is set');
 
   const textOf = (file: string): string => readTextIfThere(file, 'latin1') ?? '';
   const sharedText = (file: string): string => {
-    if (!isAbsolute(file)) throw new Unproved(`${file} is a relative path`);
-    return remembered(userFiles, file, () => textOf(file));
+    if (!isAbsolute(file)) throw new NeedsGit(`${file} is a relative path`);
+    return getOrCreate(userFiles, file, () => textOf(file));
   };
   const userText = (key: string, defaultName: string): string => {
     const file = config.get(key) ?? join(userFolder(env, home), defaultName);
@@ -136,7 +136,7 @@ export function workTreeSettings(
     },
     outerAttributes() {
       const folders = booleanOf(env.GIT_ATTR_NOSYSTEM ?? '') ? [] : systemFolders;
-      if (!folders) throw new Unproved('a wrapper hides where git keeps its attributes');
+      if (!folders) throw new NeedsGit('a wrapper hides where git keeps its attributes');
       const system = folders.map((folder) => sharedText(join(folder, 'gitattributes')));
       return [
         ...system,

@@ -1,5 +1,5 @@
 // Whether a branch was squashed into another, as far as that shows without comparing patches.
-import { remembered } from '../../iter/remembered.js';
+import { getOrCreate } from '../../iter/get-or-create.js';
 import type { RawCommit } from './commit.js';
 import type { History } from './history.js';
 import type { ObjectStore } from './objects.js';
@@ -86,7 +86,7 @@ export function hasSameFiles(
   const known = new Map<string, Entry>();
   const within = (folder: Entry, name: string): Entry =>
     folder?.startsWith(FOLDER)
-      ? remembered(known, `${folder} ${name}`, () => readEntry(store, idOf(folder), name))
+      ? getOrCreate(known, `${folder} ${name}`, () => readEntry(store, idOf(folder), name))
       : undefined;
   const fileIn = (top: string, { path }: Change): Entry => asFile(path.reduce(within, FOLDER + top));
   if (trees.some((top) => changes.every((change) => fileIn(top, change) === change.after))) return true;

@@ -1,6 +1,6 @@
 import { readFileSync, readlinkSync, type Stats } from 'node:fs';
 import { blobId } from '../disk/blob-id.js';
-import { Unproved } from '../disk/needs-git.js';
+import { NeedsGit } from '../disk/needs-git.js';
 import { type Attributes, GUESSES_TEXT, KEEPS, RUNS_FILTER } from './attributes.js';
 import type { Folder } from './folder.js';
 import { FILE_TYPE, type IndexEntry, OWNER_EXECUTES, SYMLINK } from './index-file.js';
@@ -26,10 +26,10 @@ export function fileComparer(rules: FileRules): FileTest {
 
   const hasOtherContent: FileTest = (file, stat, entry, folder) => {
     hashedBytes += stat.size;
-    if (hashedBytes > MOST_HASHED_BYTES && !contentDecides) throw new Unproved('much of it must be hashed');
+    if (hashedBytes > MOST_HASHED_BYTES && !contentDecides) throw new NeedsGit('much of it must be hashed');
     if ((stat.mode & FILE_TYPE) === SYMLINK) return blobId(readlinkSync(file, 'buffer')) !== entry.oid;
     const conversion = attributes.conversionOf(entry.path, folder);
-    if (conversion === RUNS_FILTER) throw new Unproved('a filter may convert one of its files');
+    if (conversion === RUNS_FILTER) throw new NeedsGit('a filter may convert one of its files');
     const content = readFileSync(file);
     const differs = blobId(content) !== entry.oid;
     if (conversion === KEEPS || !content.includes('\r\n')) return differs;
@@ -41,7 +41,7 @@ export function fileComparer(rules: FileRules): FileTest {
       blobId(Buffer.from(content.toString('latin1').replaceAll('\r\n', '\n'), 'latin1')) === entry.oid
     )
       return false;
-    throw new Unproved('the line ends of one of its files may be converted');
+    throw new NeedsGit('the line ends of one of its files may be converted');
   };
 
   return (file, stat, entry, folder) => {
@@ -59,6 +59,6 @@ export function fileComparer(rules: FileRules): FileTest {
     // How finely git compares times depends on its build, so it may not look at this content at all.
     const gitLooks = isRacy || size !== stat.size || Math.floor(stat.mtimeMs / 1000) !== entry.mtimeSeconds;
     if (gitLooks || contentDecides) return true;
-    throw new Unproved('a file changed within the second of its index entry');
+    throw new NeedsGit('a file changed within the second of its index entry');
   };
 }

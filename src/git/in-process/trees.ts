@@ -1,4 +1,4 @@
-import { Unproved } from '../disk/needs-git.js';
+import { NeedsGit } from '../disk/needs-git.js';
 import type { Index } from './index-file.js';
 import type { ObjectStore } from './objects.js';
 
@@ -10,7 +10,7 @@ const ID_BYTES = 20;
 
 function contentOf(store: ObjectStore, oid: string): Buffer {
   const { type, content } = store.read(oid);
-  if (type !== 'tree') throw new Unproved(`${oid} is no tree`);
+  if (type !== 'tree') throw new NeedsGit(`${oid} is no tree`);
   return content;
 }
 
@@ -18,7 +18,7 @@ function contentOf(store: ObjectStore, oid: string): Buffer {
 function parseEntry(content: Buffer, at: number, nameEnd: number): [name: string, entry: string] {
   const [, mode, name] =
     /^(40000|100644|100755|120000|160000) ([^\uFFFD]+)$/.exec(content.toString('utf8', at, nameEnd)) ?? [];
-  if (!name) throw new Unproved('a tree has an unusual mode or name');
+  if (!name) throw new NeedsGit('a tree has an unusual mode or name');
   return [name, `${mode} ${content.toString('hex', nameEnd + 1, nameEnd + 1 + ID_BYTES)}`];
 }
 

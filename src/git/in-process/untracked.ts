@@ -2,10 +2,10 @@
 
 import { lstatSync } from 'node:fs';
 import { isSymlink, readText } from '../../files/read.js';
+import { getOrCreate } from '../../iter/get-or-create.js';
 import { once } from '../../iter/once.js';
-import { remembered } from '../../iter/remembered.js';
 import { plainClone } from '../disk/layout.js';
-import { Unproved } from '../disk/needs-git.js';
+import { NeedsGit } from '../disk/needs-git.js';
 import { Folder, listingOf } from './folder.js';
 import { IgnoreRules } from './ignore-rules.js';
 import type { Index } from './index-file.js';
@@ -39,18 +39,18 @@ export class Untracked {
     const { ignoresCase, composesAccents } = this.#settings;
     const path = folder.path + name;
     const rules = this.#rulesIn(folder);
-    if (name.includes('\uFFFD')) throw new Unproved('a file name is not UTF-8');
-    if (composesAccents && name !== name.normalize()) throw new Unproved('a name has a decomposed accent');
+    if (name.includes('\uFFFD')) throw new NeedsGit('a file name is not UTF-8');
+    if (composesAccents && name !== name.normalize()) throw new NeedsGit('a name has a decomposed accent');
     if (
       name === '.git' ||
       (ignoresCase && /^\.git(?:ignore|attributes)?$/i.test(name) && name !== name.toLowerCase())
     )
-      throw new Unproved("it has one of git's names in an odd place");
+      throw new NeedsGit("it has one of git's names in an odd place");
     if (!rules) return false;
     const stat = lstatSync(`${this.#top}/${path}`);
     if (rules.ignores(path, stat.isDirectory())) return false;
     if (ignoresCase && this.#foldedPaths().has(folded(path)))
-      throw new Unproved('two names differ only in case');
+      throw new NeedsGit('two names differ only in case');
     // Git passes over pipes, sockets and devices.
     if (!stat.isDirectory()) return stat.isFile() || stat.isSymbolicLink();
 
@@ -66,7 +66,7 @@ export class Untracked {
 
   /** Undefined inside an ignored folder, where nothing untracked counts. */
   #rulesIn(folder: Folder): IgnoreRules | undefined {
-    return remembered(this.#rules, folder, () => {
+    return getOrCreate(this.#rules, folder, () => {
       const { path, parent } = folder;
       const { ignoresCase, outerIgnoreRules } = this.#settings;
       const outer = parent ? this.#rulesIn(parent) : outerIgnoreRules();
@@ -75,7 +75,7 @@ export class Untracked {
       const read = (): string => {
         const file = `${this.#top}/${path}.gitignore`;
         const text = readText(file, 'latin1') ?? '';
-        if (isSymlink(file)) throw new Unproved('a .gitignore is a symlink');
+        if (isSymlink(file)) throw new NeedsGit('a .gitignore is a symlink');
         return text;
       };
       return new IgnoreRules(read, path, ignoresCase, outer);

@@ -1,5 +1,5 @@
 import { existsSync, lstatSync, type Stats } from 'node:fs';
-import { Unproved } from '../disk/needs-git.js';
+import { NeedsGit } from '../disk/needs-git.js';
 import type { Gitlink } from '../status/facts.js';
 import { Attributes } from './attributes.js';
 import { Folder, listingOf } from './folder.js';
@@ -49,14 +49,14 @@ export function compareWorkTree(
     if (stat && isListed && isSettled(place, stat)) return;
     const entry = index.entry(place);
     if (entry.isConflicted) return;
-    if (path.includes('\uFFFD')) throw new Unproved('a file name may not be UTF-8');
+    if (path.includes('\uFFFD')) throw new NeedsGit('a file name may not be UTF-8');
     if (!stat) {
       // Git falls back on the index's copy of a missing one.
-      if (path.endsWith('.gitattributes')) throw new Unproved('a .gitattributes was deleted');
+      if (path.endsWith('.gitattributes')) throw new NeedsGit('a .gitattributes was deleted');
       count('unstaged');
-    } else if (!isListed) throw new Unproved('a name is spelt differently on disk');
+    } else if (!isListed) throw new NeedsGit('a name is spelt differently on disk');
     else if (((stat.mode & FILE_TYPE) === FOLDER) !== (entry.mode === GITLINK))
-      throw new Unproved('a file and a folder have changed places');
+      throw new NeedsGit('a file and a folder have changed places');
     else if (entry.mode !== GITLINK) {
       if (differs(file, stat, entry, folder)) count('unstaged');
     } else if (existsSync(`${file}/.git`)) found.unopened.push({ path, oid: entry.oid });
@@ -69,7 +69,7 @@ export function compareWorkTree(
       const stat = statOf(prefix + path);
       if (!stat) return new Folder(`${path}/`, [], parent);
       if (place === undefined || (stat.mode & FILE_TYPE) !== FOLDER)
-        throw new Unproved('a folder has become a file, or is spelt differently');
+        throw new NeedsGit('a folder has become a file, or is spelt differently');
     }
     return new Folder(`${path}/`, listingOf(prefix + path), parent);
   }

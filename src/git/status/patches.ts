@@ -3,7 +3,7 @@ import { once } from '../../iter/once.js';
 import { unquoted } from './work-tree-from-git.js';
 
 /** Runs git where the commits are, and gives its output. */
-export type Read = (args: readonly string[]) => Promise<string>;
+export type ReadGit = (args: readonly string[]) => Promise<string>;
 
 /** What a commit does to one file. */
 interface FilePatch {
@@ -84,7 +84,7 @@ async function holdsForAll<T>(
   return true;
 }
 
-const diffOf = async (read: Read, ...args: string[]): Promise<Patch> =>
+const diffOf = async (read: ReadGit, ...args: string[]): Promise<Patch> =>
   parsePatch(await read([...PINNED, 'diff', ...IDS, ...args]));
 
 function pathsOf(patch: Patch): string[] {
@@ -92,7 +92,7 @@ function pathsOf(patch: Patch): string[] {
 }
 
 /** Whether `base` itself has each hunk of `tip`'s, just where that made it. It needs only files that were checked out. */
-async function hasHunks(read: Read, base: string, tip: string): Promise<boolean> {
+async function hasHunks(read: ReadGit, base: string, tip: string): Promise<boolean> {
   const ours = await diffOf(read, ...LINES, `${base}...${tip}`, '--');
   const theirs = await diffOf(read, ...LINES, `${tip}...${base}`, '--', ...pathsOf(ours));
   // The first part has the modes, and for a binary file the ids.
@@ -112,12 +112,12 @@ async function hasHunks(read: Read, base: string, tip: string): Promise<boolean>
 }
 
 /** Whether one commit of `base`, or a series, has all the changes that `tip` brings. */
-export function hasChangesFromGit(read: Read, base: string, tip: string): Promise<boolean> {
+export function hasChangesFromGit(read: ReadGit, base: string, tip: string): Promise<boolean> {
   // A partial clone may lack the files of the commits in between.
   return hasCommitsAlike(read, base, tip).catch(() => hasHunks(read, base, tip));
 }
 
-async function hasCommitsAlike(read: Read, base: string, tip: string): Promise<boolean> {
+async function hasCommitsAlike(read: ReadGit, base: string, tip: string): Promise<boolean> {
   const diff = (...options: string[]): Promise<Patch> => diffOf(read, ...options, `${base}...${tip}`, '--');
   const log = async (...args: string[]): Promise<Commit[]> =>
     (await read([...PINNED, 'log', ...IDS, ...args]))

@@ -2,7 +2,7 @@
 // of that for a tag, so this weighs the reflog, the last fetch, the committer and the age of the clone.
 
 import { existsSync } from 'node:fs';
-import { isTaken, readText, writtenAt } from '../../files/read.js';
+import { modifiedAt, pathExists, readText } from '../../files/read.js';
 import { once } from '../../iter/once.js';
 import { parseRemote } from '../../url/parse.js';
 import { Config } from '../disk/config.js';
@@ -55,7 +55,7 @@ export class Provenance {
   });
 
   readonly #ownEmails = once(() => {
-    const { entries, doubtful } = Config.layered([this.#userConfig, this.#repository.config]);
+    const { entries, uncertain: doubtful } = Config.layered([this.#userConfig, this.#repository.config]);
     const configured = [...entries, ...doubtful].filter(
       ({ key }) => key === 'user.email' || key === 'committer.email',
     );
@@ -70,8 +70,8 @@ export class Provenance {
   readonly #isPackedByClone = once(() => {
     const { commonDir, hasRefFiles } = this.#repository;
     const [remote] = remotesOf(this.#repository).keys();
-    const packedAt = writtenAt(`${commonDir}/packed-refs`) ?? Number.POSITIVE_INFINITY;
-    const isUnchanged = hasRefFiles && packedAt <= (writtenAt(`${commonDir}/${REMOTES}${remote}/HEAD`) ?? 0);
+    const packedAt = modifiedAt(`${commonDir}/packed-refs`) ?? Number.POSITIVE_INFINITY;
+    const isUnchanged = hasRefFiles && packedAt <= (modifiedAt(`${commonDir}/${REMOTES}${remote}/HEAD`) ?? 0);
     // Someone may have set that HEAD again after a `git gc`, which leaves this file.
     return isUnchanged && !existsSync(`${commonDir}/info/refs`);
   });
@@ -79,7 +79,7 @@ export class Provenance {
   readonly #looseTags = once(() => new RefFiles(this.#repository.commonDir).looseUnder('refs/tags'));
 
   /** Git writes this file once, when it makes the repository. */
-  readonly #startedAt = once(() => writtenAt(`${this.#repository.commonDir}/description`) ?? 0);
+  readonly #startedAt = once(() => modifiedAt(`${this.#repository.commonDir}/description`) ?? 0);
 
   wasCloned(): boolean {
     return this.#logs.heads().some(({ message }) => message.startsWith('clone:'));
@@ -99,10 +99,10 @@ export class Provenance {
   /** In a bare clone: nothing has written the ref since `git clone`, whose last step is HEAD. */
   isAsCloned(ref: string): boolean {
     const { commonDir, config, hasRefFiles } = this.#repository;
-    if (!hasRefFiles || !config.getBoolean('core.bare') || isTaken(`${commonDir}/${ref}`)) return false;
+    if (!hasRefFiles || !config.getBoolean('core.bare') || pathExists(`${commonDir}/${ref}`)) return false;
     return (
-      (writtenAt(`${commonDir}/packed-refs`) ?? Number.POSITIVE_INFINITY) <=
-      (writtenAt(`${commonDir}/HEAD`) ?? 0)
+      (modifiedAt(`${commonDir}/packed-refs`) ?? Number.POSITIVE_INFINITY) <=
+      (modifiedAt(`${commonDir}/HEAD`) ?? 0)
     );
   }
 

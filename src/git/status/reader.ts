@@ -1,11 +1,11 @@
 import { SpecialFile } from '../../files/read.js';
+import { getOrCreate } from '../../iter/get-or-create.js';
 import { once } from '../../iter/once.js';
-import { remembered } from '../../iter/remembered.js';
 import { Problem, reasonOf } from '../../problem.js';
 import type { Config } from '../disk/config.js';
 import { type Layout, layoutAt } from '../disk/layout.js';
 import type { Refs } from '../disk/refs.js';
-import { type Git, needsGit } from '../git.js';
+import { type Git, gitMissingProblem } from '../git.js';
 import { REMOTES, USUAL_DEFAULTS } from '../ref-names.js';
 import { reflogsOnDisk } from '../reflogs.js';
 import { mainRemote, remotesOf } from '../remotes.js';
@@ -16,11 +16,11 @@ import { Provenance } from './provenance.js';
 import { type Branches, type Changes, isDirty } from './types.js';
 
 /** What a reader needs of the run. */
-export interface Sources {
+export interface StatusSources {
   git: Git;
   open: (layout: Layout) => Promise<Repository>;
   /** Undefined where all is to be asked of git. */
-  prove: ((repository: Repository, listed?: Refs) => Facts) | undefined;
+  readInProcess: ((repository: Repository, listed?: Refs) => Facts) | undefined;
   /** The user's own config. */
   userConfig: Config;
 }
@@ -34,20 +34,20 @@ export interface Tip {
 /** One repository's state. Each fact comes from the proof where that has it, and else from git. Nothing is read twice. */
 export class StatusReader {
   readonly repository: Repository;
-  readonly sources: Sources;
+  readonly sources: StatusSources;
   readonly #proof: Facts | undefined;
   readonly #fromGit = once(() => factsFromGit(this.sources.git, this.repository));
   /** For refs that only git can read. */
   readonly #lateProof = once(async () =>
-    this.sources.prove?.(this.repository, await this.#fromGit().allRefs()),
+    this.sources.readInProcess?.(this.repository, await this.#fromGit().allRefs()),
   );
   readonly #answers = new Map<string, Promise<unknown>>();
   readonly #others = new Map<string, Promise<StatusReader>>();
 
-  constructor(repository: Repository, sources: Sources) {
+  constructor(repository: Repository, sources: StatusSources) {
     this.repository = repository;
     this.sources = sources;
-    this.#proof = repository.hasRefFiles ? sources.prove?.(repository) : undefined;
+    this.#proof = repository.hasRefFiles ? sources.readInProcess?.(repository) : undefined;
   }
 
   fact<Name extends keyof Facts>(
@@ -61,18 +61,18 @@ export class StatusReader {
       } catch (error) {
         // Whatever else goes wrong while proving, git will meet it too, and knows better what it means.
         if (error instanceof SpecialFile) throw error;
-        if (!this.sources.git.program) throw needsGit(`${reasonOf(error)}, so this repository`);
+        if (!this.sources.git.program) throw gitMissingProblem(`${reasonOf(error)}, so this repository`);
       }
       return Reflect.apply(this.#fromGit()[name], undefined, args);
     };
-    return (args.length > 0 ? find() : remembered(this.#answers, name, find)) as Promise<
+    return (args.length > 0 ? find() : getOrCreate(this.#answers, name, find)) as Promise<
       ReturnType<Facts[Name]>
     >;
   }
 
   /** The reader of a submodule, a worktree or a repository inside this one. */
   readerOf(layout: Layout): Promise<StatusReader> {
-    return remembered(
+    return getOrCreate(
       this.#others,
       layout.path,
       async () => new StatusReader(await this.sources.open(layout), this.sources),

@@ -1,7 +1,7 @@
 // What git says of the files: their changes, and those that it was told to overlook.
 
 import { lstatSync, readlinkSync } from 'node:fs';
-import { isTaken, unlessMissing } from '../../files/read.js';
+import { pathExists, unlessMissing } from '../../files/read.js';
 import { messageOf } from '../../problem.js';
 import type { Environment } from '../../process/command.js';
 import { blobId } from '../disk/blob-id.js';
@@ -45,7 +45,7 @@ export async function askAboutFiles(
   input?: readonly string[],
 ): Promise<string> {
   const { workTree, config, commonDir } = repository;
-  const dump = await git.dump();
+  const dump = await git.throwawayFolder();
   const settings = [
     // The filter of git-lfs stores each file that it reads, and installs its hooks.
     ...(dump ? [`lfs.storage=${dump}/lfs`, `core.hooksPath=${dump}/hooks`] : []),
@@ -85,7 +85,7 @@ export async function statusLines(git: Git, repository: Repository, ...more: str
 export async function changesFromGit(git: Git, repository: Repository): Promise<Changes> {
   if (!repository.workTree) {
     // Of a work tree that is not there, or that only `--work-tree` names, the index is left to tell.
-    if (!isTaken(`${repository.gitDir}/index`)) return NO_CHANGES;
+    if (!pathExists(`${repository.gitDir}/index`)) return NO_CHANGES;
     const staged = await askAboutFiles(git, repository, ['diff', '--cached', '--name-only', '--no-renames']);
     return { ...NO_CHANGES, staged: linesOf(staged).length };
   }
@@ -121,7 +121,7 @@ export async function unusualRows(git: Git, repository: Repository): Promise<Ind
     ? await list('--sparse').catch(() => undefined)
     : undefined;
   const isThere = ([, name = '']: RegExpMatchArray): boolean =>
-    name.startsWith('"') || isTaken(`${repository.workTree}/${name}`);
+    name.startsWith('"') || pathExists(`${repository.workTree}/${name}`);
   const output =
     sparse && ![...sparse.matchAll(/^S 040000 .*\t(.*)$/gm)].some(isThere) ? sparse : await list();
   return [...output.matchAll(/^([Sa-z]|.(?= 160000)) (\d+) (\w+) \d\t(.*)$/gm)].map(

@@ -3,10 +3,10 @@ import { isDeepStrictEqual } from 'node:util';
 import { readText } from '../../files/read.js';
 import { parseConfig } from '../disk/config-syntax.js';
 import type { ConfigEditor } from '../edit.js';
-import { needsGit } from '../git.js';
+import { gitMissingProblem } from '../git.js';
 import type { Surroundings } from '../in-process/settings.js';
 import type { Repository } from '../repository.js';
-import { withLibrary } from './library.js';
+import { withIsomorphicGit } from './isomorphic-git.js';
 
 /** Every value of each key in a config file. */
 function valuesIn(file: string): Map<string, string[]> {
@@ -20,7 +20,7 @@ function valuesIn(file: string): Map<string, string[]> {
 export function editorWithoutGit(surroundings: Surroundings): ConfigEditor {
   /** The library knows only part of git's syntax, so it edits a copy, which counts only if it reads right. */
   function change(repository: Repository, key: string, edit: (values: string[]) => string[]): Promise<void> {
-    return withLibrary(repository, surroundings, async ({ git, store }) => {
+    return withIsomorphicGit(repository, surroundings, async ({ git, store }) => {
       const file = `${repository.commonDir}/config`;
       const lock = `${file}.lock`;
       closeSync(openSync(lock, 'wx'));
@@ -40,7 +40,7 @@ export function editorWithoutGit(surroundings: Surroundings): ConfigEditor {
         const written = valuesIn(`${scratch}/config`);
         if (after.length > 0) expected.set(key, after);
         else expected.delete(key);
-        if (!isDeepStrictEqual(written, expected)) throw needsGit('this change to the config');
+        if (!isDeepStrictEqual(written, expected)) throw gitMissingProblem('this change to the config');
         renameSync(`${scratch}/config`, file);
       } finally {
         for (const leftover of scratch ? [scratch, lock] : [lock]) rmSync(leftover, { recursive: true });
@@ -62,7 +62,7 @@ export function editorWithoutGit(surroundings: Surroundings): ConfigEditor {
       await add(repository, `remote.${name}.fetch`, `+refs/heads/*:refs/remotes/${name}/*`);
     },
     removeRemote: (repository, name) =>
-      withLibrary(repository, surroundings, async ({ git, store }) => {
+      withIsomorphicGit(repository, surroundings, async ({ git, store }) => {
         for (const { key } of repository.config.entries) {
           if (key.replace(/\.[^.]*$/, '') === `remote.${name}`) await change(repository, key, () => []);
         }

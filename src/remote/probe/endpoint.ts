@@ -54,7 +54,7 @@ export function endpointOf(
 ): Endpoint | undefined {
   const url = fetchUrl(remote, config);
   const [, scheme, rest] = PLAIN_URL.exec(url) ?? [];
-  if (!scheme || !URL.canParse(scheme + rest) || config.hasDoubtAbout(BEARING_KEY)) return undefined;
+  if (!scheme || !URL.canParse(scheme + rest) || config.isUncertainAbout(BEARING_KEY)) return undefined;
   const address = new URL(scheme + rest);
   const isForeign = config.entries.some(
     ({ key }) => BEARING_KEY.test(key) && !KNOWN_KEY.test(key) && !isForAnotherHost(key, address),

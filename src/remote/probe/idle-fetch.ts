@@ -1,10 +1,10 @@
 // Whether a fetch would change any ref, told from the remote's listing.
-import { targetOf } from '../../git/default-branch.js';
+import { symbolicRefTarget } from '../../git/default-branch.js';
 import type { Refs } from '../../git/disk/refs.js';
 import { type Git, linesOf } from '../../git/git.js';
 import { writesTo } from '../../git/refspec.js';
 import type { Repository } from '../../git/repository.js';
-import { type Listing, mappingsOf, parseRefspec, type Refspec, sourcesOf, TAGS } from '../listing.js';
+import { mappingsOf, parseRefspec, type Refspec, type RemoteRefs, sourcesOf, TAGS } from '../remote-refs.js';
 
 export const ALL_TAGS: Refspec = parseRefspec(`${TAGS}*:${TAGS}*`);
 
@@ -21,7 +21,7 @@ async function wouldFollowTag(
   git: Git,
   repository: Repository,
   local: Refs,
-  { refs }: Listing,
+  { refs }: RemoteRefs,
 ): Promise<boolean> {
   const isNew = (name: string): boolean => name.startsWith(TAGS) && !local.has(name.replace(/\^\{\}$/, ''));
   const input = [...refs].flatMap(([name, oid]) => (isNew(name) ? oid : []));
@@ -32,11 +32,11 @@ async function wouldFollowTag(
 }
 
 /** `local` is all the repository's refs. */
-export async function isIdle(
+export async function isUpToDate(
   git: Git,
   repository: Repository,
   local: Refs,
-  listing: Listing,
+  listing: RemoteRefs,
   { refspecs, pruned, tagOption }: FetchPlan,
 ): Promise<boolean> {
   const isLacking = (each: Refspec): boolean =>
@@ -48,7 +48,7 @@ export async function isIdle(
   const kept = new Set(mappings.map(({ target }) => target));
   for (const name of local.keys()) {
     const isStale = !kept.has(name) && pruned.some(({ target = '' }) => writesTo(`:${target}`, name));
-    if (isStale && !(await targetOf(git, repository, name))) return false;
+    if (isStale && !(await symbolicRefTarget(git, repository, name))) return false;
   }
   return tagOption === '--no-tags' || !(await wouldFollowTag(git, repository, local, listing));
 }

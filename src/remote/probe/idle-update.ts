@@ -1,15 +1,15 @@
 // Whether the user's own `git fetch` or `git pull` would do nothing.
-import { isTaken } from '../../files/read.js';
+import { pathExists } from '../../files/read.js';
 import type { Config } from '../../git/disk/config.js';
 import type { Git } from '../../git/git.js';
 import { REMOTES } from '../../git/ref-names.js';
-import { mapThrough } from '../../git/refspec.js';
+import { applyRefspec } from '../../git/refspec.js';
 import { remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
 import { listRefs, resolveRef } from '../../git/resolve-ref.js';
 import { operationOf } from '../../git/status/from-git.js';
-import { type Listing, mappingsOf, refspecsOf } from '../listing.js';
-import { ALL_TAGS, isIdle } from './idle-fetch.js';
+import { mappingsOf, type RemoteRefs, refspecsOf } from '../remote-refs.js';
+import { ALL_TAGS, isUpToDate } from './idle-fetch.js';
 
 interface Subject {
   repository: Repository;
@@ -30,10 +30,10 @@ function mergedRefs({ repository: { branch }, config, remote }: Subject): string
 export function isPlainFetch(subject: Subject): boolean {
   const { repository, config, remote } = subject;
   const refspecs = config.getAll(`remote.${remote}.fetch`);
-  const isStored = (ref: string): boolean => refspecs.some((refspec) => mapThrough(refspec, ref));
+  const isStored = (ref: string): boolean => refspecs.some((refspec) => applyRefspec(refspec, ref));
   const hasSubmodules =
-    isTaken(`${repository.workTree ?? repository.path}/.gitmodules`) ||
-    isTaken(`${repository.gitDir}/modules`);
+    pathExists(`${repository.workTree ?? repository.path}/.gitmodules`) ||
+    pathExists(`${repository.gitDir}/modules`);
   return (
     refspecs.some((refspec) => !refspec.startsWith('^')) &&
     refspecs.every((refspec) => PLAIN_REFSPEC.test(refspec)) &&
@@ -60,7 +60,7 @@ export async function isPlainPull(git: Git, subject: Subject): Promise<boolean> 
 }
 
 /** For a plain pull: whether what it merges is not, or not surely, at HEAD. */
-export async function hasNews(git: Git, subject: Subject, listing: Listing): Promise<boolean> {
+export async function hasNews(git: Git, subject: Subject, listing: RemoteRefs): Promise<boolean> {
   const mappings = mappingsOf(refspecsOf(subject.config, subject.remote), listing);
   const merged = mappings.find(({ source }) => source === mergedRefs(subject)[0]);
   return merged?.oid !== (await resolveRef(git, subject.repository, 'HEAD'));
@@ -71,7 +71,7 @@ export async function wouldFetchNothing(
   git: Git,
   subject: Subject,
   prune: boolean | undefined,
-  listing: Listing,
+  listing: RemoteRefs,
 ): Promise<boolean> {
   const { repository, config, remote } = subject;
   const isSet = (name: string): boolean => {
@@ -85,7 +85,7 @@ export async function wouldFetchNothing(
   if (!local.has(`${folder}HEAD`) && local.has(folder + listing.head?.replace(/^refs\/heads\//, '')))
     return false;
   const pruned = prune || isSet('prune') ? refspecs : [];
-  return isIdle(git, repository, local, listing, {
+  return isUpToDate(git, repository, local, listing, {
     refspecs,
     pruned,
     tagOption: config.get(`remote.${remote}.tagopt`),

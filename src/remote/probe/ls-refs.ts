@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import type { Agent, IncomingMessage } from 'node:http';
 import { HEADS } from '../../git/ref-names.js';
 import { codeOf } from '../../problem.js';
-import type { Listing } from '../listing.js';
+import type { RemoteRefs } from '../remote-refs.js';
 import type { Endpoint } from './endpoint.js';
 
 /** Git takes over from a slow answer, and so judges what is a dead line. */
@@ -15,13 +15,13 @@ export interface Answer {
   status: number | undefined;
   offersBasic: boolean;
   /** Undefined for any answer but a plain one. */
-  listing: Listing | undefined;
+  listing: RemoteRefs | undefined;
 }
 
 const packet = (text: string): string =>
   `${(Buffer.byteLength(text) + 5).toString(16).padStart(4, '0')}${text}\n`;
 
-function parseRows(body: Buffer): Listing | undefined {
+function parseRows(body: Buffer): RemoteRefs | undefined {
   const refs = new Map<string, string>();
   let head: string | undefined;
   let at = 0;

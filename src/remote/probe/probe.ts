@@ -3,19 +3,19 @@
 import type { Config } from '../../git/disk/config.js';
 import type { Git } from '../../git/git.js';
 import type { Repository } from '../../git/repository.js';
-import { remembered } from '../../iter/remembered.js';
+import { getOrCreate } from '../../iter/get-or-create.js';
 import type { Environment } from '../../process/command.js';
-import type { Line } from '../line.js';
-import { fullNamesOf, type Listing, refspecsOf, TAGS } from '../listing.js';
+import { fullNamesOf, type RemoteRefs, refspecsOf, TAGS } from '../remote-refs.js';
+import type { TransferAttempt } from '../transfer-attempt.js';
 import { type Endpoint, endpointOf, hasForeignVariable } from './endpoint.js';
 import { hasNews, isPlainFetch, isPlainPull, wouldFetchNothing } from './idle-update.js';
 import { Server } from './server.js';
 
 /** A transfer whose turn has come. */
-export interface Turn {
+export interface ProbeRequest {
   repository: Repository;
   remote: string;
-  line: Line;
+  line: TransferAttempt;
 }
 
 function prefixesOf(config: Config, remote: string): string[] {
@@ -46,14 +46,14 @@ export class Probe {
   }
 
   /** The remote's refs: at least HEAD, its branch, the tags, and all that a refspec takes or a branch tracks. */
-  async list(turn: Turn, withGit: () => Promise<Listing>): Promise<Listing> {
+  async list(turn: ProbeRequest, withGit: () => Promise<RemoteRefs>): Promise<RemoteRefs> {
     const endpoint = this.#endpointOf(turn);
     return (await this.#ask(endpoint, turn)) ?? this.#vouching(endpoint, withGit);
   }
 
   /** Runs the fetch or pull, unless it is proved that this would do nothing. */
-  async unlessIdle<T>(
-    turn: Turn,
+  async unlessUpToDate<T>(
+    turn: ProbeRequest,
     request: { isPull: boolean; prune: boolean | undefined },
     withGit: () => Promise<T>,
   ): Promise<T | undefined> {
@@ -69,17 +69,17 @@ export class Probe {
     return this.#vouching(endpoint, withGit);
   }
 
-  #endpointOf({ line, remote }: Turn): Endpoint | undefined {
+  #endpointOf({ line, remote }: ProbeRequest): Endpoint | undefined {
     return this.#mayAsk
       ? endpointOf(this.#context.env, this.#context.home, line.claim.config, remote)
       : undefined;
   }
 
   #serverAt({ address, authorities }: Endpoint): Server {
-    return remembered(this.#servers, `${address.origin} ${authorities}`, () => new Server());
+    return getOrCreate(this.#servers, `${address.origin} ${authorities}`, () => new Server());
   }
 
-  async #ask(endpoint: Endpoint | undefined, turn: Turn): Promise<Listing | undefined> {
+  async #ask(endpoint: Endpoint | undefined, turn: ProbeRequest): Promise<RemoteRefs | undefined> {
     if (!endpoint) return undefined;
     const server = this.#serverAt(endpoint);
     if (turn.line.isFirst) return void setTimeout(() => server.prepare(endpoint), GIT_START_MS).unref();

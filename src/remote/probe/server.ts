@@ -1,6 +1,6 @@
 import type { Agent } from 'node:http';
-import type { Line } from '../line.js';
-import type { Listing } from '../listing.js';
+import type { RemoteRefs } from '../remote-refs.js';
+import type { TransferAttempt } from '../transfer-attempt.js';
 import type { Endpoint } from './endpoint.js';
 import { type Answer, listRefsAt, openAgent } from './ls-refs.js';
 
@@ -26,7 +26,11 @@ export class Server {
   }
 
   /** Undefined where git must ask. */
-  async list(endpoint: Endpoint, prefixes: readonly string[], line: Line): Promise<Listing | undefined> {
+  async list(
+    endpoint: Endpoint,
+    prefixes: readonly string[],
+    line: TransferAttempt,
+  ): Promise<RemoteRefs | undefined> {
     this.isVouchedFor ||= !!line.approvedCredential(endpoint.url);
     if (!this.isVouchedFor || this.#isGivenUp) return undefined;
     try {
@@ -41,9 +45,9 @@ export class Server {
   async #ask(
     endpoint: Endpoint,
     prefixes: readonly string[],
-    line: Line,
+    line: TransferAttempt,
     signal: AbortSignal,
-  ): Promise<Listing | undefined> {
+  ): Promise<RemoteRefs | undefined> {
     this.#agent ??= openAgent(endpoint);
     const agent = this.#agent;
     const ask = (authorization?: string): Promise<Answer> =>

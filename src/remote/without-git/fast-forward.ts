@@ -1,14 +1,14 @@
 import { closeSync, openSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
-import { isFolder, isSymlink, isTaken } from '../../files/read.js';
-import { needsGit } from '../../git/git.js';
+import { isFolder, isSymlink, pathExists } from '../../files/read.js';
+import { gitMissingProblem } from '../../git/git.js';
 import type { ObjectStore } from '../../git/in-process/objects.js';
 import { openReader } from '../../git/in-process/reader.js';
 import type { Surroundings } from '../../git/in-process/settings.js';
 import { readFiles, type TreeEntries } from '../../git/in-process/trees.js';
 import { HEADS } from '../../git/ref-names.js';
 import type { StatusReader } from '../../git/status/reader.js';
-import type { Library } from '../../git/without-git/library.js';
+import type { IsomorphicGit } from '../../git/without-git/isomorphic-git.js';
 import { Problem } from '../../problem.js';
 import type { Pulled } from '../transport.js';
 
@@ -42,8 +42,8 @@ async function whyRefused(
       ({ index }) => `${repository.path}/${path.slice(0, index)}`,
     );
     const isBlocked = (): boolean =>
-      isTaken(`${repository.path}/${path}`) ||
-      parents.some((folder) => isSymlink(folder) || (isTaken(folder) && !isFolder(folder)));
+      pathExists(`${repository.path}/${path}`) ||
+      parents.some((folder) => isSymlink(folder) || (pathExists(folder) && !isFolder(folder)));
     if (!before.has(path) && isBlocked()) return `a pull over your own ${path}`;
     if (basename(path) !== '.gitattributes') continue;
     if (store.read(entry.replace(/^\d+ /, '')).content.includes('filter=')) return 'a pull through filters';
@@ -54,7 +54,7 @@ async function whyRefused(
 /** The library's own fast-forward moves the branch first, and leaves it moved when the checkout fails. */
 export async function fastForward(
   reader: StatusReader,
-  library: Library,
+  library: IsomorphicGit,
   surroundings: Surroundings,
 ): Promise<Pulled | undefined> {
   const { repository } = reader;
@@ -67,16 +67,17 @@ export async function fastForward(
   const { oid: from, upstreamOid: to } = current;
   const { ahead, behind: commits } = await reader.fact('divergence', { ...current, upstreamOid: to });
   if (commits === 0) return undefined;
-  if (ahead > 0) throw needsGit('a pull that must merge');
+  if (ahead > 0) throw gitMissingProblem('a pull that must merge');
   const { store: objects, history } = openReader(repository, surroundings, true);
   const filesOf = (oid: string): TreeEntries => readFiles(objects, history().commit(oid).tree);
 
   const lock = `${repository.gitDir}/index.lock`;
-  if (isTaken(lock)) throw new Problem('failed', `another git is at work here; if none is, delete ${lock}`);
+  if (pathExists(lock))
+    throw new Problem('failed', `another git is at work here; if none is, delete ${lock}`);
   closeSync(openSync(lock, 'wx'));
   try {
     const refusal = await whyRefused(reader, objects, filesOf(from), filesOf(to));
-    if (refusal) throw needsGit(refusal);
+    if (refusal) throw gitMissingProblem(refusal);
     await git.checkout({ ...store, dir: repository.path, ref: to, noUpdateHead: true });
     await git.writeRef({ ...store, ref: HEADS + current.name, value: to, force: true });
   } finally {

@@ -10,9 +10,9 @@ import {
 } from 'node:fs';
 import { readEntries, unlessMissing } from '../../files/read.js';
 import { RefFiles } from '../../git/disk/refs.js';
-import { needsGit } from '../../git/git.js';
+import { gitMissingProblem } from '../../git/git.js';
 import { HEADS } from '../../git/ref-names.js';
-import type { Library } from '../../git/without-git/library.js';
+import type { IsomorphicGit } from '../../git/without-git/isomorphic-git.js';
 import { TransferProblem } from '../failure.js';
 import type { FetchRequest } from '../transport.js';
 import type { Connection } from './http.js';
@@ -28,7 +28,7 @@ function assertWhole(pack: string): void {
  * and the real refs move only when all that they need is there.
  */
 export async function fetchSafely(
-  { git, store }: Library,
+  { git, store }: IsomorphicGit,
   scratch: string,
   request: Connection & Pick<FetchRequest, 'remote' | 'prune'>,
 ): Promise<void> {
@@ -53,7 +53,7 @@ export async function fetchSafely(
   for (const pack of packs) assertWhole(`${scratch}/${pack}`);
   const after = new RefFiles(scratch).under('refs');
   const moved = [...after].filter(([name, oid]) => before.get(name) !== oid && !name.endsWith('/HEAD'));
-  if (moved.some(([name]) => name.startsWith(HEADS))) throw needsGit('a fetch into local branches');
+  if (moved.some(([name]) => name.startsWith(HEADS))) throw gitMissingProblem('a fetch into local branches');
   for (const [, oid] of moved) await git.readObject({ ...standIn, oid, format: 'deflated' });
 
   mkdirSync(`${gitdir}/objects/pack`, { recursive: true });

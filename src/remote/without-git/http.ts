@@ -1,9 +1,9 @@
 import type { HttpClient } from 'isomorphic-git';
-import { needsGit } from '../../git/git.js';
+import { gitMissingProblem } from '../../git/git.js';
 import { codeOf, messageOf, Problem } from '../../problem.js';
 import { redact, withoutSecrets } from '../../url/login.js';
 import { TransferProblem } from '../failure.js';
-import type { Line } from '../line.js';
+import type { TransferAttempt } from '../transfer-attempt.js';
 
 export interface Connection {
   http: HttpClient;
@@ -13,10 +13,11 @@ export interface Connection {
 /** Makes a transfer with the library, within the limits of the line. */
 export async function overHttp<T>(
   url: string,
-  line: Line,
+  line: TransferAttempt,
   transfer: (connection: Connection) => Promise<T>,
 ): Promise<T> {
-  if (!/^https?:\/\//i.test(url)) throw needsGit(`${withoutSecrets(url)} is not an http(s) URL, so it`);
+  if (!/^https?:\/\//i.test(url))
+    throw gitMissingProblem(`${withoutSecrets(url)} is not an http(s) URL, so it`);
   const { request } = await import('isomorphic-git/http/node');
   return line.guard((signal, onData) => {
     const http: HttpClient = {
@@ -36,7 +37,7 @@ export async function overHttp<T>(
     return transfer({ http, url }).catch((error: unknown) => {
       if (error instanceof Problem) throw error;
       const message = redact(messageOf(error));
-      if (/HTTP Error: 401/.test(message)) throw needsGit('a login that is not in the URL');
+      if (/HTTP Error: 401/.test(message)) throw gitMissingProblem('a login that is not in the URL');
       throw codeOf(error) === 'ECONNRESET'
         ? new TransferProblem(`the connection broke off (${message})`, 'dropped')
         : new TransferProblem(message);

@@ -2,12 +2,12 @@ import type { Staging } from '../../files/staging.js';
 import { Config } from '../../git/disk/config.js';
 import { layoutOfRemote } from '../../git/disk/layout.js';
 import { RefFiles } from '../../git/disk/refs.js';
-import { needsGit } from '../../git/git.js';
+import { gitMissingProblem } from '../../git/git.js';
 import type { Surroundings } from '../../git/in-process/settings.js';
 import type { Repository } from '../../git/repository.js';
 import type { StatusReader } from '../../git/status/reader.js';
 import { fetchUrl, localPathOf } from '../../git/url-rewrites.js';
-import { loadLibrary, withLibrary } from '../../git/without-git/library.js';
+import { loadIsomorphicGit, withIsomorphicGit } from '../../git/without-git/isomorphic-git.js';
 import { parseRemote } from '../../url/parse.js';
 import { TransferProblem } from '../failure.js';
 import type { Transport } from '../transport.js';
@@ -30,8 +30,8 @@ export function transportWithoutGit(
   }
 
   const fetch: Transport['fetch'] = (repository, { remote, prune, commit }, line) =>
-    withLibrary(repository, surroundings, (library) => {
-      if (commit) throw needsGit('fetching one commit');
+    withIsomorphicGit(repository, surroundings, (library) => {
+      if (commit) throw gitMissingProblem('fetching one commit');
       return overHttp(urlOf(remote, repository.config), line, (connection) =>
         staging().use(repository.commonDir, (scratch) =>
           fetchSafely(library, scratch, { ...connection, remote, prune }),
@@ -41,9 +41,9 @@ export function transportWithoutGit(
 
   return {
     async clone({ url, destination, gitArgs, remote = 'origin', bare, mirror }, line) {
-      if (gitArgs.length > 0) throw needsGit(`passing ${gitArgs[0]} to git clone`);
-      if (bare || mirror) throw needsGit('a bare clone');
-      const { git, store } = await loadLibrary(`${destination}/.git`);
+      if (gitArgs.length > 0) throw gitMissingProblem(`passing ${gitArgs[0]} to git clone`);
+      if (bare || mirror) throw gitMissingProblem('a bare clone');
+      const { git, store } = await loadIsomorphicGit(`${destination}/.git`);
       await overHttp(urlOf(url), line, (connection) =>
         git.clone({ ...store, ...connection, dir: destination, remote }),
       );
@@ -58,12 +58,12 @@ export function transportWithoutGit(
     async pull(repository, { prune }, line) {
       const remote = repository.config.get(`branch.${repository.branch}.remote`) ?? '.';
       if (remote !== '.') await fetch(repository, { remote, prune }, line);
-      return withLibrary(repository, surroundings, (library) =>
+      return withIsomorphicGit(repository, surroundings, (library) =>
         fastForward(stateOf(repository), library, surroundings),
       );
     },
     list: (repository, remote, line) =>
-      withLibrary(repository, surroundings, async ({ git }) => {
+      withIsomorphicGit(repository, surroundings, async ({ git }) => {
         const url = urlOf(remote, repository.config);
         const path = localPathOf(url, repository.path, surroundings.home);
         if (path !== undefined) {
@@ -77,7 +77,7 @@ export function transportWithoutGit(
         return new Map(refs.map(({ ref, oid }) => [ref, oid]));
       }),
     switchTo: (repository, name, remote) =>
-      withLibrary(repository, surroundings, ({ git, store }) =>
+      withIsomorphicGit(repository, surroundings, ({ git, store }) =>
         git.checkout({ ...store, dir: repository.path, ref: name, remote }),
       ),
   };

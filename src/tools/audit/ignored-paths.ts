@@ -1,7 +1,7 @@
 // A repository's ignored paths, in few enough words to read.
 
 import { basename, extname } from 'node:path';
-import { remembered } from '../../iter/remembered.js';
+import { getOrCreate } from '../../iter/get-or-create.js';
 
 const BUILT_FOLDERS = new Set(
   `node_modules bower_components target build _build dist __pycache__ .venv venv .tox .nox .eggs htmlcov coverage
@@ -32,7 +32,7 @@ export function namesOf(paths: readonly string[]): string[] {
       : extname(path)
         ? `*${extname(path)}`
         : basename(path);
-    remembered(alike, pattern, () => []).push(path);
+    getOrCreate(alike, pattern, () => []).push(path);
   }
   return [...alike].flatMap(([pattern, group]) =>
     group.length > MOST_ALIKE ? `${group.length} × ${pattern} (such as ${group[0]})` : group,

@@ -8,7 +8,7 @@ import type { Loss } from '../../git/status/types.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
 import type { Stage } from '../../iter/pipe.js';
 import { placeFields } from '../../placement/locate.js';
-import { type FoundRecord, failed } from '../../record/record.js';
+import { type FoundRecord, withError } from '../../record/record.js';
 import { repositoryOf } from '../../record/repository-of.js';
 import { DEEP_JOBS, type DeepOptions, deepExaminer } from '../../unsaved/deep.js';
 import { type Finding, unreadable } from '../../unsaved/finding.js';
@@ -21,7 +21,7 @@ export type AuditedRecord = FoundRecord & { [FINDINGS]: Finding[] };
 /** Adds a deep `status`, for a machine that is to be wiped: a remote under a root or on the same disk is no second copy. */
 export function audit(context: Context, options: DeepOptions): Stage<FoundRecord, AuditedRecord> {
   const doomed = context.roots.map(({ real }) => real);
-  const examine = deepExaminer(context, { ...options, doomed, isMachine: true });
+  const examine = deepExaminer(context, { ...options, deletedFolders: doomed, isMachine: true });
 
   async function auditOne(record: FoundRecord, signal: AbortSignal): Promise<AuditedRecord> {
     try {
@@ -32,7 +32,7 @@ export function audit(context: Context, options: DeepOptions): Stage<FoundRecord
       const { status, findings } = await examine(repository, signal, { ownsRefs });
       return { ...record, status, [FINDINGS]: findings };
     } catch (error) {
-      return { ...failed(record, 'audit', error), [FINDINGS]: [unreadable('it', error)] };
+      return { ...withError(record, 'audit', error), [FINDINGS]: [unreadable('it', error)] };
     }
   }
   return mapConcurrent(auditOne, {

@@ -3,9 +3,9 @@ import { stripVTControlCharacters } from 'node:util';
 import type { Output } from '../../cli/terminal/output.js';
 import { printable } from '../../cli/terminal/printable.js';
 import { wrap } from '../../cli/terminal/wrap.js';
-import { counted, paint, repositories, type Style } from '../../cli/views/table.js';
+import { countRepositories, paint, pluralize, type Style } from '../../cli/views/table.js';
 import { isFolder } from '../../files/read.js';
-import { nameOf, newsFilter } from '../../record/record.js';
+import { firstHostErrorFilter, nameOf } from '../../record/record.js';
 import type { Finding } from '../../unsaved/finding.js';
 import { redact } from '../../url/login.js';
 import { isBuildOutput, namesOf } from './ignored-paths.js';
@@ -25,7 +25,7 @@ export interface Scope {
 
 export class AuditReport {
   readonly #out: Output;
-  readonly #isNews = newsFilter();
+  readonly #isNews = firstHostErrorFilter();
   readonly #counts = { checked: 0, unsaved: 0, unknown: 0, strays: 0 };
   /** The repositories with each kind of loss. */
   readonly #kinds = new Map<string, number>();
@@ -55,7 +55,7 @@ export class AuditReport {
 
     const shown = findings.slice(0, MOST_LOSSES);
     const rows = shown.flatMap((finding, index) =>
-      this.#rows(finding, shown[index + 1]?.cure === finding.cure),
+      this.#rows(finding, shown[index + 1]?.suggestedFix === finding.suggestedFix),
     );
     const more =
       findings.length > MOST_LOSSES ? [`  and ${findings.length - MOST_LOSSES} more; --json lists all`] : [];
@@ -95,11 +95,11 @@ export class AuditReport {
     const parts = [
       unsaved > 0 && `${unsaved} with unsaved work (${kinds.join(', ')})`,
       unknown > 0 && `${unknown} not fully checked`,
-      strays > 0 && `${counted(strays, 'path')} in no repository`,
+      strays > 0 && `${pluralize(strays, 'path')} in no repository`,
       this.#hasDoubt && 'see the warnings',
     ].filter(Boolean);
     const verdict = this.isAllClear
-      ? `All clear: deleting ${checked === 1 ? 'this repository' : `these ${repositories(checked)}`} would lose no work${isOffline ? ', as of the last fetch' : ''}.`
+      ? `All clear: deleting ${checked === 1 ? 'this repository' : `these ${countRepositories(checked)}`} would lose no work${isOffline ? ', as of the last fetch' : ''}.`
       : parts.length > 0
         ? `Not clear: ${parts.join(', ')}.`
         : 'Nothing was checked: no repository was found.';
@@ -110,13 +110,16 @@ export class AuditReport {
       ...(warning ? [paint(this.#out, 'yellow', printable(warning))] : []),
       // A path that is wrapped cannot be copied.
       printable(
-        `Checked ${repositories(checked)}${isFiltered ? ', by the filter,' : ''}${where}`.replace(/,$/, ''),
+        `Checked ${countRepositories(checked)}${isFiltered ? ', by the filter,' : ''}${where}`.replace(
+          /,$/,
+          '',
+        ),
       ),
       ...this.#block('', verdict, this.isAllClear ? 'green' : 'red'),
     ];
   }
 
-  #rows({ kind, detail, cure, hostFailure }: Finding, sharesCure: boolean): string[] {
+  #rows({ kind, detail, suggestedFix: cure, hostFailure }: Finding, sharesCure: boolean): string[] {
     const label = paint(this.#out, kind === 'unknown' ? 'red' : 'yellow', `  ${kind}`.padEnd(2 + KIND_WIDTH));
     if (hostFailure && !this.#isNews(hostFailure))
       return this.#block(
@@ -143,7 +146,7 @@ export class AuditReport {
   }
 
   #ignoredRows(): string[] {
-    const built = `${counted(this.#built, 'path')} of well-known build output; --json lists all`;
+    const built = `${pluralize(this.#built, 'path')} of well-known build output; --json lists all`;
     const rows = [...this.#ignored, ...(this.#built > 0 ? this.#block('  ', built, 'dim') : [])];
     return rows.length > 0 ? [this.#title('Ignored by git, and so on no remote'), ...rows, ''] : [];
   }

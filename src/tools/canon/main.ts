@@ -1,7 +1,7 @@
 import { defineTool, type Tool } from '../../cli/command.js';
 import { inputRecords } from '../../cli/records/input.js';
 import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../../cli/records/write.js';
-import { unaliasing } from '../../context/real-host.js';
+import { sshAliasResolver } from '../../context/ssh-aliases.js';
 import { pipe } from '../../iter/pipe.js';
 import { canon } from './stage.js';
 
@@ -21,7 +21,7 @@ export const tool: Tool = defineTool({
     const input = inputRecords(session, { given: args.operands, takesUrls: true });
     const records = pipe(
       input,
-      canon(session.context, { spec: args.text('spec') }, unaliasing(session.context)),
+      canon(session.context, { spec: args.text('spec') }, sshAliasResolver(session.context)),
     );
     await writeRecords(session, records, mode, mode.type === 'text' && (await import('./view.js')).canonView);
   },

@@ -1,6 +1,6 @@
 import type { Needs } from '../../context/context.js';
 import type { Stage } from '../../iter/pipe.js';
-import { extended, failed, type RepoRecord } from '../../record/record.js';
+import { type RepoRecord, withError, withFields } from '../../record/record.js';
 import { canonicalOf, urlOf } from '../../record/record-urls.js';
 import { webPage } from '../../url/browser.js';
 import { withoutSecrets } from '../../url/login.js';
@@ -36,9 +36,9 @@ export function canon<T extends RepoRecord>(
     for await (const record of records) {
       let result: T;
       try {
-        result = extended(record, await fieldsOf(urlOf(record)));
+        result = withFields(record, await fieldsOf(urlOf(record)));
       } catch (error) {
-        result = failed(extended(record, unknown), 'gg-canon', error);
+        result = withError(withFields(record, unknown), 'gg-canon', error);
       }
       yield result;
     }

@@ -1,11 +1,11 @@
 import { basename, dirname, join } from 'node:path';
 import type { Needs } from '../../context/context.js';
 import { isInside, realLocation } from '../../files/paths.js';
-import { includesOnlyIn, type Situation } from '../../git/disk/conditional-includes.js';
+import { type IncludeContext, includesOnlyIn } from '../../git/disk/conditional-includes.js';
 import { Config } from '../../git/disk/config.js';
 import type { ConfigEntry } from '../../git/disk/config-syntax.js';
 import { cloneAt } from '../../git/disk/layout.js';
-import { askConfig } from '../../git/repository.js';
+import { configFromGit } from '../../git/repository.js';
 import { withoutSecrets } from '../../url/login.js';
 import type { ClonePlan } from './plan.js';
 
@@ -29,16 +29,16 @@ export async function futureConfig(
   { destination, url, gitArgs, bare, mirror }: ClonePlan,
 ): Promise<FutureConfig> {
   const { surroundings, git, home } = context;
-  if (!git.program || surroundings.config.doubtful.length === 0)
+  if (!git.program || surroundings.config.uncertain.length === 0)
     return { config: Config.layered([surroundings.config, settingsIn(gitArgs)]), missedIn: () => [] };
 
   const isBare = bare || mirror || gitArgs.some((arg) => arg === '--bare' || arg === '--mirror');
-  const at = (folder: string): Situation => ({ gitDirs: [isBare ? folder : join(folder, '.git')] });
+  const at = (folder: string): IncludeContext => ({ gitDirs: [isBare ? folder : join(folder, '.git')] });
   return context.staging.use(dirname(destination), async (scratch) => {
     const layout = cloneAt(join(scratch, basename(destination)));
     await git.run({ path: scratch }, ['init', '--quiet', '--template=', layout.path]);
     await git.run(layout, ['config', 'remote.origin.url', withoutSecrets(url)]);
-    const { entries } = await askConfig(layout, git, 'all');
+    const { entries } = await configFromGit(layout, git, 'all');
     const listed = new Config(entries.filter(({ file }) => !isInside(file, layout.path)));
     // Git goes by the real path of a repository that it makes.
     const missedIn = (folder: string): ConfigEntry[] =>

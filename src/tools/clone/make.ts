@@ -4,11 +4,17 @@ import type { Context, Needs } from '../../context/context.js';
 import type { Transfers } from '../../context/transfers.js';
 import { isInside, withRealParent } from '../../files/paths.js';
 import { isSymlink } from '../../files/read.js';
-import { isEmptyFolder, type Scratch } from '../../files/staging.js';
+import { isEmptyFolder, type ScratchFolder } from '../../files/staging.js';
 import { type ConfigEntry, formatConfig } from '../../git/disk/config-syntax.js';
 import { layoutNamed } from '../../git/disk/layout.js';
+import {
+  borrowedObjectFolders,
+  dependenciesOn,
+  dependenciesUnderRoots,
+  describeDependency,
+  layoutsWithin,
+} from '../../placement/dependencies.js';
 import { install } from '../../placement/install.js';
-import { borrowedStores, describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../../placement/ties.js';
 import { Problem } from '../../problem.js';
 import { futureConfig } from './future-config.js';
 import type { ClonePlan } from './plan.js';
@@ -25,18 +31,20 @@ export async function assertReplaceable(
     throw new Problem('failed', `${destination} holds the root or your home, and is never overwritten`);
   }
   const within = layoutsWithin(old);
-  const tie = tiesInto(old, within, await tiesUnderRoot(context)).find(({ kind }) => kind !== 'remote');
+  const tie = dependenciesOn(old, within, await dependenciesUnderRoots(context)).find(
+    ({ kind }) => kind !== 'remote',
+  );
   const inner = within.find(
     ({ path, kind }) => path !== old.path && (kind === 'clone' || kind === 'worktree'),
   );
-  const other = tie ? describeTie(tie) : inner && `the repository ${inner.path} inside it`;
+  const other = tie ? describeDependency(tie) : inner && `the repository ${inner.path} inside it`;
   if (other)
     throw new Problem('failed', `overwriting it would also end ${other}; "ggman rm --force" goes that far`);
 }
 
 function assertStandsAlone(fresh: string, destination: string): void {
   const layout = layoutNamed(fresh);
-  if (layout && borrowedStores(layout).some((store) => isInside(store, withRealParent(destination)))) {
+  if (layout && borrowedObjectFolders(layout).some((store) => isInside(store, withRealParent(destination)))) {
     throw new Problem(
       'failed',
       'the new clone would borrow objects from the one that it replaces; add --dissociate',
@@ -61,9 +69,9 @@ export async function makeClone(
   const { destination } = plan;
   const fills = isEmptyFolder(destination);
   const { config, missedIn } = await futureConfig(context, plan);
-  const contact = transfers.under(config, context.cwd, signal);
+  const contact = transfers.forConfig(config, context.cwd, signal);
   // The scratch folder is made only when the clone's turn has come, but outlasts that turn.
-  let scratch: Scratch | undefined;
+  let scratch: ScratchFolder | undefined;
   try {
     const { fresh, standIn } = await contact(plan.url, async (transport, line) => {
       scratch?.release();
@@ -75,7 +83,7 @@ export async function makeClone(
       return { fresh: folder, standIn: file };
     });
     const repository = await restoreConfig(context, fresh, plan);
-    await restoreHead(context, repository, plan, await transfers.from(repository, signal));
+    await restoreHead(context, repository, plan, await transfers.forRepository(repository, signal));
     if (standIn) await (await context.backend).editor.remove(repository, 'include.path', standIn);
     signal.throwIfAborted();
     if (replaces) assertStandsAlone(fresh, destination);

@@ -1,9 +1,9 @@
 import { isAbsolute, join, resolve } from 'node:path';
 import type { Needs } from '../../context/context.js';
-import { unaliasing } from '../../context/real-host.js';
+import { sshAliasResolver } from '../../context/ssh-aliases.js';
 import type { TransferOptions } from '../../context/transfers.js';
 import { expandPath, realLocation } from '../../files/paths.js';
-import { isTaken } from '../../files/read.js';
+import { pathExists } from '../../files/read.js';
 import { type Root, rootOf } from '../../files/roots.js';
 import { isEmptyFolder } from '../../files/staging.js';
 import { layoutNamed } from '../../git/disk/layout.js';
@@ -131,7 +131,7 @@ async function hasRemote(
 ): Promise<boolean> {
   const known = [...remotesOf(repository).values()];
   if (wanted.some((url) => known.map(identityOf).includes(identityOf(url)))) return true;
-  const unaliased = unaliasing(context);
+  const unaliased = sshAliasResolver(context);
   const realIds = (urls: readonly string[]): Promise<(string | undefined)[]> =>
     Promise.all(
       urls.map(async (url) => idOf(await unaliased(parseRemote(url), repository.config))?.toLowerCase()),
@@ -158,7 +158,7 @@ export async function isPresent(
     throw new Problem('failed', `a ${record.kind} cannot be cloned on its own; restore it with "${command}"`);
   }
   if (url === '') throw new Problem('failed', 'it has no remote to clone from; copy it by hand');
-  if (isTaken(destination) && !isEmptyFolder(destination)) {
+  if (pathExists(destination) && !isEmptyFolder(destination)) {
     throw new Problem('failed', `${destination} exists and is no repository; move it away`);
   }
   if (typeof record.rel !== 'string' && !single?.destination) assertVisible(context, destination);

@@ -1,6 +1,6 @@
 // Giving a fresh clone the rest of what its record says.
 import type { Needs } from '../../context/context.js';
-import type { Contact } from '../../context/transfers.js';
+import type { RunTransfer } from '../../context/transfers.js';
 import { layoutNamed } from '../../git/disk/layout.js';
 import { OBJECT_ID } from '../../git/disk/refs.js';
 import { HEADS } from '../../git/ref-names.js';
@@ -67,7 +67,7 @@ export async function restoreHead(
   context: Needs<'report' | 'backend' | 'git'>,
   repository: Repository,
   plan: ClonePlan,
-  contact: Contact,
+  contact: RunTransfer,
 ): Promise<void> {
   const { branch, commit, destination } = plan;
   const wanted = commit ?? branch;

@@ -4,7 +4,7 @@ import { TAG_KEY } from '../../git/repository.js';
 import type { Stage } from '../../iter/pipe.js';
 import { Problem } from '../../problem.js';
 import { commandLine } from '../../process/quote.js';
-import { failed, type RepoRecord } from '../../record/record.js';
+import { type RepoRecord, withError } from '../../record/record.js';
 import { cloneArguments } from '../../remote/with-git.js';
 import { withoutSecrets } from '../../url/login.js';
 import { type CloneOptions, type ClonePlan, identityOf, isPresent, planClone } from './plan.js';
@@ -73,7 +73,7 @@ export function simulateClone(
           script: isThere ? [] : [`${cloneScript(plan).join(' && ')} || failed=1`],
         };
       } catch (error) {
-        result = failed(record, 'gg-clone', error);
+        result = withError(record, 'gg-clone', error);
       }
       yield result;
     }

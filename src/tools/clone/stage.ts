@@ -7,8 +7,8 @@ import { mapConcurrent } from '../../iter/concurrent.js';
 import type { Stage } from '../../iter/pipe.js';
 import { recordAt } from '../../placement/record-for.js';
 import { messageOf, Problem, problemOf } from '../../problem.js';
-import { described } from '../../record/describe.js';
-import { failed, newsFilter, type RepoRecord, without } from '../../record/record.js';
+import { describeRecord } from '../../record/describe.js';
+import { firstHostErrorFilter, type RepoRecord, withError, withoutFields } from '../../record/record.js';
 import { TransferProblem } from '../../remote/failure.js';
 import { isOwnerAndName } from '../../url/browser.js';
 import { withoutSecrets } from '../../url/login.js';
@@ -20,7 +20,7 @@ const TOOL = 'gg-clone';
 /** Clones what each record or URL names, unless it is there, and adds `clone.result`. */
 export function clone(context: Context, options: CloneOptions = {}, single?: SingleClone): Stage<RepoRecord> {
   const transfers = new Transfers(context, options);
-  const isNews = newsFilter();
+  const isNews = firstHostErrorFilter();
   const underWay = new Set<{ destination: string; done: Promise<unknown> }>();
 
   async function make(plan: ClonePlan, signal: AbortSignal, replaces: boolean): Promise<void> {
@@ -67,7 +67,7 @@ export function clone(context: Context, options: CloneOptions = {}, single?: Sin
     }
     const found = recordAt(context, plan.destination);
     // These fields spoke of the clone that the record was made from.
-    const kept = without(
+    const kept = withoutFields(
       record,
       'root',
       'link',
@@ -76,7 +76,7 @@ export function clone(context: Context, options: CloneOptions = {}, single?: Sin
       'mirror',
       ...(found?.path === record.path ? [] : ['status', 'exec']),
     );
-    const now = found && (await described(context, found, TOOL));
+    const now = found && (await describeRecord(context, found, TOOL));
     return { ...kept, ...now, clone: { result: clones ? 'cloned' : 'present' } };
   }
 
@@ -102,7 +102,7 @@ export function clone(context: Context, options: CloneOptions = {}, single?: Sin
       const lacksHost = error instanceof TransferProblem && isOwnerAndName(record.url ?? '');
       const advice = 'to clone owner/name, name a host once: git config --global ggman.host github.com';
       const url = record.url && { url: withoutSecrets(record.url) };
-      return failed(
+      return withError(
         { ...record, ...url, clone: { result: 'failed' } } as RepoRecord,
         TOOL,
         lacksHost ? `${messageOf(error).replace(/\.$/, '')}; ${advice}` : error,

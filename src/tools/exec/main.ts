@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { tap } from 'ix/asynciterable/operators/tap';
 import { defineTool, type Tool } from '../../cli/command.js';
-import { postponingOptimiser } from '../../cli/own-process.js';
+import { postponeOptimiserAfterFirst } from '../../cli/own-process.js';
 import { inputRecords } from '../../cli/records/input.js';
 import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../../cli/records/write.js';
 import type { Session } from '../../cli/session.js';
@@ -32,7 +32,7 @@ function gitColours({ context, out }: Session, program: string): Environment {
 function terminalHooks(session: Session, isLive: boolean): ExecHooks {
   const onStart = async (record: RepoRecord): Promise<void> => {
     if (isLive) await session.out.write(`${(await import('./view.js')).heading(session.out, record)}\n`);
-    await session.handOver();
+    await session.releaseTerminal();
   };
   return { attach: { input: 'terminal', output: isLive ? 'inherit' : 'capture' }, onStart };
 }
@@ -86,7 +86,7 @@ export const tool: Tool = defineTool({
       if (hasFailed(record)) session.exitCode ||= 1;
     };
     const view = mode.type === 'text' && (await import('./view.js')).execView(session, isLive);
-    const records = pipe(input, session.withProgress(stage), postponingOptimiser, tap(noteFailure));
+    const records = pipe(input, session.withProgress(stage), postponeOptimiserAfterFirst, tap(noteFailure));
     await writeRecords(session, records, mode, view);
   },
 });

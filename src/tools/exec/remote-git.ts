@@ -5,17 +5,17 @@ import { fullConfig } from '../../context/transfers.js';
 import { Config } from '../../git/disk/config.js';
 import type { Repository } from '../../git/repository.js';
 import { withoutEditor } from '../../git/unattended.js';
-import { type Command, type Outcome, TIMED_OUT } from '../../process/command.js';
-import type { Wiring } from '../../process/direct.js';
+import { type Command, type ProcessResult, TIMED_OUT } from '../../process/command.js';
+import type { StdioMode } from '../../process/direct.js';
 import { repositoryOf } from '../../record/repository-of.js';
 import { TransferProblem } from '../../remote/failure.js';
 import { type GitCall, urlsOfCall, withoutAlias } from '../../remote/git-command.js';
-import type { Ran } from '../../remote/line.js';
-import { Patience } from '../../remote/patience.js';
+import { TimeBudget } from '../../remote/time-budget.js';
+import type { TransferResult } from '../../remote/transfer-attempt.js';
 import { assertNoConflicts, maySign } from '../../remote/with-git.js';
 
 /** `error` is what the exit code and the output do not tell. */
-export type Executed = Outcome & { error?: unknown };
+export type Executed = ProcessResult & { error?: unknown };
 
 /** For a host's failure, the exit code of the command that met it. Those that are not run then have the same. */
 const codes = new WeakMap<TransferProblem, number>();
@@ -32,7 +32,7 @@ export async function runRemoteGit(
   context: Needs<'cwd' | 'env' | 'network' | 'git' | 'open' | 'surroundings'>,
   call: GitCall,
   command: Command & { signal: AbortSignal },
-  { wiring, timeoutSeconds }: { wiring?: Wiring; timeoutSeconds?: number },
+  { wiring, timeoutSeconds }: { wiring?: StdioMode; timeoutSeconds?: number },
 ): Promise<Executed | undefined> {
   let repository: Repository;
   let config: Config;
@@ -52,7 +52,7 @@ export async function runRemoteGit(
     config,
     cwd: command.cwd,
     signal: command.signal,
-    patience: new Patience(timeoutSeconds),
+    patience: new TimeBudget(timeoutSeconds),
     isUsers: true,
   };
   // The line keeps the time, which does not run while another command has the terminal.
@@ -62,9 +62,9 @@ export async function runRemoteGit(
     env: { ...(!wiring && withoutEditor(context.env)), ...command.env },
   };
   const manner = { wiring, needsPerson: await maySign(context.git, repository, config, words) };
-  let ran: Ran | undefined;
+  let ran: TransferResult | undefined;
   try {
-    return await (await context.network).pass(passage, async (line) => {
+    return await (await context.network).schedule(passage, async (line) => {
       ran = await line.run(timed, manner);
       const isUndone =
         line.callers[0]?.isBystander && ran.stdout === '' && FETCHES_FIRST.test(call.words[0] ?? '');
@@ -75,7 +75,7 @@ export async function runRemoteGit(
     });
   } catch (error) {
     if (command.signal.aborted || (!ran && !(error instanceof TransferProblem))) throw error;
-    if (!(error instanceof TransferProblem)) return { ...(ran as Ran), error };
+    if (!(error instanceof TransferProblem)) return { ...(ran as TransferResult), error };
     const code = error.reason === 'silent' ? TIMED_OUT : (ran?.code ?? codes.get(error) ?? FATAL);
     codes.set(error, code);
     const outcome = ran ?? { stdout: '', stderr: `${error.message}\n`, truncated: false };

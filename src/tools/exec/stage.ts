@@ -1,14 +1,14 @@
 import type { Context, Needs } from '../../context/context.js';
 import { expandPath } from '../../files/paths.js';
-import { isFolder, isTaken } from '../../files/read.js';
+import { isFolder, pathExists } from '../../files/read.js';
 import { unattendedEnvironment } from '../../git/unattended.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
 import type { Stage } from '../../iter/pipe.js';
 import { Problem } from '../../problem.js';
 import { type Command, type Environment, NOT_EXECUTABLE, NOT_FOUND } from '../../process/command.js';
-import type { Wiring } from '../../process/direct.js';
+import type { StdioMode } from '../../process/direct.js';
 import { which } from '../../process/which.js';
-import { failed, type RepoRecord, without } from '../../record/record.js';
+import { type RepoRecord, withError, withoutFields } from '../../record/record.js';
 import { noRepository, pathOf } from '../../record/repository-of.js';
 import { parseGitCall } from '../../remote/git-command.js';
 import { redact } from '../../url/login.js';
@@ -34,7 +34,7 @@ export interface ExecOptions {
 /** What a command on a terminal needs beyond that. */
 export interface ExecHooks {
   /** Connects the program to our own streams. Give it with one job only. */
-  attach?: Wiring;
+  attach?: StdioMode;
   onStart?: (record: RepoRecord) => unknown;
 }
 
@@ -72,7 +72,7 @@ export function exec<T extends RepoRecord>(
 
   function whyNotStartable(cwd: string): [code: number, message: string] | undefined {
     if (isOnPath || which(program, context.env, cwd)) return undefined;
-    if (program.includes('/') && isTaken(expandPath(program, { cwd, home: context.home }))) {
+    if (program.includes('/') && pathExists(expandPath(program, { cwd, home: context.home }))) {
       return [NOT_EXECUTABLE, `${program} is not executable; check its permissions`];
     }
     const advice = /\s/.test(program)
@@ -96,12 +96,12 @@ export function exec<T extends RepoRecord>(
   }
 
   async function run(input: T, signal: AbortSignal): Promise<T> {
-    const record = without(input, 'exec');
+    const record = withoutFields(input, 'exec');
     try {
       const cwd = folderOf(context, record);
       const [code, message] = whyNotStartable(cwd) ?? [];
       if (code)
-        return failed(
+        return withError(
           { ...record, exec: { code, stdout: '', stderr: `${message}\n`, ms: 0 } },
           TOOL,
           message,
@@ -124,10 +124,10 @@ export function exec<T extends RepoRecord>(
         ...record,
         exec: { code: outcome.code, ...output, ms: Date.now() - startedAt, ...truncated },
       };
-      return outcome.error ? failed(result, TOOL, outcome.error) : result;
+      return outcome.error ? withError(result, TOOL, outcome.error) : result;
     } catch (error) {
       // An earlier tool's error stays, so that a second try does not run what the first refused.
-      return record.error ? record : failed(record, TOOL, error);
+      return record.error ? record : withError(record, TOOL, error);
     }
   }
 

@@ -3,9 +3,9 @@ import type { Session } from '../../cli/session.js';
 import type { Output } from '../../cli/terminal/output.js';
 import { printable, printableOutput } from '../../cli/terminal/printable.js';
 import { unfinishedLines, withUnfinished } from '../../cli/views/summary.js';
-import { paint, repositories } from '../../cli/views/table.js';
+import { countRepositories, paint } from '../../cli/views/table.js';
 import { TIMED_OUT } from '../../process/command.js';
-import { nameOf, newsFilter, type RepoRecord } from '../../record/record.js';
+import { firstHostErrorFilter, nameOf, type RepoRecord } from '../../record/record.js';
 import { hasFailed } from './stage.js';
 
 function failureOf({ error, exec }: RepoRecord): string {
@@ -30,11 +30,11 @@ function bodyOf(out: Output, { exec, error }: RepoRecord): string {
 
 /** A labelled block for each repository, and a summary. Where `isLive`, the programs have shown themselves. */
 export function execView(session: Pick<Session, 'onInterrupt'>, isLive: boolean): View {
-  const isNews = newsFilter();
+  const isNews = firstHostErrorFilter();
   const failures: string[] = [];
   let count = 0;
   const counts = (total: number): string =>
-    `${repositories(total)}: ${count - failures.length} succeeded, ${failures.length} failed`;
+    `${countRepositories(total)}: ${count - failures.length} succeeded, ${failures.length} failed`;
   session.onInterrupt((names) => [
     withUnfinished(counts(count + names.length), names),
     ...failures,

@@ -2,9 +2,9 @@ import type { Needs } from '../../context/context.js';
 import { isInside } from '../../files/paths.js';
 import { enclosingLayout } from '../../git/disk/layout.js';
 import type { Stage } from '../../iter/pipe.js';
-import { startsOf } from '../../placement/locate.js';
+import { scanStarts } from '../../placement/locate.js';
 import { recordAt } from '../../placement/record-for.js';
-import { extended, type RepoRecord } from '../../record/record.js';
+import { type RepoRecord, withFields } from '../../record/record.js';
 import { namesOf } from '../../record/record-names.js';
 import { compileGlob } from '../../url/glob.js';
 import { compilePattern } from '../../url/pattern.js';
@@ -45,7 +45,7 @@ function patternScorer(context: Needs<'cwd' | 'home' | 'roots'>, text: string, f
 }
 
 function pathScorers(context: Needs<'cwd' | 'home' | 'roots' | 'boundaries'>, dir: string): Scorer[] {
-  return startsOf(context, [dir]).map(({ real, foundAt }) => {
+  return scanStarts(context, [dir]).map(({ real, foundAt }) => {
     const around = enclosingLayout(real, context.boundaries)?.path;
     return ({ path = '', link = '' }) =>
       path === around || isInside(path, real) || isInside(link, foundAt) || isInside(link, real)
@@ -88,7 +88,7 @@ export function match<T extends RepoRecord>(
       const verdict = judge(record);
       if (typeof verdict === 'number') {
         surprises?.kept(record);
-        yield extended(record, { score: verdict });
+        yield withFields(record, { score: verdict });
       } else surprises?.dropped(record, verdict);
     }
     surprises?.end();
@@ -101,7 +101,7 @@ export function foldersNamedBy(
   { patterns = [], paths = [] }: MatchOptions,
 ): string[] {
   const around = (dir: string): string[] =>
-    startsOf(context, [dir]).map(({ real, foundAt }) => {
+    scanStarts(context, [dir]).map(({ real, foundAt }) => {
       const top = enclosingLayout(real, context.boundaries)?.path;
       return top === undefined || top === real ? foundAt : top;
     });

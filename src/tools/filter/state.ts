@@ -2,7 +2,7 @@ import type { Needs } from '../../context/context.js';
 import { type Stage, unchanged } from '../../iter/pipe.js';
 import { messageOf } from '../../problem.js';
 import { nameOf, type RepoRecord } from '../../record/record.js';
-import { asking, inspecting } from '../../state/ask.js';
+import { mapRepositories, stateAsker } from '../../state/ask.js';
 import type { State } from '../../state/questions.js';
 
 /** Keeps the repositories that are in all the states. A `status` in the record may be old, so each is read. */
@@ -11,7 +11,7 @@ export function inState<T extends RepoRecord>(
   states: readonly State[] = [],
 ): Stage<T> {
   if (states.length === 0) return unchanged;
-  const ask = asking(context);
+  const ask = stateAsker(context);
 
   async function keep(record: T): Promise<T | undefined> {
     try {
@@ -23,6 +23,6 @@ export function inState<T extends RepoRecord>(
   }
 
   return async function* (records) {
-    for await (const record of inspecting(context, keep)(records)) if (record) yield record;
+    for await (const record of mapRepositories(context, keep)(records)) if (record) yield record;
   };
 }

@@ -3,12 +3,12 @@ import { toArray } from 'ix/asynciterable/toarray';
 import type { Context } from '../../context/context.js';
 import { Transfers } from '../../context/transfers.js';
 import { Blocked } from '../../git/checkout/blocked.js';
-import { checkoutOf, mainLayout } from '../../git/checkout/holders.js';
-import { needsGit } from '../../git/git.js';
+import { checkoutOf, mainLayout } from '../../git/checkout/branch-worktrees.js';
+import { gitMissingProblem } from '../../git/git.js';
 import { HEADS } from '../../git/ref-names.js';
 import type { Repository } from '../../git/repository.js';
 import type { Stage } from '../../iter/pipe.js';
-import { type ChangedRecord, eachStore } from '../../record/each-store.js';
+import { type ChangedRecord, oncePerRepository } from '../../record/once-per-repository.js';
 import type { FoundRecord } from '../../record/record.js';
 import { Probe } from '../../remote/probe/probe.js';
 import { type Deletable, deletableBranches, whyUndeletable } from '../../unsaved/deletable-branches.js';
@@ -53,7 +53,7 @@ export function prune(context: Context, options: PruneOptions): Stage<FoundRecor
       context.report.warn(`${found.path}: kept ${name}: ${why}`);
     const reader = (await context.readers).stateOf(found);
     const hasMerged = (await mergedBranches(reader)).length > 0;
-    if (hasMerged && !git.program) throw needsGit('deleting a branch');
+    if (hasMerged && !git.program) throw gitMissingProblem('deleting a branch');
     // What is deleted rests on git's own word.
     const deletable = hasMerged ? await deletableBranches(context, found, true) : [];
     for (const branch of await reader.fact('branches')) {
@@ -90,6 +90,6 @@ export function prune(context: Context, options: PruneOptions): Stage<FoundRecor
     for (const record of await toArray(records)) if (!removed.has(record.path)) yield record;
   }
 
-  const stage = eachStore(context, { tool: 'prune', limit: availableParallelism() * 2 }, pruneOne);
+  const stage = oncePerRepository(context, { tool: 'prune', limit: availableParallelism() * 2 }, pruneOne);
   return (records) => stage(checkedOut ? stillThere(records) : records);
 }

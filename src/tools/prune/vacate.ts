@@ -1,7 +1,7 @@
 // Getting a merged branch out of the worktree that has it checked out.
 import type { Context } from '../../context/context.js';
 import { Blocked } from '../../git/checkout/blocked.js';
-import { holdersOf } from '../../git/checkout/holders.js';
+import { worktreesUsingBranch } from '../../git/checkout/branch-worktrees.js';
 import { findHook, runHook } from '../../git/checkout/hook.js';
 import { moveCheckout } from '../../git/checkout/move.js';
 import { HEADS, REMOTES } from '../../git/ref-names.js';
@@ -10,8 +10,8 @@ import type { Repository } from '../../git/repository.js';
 import { resolveRef } from '../../git/resolve-ref.js';
 import type { Tip } from '../../git/status/reader.js';
 import { planRemoval, removeWithUndo } from '../rm/stage.js';
-import { supply } from '../sync/supply.js';
-import type { Run } from '../sync/visit.js';
+import { fetchForCheckout } from '../sync/fetch-for-checkout.js';
+import type { SyncRun } from '../sync/sync-context.js';
 
 export interface Vacating {
   simulate: boolean;
@@ -24,7 +24,7 @@ const firstOf = ([first, ...more]: readonly string[]): string =>
 
 /** Takes a clone to its default branch, and says so. */
 export async function switchToDefault(
-  run: Run,
+  run: SyncRun,
   clone: Repository,
   branch: Tip,
   { simulate }: Vacating,
@@ -38,7 +38,7 @@ export async function switchToDefault(
   const name = head?.ref.slice(`${REMOTES}${head.remote}/`.length);
   if (!head || !name || name === branch.name)
     throw new Blocked(`${clone.path} has no default branch to go to; switch to another`);
-  const [holder] = await holdersOf(context, clone, name);
+  const [holder] = await worktreesUsingBranch(context, clone, name);
   if (holder) throw new Blocked(`${name} is checked out in ${holder.path}; switch ${clone.path} to another`);
   if (simulate) return `would switch to ${name}`;
 
@@ -53,7 +53,7 @@ export async function switchToDefault(
     HEADS + name,
   ];
   await moveCheckout(context, { worktree: clone, from: branch.oid, to, refUpdate }, (each) =>
-    supply(run, each, each.worktree !== clone),
+    fetchForCheckout(run, each, each.worktree !== clone),
   );
   const hook = await findHook(context, clone, 'post-checkout');
   if (hook) await runHook(context, clone, hook, branch.oid, to, '1');

@@ -3,13 +3,13 @@ import { basename, dirname, join } from 'node:path';
 import type { Needs } from '../../context/context.js';
 import { fingerprintOf } from '../../files/fingerprint.js';
 import { folderIdentity, writeJournal } from '../../files/journal.js';
-import { removeLitter } from '../../files/litter-files.js';
-import { isSymlink, isTaken } from '../../files/read.js';
+import { removeJunkFiles } from '../../files/junk-files.js';
+import { isSymlink, pathExists } from '../../files/read.js';
 import { codeOf, Problem } from '../../problem.js';
 import { commandLine } from '../../process/quote.js';
 import type { Relinking } from './worktree-links.js';
 
-export interface Move extends Relinking {
+export interface FolderMove extends Relinking {
   from: string;
   to: string;
   /** For a relative symlink, which would lead nowhere if it were only moved: its absolute target. */
@@ -19,7 +19,7 @@ export interface Move extends Relinking {
 }
 
 /** The shell commands that do what `carryOut` does. */
-export function moveScript({ from, to, linkTarget, litter, worktrees }: Move): string[] {
+export function moveScript({ from, to, linkTarget, litter, worktrees }: FolderMove): string[] {
   const move = linkTarget
     ? [
         ['ln', '-s', linkTarget, to],
@@ -39,7 +39,7 @@ export function moveScript({ from, to, linkTarget, litter, worktrees }: Move): s
 /** The source is set aside, and found to be as it was copied, before the copy gets its name. */
 async function moveByCopy(
   context: Needs<'signal' | 'processes' | 'staging'>,
-  { from, to, rewrites }: Move,
+  { from, to, rewrites }: FolderMove,
   scratch: string,
 ): Promise<void> {
   await context.staging.use(dirname(from), async (aside) => {
@@ -68,15 +68,15 @@ async function moveByCopy(
 /** The release of the scratch folder mends the worktrees' links, by the journal. */
 export async function carryOut(
   context: Needs<'signal' | 'processes' | 'staging'>,
-  move: Move,
+  move: FolderMove,
 ): Promise<void> {
   const { from, to, linkTarget, litter, rewrites } = move;
   await context.staging.use(dirname(to), async (scratch) => {
     if (litter) {
-      removeLitter(to);
+      removeJunkFiles(to);
       rmdirSync(to);
     }
-    if (from !== to && isTaken(to))
+    if (from !== to && pathExists(to))
       throw new Problem('failed', `not moved: ${to} is taken; move away what is there`);
     if (linkTarget) {
       symlinkSync(linkTarget, to, 'dir');

@@ -4,12 +4,17 @@ import { existsSync, readlinkSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
 import { isInside, realLocation, withRealParent } from '../../files/paths.js';
 import { isFolder, isSymlink, readEntries, readText } from '../../files/read.js';
-import { alternates, registeredWorktrees, submoduleGitDirs } from '../../git/disk/borrowing.js';
 import { parseConfig } from '../../git/disk/config-syntax.js';
 import { commonDirOf, type Layout } from '../../git/disk/layout.js';
+import { alternates, registeredWorktrees, submoduleGitDirs } from '../../git/disk/linked-folders.js';
 import { remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
-import { describeTie, layoutsWithin, type Tie, tiesInto } from '../../placement/ties.js';
+import {
+  type Dependency,
+  dependenciesOn,
+  describeDependency,
+  layoutsWithin,
+} from '../../placement/dependencies.js';
 import { Problem } from '../../problem.js';
 import { parseRemote } from '../../url/parse.js';
 
@@ -47,11 +52,11 @@ function ownObstacle(repository: Repository): string | undefined {
 }
 
 /** Throws where a move would break anything but the links of the repository's own worktrees. */
-export function assertMovable(repository: Repository, known: readonly Tie[]): void {
+export function assertMovable(repository: Repository, known: readonly Dependency[]): void {
   const { path, gitDir } = repository;
   const within = layoutsWithin(repository);
-  const isOwnWorktree = ({ kind, to }: Tie): boolean => kind === 'worktree' && to === gitDir;
-  const tie = tiesInto(repository, within, known).find((each) => !isOwnWorktree(each));
+  const isOwnWorktree = ({ kind, to }: Dependency): boolean => kind === 'worktree' && to === gitDir;
+  const tie = dependenciesOn(repository, within, known).find((each) => !isOwnWorktree(each));
   const inner = within.find((each) =>
     each.kind === 'worktree' ? each.commonDir !== gitDir : wouldLoseGitDir(each, path),
   );
@@ -61,7 +66,7 @@ export function assertMovable(repository: Repository, known: readonly Tie[]): vo
   const reason =
     (withSubmodules &&
       `that would break the submodules of its worktree ${withSubmodules.path}; remove that first`) ||
-    (tie && `that would break ${describeTie(tie)}; move it by hand`) ||
+    (tie && `that would break ${describeDependency(tie)}; move it by hand`) ||
     (inner && `that would cut ${inner.path} off from its git folder; move it by hand`) ||
     ownObstacle(repository);
   if (reason) throw new Problem('failed', `not moved: ${reason}`);

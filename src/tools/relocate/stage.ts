@@ -2,22 +2,22 @@ import { readlinkSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { toArray } from 'ix/asynciterable/toarray';
 import type { Context } from '../../context/context.js';
-import { litterIn } from '../../files/litter-files.js';
-import { isInside, pathBelow, upwards, withRealParent } from '../../files/paths.js';
-import { isFolder, isSymlink, isTaken, realPath } from '../../files/read.js';
+import { junkFilesIn } from '../../files/junk-files.js';
+import { isInside, pathBelow, selfAndAncestors, withRealParent } from '../../files/paths.js';
+import { isFolder, isSymlink, pathExists, realPath } from '../../files/read.js';
 import { rootOf } from '../../files/roots.js';
 import { isEmptyFolder } from '../../files/staging.js';
 import { mainRemote, remotesOf } from '../../git/remotes.js';
 import type { Stage } from '../../iter/pipe.js';
 import { changedIncludes } from '../../placement/changed-includes.js';
+import { type Dependency, dependenciesUnderRoots } from '../../placement/dependencies.js';
 import { repositoryAbove, whyHidden } from '../../placement/hidden-places.js';
-import { type Tie, tiesUnderRoot } from '../../placement/ties.js';
 import { Problem, problemOf } from '../../problem.js';
-import type { ChangedRecord } from '../../record/each-store.js';
-import { type FoundRecord, failed } from '../../record/record.js';
+import type { ChangedRecord } from '../../record/once-per-repository.js';
+import { type FoundRecord, withError } from '../../record/record.js';
 import { repositoryOf } from '../../record/repository-of.js';
 import { idOf, parseRemote } from '../../url/parse.js';
-import { carryOut, type Move, moveScript } from './move.js';
+import { carryOut, type FolderMove, moveScript } from './move.js';
 import { assertMovable } from './obstacles.js';
 import { relinking } from './worktree-links.js';
 
@@ -35,7 +35,7 @@ export function relocate(context: Context, options: RelocateOptions): Stage<Foun
   // A simulation changes nothing on disk, so both kinds of run judge by these.
   const vacated: string[] = [];
   const filled: string[] = [];
-  let ties: Tie[] | undefined;
+  let ties: Dependency[] | undefined;
 
   function assertFree(from: string, to: string): void {
     const real = withRealParent(to);
@@ -46,17 +46,22 @@ export function relocate(context: Context, options: RelocateOptions): Stage<Foun
       const located = withRealParent(path);
       return vacated.some((folder) => isInside(located, folder));
     };
-    if (filled.some((other) => isInside(other, to)) || (isTaken(to) && !isGone(to) && !isEmptyFolder(to))) {
+    if (
+      filled.some((other) => isInside(other, to)) ||
+      (pathExists(to) && !isGone(to) && !isEmptyFolder(to))
+    ) {
       throw new Blocked('failed', `not moved: ${to} is taken; move away what is there`);
     }
     const outer = filled.find((other) => isInside(to, other)) ?? repositoryAbove(context, to);
     if (outer && (filled.includes(outer) || !isGone(outer)))
       throw new Blocked('failed', `not moved: ${whyHidden(to, outer)}`);
-    const file = [...upwards(to)].find((path) => isTaken(path) && !isFolder(path) && !isGone(path));
+    const file = [...selfAndAncestors(to)].find(
+      (path) => pathExists(path) && !isFolder(path) && !isGone(path),
+    );
     if (file) throw new Problem('failed', `not moved: ${file} is not a folder; move it away`);
   }
 
-  async function plan(record: FoundRecord): Promise<Move | undefined> {
+  async function plan(record: FoundRecord): Promise<FolderMove | undefined> {
     if (record.kind === 'worktree') return undefined;
     const repository = await repositoryOf(context, record);
     const mending = relinking(repository, record.path);
@@ -82,7 +87,7 @@ export function relocate(context: Context, options: RelocateOptions): Stage<Foun
       );
     }
     assertFree(link ?? path, to);
-    const litter = isEmptyFolder(to) ? litterIn(to) : undefined;
+    const litter = isEmptyFolder(to) ? junkFilesIn(to) : undefined;
     if (link)
       return {
         from: link,
@@ -96,13 +101,13 @@ export function relocate(context: Context, options: RelocateOptions): Stage<Foun
     // This also has git say whether the repository is ours to touch.
     const ask = ['rev-parse', '--show-superproject-working-tree'];
     if (context.git.program && (await context.git.read(repository, ask)) !== '') return undefined;
-    ties ??= await tiesUnderRoot(context);
+    ties ??= await dependenciesUnderRoots(context);
     assertMovable(repository, ties);
     const known = ties.filter(({ kind }) => kind === 'worktree').map(({ from }) => from);
     return { from: path, to, litter, ...relinking(repository, to, known) };
   }
 
-  async function includesChangedBy({ from, to }: Move, record: FoundRecord): Promise<string[]> {
+  async function includesChangedBy({ from, to }: FolderMove, record: FoundRecord): Promise<string[]> {
     const repository = await repositoryOf(context, record);
     const below = pathBelow(repository.gitDir, record.path);
     if (from === to || below === null) return [];
@@ -142,7 +147,7 @@ export function relocate(context: Context, options: RelocateOptions): Stage<Foun
           result = { ...record, changes: await moveOne(record) };
         } catch (error) {
           if (problemOf(error)?.kind === 'configuration') throw error;
-          result = failed(result, 'relocate', error);
+          result = withError(result, 'relocate', error);
           if (error instanceof Blocked) {
             blocked.push({ record, result });
             continue;

@@ -4,8 +4,8 @@
 import { basename, dirname, isAbsolute, relative } from 'node:path';
 import { isInside, realLocation } from '../../files/paths.js';
 import { readText } from '../../files/read.js';
-import { registeredWorktrees } from '../../git/disk/borrowing.js';
 import { type Layout, layoutAt } from '../../git/disk/layout.js';
+import { registeredWorktrees } from '../../git/disk/linked-folders.js';
 
 export interface Relinking {
   /** The worktrees, at the paths that they have afterwards. */

@@ -2,17 +2,16 @@
 
 import { mkdirSync, renameSync, rmdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { isFollowed, type Manifest, type Store } from '../../archive/format.js';
-import { Workbench } from '../../archive/workbench.js';
+import { isFollowed, type Manifest, type SavedGitDir } from '../../archive/format.js';
+import { IsolatedGit } from '../../archive/isolated-git.js';
 import type { Context } from '../../context/context.js';
 import type { Transfers } from '../../context/transfers.js';
-import { removeLitter } from '../../files/litter-files.js';
+import { removeJunkFiles } from '../../files/junk-files.js';
 import { pathBelow } from '../../files/paths.js';
-import { isPlainText, namesIn, raw } from '../../files/raw-names.js';
+import { encodeFileName, isUtf8Name, namesIn } from '../../files/raw-names.js';
 import { layoutAt, orphanedLayout } from '../../git/disk/layout.js';
 import { install } from '../../placement/install.js';
 import { Problem } from '../../problem.js';
-import type { Assembly, Part } from './assembly.js';
 import { borrowFromClone, giveEntry, handOverPacks, returnToBranch } from './attach.js';
 import { Fetcher } from './fetch.js';
 import { writeLfsFiles } from './lfs.js';
@@ -20,11 +19,12 @@ import { mendLinks } from './links.js';
 import { mendRefs, savedRefs } from './lost-refs.js';
 import { refreshIndex } from './restored-index.js';
 import { isOccupied, isVacant } from './staging.js';
+import type { Part, StagingArea } from './staging-area.js';
 import { writeBlobs } from './work-tree.js';
 
 export interface Job {
   context: Context;
-  assembly: Assembly;
+  assembly: StagingArea;
   manifest: Manifest;
   transfers: Transfers;
   signal: AbortSignal;
@@ -34,7 +34,7 @@ const ANNEX_NOTE =
   'annexed content that a remote has was left to it; run there: git annex fsck --fast --quiet; git annex get';
 
 /** Gives what is left to do once the parts are in place. */
-async function complete(job: Job, store: Store): Promise<(() => Promise<void>)[]> {
+async function complete(job: Job, store: SavedGitDir): Promise<(() => Promise<void>)[]> {
   const { context, assembly, manifest, transfers, signal } = job;
   const { isFree } = assembly.partOf(store.path);
   const checkouts = manifest.checkouts.filter(
@@ -51,9 +51,9 @@ async function complete(job: Job, store: Store): Promise<(() => Promise<void>)[]
   if (!isFree) await borrowFromClone(context, assembly, store);
 
   const repository = await context.open(orphanedLayout(assembly.folder(store.path)));
-  const bench = await Workbench.open(context, repository, assembly.folder(`${store.path}/objects`));
+  const bench = await IsolatedGit.open(context, repository, assembly.folder(`${store.path}/objects`));
   try {
-    const fetcher = new Fetcher(bench, store, transfers.under(bench.config, repository.path, signal));
+    const fetcher = new Fetcher(bench, store, transfers.forConfig(bench.config, repository.path, signal));
     const lost = await fetcher.history(
       isFree ? [...savedRefs(assembly, store).values(), ...store.mentioned] : [],
     );
@@ -95,15 +95,15 @@ function putInPlace({ staged, destination }: Part): void {
     throw new Problem('failed', `${destination} has been taken in the meantime; move it away`);
   if (isOccupied(destination)) {
     // A shell may be standing in an empty folder, so that is filled where it can be.
-    if (isPlainText(staged) && layoutAt(staged) && namesIn(staged).every(isPlainText)) {
+    if (isUtf8Name(staged) && layoutAt(staged) && namesIn(staged).every(isUtf8Name)) {
       install(dirname(dirname(staged)), staged, destination, 'fill');
       return;
     }
-    removeLitter(destination);
+    removeJunkFiles(destination);
     rmdirSync(destination);
   }
-  mkdirSync(raw(dirname(destination)), { recursive: true });
-  renameSync(raw(staged), raw(destination));
+  mkdirSync(encodeFileName(dirname(destination)), { recursive: true });
+  renameSync(encodeFileName(staged), encodeFileName(destination));
 }
 
 /** Completes the free parts, and only then puts them in their places, with no pause between them. */

@@ -1,9 +1,9 @@
 // Getting from the remotes what the archive has left to them.
 
-import type { Store } from '../../archive/format.js';
-import type { Workbench } from '../../archive/workbench.js';
-import type { Contact } from '../../context/transfers.js';
-import { isTaken } from '../../files/read.js';
+import type { SavedGitDir } from '../../archive/format.js';
+import type { IsolatedGit } from '../../archive/isolated-git.js';
+import type { RunTransfer } from '../../context/transfers.js';
+import { pathExists } from '../../files/read.js';
 import { Problem } from '../../problem.js';
 import { TransferProblem } from '../../remote/failure.js';
 
@@ -24,9 +24,9 @@ export class Fetcher {
   readonly #outOfReach = new Set<string>();
 
   constructor(
-    readonly bench: Workbench,
-    readonly store: Store,
-    readonly contact: Contact,
+    readonly bench: IsolatedGit,
+    readonly store: SavedGitDir,
+    readonly contact: RunTransfer,
   ) {
     this.#remotes = store.remotes.map(([name]) => name);
   }
@@ -42,7 +42,7 @@ export class Fetcher {
     let missing = await this.byId(all);
     if (missing.length === 0) return new Set();
     // All branches would bring a shallow clone all of the history, so it first tries with those that it follows.
-    if (isTaken(`${scratch.path}/shallow`)) {
+    if (pathExists(`${scratch.path}/shallow`)) {
       for (const remote of this.#remotes) {
         const refspecs = config.getAll(`remote.${remote}.fetch`);
         if (refspecs.length > 0) await this.#fetch(remote, refspecs, false);
@@ -99,7 +99,7 @@ export class Fetcher {
       remote,
     ];
     try {
-      await this.contact(remote, (_transport, line) => line.talk(bench.command(args, refspecs)));
+      await this.contact(remote, (_transport, line) => line.runOrThrow(bench.command(args, refspecs)));
       return true;
     } catch (error) {
       if (!(error instanceof TransferProblem)) throw error;

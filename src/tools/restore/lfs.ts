@@ -2,16 +2,16 @@
 
 import { chmodSync, constants, copyFileSync, mkdirSync, renameSync, symlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Checkout, LfsFile } from '../../archive/format.js';
+import type { LfsFile, SavedWorkTree } from '../../archive/format.js';
 import type { Context } from '../../context/context.js';
-import { isTaken, readText } from '../../files/read.js';
+import { pathExists, readText } from '../../files/read.js';
 import { Problem } from '../../problem.js';
 import type { Command } from '../../process/command.js';
-import { commitText, placeOf } from '../../unsaved/lfs.js';
+import { commitText, lfsObjectPath } from '../../unsaved/lfs.js';
 import { pointerText } from '../../unsaved/lfs-pointers.js';
 import { ScratchStore } from '../../unsaved/scratch-store.js';
-import type { Assembly } from './assembly.js';
 import type { Fetcher } from './fetch.js';
+import type { StagingArea } from './staging-area.js';
 
 /** git-lfs fetches what a commit names, so it gets one that names just this. Gives its complaint, if it has one. */
 async function fetchInto(
@@ -40,11 +40,11 @@ async function fetchInto(
       env: scratch.env,
     });
     for (const [remote] of store.remotes) {
-      if (files.every(({ oid }) => isTaken(`${storage}/${placeOf(oid)}`))) break;
+      if (files.every(({ oid }) => pathExists(`${storage}/${lfsObjectPath(oid)}`))) break;
       const env = { GIT_LFS_FORCE_PROGRESS: '1' };
       const command = run('lfs', 'fetch', remote, 'scratch');
       await contact(remote, (_transport, line) =>
-        line.talk({ ...command, env: { ...command.env, ...env } }),
+        line.runOrThrow({ ...command, env: { ...command.env, ...env } }),
       ).catch((error: unknown) => {
         if (!(error instanceof Problem)) throw error;
         complaint ||= error.message;
@@ -58,8 +58,8 @@ async function fetchInto(
 
 export async function writeLfsFiles(
   context: Context,
-  assembly: Assembly,
-  checkout: Checkout,
+  assembly: StagingArea,
+  checkout: SavedWorkTree,
   fetcher: Fetcher,
 ): Promise<void> {
   const { workTree, commonDir, umask, lfs } = checkout;
@@ -68,9 +68,10 @@ export async function writeLfsFiles(
     throw new Problem('failed', 'the archive names LFS content wrongly');
   const part = assembly.partOf(commonDir);
   const storage = `${dirname(dirname(part.staged))}/lfs`;
-  const stored = (oid: string): string => `${commonDir}/lfs/${placeOf(oid)}`;
+  const stored = (oid: string): string => `${commonDir}/lfs/${lfsObjectPath(oid)}`;
   const sourceOf = (oid: string): string | undefined =>
-    assembly.file(stored(oid)) ?? [assembly.final(stored(oid)), `${storage}/${placeOf(oid)}`].find(isTaken);
+    assembly.file(stored(oid)) ??
+    [assembly.final(stored(oid)), `${storage}/${lfsObjectPath(oid)}`].find(pathExists);
 
   const files = lfs.filter(({ oid }) => !sourceOf(oid));
   const ownSettings = readText(assembly.file(`${workTree}/.lfsconfig`) ?? '/dev/null') ?? '';

@@ -2,10 +2,10 @@
 
 import { readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, relative, resolve } from 'node:path';
-import type { Checkout } from '../../archive/format.js';
+import type { SavedWorkTree } from '../../archive/format.js';
 import type { Needs } from '../../context/context.js';
 import { parseConfig } from '../../git/disk/config-syntax.js';
-import type { Assembly } from './assembly.js';
+import type { StagingArea } from './staging-area.js';
 
 /** What a link must say to lead from a folder to its target, or undefined where it does. A relative one stays so. */
 function mended(text: string, from: string, target: string): string | undefined {
@@ -15,8 +15,8 @@ function mended(text: string, from: string, target: string): string | undefined 
 
 export async function mendLinks(
   { git }: Needs<'git'>,
-  assembly: Assembly,
-  checkout: Checkout,
+  assembly: StagingArea,
+  checkout: SavedWorkTree,
 ): Promise<void> {
   const { path, workTree, gitDir, commonDir } = checkout;
   const links = [

@@ -1,36 +1,36 @@
 // A remote may have dropped or rewritten a branch or tag that no work rests on. Git must not trip over its name.
 
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
-import type { Store } from '../../archive/format.js';
-import { packedRefsIn, type Workbench } from '../../archive/workbench.js';
+import type { SavedGitDir } from '../../archive/format.js';
+import { type IsolatedGit, packedRefsIn } from '../../archive/isolated-git.js';
 import type { Needs } from '../../context/context.js';
-import { raw } from '../../files/raw-names.js';
+import { encodeFileName } from '../../files/raw-names.js';
 import type { Refs } from '../../git/disk/refs.js';
-import type { Assembly } from './assembly.js';
+import type { StagingArea } from './staging-area.js';
 
-export const savedRefs = (assembly: Assembly, { path, refs }: Store): Refs =>
+export const savedRefs = (assembly: StagingArea, { path, refs }: SavedGitDir): Refs =>
   new Map([...packedRefsIn(assembly.folder(path)), ...refs]);
 
-function dropFromReflogs(assembly: Assembly, { path }: Store, lost: ReadonlySet<string>): void {
+function dropFromReflogs(assembly: StagingArea, { path }: SavedGitDir, lost: ReadonlySet<string>): void {
   for (const log of [...assembly.members.keys()].filter((each) => each.startsWith(`${path}/logs/`))) {
     const file = assembly.file(log);
     if (!file) continue;
-    const text = readFileSync(raw(file), 'latin1').replace(
+    const text = readFileSync(encodeFileName(file), 'latin1').replace(
       /^(\w+) (\w+) [^\n]*\n/gm,
       (line, from: string, to: string) => {
         if (lost.has(to)) return '';
         return lost.has(from) ? '0'.repeat(from.length) + line.slice(from.length) : line;
       },
     );
-    writeFileSync(raw(file), text, 'latin1');
+    writeFileSync(encodeFileName(file), text, 'latin1');
   }
 }
 
 /** Each ref whose object is `lost` moves to where its remote has it now, or goes. Gives the names of those. */
 export async function mendRefs(
   { git }: Needs<'git'>,
-  assembly: Assembly,
-  { store, bench, lost }: { store: Store; bench: Workbench; lost: ReadonlySet<string> },
+  assembly: StagingArea,
+  { store, bench, lost }: { store: SavedGitDir; bench: IsolatedGit; lost: ReadonlySet<string> },
 ): Promise<string[]> {
   const { repository, algorithm } = bench;
   const broken = [...savedRefs(assembly, store)].filter(([, oid]) => lost.has(oid));

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { Header, Tree } from '../../archive/format.js';
+import type { Header, SavedFolder } from '../../archive/format.js';
 import type { Needs } from '../../context/context.js';
 import { isInside, pathBelow, realLocation } from '../../files/paths.js';
 import { rootOf } from '../../files/roots.js';
@@ -8,7 +8,7 @@ import { rootOf } from '../../files/roots.js';
 const OUTSIDE = 'outside';
 
 export interface Placed {
-  tree: Tree;
+  tree: SavedFolder;
   destination: string;
   wasOutside: boolean;
 }
@@ -27,11 +27,11 @@ export class Placer {
     this.#home = realLocation(home);
   }
 
-  place(trees: readonly Tree[]): Placed[] {
+  place(trees: readonly SavedFolder[]): Placed[] {
     return trees.map((tree) => this.#place(tree));
   }
 
-  #place(tree: Tree): Placed {
+  #place(tree: SavedFolder): Placed {
     const { path, foundAt = path } = tree;
     const roots = this.#header.roots.map((real) => ({ path: real, real }));
     const place = [foundAt, path].flatMap((each) => {

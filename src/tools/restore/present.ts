@@ -3,21 +3,21 @@
 import { createHash } from 'node:crypto';
 import { lstatSync, readFileSync } from 'node:fs';
 import { dirname, relative } from 'node:path';
-import type { Checkout, Manifest, Member, Store } from '../../archive/format.js';
-import { pathFrom, Workbench } from '../../archive/workbench.js';
+import type { Manifest, SavedGitDir, SavedWorkTree, TarMember } from '../../archive/format.js';
+import { IsolatedGit, pathFrom } from '../../archive/isolated-git.js';
 import type { Context } from '../../context/context.js';
 import { digestOf } from '../../files/chunks.js';
 import { isInside } from '../../files/paths.js';
-import { linkTarget, raw } from '../../files/raw-names.js';
+import { encodeFileName, linkTarget } from '../../files/raw-names.js';
 import { readText, unlessMissing } from '../../files/read.js';
 import { parseConfig } from '../../git/disk/config-syntax.js';
 import { layoutAt, orphanedLayout } from '../../git/disk/layout.js';
 import { linesOf } from '../../git/git.js';
-import { breathing } from '../../placement/locate.js';
+import { eventLoopYielder } from '../../placement/locate.js';
 import { Problem } from '../../problem.js';
-import type { Assembly, Part } from './assembly.js';
 import { savedRefs } from './lost-refs.js';
 import { isOccupied, isVacant } from './staging.js';
+import type { Part, StagingArea } from './staging-area.js';
 
 /** What git and its extensions rewrite in their daily work. Refs, objects and config are compared by their meaning. */
 const BOOKKEEPING =
@@ -26,12 +26,13 @@ const BOOKKEEPING =
 const OF_THE_PLACE =
   /^core\.(?:worktree|filemode|symlinks|ignorecase|precomposeunicode|repositoryformatversion)$/;
 
-const statAt = (path: string): ReturnType<typeof lstatSync> => unlessMissing(() => lstatSync(raw(path)));
+const statAt = (path: string): ReturnType<typeof lstatSync> =>
+  unlessMissing(() => lstatSync(encodeFileName(path)));
 
 async function isSame(
   context: Context,
-  assembly: Assembly,
-  { path, type, size, mode, target }: Member,
+  assembly: StagingArea,
+  { path, type, size, mode, target }: TarMember,
 ): Promise<boolean> {
   const there = assembly.final(path);
   const stat = statAt(there);
@@ -39,25 +40,25 @@ async function isSame(
   if (type === 'symlink') return !!stat?.isSymbolicLink() && linkTarget(there) === target;
   if (!stat?.isFile() || stat.size !== size || (Number(stat.mode) ^ mode) & 0o100) return false;
   const digest = (file: string): Promise<string> =>
-    digestOf(createHash('sha256'), { path: file, size }, breathing(context));
+    digestOf(createHash('sha256'), { path: file, size }, eventLoopYielder(context));
   return (await digest(there)) === (await digest(assembly.staged(path)));
 }
 
 /** A bench on the repository that is at a store's place. Undefined where there is none. */
 export async function benchAt(
   context: Context,
-  assembly: Assembly,
+  assembly: StagingArea,
   path: string,
-): Promise<Workbench | undefined> {
+): Promise<IsolatedGit | undefined> {
   const gitDir = assembly.final(path);
-  return layoutAt(gitDir) && Workbench.open(context, await context.open(orphanedLayout(gitDir)));
+  return layoutAt(gitDir) && IsolatedGit.open(context, await context.open(orphanedLayout(gitDir)));
 }
 
 async function lackInStore(
   context: Context,
-  assembly: Assembly,
-  store: Store,
-  bench: Workbench,
+  assembly: StagingArea,
+  store: SavedGitDir,
+  bench: IsolatedGit,
 ): Promise<string | undefined> {
   const rows = linesOf(await context.git.read(bench.repository, ['show-ref'], { alsoFine: 1 }));
   const theirs = new Map(rows.map((row) => row.split(' ').reverse() as [string, string]));
@@ -94,9 +95,9 @@ async function lackInStore(
 
 /** The first staged change that is not in the index of the place. A rename or removal shows nowhere else. */
 async function lackInIndex(
-  assembly: Assembly,
-  checkout: Checkout,
-  bench: Workbench,
+  assembly: StagingArea,
+  checkout: SavedWorkTree,
+  bench: IsolatedGit,
 ): Promise<string | undefined> {
   const { gitDir, head, index } = checkout;
   if (!head || !(index || assembly.file(`${gitDir}/index`))) return undefined;
@@ -124,7 +125,7 @@ async function lackInIndex(
 /** The first thing that the place lacks, in words to follow "the saved". Undefined where it has all. */
 async function lackAt(
   context: Context,
-  assembly: Assembly,
+  assembly: StagingArea,
   manifest: Manifest,
   part: Part,
 ): Promise<string | undefined> {
@@ -136,7 +137,7 @@ async function lackAt(
     .sort((a, b) => b.path.length - a.path.length);
   const ask = async (
     gitDir: string,
-    question: (bench: Workbench) => Promise<string | undefined>,
+    question: (bench: IsolatedGit) => Promise<string | undefined>,
   ): Promise<string | undefined> => {
     const bench = await benchAt(context, assembly, gitDir);
     return bench ? question(bench).finally(() => bench.dispose()) : 'repository';
@@ -175,7 +176,7 @@ export type Verdict = 'restored' | 'present' | Problem;
 
 async function verdictOn(
   context: Context,
-  assembly: Assembly,
+  assembly: StagingArea,
   manifest: Manifest,
   part: Part,
 ): Promise<Verdict> {
@@ -192,7 +193,7 @@ async function verdictOn(
 }
 
 /** Gives a verdict for each part, and marks those that are free. It changes nothing on disk. */
-export async function judge(context: Context, assembly: Assembly, manifest: Manifest): Promise<Verdict[]> {
+export async function judge(context: Context, assembly: StagingArea, manifest: Manifest): Promise<Verdict[]> {
   const verdicts = new Map<Part, Verdict>();
   for (const part of assembly.parts) verdicts.set(part, await verdictOn(context, assembly, manifest, part));
   // A work tree is nothing without its git folder.

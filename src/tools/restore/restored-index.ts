@@ -12,19 +12,19 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Checkout } from '../../archive/format.js';
-import { IndexFile, numbersOf } from '../../archive/index-file.js';
-import type { Workbench } from '../../archive/workbench.js';
-import { raw, textOf } from '../../files/raw-names.js';
-import type { Assembly } from './assembly.js';
+import type { SavedWorkTree } from '../../archive/format.js';
+import { EditableIndex, statDataOf } from '../../archive/index-file.js';
+import type { IsolatedGit } from '../../archive/isolated-git.js';
+import { decodeFileName, encodeFileName } from '../../files/raw-names.js';
+import type { StagingArea } from './staging-area.js';
 
 /** It has the names that the saved one had, and the plainest format. */
 const PLAIN = ['core.protectHFS=false', 'core.protectNTFS=false', 'core.splitIndex=false', 'index.version=2'];
 
 export async function makeIndex(
-  assembly: Assembly,
-  { gitDir, index }: Checkout,
-  bench: Workbench,
+  assembly: StagingArea,
+  { gitDir, index }: SavedWorkTree,
+  bench: IsolatedGit,
 ): Promise<void> {
   if (!index) return;
   const made = `${bench.scratch.path}/made-index`;
@@ -39,18 +39,22 @@ export async function makeIndex(
 }
 
 /** To be called once all files are there. Each file that git knew as unchanged also gets its time back. */
-export function refreshIndex(assembly: Assembly, checkout: Checkout, { algorithm }: Workbench): void {
+export function refreshIndex(
+  assembly: StagingArea,
+  checkout: SavedWorkTree,
+  { algorithm }: IsolatedGit,
+): void {
   const file = assembly.file(`${checkout.gitDir}/index`);
-  const index = file && IndexFile.parse(readFileSync(file), algorithm);
+  const index = file && EditableIndex.parse(readFileSync(file), algorithm);
   if (!index) return;
   const times = checkout.index?.times.flatMap(([count, mtime]) => Array<number>(count).fill(mtime));
   for (const [place, entry] of index.entries.entries()) {
     const mtime = times?.[place] ?? (index.get(entry, 'ctime') === 0 ? index.get(entry, 'mtime') : 0);
-    const path = `${checkout.workTree}/${textOf(entry.name)}`;
+    const path = `${checkout.workTree}/${decodeFileName(entry.name)}`;
     const staged = mtime > 0 && assembly.hasFolder(dirname(path)) && assembly.staged(path);
-    if (!staged || !numbersOf(staged)) continue;
-    lutimesSync(raw(staged), mtime, mtime);
-    index.set(entry, numbersOf(staged) ?? {});
+    if (!staged || !statDataOf(staged)) continue;
+    lutimesSync(encodeFileName(staged), mtime, mtime);
+    index.set(entry, statDataOf(staged) ?? {});
   }
   // By this time git knows which files were written too late to be judged by theirs.
   const { mtime } = statSync(file);

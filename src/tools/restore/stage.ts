@@ -5,15 +5,21 @@ import { ArchiveReader } from '../../archive/read.js';
 import type { Context } from '../../context/context.js';
 import { type TransferOptions, Transfers } from '../../context/transfers.js';
 import { expandPath, isInside } from '../../files/paths.js';
-import { needsGit } from '../../git/git.js';
+import { gitMissingProblem } from '../../git/git.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
 import { pipe, type Stage } from '../../iter/pipe.js';
 import { placeFields } from '../../placement/locate.js';
 import { Problem } from '../../problem.js';
-import { described } from '../../record/describe.js';
-import { extended, type FoundRecord, failed, type RepoRecord, without } from '../../record/record.js';
+import { describeRecord } from '../../record/describe.js';
+import {
+  type FoundRecord,
+  type RepoRecord,
+  withError,
+  withFields,
+  withoutFields,
+} from '../../record/record.js';
 import { match } from '../filter/match.js';
-import { Arrival, type Run } from './arrival.js';
+import { ItemRestore, type RestoreRun } from './item-restore.js';
 import { type Placed, Placer } from './placer.js';
 import type { Verdict } from './present.js';
 
@@ -37,7 +43,7 @@ type Unpacked = FoundRecord & { [FINISH]: (signal: AbortSignal) => Promise<Verdi
 
 function recordOf(context: Context, { tree, destination }: Placed): FoundRecord {
   return {
-    ...without(tree.record ?? {}, 'link', 'root'),
+    ...withoutFields(tree.record ?? {}, 'link', 'root'),
     path: destination,
     ...placeFields(context, destination),
   };
@@ -60,13 +66,13 @@ async function isWanted(
 
 /** Unpacks one item after another, as fast as their records are taken. */
 async function* unpacked(
-  run: Run,
+  run: RestoreRun,
   input: () => AsyncIterable<Buffer>,
   patterns: readonly string[],
 ): AsyncGenerator<Unpacked, void> {
   const { context, file } = run;
-  if (!context.git.program) throw needsGit('restoring');
-  const underWay = new Set<Arrival>();
+  if (!context.git.program) throw gitMissingProblem('restoring');
+  const underWay = new Set<ItemRestore>();
   let placer: Placer | undefined;
   let hasMatched = false;
   for await (const item of (await ArchiveReader.open(input(), file ?? 'the input')).items()) {
@@ -80,7 +86,7 @@ async function* unpacked(
     const overlaps = ({ destination: a }: Placed): boolean =>
       placed.some(({ destination: b }) => isInside(a, b) || isInside(b, a));
     for (const earlier of underWay) if (earlier.placed.some(overlaps)) await earlier.done;
-    const arrival = new Arrival(run, item, placed);
+    const arrival = new ItemRestore(run, item, placed);
     if (!(await arrival.unpack())) continue;
     for (const each of placed.filter(({ tree }) => tree.record))
       yield { ...recordOf(context, each), [FINISH]: (signal) => arrival.verdictOn(each, signal) };
@@ -110,10 +116,10 @@ export function restore(
     const { [FINISH]: finish, ...record } = given as Unpacked;
     const result = await finish(signal);
     if (result instanceof Problem)
-      return failed(extended(record, { restore: { result: 'failed' } }), TOOL, result);
+      return withError(withFields(record, { restore: { result: 'failed' } }), TOOL, result);
     const isOnDisk = record.kind !== 'stray' && (result === 'present' || !simulate);
-    const now = isOnDisk ? await described(context, without(record, 'commit'), TOOL) : record;
-    return extended(now, { restore: { result } });
+    const now = isOnDisk ? await describeRecord(context, withoutFields(record, 'commit'), TOOL) : record;
+    return withFields(now, { restore: { result } });
   }
 
   const stage = mapConcurrent(finished, { limit: jobs, order: 'finish', signal: context.signal });

@@ -5,19 +5,20 @@ import { tmpdir } from 'node:os';
 import { basename, dirname } from 'node:path';
 import type { Needs } from '../../context/context.js';
 import { isInside, pathBelow, withRealParent } from '../../files/paths.js';
-import { isPlainText, raw } from '../../files/raw-names.js';
+import { encodeFileName, isUtf8Name } from '../../files/raw-names.js';
 import { unlessMissing } from '../../files/read.js';
 import { removeTree } from '../../files/remove.js';
 import { rootOf } from '../../files/roots.js';
-import { isEmptyFolder, type Scratch } from '../../files/staging.js';
+import { isEmptyFolder, type ScratchFolder } from '../../files/staging.js';
 import { Problem } from '../../problem.js';
-import type { Part } from './assembly.js';
 import type { Placed } from './placer.js';
+import type { Part } from './staging-area.js';
 
-export const isOccupied = (path: string): boolean => unlessMissing(() => lstatSync(raw(path))) !== undefined;
+export const isOccupied = (path: string): boolean =>
+  unlessMissing(() => lstatSync(encodeFileName(path))) !== undefined;
 
 export const isVacant = (path: string): boolean =>
-  !isOccupied(path) || (isPlainText(path) && isEmptyFolder(path));
+  !isOccupied(path) || (isUtf8Name(path) && isEmptyFolder(path));
 
 /** The folder in which a scratch folder is on the same file system as the place. Undefined where that is under no root. */
 function folderBeside({ roots }: Needs<'roots'>, destination: string): string | undefined {
@@ -31,10 +32,10 @@ function folderBeside({ roots }: Needs<'roots'>, destination: string): string | 
 export async function stageTrees(
   context: Needs<'roots' | 'staging' | 'processes'>,
   placed: readonly Placed[],
-  { scratches, simulate }: { scratches: Scratch[]; simulate: boolean | undefined },
+  { scratches, simulate }: { scratches: ScratchFolder[]; simulate: boolean | undefined },
 ): Promise<Part[]> {
   const processes = await context.processes;
-  const temporary = (): Scratch => {
+  const temporary = (): ScratchFolder => {
     const path = processes.privateFolder(tmpdir());
     return { path, release: () => removeTree(path) };
   };

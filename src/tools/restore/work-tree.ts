@@ -1,18 +1,22 @@
 import { chmodSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Checkout } from '../../archive/format.js';
-import { pathFrom, quotedPath, SYMLINK } from '../../archive/workbench.js';
-import { raw } from '../../files/raw-names.js';
+import type { SavedWorkTree } from '../../archive/format.js';
+import { pathFrom, quotedPath, SYMLINK } from '../../archive/isolated-git.js';
+import { encodeFileName } from '../../files/raw-names.js';
 import { messageOf } from '../../problem.js';
-import type { Assembly } from './assembly.js';
 import type { Fetcher } from './fetch.js';
 import { makeIndex } from './restored-index.js';
+import type { StagingArea } from './staging-area.js';
 
 /** It outranks every `.gitattributes`. */
 const NO_CONVERSION = '* -text !eol !filter -ident !working-tree-encoding\n';
 
 /** Writes the files that the archive has left to their blobs, byte for byte as those are. */
-export async function writeBlobs(assembly: Assembly, checkout: Checkout, fetcher: Fetcher): Promise<void> {
+export async function writeBlobs(
+  assembly: StagingArea,
+  checkout: SavedWorkTree,
+  fetcher: Fetcher,
+): Promise<void> {
   const { workTree, gitDir, umask, head } = checkout;
   const { bench } = fetcher;
   if (bench.isPartial && head) {
@@ -49,5 +53,8 @@ export async function writeBlobs(assembly: Assembly, checkout: Checkout, fetcher
   const modes = new Map(checkout.modes);
   for (const [index, { path, mode }] of entries.entries())
     if (mode !== SYMLINK)
-      chmodSync(raw(staged[index] as string), modes.get(path) ?? (mode & 0o100 ? 0o777 : 0o666) & ~umask);
+      chmodSync(
+        encodeFileName(staged[index] as string),
+        modes.get(path) ?? (mode & 0o100 ? 0o777 : 0o666) & ~umask,
+      );
 }

@@ -2,13 +2,18 @@ import { renameSync, unlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Context, Needs } from '../../context/context.js';
 import { isInside } from '../../files/paths.js';
-import { isSymlink, isTaken } from '../../files/read.js';
+import { isSymlink, pathExists } from '../../files/read.js';
 import { removeTree } from '../../files/remove.js';
 import { removeEmptyBelowRoot } from '../../files/roots.js';
-import { condemn, scratchName } from '../../files/scratch-name.js';
-import { registeredWorktrees } from '../../git/disk/borrowing.js';
+import { renameToTrash, scratchName } from '../../files/scratch-name.js';
 import { type Layout, layoutAt } from '../../git/disk/layout.js';
-import { describeTie, layoutsWithin, tiesInto, tiesUnderRoot } from '../../placement/ties.js';
+import { registeredWorktrees } from '../../git/disk/linked-folders.js';
+import {
+  dependenciesOn,
+  dependenciesUnderRoots,
+  describeDependency,
+  layoutsWithin,
+} from '../../placement/dependencies.js';
 import { messageOf, Problem } from '../../problem.js';
 import { commandLine } from '../../process/quote.js';
 import type { FoundRecord } from '../../record/record.js';
@@ -36,10 +41,12 @@ async function dependents(
   context: Needs<'env' | 'cwd' | 'home' | 'signal'>,
   layout: Layout,
 ): Promise<string[]> {
-  const ties = tiesInto(layout, layoutsWithin(layout), await tiesUnderRoot(context));
-  const isLocked = layout.kind === 'worktree' && isTaken(join(layout.gitDir, 'locked'));
+  const ties = dependenciesOn(layout, layoutsWithin(layout), await dependenciesUnderRoots(context));
+  const isLocked = layout.kind === 'worktree' && pathExists(join(layout.gitDir, 'locked'));
   return [
-    ...ties.filter(({ kind, from }) => kind !== 'remote' && !isInside(from, layout.path)).map(describeTie),
+    ...ties
+      .filter(({ kind, from }) => kind !== 'remote' && !isInside(from, layout.path))
+      .map(describeDependency),
     ...(isLocked ? ['a worktree that was locked against removal'] : []),
   ];
 }
@@ -70,7 +77,7 @@ export async function planRemoval(
       findings.filter(({ isUnreachable = false }) => isUnreachable === isWanted).map(({ detail }) => detail);
     const work = [...detailsOf(false), ...(await dependents(context, layout))];
     const absent = registeredWorktrees(layout.gitDir).filter(
-      (worktree) => !worktree.layout && !isTaken(worktree.path),
+      (worktree) => !worktree.layout && !pathExists(worktree.path),
     );
     const warnings = [
       ...detailsOf(true).map((detail) => `${detail}; judging by the disk`),
@@ -105,7 +112,7 @@ function removeEntry({ gitDir, commonDir }: Layout, trash: string): void {
 function remove({ roots }: Needs<'roots'>, { target, layout }: Removal): void {
   if (!layout) unlinkSync(target);
   else {
-    const trash = condemn(target);
+    const trash = renameToTrash(target);
     if (layout.kind === 'worktree' && dirname(layout.gitDir) === join(layout.commonDir, 'worktrees'))
       removeEntry(layout, trash);
     removeTree(trash);

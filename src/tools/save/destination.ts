@@ -13,8 +13,8 @@ import {
 import { dirname } from 'node:path';
 import type { Writable } from 'node:stream';
 import type { Needs } from '../../context/context.js';
-import { child } from '../../files/paths.js';
-import { isTaken } from '../../files/read.js';
+import { childPath } from '../../files/paths.js';
+import { pathExists } from '../../files/read.js';
 import { codeOf, Problem, reasonOf } from '../../problem.js';
 
 export interface Destination {
@@ -41,9 +41,9 @@ export function cannotWrite(name: string, error: unknown): Problem {
 
 /** The file gets its name only once it is whole and on the disk. */
 export function toFile({ staging }: Needs<'staging'>, file: string): Destination {
-  if (isTaken(file)) throw exists(file);
+  if (pathExists(file)) throw exists(file);
   const scratch = staging.make(dirname(file));
-  const unfinished = child(scratch.path, 'archive');
+  const unfinished = childPath(scratch.path, 'archive');
   const descriptor = openSync(unfinished, 'wx', 0o600);
   return {
     send: (chunk) => writeFileSync(descriptor, chunk),
@@ -55,7 +55,7 @@ export function toFile({ staging }: Needs<'staging'>, file: string): Destination
         linkSync(unfinished, file);
       } catch {
         // Unlike a link, a rename would overwrite. But not every file system has links.
-        if (isTaken(file)) throw exists(file);
+        if (pathExists(file)) throw exists(file);
         renameSync(unfinished, file);
       }
     },

@@ -1,15 +1,15 @@
 // A git folder with objects of its own, and what git says of it and of its worktrees.
 
-import { type IndexEntry, Workbench } from '../../archive/workbench.js';
+import { IsolatedGit, type ListedIndexEntry } from '../../archive/isolated-git.js';
 import type { Needs } from '../../context/context.js';
 import { realLocation } from '../../files/paths.js';
-import { isTaken } from '../../files/read.js';
-import { registeredWorktrees } from '../../git/disk/borrowing.js';
+import { pathExists } from '../../files/read.js';
 import { type Layout, layoutAt, orphanedLayout } from '../../git/disk/layout.js';
+import { registeredWorktrees } from '../../git/disk/linked-folders.js';
 import type { Refs } from '../../git/disk/refs.js';
 import { linesOf } from '../../git/git.js';
 import type { Repository } from '../../git/repository.js';
-import { remembered } from '../../iter/remembered.js';
+import { getOrCreate } from '../../iter/get-or-create.js';
 
 /** The objects, which go as one pack, and what git makes anew by itself. */
 const REMADE = [
@@ -23,7 +23,7 @@ const REMADE = [
 export const isRemade = (below: string): boolean => REMADE.some((form) => form.test(below));
 
 export interface Index {
-  entries: IndexEntry[];
+  entries: ListedIndexEntry[];
   /** Its objects that HEAD's tree does not have. */
   staged: Set<string>;
   /** Its blobs that a partial clone has not fetched. */
@@ -38,7 +38,7 @@ export class GitFolder {
   readonly #known = new Map<string, Repository>();
   readonly #refs = new Map<string, Promise<Refs>>();
   readonly #indexes = new Map<string, Promise<Index>>();
-  #bench: Promise<Workbench> | undefined;
+  #bench: Promise<IsolatedGit> | undefined;
 
   constructor(
     context: Needs<'git' | 'processes' | 'surroundings' | 'open'>,
@@ -52,9 +52,9 @@ export class GitFolder {
     this.#known.set(realLocation(repository.gitDir), repository);
   }
 
-  get bench(): Promise<Workbench> {
-    const open = async (): Promise<Workbench> =>
-      Workbench.open(this.#context, await this.#context.open(this.layoutOf(this.path)));
+  get bench(): Promise<IsolatedGit> {
+    const open = async (): Promise<IsolatedGit> =>
+      IsolatedGit.open(this.#context, await this.#context.open(this.layoutOf(this.path)));
     this.#bench ??= open();
     return this.#bench;
   }
@@ -71,7 +71,7 @@ export class GitFolder {
 
   /** With HEAD, unless that is unborn. */
   refsOf(gitDir: string): Promise<Refs> {
-    return remembered(this.#refs, gitDir, async () => {
+    return getOrCreate(this.#refs, gitDir, async () => {
       const output = await this.#context.git.read(this.layoutOf(gitDir), ['show-ref', '--head'], {
         alsoFine: 1,
       });
@@ -80,9 +80,9 @@ export class GitFolder {
   }
 
   indexOf(gitDir: string): Promise<Index> {
-    return remembered(this.#indexes, gitDir, async (): Promise<Index> => {
+    return getOrCreate(this.#indexes, gitDir, async (): Promise<Index> => {
       const [head, bench] = [(await this.refsOf(gitDir)).get('HEAD'), await this.bench];
-      if (!isTaken(`${gitDir}/index`)) return { entries: [], staged: new Set(), lacking: new Set() };
+      if (!pathExists(`${gitDir}/index`)) return { entries: [], staged: new Set(), lacking: new Set() };
       const objects = (...more: string[]): Promise<string[]> =>
         bench.lines(
           ['rev-list', '--objects', '--no-object-names', '--indexed-objects', ...more],

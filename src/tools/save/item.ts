@@ -2,29 +2,29 @@
 
 import { readFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import type { Store, Tree } from '../../archive/format.js';
-import type { Item } from '../../archive/write.js';
+import type { SavedFolder, SavedGitDir } from '../../archive/format.js';
+import type { ItemToWrite } from '../../archive/write.js';
 import type { Transfers } from '../../context/transfers.js';
 import { isInside, realLocation } from '../../files/paths.js';
-import { isPlainText } from '../../files/raw-names.js';
+import { isUtf8Name } from '../../files/raw-names.js';
 import { isFolder } from '../../files/read.js';
-import { registeredWorktrees } from '../../git/disk/borrowing.js';
 import { enclosingLayout, type Layout, layoutAt } from '../../git/disk/layout.js';
+import { registeredWorktrees } from '../../git/disk/linked-folders.js';
 import type { Repository } from '../../git/repository.js';
 import { foundRecord } from '../../placement/locate.js';
 import { Problem } from '../../problem.js';
-import { described } from '../../record/describe.js';
+import { describeRecord } from '../../record/describe.js';
 import type { FoundRecord } from '../../record/record.js';
 import type { TransferProblem } from '../../remote/failure.js';
+import { type FileCollector, Unreadable } from './file-collector.js';
 import type { GitFolder } from './git-folder.js';
 import { subtractAnnex, subtractLfs } from './large-files.js';
 import { packObjects } from './pack.js';
-import { askRemotes, noReliance } from './reliance.js';
+import { askRemotes, noReliance } from './remote-contents.js';
 import { takeIndex } from './saved-index.js';
-import { type Survey, Unreadable } from './survey.js';
 import { tipsBesideRefs } from './tips.js';
 
-export interface Subject {
+export interface SaveTarget {
   record: FoundRecord;
   /** Undefined for a stray. */
   repository: Repository | undefined;
@@ -61,8 +61,8 @@ function outermost(path: string, boundaries: readonly string[]): string {
 
 /** Adds trees until each work tree has its git folder, and each git folder its work trees. */
 async function walkAll(
-  survey: Survey,
-  { record, repository }: Subject,
+  survey: FileCollector,
+  { record, repository }: SaveTarget,
   only: string | undefined,
 ): Promise<void> {
   const { listing, gitFolders, trees } = survey;
@@ -92,14 +92,18 @@ async function walkAll(
   }
 }
 
-async function takeStore(survey: Survey, folder: GitFolder, options: ItemOptions): Promise<Store> {
+async function takeStore(
+  survey: FileCollector,
+  folder: GitFolder,
+  options: ItemOptions,
+): Promise<SavedGitDir> {
   const { context, listing, trees } = survey;
   const bench = await folder.bench;
   const { repository, config } = bench;
   const tips = await tipsBesideRefs(context, folder);
   const contact = options.offline
     ? undefined
-    : options.transfers.under(config, repository.path, options.signal);
+    : options.transfers.forConfig(config, repository.path, options.signal);
   const doom = { folders: [...context.roots.map(({ real }) => real), ...trees], isMachine: true };
   const onUnasked = options.onUnasked.bind(undefined, repository);
   const reliance = options.whole
@@ -115,12 +119,19 @@ async function takeStore(survey: Survey, folder: GitFolder, options: ItemOptions
   const { store, entries } = await packObjects(folder, tips, reliance);
   for (const entry of entries) listing.entries.set(entry.path, entry);
   const remotes = reliance.remotes.map(([name]) => name);
-  const stores = { repository, config, contact, remotes, doom, timeoutSeconds: options.timeoutSeconds };
+  const stores = {
+    repository,
+    config,
+    runTransfer: contact,
+    remotes,
+    deletionScope: doom,
+    timeoutSeconds: options.timeoutSeconds,
+  };
   await subtractLfs(survey, folder, stores);
   return { ...store, annexed: options.whole ? 0 : await subtractAnnex(survey, folder, stores) };
 }
 
-function takeSamples({ listing, gitFolders }: Survey): Item['samples'] {
+function takeSamples({ listing, gitFolders }: FileCollector): ItemToWrite['samples'] {
   return [...gitFolders.values()].flatMap(({ path, files }) =>
     files.flatMap(({ below, size }) => {
       const entry = listing.entries.get(`${path}/${below}`);
@@ -132,33 +143,41 @@ function takeSamples({ listing, gitFolders }: Survey): Item['samples'] {
 }
 
 async function treeAt(
-  { context }: Survey,
+  { context }: FileCollector,
   path: string,
-  subject: Subject,
+  subject: SaveTarget,
   only: string | undefined,
-): Promise<Tree> {
+): Promise<SavedFolder> {
   const { record, repository } = subject;
   if (only && !isInside(path, only)) return { path, stays: true };
   if (path === record.path && !repository) return { path, record };
-  const layout = isPlainText(path) && basename(path) !== '.git' ? layoutAt(path) : undefined;
+  const layout = isUtf8Name(path) && basename(path) !== '.git' ? layoutAt(path) : undefined;
   const isShown =
     path === record.path || layout?.kind !== 'bare' || (repository && path === topOf(repository));
   if (!layout || !isShown) return { path };
   const foundAt = path === record.path ? record.link : undefined;
-  return { path, foundAt, record: await described(context, foundRecord(context, layout, foundAt ?? path)) };
+  return {
+    path,
+    foundAt,
+    record: await describeRecord(context, foundRecord(context, layout, foundAt ?? path)),
+  };
 }
 
-export async function makeItem(survey: Survey, subject: Subject, options: ItemOptions): Promise<Item> {
+export async function makeItem(
+  survey: FileCollector,
+  subject: SaveTarget,
+  options: ItemOptions,
+): Promise<ItemToWrite> {
   const { listing, checkouts } = survey;
   await walkAll(survey, subject, options.only);
-  const stores: Store[] = [];
+  const stores: SavedGitDir[] = [];
   for (const folder of survey.gitFolders.values()) {
     const fail = (error: unknown): Promise<never> => Promise.reject(new Unreadable(folder.path, error));
     stores.push(await takeStore(survey, folder, options).catch(fail));
   }
   for (const checkout of checkouts)
     takeIndex(listing, checkout, (await survey.gitFolderAt(checkout.commonDir).bench).algorithm);
-  const trees: Tree[] = [];
+  const trees: SavedFolder[] = [];
   for (const path of survey.trees) trees.push(await treeAt(survey, path, subject, options.only));
   const samples = takeSamples(survey);
   const entries = [...listing.entries.values()].sort((a, b) => (a.path < b.path ? -1 : 1));

@@ -3,18 +3,18 @@
 import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Checkout } from '../../archive/format.js';
+import type { SavedWorkTree } from '../../archive/format.js';
 import { digestOf } from '../../files/chunks.js';
-import { isPlainText } from '../../files/raw-names.js';
-import { unheldAnnexFiles } from '../../unsaved/annex.js';
-import type { Stores } from '../../unsaved/large-stores.js';
-import { type Content, placeOf, storedContent, unheldContent } from '../../unsaved/lfs.js';
+import { isUtf8Name } from '../../files/raw-names.js';
+import { unpushedAnnexFiles } from '../../unsaved/annex.js';
+import type { LargeFileStores } from '../../unsaved/large-stores.js';
+import { type LfsObject, lfsObjectPath, storedLfsObjects, unpushedLfsObjects } from '../../unsaved/lfs.js';
+import type { FileCollector } from './file-collector.js';
 import type { GitFolder } from './git-folder.js';
-import type { Listing } from './listing.js';
-import type { Survey } from './survey.js';
+import type { MemberList } from './member-list.js';
 
 /** Both tools keep each file in folders of its own, which go with it. */
-function drop({ entries }: Listing, files: readonly string[], store: string): void {
+function drop({ entries }: MemberList, files: readonly string[], store: string): void {
   if (files.length === 0) return;
   for (const file of files) entries.delete(file);
   const inside = [...entries.values()].filter(({ path }) => path.startsWith(`${store}/`));
@@ -25,9 +25,9 @@ function drop({ entries }: Listing, files: readonly string[], store: string): vo
 }
 
 async function dropCheckedOut(
-  { listing, breathe }: Survey,
-  checkout: Checkout,
-  held: readonly Content[],
+  { listing, breathe }: FileCollector,
+  checkout: SavedWorkTree,
+  held: readonly LfsObject[],
 ): Promise<void> {
   const [sizes, oids] = [new Set(held.map(({ size }) => size)), new Set(held.map(({ oid }) => oid))];
   for (const path of checkout.except) {
@@ -40,10 +40,14 @@ async function dropCheckedOut(
   }
 }
 
-export async function subtractLfs(survey: Survey, folder: GitFolder, stores: Stores): Promise<void> {
+export async function subtractLfs(
+  survey: FileCollector,
+  folder: GitFolder,
+  stores: LargeFileStores,
+): Promise<void> {
   const { context, listing, checkouts } = survey;
-  const stored = await storedContent(context, stores);
-  const unheld = new Set((await unheldContent(context, stores, stored)).map(({ oid }) => oid));
+  const stored = await storedLfsObjects(context, stores);
+  const unheld = new Set((await unpushedLfsObjects(context, stores, stored)).map(({ oid }) => oid));
   const held = stored.filter(({ oid }) => !unheld.has(oid));
   drop(
     listing,
@@ -56,7 +60,7 @@ export async function subtractLfs(survey: Survey, folder: GitFolder, stores: Sto
   for (const { file, oid, size } of stored.filter(
     (each) => unheld.has(each.oid) && !listing.entries.has(each.file),
   )) {
-    const path = `${folder.path}/lfs/${placeOf(oid)}`;
+    const path = `${folder.path}/lfs/${lfsObjectPath(oid)}`;
     const mtime = Math.floor(statSync(file).mtimeMs / 1000);
     listing.entries.set(path, { path, type: 'file', mode: 0o644, mtime, size, source: file });
   }
@@ -64,16 +68,16 @@ export async function subtractLfs(survey: Survey, folder: GitFolder, stores: Sto
 
 /** Gives the number of files that were left out. */
 export async function subtractAnnex(
-  { context, listing }: Survey,
+  { context, listing }: FileCollector,
   folder: GitFolder,
-  stores: Stores,
+  stores: LargeFileStores,
 ): Promise<number> {
   const stored = folder.files
     .map(({ below }) => below)
-    .filter((below) => below.startsWith('annex/objects/') && isPlainText(below));
+    .filter((below) => below.startsWith('annex/objects/') && isUtf8Name(below));
   if (stored.length === 0) return 0;
   const { commonDir } = stores.repository;
-  const unheld = new Set(await unheldAnnexFiles(context, stores));
+  const unheld = new Set(await unpushedAnnexFiles(context, stores));
   const held = stored.filter((below) => !unheld.has(`${commonDir}/${below}`));
   drop(
     listing,

@@ -5,7 +5,7 @@ import type { Arguments } from '../../cli/arguments/parse.js';
 import { OFFLINE, transferOptions } from '../../cli/arguments/transfers.js';
 import { type OutputMode, writeRecords } from '../../cli/records/write.js';
 import type { Session } from '../../cli/session.js';
-import { counted, repositories } from '../../cli/views/table.js';
+import { countRepositories, pluralize } from '../../cli/views/table.js';
 import { drain } from '../../iter/pipe.js';
 import { nameOf, type RepoRecord } from '../../record/record.js';
 import { type SavedRecord, save } from './stage.js';
@@ -46,7 +46,7 @@ function summaryOf(
   const saved = records.filter(({ save }) => save.result === 'saved');
   const strays = saved.filter(({ kind }) => kind === 'stray').length;
   const others =
-    strays > 0 ? ` and ${counted(strays, 'other file or folder', 'other files or folders')}` : '';
+    strays > 0 ? ` and ${pluralize(strays, 'other file or folder', 'other files or folders')}` : '';
   const left = saved.flatMap((record) =>
     record.save.left.length > 0
       ? `${nameOf(record)}: ${firstOf(record.save.left, MOST_PATHS).join(', ')}`
@@ -59,7 +59,7 @@ function summaryOf(
   return [
     ...section('taken with all their history, since no remote is a second copy:', takenWhole),
     ...section('left out, as ignored (--ignored takes them, and --json lists them all):', left),
-    `saved ${repositories(saved.length - strays)}${others} ${where}`,
+    `saved ${countRepositories(saved.length - strays)}${others} ${where}`,
     ...records.flatMap((record) => (record.save.result === 'failed' ? `failed: ${nameOf(record)}` : [])),
   ];
 }

@@ -1,11 +1,11 @@
 // One pack of all that a git folder names, less what its remotes can be relied on for.
 
 import { mkdirSync, readdirSync, statSync } from 'node:fs';
-import type { Store } from '../../archive/format.js';
-import { packedRefsIn, type Workbench } from '../../archive/workbench.js';
-import type { Entry } from '../../archive/write.js';
+import type { SavedGitDir } from '../../archive/format.js';
+import { type IsolatedGit, packedRefsIn } from '../../archive/isolated-git.js';
+import type { MemberToWrite } from '../../archive/write.js';
 import type { GitFolder } from './git-folder.js';
-import type { Reliance } from './reliance.js';
+import type { RemoteContents } from './remote-contents.js';
 import { isTracking, type Tips } from './tips.js';
 
 interface Found {
@@ -17,7 +17,7 @@ interface Found {
 const not = (oids: Iterable<string>): string[] => [...oids].map((oid) => `^${oid}`);
 
 /** Those that are here, by the names that they were asked for. */
-async function lookUp(bench: Workbench, names: readonly string[]): Promise<Map<string, Found>> {
+async function lookUp(bench: IsolatedGit, names: readonly string[]): Promise<Map<string, Found>> {
   const input = names.flatMap((name) => [name, `${name}^{}`]);
   const lines =
     names.length > 0
@@ -36,7 +36,7 @@ async function lookUp(bench: Workbench, names: readonly string[]): Promise<Map<s
 
 /** The commits that these reach and `base` does not, and the commits of `base` that they rest on. */
 async function beyond(
-  bench: Workbench,
+  bench: IsolatedGit,
   tips: readonly Found[],
   base: ReadonlySet<string>,
 ): Promise<{ isBeyond: (tip: Found) => boolean; restsOn: Set<string> }> {
@@ -56,7 +56,11 @@ async function beyond(
 }
 
 /** The pack is not thin, so it opens even where the remote has lost what it rests on. */
-async function packed(bench: Workbench, commonDir: string, input: readonly string[]): Promise<Entry[]> {
+async function packed(
+  bench: IsolatedGit,
+  commonDir: string,
+  input: readonly string[],
+): Promise<MemberToWrite[]> {
   const folder = `${bench.scratch.path}/outgoing`;
   mkdirSync(folder);
   const missing = bench.isPartial ? ['--missing=allow-any'] : [];
@@ -64,11 +68,18 @@ async function packed(bench: Workbench, commonDir: string, input: readonly strin
     ['pack-objects', '--quiet', '--revs', '--delta-base-offset', ...missing, `${folder}/pack`],
     input,
   );
-  return readdirSync(folder).flatMap((name): Entry[] => {
+  return readdirSync(folder).flatMap((name): MemberToWrite[] => {
     const source = `${folder}/${name}`;
     const { size, mtimeMs } = statSync(source);
     const path = `${commonDir}/objects/pack/${name}`;
-    const entry: Entry = { path, type: 'file', mode: 0o444, mtime: Math.floor(mtimeMs / 1000), size, source };
+    const entry: MemberToWrite = {
+      path,
+      type: 'file',
+      mode: 0o444,
+      mtime: Math.floor(mtimeMs / 1000),
+      size,
+      source,
+    };
     // Git then takes what this pack lacks for promised by the remote.
     const promise = { ...entry, path: path.replace(/pack$/, 'promisor'), size: 0, content: Buffer.of() };
     if (name.endsWith('.pack')) return bench.isPartial ? [entry, promise] : [entry];
@@ -79,8 +90,8 @@ async function packed(bench: Workbench, commonDir: string, input: readonly strin
 export async function packObjects(
   folder: GitFolder,
   tips: Tips,
-  reliance: Reliance,
-): Promise<{ store: Omit<Store, 'annexed'>; entries: Entry[] }> {
+  reliance: RemoteContents,
+): Promise<{ store: Omit<SavedGitDir, 'annexed'>; entries: MemberToWrite[] }> {
   const bench = await folder.bench;
   const [own, tracking] = [new Set(tips.own), new Set<string>()];
   for (const gitDir of folder.gitDirs)

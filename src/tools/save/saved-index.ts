@@ -3,18 +3,18 @@
 
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import type { Checkout } from '../../archive/format.js';
-import { IndexFile, numbersOf, type StoredEntry } from '../../archive/index-file.js';
-import { GITLINK } from '../../archive/workbench.js';
-import { textOf } from '../../files/raw-names.js';
-import type { Listing } from './listing.js';
+import type { SavedWorkTree } from '../../archive/format.js';
+import { EditableIndex, type StoredEntry, statDataOf } from '../../archive/index-file.js';
+import { GITLINK } from '../../archive/isolated-git.js';
+import { decodeFileName } from '../../files/raw-names.js';
+import type { MemberList } from './member-list.js';
 
 const BLANK = { ctime: 0, ctimeNs: 0, mtimeNs: 0, dev: 0, ino: 0, uid: 0, gid: 0 };
 const COMPARED = ['ctime', 'ctimeNs', 'mtime', 'mtimeNs', 'ino', 'size'] as const;
 const SLASH = 0x2f;
 
 /** The id of the tree that these entries make, once so many bytes are taken from the start of their names. */
-function treeOf(index: IndexFile, entries: readonly StoredEntry[], skipped: number): Buffer {
+function treeOf(index: EditableIndex, entries: readonly StoredEntry[], skipped: number): Buffer {
   const rows: Buffer[] = [];
   for (let at = 0, end = 1; at < entries.length; at = end++) {
     const entry = entries[at] as StoredEntry;
@@ -33,7 +33,7 @@ function treeOf(index: IndexFile, entries: readonly StoredEntry[], skipped: numb
 }
 
 /** The tree of which `git read-tree` makes this very index, if there is one. That it is cached shows that git has it. */
-function wholeTreeOf(index: IndexFile): string | undefined {
+function wholeTreeOf(index: EditableIndex): string | undefined {
   const { version, entries, extensions, oidBytes } = index;
   const [cache, ...others] = extensions;
   if (version !== 2 || entries.some(({ flags }) => flags !== 0) || others.length > 0) return undefined;
@@ -44,16 +44,16 @@ function wholeTreeOf(index: IndexFile): string | undefined {
 }
 
 /** Blanks the index of a checkout, or leaves it out where it is just a tree: indexes would be most of an archive. */
-export function takeIndex(listing: Listing, checkout: Checkout, algorithm: string): void {
+export function takeIndex(listing: MemberList, checkout: SavedWorkTree, algorithm: string): void {
   const member = listing.entries.get(`${checkout.gitDir}/index`);
   const index =
-    member?.type === 'file' && !member.content && IndexFile.parse(readFileSync(member.path), algorithm);
+    member?.type === 'file' && !member.content && EditableIndex.parse(readFileSync(member.path), algorithm);
   if (!index) return;
   const times: [count: number, mtime: number][] = [];
   // By a size that differs, git knows a file as changed without a look.
   let needsSizes = false;
   for (const entry of index.entries) {
-    const now = numbersOf(`${checkout.workTree}/${textOf(entry.name)}`);
+    const now = statDataOf(`${checkout.workTree}/${decodeFileName(entry.name)}`);
     const holds = COMPARED.every((field) => now?.[field] === index.get(entry, field));
     if (holds) index.set(entry, BLANK);
     // One that was blank already must not pass for one that holds.

@@ -9,11 +9,11 @@ import { isInside, pathBelow, realLocation } from '../../files/paths.js';
 import { foundRecord } from '../../placement/locate.js';
 import { codeOf, messageOf, Problem, reasonOf } from '../../problem.js';
 import { fieldsOf } from '../../record/describe.js';
-import { type FoundRecord, newsFilter, type RepoRecord } from '../../record/record.js';
+import { type FoundRecord, firstHostErrorFilter, type RepoRecord } from '../../record/record.js';
 import { repositoryOf } from '../../record/repository-of.js';
-import { type ItemOptions, makeItem, type Subject, topOf } from './item.js';
-import { Changed } from './listing.js';
-import { Survey, Unreadable } from './survey.js';
+import { FileCollector, Unreadable } from './file-collector.js';
+import { type ItemOptions, makeItem, type SaveTarget, topOf } from './item.js';
+import { Changed } from './member-list.js';
 
 export interface SaverOptions extends TransferOptions, Pick<ItemOptions, 'only' | 'onWhole'> {
   /** Rely on no remote. */
@@ -43,7 +43,7 @@ export class Saver {
   readonly #writer: ArchiveWriter;
   readonly #options: SaverOptions & { isArchive: (stat: Stats) => boolean };
   readonly #transfers: Transfers;
-  readonly #isNews = newsFilter();
+  readonly #isNews = firstHostErrorFilter();
   /** For each repository that is in the archive, what its item left out. */
   readonly #saved = new Map<string, readonly string[]>();
   readonly #underWay = new Set<{ top: string; done: Promise<unknown> }>();
@@ -80,7 +80,7 @@ export class Saver {
     return own.map((path) => pathBelow(path, record.path) ?? path).sort();
   }
 
-  async #write(subject: Subject, signal: AbortSignal): Promise<readonly string[]> {
+  async #write(subject: SaveTarget, signal: AbortSignal): Promise<readonly string[]> {
     const { report } = this.#context;
     const unreadable = new Set<string>();
     const onUnasked: ItemOptions['onUnasked'] = ({ path }, remote, problem) => {
@@ -88,7 +88,7 @@ export class Saver {
         report.warn(`${path}: could not ask ${remote}, so nothing relies on it: ${problem.message}`);
     };
     for (let tries = 1; ; ) {
-      const survey = new Survey(this.#context, { ...this.#options, unreadable });
+      const survey = new FileCollector(this.#context, { ...this.#options, unreadable });
       try {
         const item = await makeItem(survey, subject, {
           ...this.#options,
@@ -124,7 +124,7 @@ export class Saver {
 }
 
 /** Whatever has gone wrong, a change under our hands may be the cause. */
-function changeBehind(error: unknown, { listing }: Survey): Changed | undefined {
+function changeBehind(error: unknown, { listing }: FileCollector): Changed | undefined {
   try {
     if (error instanceof Changed) return error;
     listing.confirm();

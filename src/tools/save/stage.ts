@@ -4,11 +4,11 @@ import { ArchiveWriter } from '../../archive/write.js';
 import type { Context } from '../../context/context.js';
 import { LOOKAHEAD } from '../../context/transfers.js';
 import { expandPath, realLocation } from '../../files/paths.js';
-import { needsGit } from '../../git/git.js';
+import { gitMissingProblem } from '../../git/git.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
 import type { Stage } from '../../iter/pipe.js';
 import { Problem } from '../../problem.js';
-import { extended, failed, type RepoRecord } from '../../record/record.js';
+import { type RepoRecord, withError, withFields } from '../../record/record.js';
 import { cannotWrite, type Destination, toFile, toStream } from './destination.js';
 import { Saver, type SaverOptions } from './saver.js';
 import { straysBeside } from './strays.js';
@@ -53,10 +53,10 @@ async function writeAll(
   async function saveOne(record: RepoRecord, signal: AbortSignal): Promise<RepoRecord> {
     try {
       const left = await saver.add(record, signal);
-      return extended(record, { save: { result: 'saved', left } });
+      return withFields(record, { save: { result: 'saved', left } });
     } catch (error) {
       if (writer.failure) throw writer.failure;
-      return failed(extended(record, { save: { result: 'failed', left: [] } }), TOOL, error);
+      return withError(withFields(record, { save: { result: 'failed', left: [] } }), TOOL, error);
     }
   }
   const stage = follow(
@@ -92,7 +92,7 @@ export function save(
   options: SaveOptions = {},
 ): Stage<RepoRecord, SavedRecord> {
   return async function* (records) {
-    if (!context.git.program) throw needsGit('saving');
+    if (!context.git.program) throw gitMissingProblem('saving');
     const name = typeof to === 'string' ? to : 'the archive';
     const writing = async <T>(work: () => T | Promise<T>): Promise<T> => {
       try {

@@ -1,8 +1,8 @@
 import { lstatSync, type Stats } from 'node:fs';
 import type { Needs } from '../../context/context.js';
-import { isLitter } from '../../files/litter.js';
-import { child, upwards } from '../../files/paths.js';
-import { namesIn, raw } from '../../files/raw-names.js';
+import { isJunkName } from '../../files/junk-names.js';
+import { childPath, selfAndAncestors } from '../../files/paths.js';
+import { encodeFileName, namesIn } from '../../files/raw-names.js';
 import { isFolder, unlessMissing } from '../../files/read.js';
 import { isInUse } from '../../files/scratch-name.js';
 import { placeFields } from '../../placement/locate.js';
@@ -19,13 +19,13 @@ export function* straysBeside(
 ): Generator<FoundRecord, void> {
   const roots = context.roots.map(({ real }) => real);
   const ends = new Set(covered);
-  const ways = new Set([...ends, ...roots].flatMap((path) => [...upwards(path)]));
+  const ways = new Set([...ends, ...roots].flatMap((path) => [...selfAndAncestors(path)]));
 
   function* below(folder: string): Generator<FoundRecord, void> {
     for (const name of namesIn(folder).sort()) {
-      const path = child(folder, name);
-      if (ends.has(path) || roots.includes(path) || isLitter(name) || isInUse(name)) continue;
-      const stat = unlessMissing(() => lstatSync(raw(path)));
+      const path = childPath(folder, name);
+      if (ends.has(path) || roots.includes(path) || isJunkName(name) || isInUse(name)) continue;
+      const stat = unlessMissing(() => lstatSync(encodeFileName(path)));
       if (!stat || isArchive(stat) || !(stat.isFile() || stat.isDirectory() || stat.isSymbolicLink()))
         continue;
       if (!ways.has(path)) yield { path, ...placeFields(context, path), kind: 'stray' };

@@ -1,9 +1,9 @@
 // The objects that a git folder names.
 
 import { readFileSync } from 'node:fs';
-import { GITLINK } from '../../archive/workbench.js';
+import { GITLINK } from '../../archive/isolated-git.js';
 import type { Needs } from '../../context/context.js';
-import { raw } from '../../files/raw-names.js';
+import { encodeFileName } from '../../files/raw-names.js';
 import { linesOf } from '../../git/git.js';
 import type { GitFolder } from './git-folder.js';
 
@@ -31,7 +31,7 @@ function addNamedInFiles({ path, files }: GitFolder, digits: number, tips: Tips)
     const name = below.replace(/^worktrees\/[^/]+\//, '');
     if (UNREAD.test(name) || (size > LARGEST_UNKNOWN && !name.startsWith('logs/'))) continue;
     const form = new RegExp(`\\b[0-9a-f]{${TODO.test(name) ? 4 : digits},${digits}}\\b`, 'g');
-    for (const [oid] of readFileSync(raw(`${path}/${below}`), 'latin1').matchAll(form))
+    for (const [oid] of readFileSync(encodeFileName(`${path}/${below}`), 'latin1').matchAll(form))
       if (/[^0]/.test(oid)) tips[OWN.test(name) ? 'own' : 'mentioned'].add(oid);
   }
 }

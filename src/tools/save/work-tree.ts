@@ -3,18 +3,18 @@
 import { createHash } from 'node:crypto';
 import { readlinkSync, type Stats } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Checkout } from '../../archive/format.js';
-import { type IndexEntry, pathFrom, quotedPath, SYMLINK } from '../../archive/workbench.js';
+import type { SavedWorkTree } from '../../archive/format.js';
+import { type ListedIndexEntry, pathFrom, quotedPath, SYMLINK } from '../../archive/isolated-git.js';
 import type { Needs } from '../../context/context.js';
 import { digestOf } from '../../files/chunks.js';
 import { isInside, realLocation } from '../../files/paths.js';
-import { raw } from '../../files/raw-names.js';
+import { encodeFileName } from '../../files/raw-names.js';
 import type { Layout } from '../../git/disk/layout.js';
 import { linesOf } from '../../git/git.js';
 import { HEADS } from '../../git/ref-names.js';
 import type { Repository } from '../../git/repository.js';
 import type { GitFolder } from './git-folder.js';
-import type { Listing } from './listing.js';
+import type { MemberList } from './member-list.js';
 
 const LARGEST_IGNORED = 2 ** 20;
 
@@ -22,7 +22,7 @@ const LARGEST_IGNORED = 2 ** 20;
 interface Walk {
   context: Needs<'git' | 'home'>;
   options: { ignored?: boolean };
-  listing: Listing;
+  listing: MemberList;
   left: string[];
   breathe: () => Promise<void> | undefined;
   children: (folder: string, stat: Stats) => Iterable<Found>;
@@ -41,10 +41,16 @@ interface Site {
 type Found = [path: string, stat: Stats];
 
 /** No conversion or filter comes into it, so a restore depends on none. */
-async function isBlob({ breathe }: Walk, [path, stat]: Found, { mode, oid }: IndexEntry): Promise<boolean> {
+async function isBlob(
+  { breathe }: Walk,
+  [path, stat]: Found,
+  { mode, oid }: ListedIndexEntry,
+): Promise<boolean> {
   const hash = createHash(oid.length === 40 ? 'sha1' : 'sha256').update(`blob ${stat.size}\0`);
   if (mode === SYMLINK)
-    return stat.isSymbolicLink() && hash.update(readlinkSync(raw(path), 'buffer')).digest('hex') === oid;
+    return (
+      stat.isSymbolicLink() && hash.update(readlinkSync(encodeFileName(path), 'buffer')).digest('hex') === oid
+    );
   return stat.isFile() && (await digestOf(hash, { path, size: stat.size }, breathe)) === oid;
 }
 
@@ -95,7 +101,7 @@ async function takeUntracked(walk: Walk, site: Site, untracked: Found[]): Promis
   }
 }
 
-export async function takeWorkTree(walk: Walk, site: Site): Promise<Checkout> {
+export async function takeWorkTree(walk: Walk, site: Site): Promise<SavedWorkTree> {
   const { repository, folder, workTree } = site;
   const { listing } = walk;
   const gitDir = realLocation(repository.gitDir);
@@ -103,7 +109,7 @@ export async function takeWorkTree(walk: Walk, site: Site): Promise<Checkout> {
   const tracked = new Set(entries.map(({ path }) => path));
   const trackedFolders = foldersOf(tracked);
   const except = new Map(entries.filter(({ isWritten }) => isWritten).map((entry) => [entry.path, entry]));
-  const same: { name: string; mode: number; entry: IndexEntry }[] = [];
+  const same: { name: string; mode: number; entry: ListedIndexEntry }[] = [];
   const folders: Found[] = [];
   const untracked: Found[] = [];
 

@@ -1,5 +1,5 @@
 import { defineTool, type Tool } from '../../cli/command.js';
-import { postponingOptimiser } from '../../cli/own-process.js';
+import { postponeOptimiserAfterFirst } from '../../cli/own-process.js';
 import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../../cli/records/write.js';
 import { noteMissingRoot } from '../../cli/roots-notice.js';
 import { pipe } from '../../iter/pipe.js';
@@ -30,7 +30,7 @@ export const tool: Tool = defineTool({
       depth: args.count('depth'),
     };
     if (args.operands.length === 0) noteMissingRoot(session);
-    const records = pipe(scan(session.context, options), session.withProgress(postponingOptimiser));
+    const records = pipe(scan(session.context, options), session.withProgress(postponeOptimiserAfterFirst));
     await writeRecords(session, records, mode, mode.type === 'text' && (await import('./view.js')).scanView);
   },
 });

@@ -1,5 +1,5 @@
 import type { View } from '../../cli/records/write.js';
-import { repositories } from '../../cli/views/table.js';
+import { countRepositories } from '../../cli/views/table.js';
 import { NAME_COLUMN, tableView } from '../../cli/views/table-view.js';
 import { nameOf, type RepoRecord } from '../../record/record.js';
 
@@ -28,5 +28,5 @@ export const scanView: View = tableView(
     { text: notesOn(record) },
     { text: remoteOf(record), style: 'dim' },
   ],
-  (count) => [repositories(count)],
+  (count) => [countRepositories(count)],
 );

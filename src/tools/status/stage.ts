@@ -1,10 +1,17 @@
 import type { Context, Needs } from '../../context/context.js';
 import type { Stage } from '../../iter/pipe.js';
 import { messageOf } from '../../problem.js';
-import { described } from '../../record/describe.js';
-import { extended, type FoundRecord, failed, nameOf, type RepoRecord, without } from '../../record/record.js';
+import { describeRecord } from '../../record/describe.js';
+import {
+  type FoundRecord,
+  nameOf,
+  type RepoRecord,
+  withError,
+  withFields,
+  withoutFields,
+} from '../../record/record.js';
 import { repositoryOf } from '../../record/repository-of.js';
-import { asking, inspecting } from '../../state/ask.js';
+import { mapRepositories, stateAsker } from '../../state/ask.js';
 import type { State } from '../../state/questions.js';
 import { DEEP_JOBS, deepExaminer } from '../../unsaved/deep.js';
 
@@ -25,12 +32,12 @@ export function describedStatus(
   context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'readers' | 'helpers' | 'open'>,
   states: readonly State[],
 ): Stage<FoundRecord> {
-  const ask = asking(context);
-  return inspecting(context, async (record: FoundRecord) => {
+  const ask = stateAsker(context);
+  return mapRepositories(context, async (record: FoundRecord) => {
     try {
-      return extended(record, (await ask({ path: record.path, states, wants: 'record' })) || {});
+      return withFields(record, (await ask({ path: record.path, states, wants: 'record' })) || {});
     } catch (error) {
-      if (states.length === 0) return failed(await described(context, record), TOOL, error);
+      if (states.length === 0) return withError(await describeRecord(context, record), TOOL, error);
       context.report.fail(`${nameOf(record)}: cannot read its state: ${messageOf(error)}`);
       return record;
     }
@@ -40,19 +47,19 @@ export function describedStatus(
 /** Adds `status`. */
 export function status<T extends RepoRecord>(context: Context, options: StatusOptions = {}): Stage<T> {
   const { deep, jobs } = options;
-  const ask = asking(context, jobs);
+  const ask = stateAsker(context, jobs);
   const examine = deep && deepExaminer(context, options);
 
   async function withStatus(record: T, signal: AbortSignal): Promise<T> {
     try {
       if (examine)
-        return extended(record, {
+        return withFields(record, {
           status: (await examine(await repositoryOf(context, record), signal)).status,
         });
-      return extended(record, (await ask({ path: record.path, states: [], wants: 'status' })) || {});
+      return withFields(record, (await ask({ path: record.path, states: [], wants: 'status' })) || {});
     } catch (error) {
-      return failed(without(record, 'status'), TOOL, error);
+      return withError(withoutFields(record, 'status'), TOOL, error);
     }
   }
-  return inspecting(context, withStatus, jobs ?? (deep ? DEEP_JOBS : undefined));
+  return mapRepositories(context, withStatus, jobs ?? (deep ? DEEP_JOBS : undefined));
 }

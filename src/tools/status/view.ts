@@ -1,7 +1,7 @@
 import { from } from 'ix/asynciterable/asynciterablex';
 import { toArray } from 'ix/asynciterable/toarray';
 import type { View } from '../../cli/records/write.js';
-import { type Cell, type Column, repositories } from '../../cli/views/table.js';
+import { type Cell, type Column, countRepositories } from '../../cli/views/table.js';
 import { tableView } from '../../cli/views/table-view.js';
 import type { LossKind, Status } from '../../git/status/types.js';
 import { nameOf, type RepoRecord } from '../../record/record.js';
@@ -122,7 +122,9 @@ export function statusView(hasFailed: () => boolean, scope?: Scope): View {
       unreadable > 0 && `${unreadable} unreadable (E)`,
       unreadable === 0 && hasFailed() && 'some could not be checked',
     ].filter(Boolean);
-    const shown = scope?.states.length ? `${count} of ${repositories(scope.checked)}` : repositories(count);
+    const shown = scope?.states.length
+      ? `${count} of ${countRepositories(scope.checked)}`
+      : countRepositories(count);
     const summary = parts.length > 0 ? `${shown}: ${parts.join(', ')}` : shown;
     const pointer = isQuick ? ['This is the quick check; only "ggman audit" gives an all-clear.'] : [];
     const fold = folded > 0 ? [`   ${folded}${folded < count ? ' more' : ''} ok; --all lists them`] : [];

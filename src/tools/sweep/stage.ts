@@ -1,16 +1,16 @@
 import { rmdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Needs } from '../../context/context.js';
-import { isLitterFile, removeLitter } from '../../files/litter-files.js';
-import { child, isInside, upwards } from '../../files/paths.js';
+import { isJunkFile, removeJunkFiles } from '../../files/junk-files.js';
+import { childPath, isInside, selfAndAncestors } from '../../files/paths.js';
 import { UNFINISHED_PREFIX } from '../../files/scratch-name.js';
 import { readConfig } from '../../git/disk/config.js';
 import { FOREIGN_MARKERS, isForeignCheckout } from '../../git/disk/foreign.js';
 import { enclosingLayout, layoutAt } from '../../git/disk/layout.js';
 import { listFolder } from '../../git/disk/walk.js';
-import { breathing, exclusions, placeFields, startsOf } from '../../placement/locate.js';
+import { eventLoopYielder, exclusions, placeFields, scanStarts } from '../../placement/locate.js';
 import { reasonOf } from '../../problem.js';
-import { type FoundRecord, failed } from '../../record/record.js';
+import { type FoundRecord, withError } from '../../record/record.js';
 
 export interface SweepOptions {
   /** Default: the root. */
@@ -23,7 +23,7 @@ export interface SweepOptions {
 
 /** The root and home are swept even if they are repositories, but git needs the folder of each submodule. */
 function submoduleFolders(top: string): string[] {
-  const entries = readConfig(child(top, '.gitmodules'), top).named('submodule', 'path');
+  const entries = readConfig(childPath(top, '.gitmodules'), top).named('submodule', 'path');
   return entries.map(({ value }) => resolve(top, value ?? ''));
 }
 
@@ -37,17 +37,17 @@ export async function* sweep(
   const listed = new Set<string>();
   context.signal?.throwIfAborted();
   const submodules = new Set(context.boundaries.flatMap(submoduleFolders));
-  const breathe = breathing(context);
+  const breathe = eventLoopYielder(context);
 
   function found(path: string): FoundRecord {
     const record: FoundRecord = { path, ...placeFields(context, path), kind: 'empty' };
     listed.add(path);
     try {
-      if (options.delete && options.litter) removeLitter(path);
+      if (options.delete && options.litter) removeJunkFiles(path);
       if (options.delete) rmdirSync(path);
       return record;
     } catch (error) {
-      return failed(record, 'gg-sweep', `could not remove it: ${reasonOf(error)}`);
+      return withError(record, 'gg-sweep', `could not remove it: ${reasonOf(error)}`);
     }
   }
 
@@ -67,23 +67,23 @@ export async function* sweep(
 
     let isEmpty = !roots.some(({ real }) => isInside(real, folder));
     for (const entry of entries) {
-      if (options.litter && isLitterFile(entry)) continue;
+      if (options.litter && isJunkFile(entry)) continue;
       const mayEnter =
         entry.isDirectory() &&
         !isExcluded(entry.name) &&
         entry.name !== '.git' &&
         !FOREIGN_MARKERS.includes(entry.name) &&
         !entry.name.startsWith(UNFINISHED_PREFIX);
-      if (!mayEnter || !(yield* visit(child(folder, entry.name)))) isEmpty = false;
+      if (!mayEnter || !(yield* visit(childPath(folder, entry.name)))) isEmpty = false;
     }
     if (isEmpty) yield found(folder);
     return isEmpty;
   }
 
-  for (const { real } of startsOf(context, options.dirs)) {
+  for (const { real } of scanStarts(context, options.dirs)) {
     const isInGitFolder = /[/\\]\.git(?:[/\\]|$)/.test(real) || enclosingLayout(real, [])?.kind === 'bare';
     // A home that is under version control says nothing of the folders in it.
-    const isForeign = [...upwards(real)].some(
+    const isForeign = [...selfAndAncestors(real)].some(
       (folder) => folder !== context.boundaries.at(-1) && isForeignCheckout(folder),
     );
     if (isInGitFolder || isForeign || enclosingLayout(real, context.boundaries)) {

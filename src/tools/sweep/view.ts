@@ -1,5 +1,5 @@
 import type { View } from '../../cli/records/write.js';
-import { counted } from '../../cli/views/table.js';
+import { pluralize } from '../../cli/views/table.js';
 import { NAME_COLUMN, tableView } from '../../cli/views/table-view.js';
 import { nameOf } from '../../record/record.js';
 
@@ -7,6 +7,6 @@ export function sweepView(deletes: boolean): View {
   return tableView(
     [NAME_COLUMN],
     (record) => [{ text: nameOf(record) }],
-    (count) => [counted(count, 'empty folder') + (deletes || count === 0 ? '' : '; --delete removes them')],
+    (count) => [pluralize(count, 'empty folder') + (deletes || count === 0 ? '' : '; --delete removes them')],
   );
 }

@@ -1,30 +1,30 @@
 // What each branch follows.
-import { Unproved } from '../../git/disk/needs-git.js';
+import { NeedsGit } from '../../git/disk/needs-git.js';
 import { HEADS } from '../../git/ref-names.js';
 import { configuredUpstream } from '../../git/refspec.js';
 import type { Repository } from '../../git/repository.js';
 import { resolveRef } from '../../git/resolve-ref.js';
 import type { Fetched } from './fetch.js';
-import type { Course } from './forward.js';
+import type { FastForwardPlan } from './forward.js';
 import { defaultOf } from './renames.js';
-import type { Visit } from './visit.js';
+import type { RepoSyncContext } from './sync-context.js';
 
 /** The upstream of a checked-out branch that has no commit yet, as in the clone of an empty repository. */
 function unbornUpstream({ config, branch }: Repository): string | undefined {
   try {
     return branch === null ? undefined : configuredUpstream(config, branch);
   } catch (error) {
-    if (error instanceof Unproved) return undefined;
+    if (error instanceof NeedsGit) return undefined;
     throw error;
   }
 }
 
 /** Each course is looked up when its turn comes, because a branch may follow another that has just moved. */
 export async function* coursesOf(
-  visit: Visit,
+  visit: RepoSyncContext,
   fetches: readonly Fetched[],
   fork: string | undefined,
-): AsyncGenerator<Course, void> {
+): AsyncGenerator<FastForwardPlan, void> {
   const { context, repository } = visit;
   const branches = await (await context.readers).stateOf(repository).fact('branches');
   const tips = new Map<string, string | null>(branches.map(({ name, oid }) => [name, oid]));
@@ -39,7 +39,7 @@ export async function* coursesOf(
   const original = fetches.filter(({ remote }) => remote === fork).map(defaultOf)[0];
   if (original?.ref.startsWith(HEADS) === false) leaders.set(original.name, original.ref);
 
-  async function* visitBranch(name: string): AsyncGenerator<Course, void> {
+  async function* visitBranch(name: string): AsyncGenerator<FastForwardPlan, void> {
     const [from, leader] = [tips.get(name), leaders.get(name)];
     if (from === undefined || leader === undefined) return;
     tips.delete(name);

@@ -1,27 +1,27 @@
 // A fetch that deletes only remote-tracking refs and moves no branch, whatever the settings say.
 import { isDeepStrictEqual } from 'node:util';
-import { knownDefaults } from '../../git/default-branch.js';
+import { knownDefaultBranches } from '../../git/default-branch.js';
 import type { Refs } from '../../git/disk/refs.js';
 import { HEADS, REMOTES } from '../../git/ref-names.js';
 import { listRefs } from '../../git/resolve-ref.js';
+import { isUpToDate } from '../../remote/probe/idle-fetch.js';
 import {
-  type Listing,
   listWithGit,
-  type Mapping,
   mappingsOf,
   parseRefspec,
+  type RefMapping,
   type Refspec,
+  type RemoteRefs,
   refspecsOf,
   sourcesOf,
-} from '../../remote/listing.js';
-import { isIdle } from '../../remote/probe/idle-fetch.js';
+} from '../../remote/remote-refs.js';
 import { SIGNS_OF_LIFE } from '../../remote/with-git.js';
-import type { Visit } from './visit.js';
+import type { RepoSyncContext } from './sync-context.js';
 
 export interface Fetched {
   remote: string;
-  listing: Listing;
-  mappings: Mapping[];
+  listing: RemoteRefs;
+  mappings: RefMapping[];
   /** All local refs, as they were. */
   before: Refs;
   hasChanged: boolean;
@@ -45,16 +45,16 @@ const isTracking = ({ target }: Refspec): boolean => !!target?.startsWith(REMOTE
 
 /** A clone of the default branch alone has its name in a refspec, which must follow a new one. */
 async function followRenaming(
-  { context: { git }, repository }: Visit,
+  { context: { git }, repository }: RepoSyncContext,
   remote: string,
   refspec: Refspec,
-  { head }: Listing,
+  { head }: RemoteRefs,
 ): Promise<Refspec[]> {
   const { source, text, target } = refspec;
   const trackingOf = (ref: string): string => `${REMOTES}${remote}/${ref.slice(HEADS.length)}`;
   const key = `remote.${remote}.fetch`;
   const isDefault =
-    target === trackingOf(source) && (await knownDefaults(git, repository, remote)).includes(source);
+    target === trackingOf(source) && (await knownDefaultBranches(git, repository, remote)).includes(source);
   if (!head || !isDefault || !repository.config.getAll(key).includes(text)) return [];
   const renamed = `+${head}:${trackingOf(head)}`;
   await git.run(repository, ['config', '--local', '--replace-all', '--fixed-value', key, renamed, text]);
@@ -62,7 +62,12 @@ async function followRenaming(
 }
 
 /** The refspecs that take something. Git fails on one that names a ref that is gone, so its tracking ref is dropped here. */
-async function liveRefspecs(visit: Visit, remote: string, listing: Listing, local: Refs): Promise<Refspec[]> {
+async function liveRefspecs(
+  visit: RepoSyncContext,
+  remote: string,
+  listing: RemoteRefs,
+  local: Refs,
+): Promise<Refspec[]> {
   const live: Refspec[] = [];
   for (const refspec of refspecsOf(visit.config, remote)) {
     const { target = '', isPattern, isNegative } = refspec;
@@ -80,7 +85,11 @@ async function liveRefspecs(visit: Visit, remote: string, listing: Listing, loca
  * Only patterns are pruned, so all refs but the remote-tracking ones are named one by one. A branch that is
  * already here gets only its commits, and is forwarded later like any other.
  */
-function fetchArguments(refspecs: readonly Refspec[], mappings: readonly Mapping[], local: Refs): string[][] {
+function fetchArguments(
+  refspecs: readonly Refspec[],
+  mappings: readonly RefMapping[],
+  local: Refs,
+): string[][] {
   const whole = refspecs.filter((each) => isTracking(each) || each.isNegative).map(({ text }) => text);
   const named = mappings
     .filter(({ refspec, target, oid }) => !isTracking(refspec) && local.get(target) !== oid)
@@ -95,7 +104,7 @@ function fetchArguments(refspecs: readonly Refspec[], mappings: readonly Mapping
   return batches;
 }
 
-export async function fetchSafely(visit: Visit, remote: string): Promise<Fetched> {
+export async function fetchSafely(visit: RepoSyncContext, remote: string): Promise<Fetched> {
   const {
     context: { git },
     probe,
@@ -118,9 +127,9 @@ export async function fetchSafely(visit: Visit, remote: string): Promise<Fetched
       pruned: refspecs.filter(isTracking),
       tagOption: config.get(`remote.${remote}.tagopt`),
     };
-    if (refspecs.length > 0 && (!probe.isOn || !(await isIdle(git, repository, local, listing, plan)))) {
+    if (refspecs.length > 0 && (!probe.isOn || !(await isUpToDate(git, repository, local, listing, plan)))) {
       for (const batch of fetchArguments(refspecs, mappings, local))
-        await line.talk(git.command(repository, [...SAFE_FETCH, '--prune', '--', remote, ...batch]));
+        await line.runOrThrow(git.command(repository, [...SAFE_FETCH, '--prune', '--', remote, ...batch]));
     }
     const hasChanged = !isDeepStrictEqual(before, await listRefs(git, repository, 'refs'));
     return { remote, listing, mappings, before, hasChanged, movedTo: line.movedTo };

@@ -1,19 +1,19 @@
 // Fast-forwarding one branch.
-import { Blocked, yieldingToLocks } from '../../git/checkout/blocked.js';
-import { checkoutOf } from '../../git/checkout/holders.js';
+import { Blocked, retryWhileLocked } from '../../git/checkout/blocked.js';
+import { checkoutOf } from '../../git/checkout/branch-worktrees.js';
 import { findHook, runHook } from '../../git/checkout/hook.js';
 import { moveCheckout } from '../../git/checkout/move.js';
-import { targetOf } from '../../git/default-branch.js';
+import { symbolicRefTarget } from '../../git/default-branch.js';
 import { HEADS } from '../../git/ref-names.js';
 import type { Divergence } from '../../git/status/facts.js';
 import { messageOf } from '../../problem.js';
 import { commandLine } from '../../process/quote.js';
-import type { Outcome } from './outcome.js';
-import { supply } from './supply.js';
-import type { Visit } from './visit.js';
+import { fetchForCheckout } from './fetch-for-checkout.js';
+import type { BranchResult } from './outcome.js';
+import type { RepoSyncContext } from './sync-context.js';
 
 /** Where a branch is, and where what it follows is. */
-export interface Course {
+export interface FastForwardPlan {
   name: string;
   from: string | null;
   to: string;
@@ -22,7 +22,7 @@ export interface Course {
 }
 
 export async function divergence(
-  { context: { git }, repository }: Visit,
+  { context: { git }, repository }: RepoSyncContext,
   from: string | null,
   to: string,
 ): Promise<Divergence> {
@@ -39,8 +39,8 @@ export async function divergence(
 
 /** With `merge.verifySignatures`, a pull would refuse the commit too. */
 async function assertSigned(
-  { context: { git }, repository, config }: Visit,
-  { to, leader }: Course,
+  { context: { git }, repository, config }: RepoSyncContext,
+  { to, leader }: FastForwardPlan,
 ): Promise<void> {
   const key = 'merge.verifysignatures';
   if (
@@ -62,16 +62,16 @@ async function assertSigned(
     );
 }
 
-async function move(visit: Visit, course: Course): Promise<void> {
+async function move(visit: RepoSyncContext, course: FastForwardPlan): Promise<void> {
   const { context, repository } = visit;
   const { name, from, to, leader } = course;
   await assertSigned(visit, course);
   const refUpdate = ['update-ref', '-m', `sync ${leader}: Fast-forward`, HEADS + name, to, from ?? ''];
   const worktree = await checkoutOf(context, repository, name);
-  if (!worktree) return void (await yieldingToLocks(() => context.git.run(repository, refUpdate)));
+  if (!worktree) return void (await retryWhileLocked(() => context.git.run(repository, refUpdate)));
 
   await moveCheckout(context, { worktree, from, to, refUpdate }, (each) =>
-    supply(visit, each, each.worktree !== worktree),
+    fetchForCheckout(visit, each, each.worktree !== worktree),
   );
   const hook = await findHook(context, worktree, 'post-merge');
   if (!hook || from === null) return;
@@ -81,10 +81,13 @@ async function move(visit: Visit, course: Course): Promise<void> {
 }
 
 /** Undefined where there is nothing to take. */
-export async function forward(visit: Visit, course: Course): Promise<Outcome | undefined> {
+export async function forward(
+  visit: RepoSyncContext,
+  course: FastForwardPlan,
+): Promise<BranchResult | undefined> {
   const { name, from, to, leader } = course;
   // A second name for a branch moves with that one.
-  if (await targetOf(visit.context.git, visit.repository, HEADS + name)) return undefined;
+  if (await symbolicRefTarget(visit.context.git, visit.repository, HEADS + name)) return undefined;
   const outcome = { name, from, to, commits: 0 };
   try {
     const { ahead, behind } = await divergence(visit, from, to);

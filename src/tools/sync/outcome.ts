@@ -11,7 +11,7 @@ export interface BranchSync {
 }
 
 /** With what a view adds for people. */
-export interface Outcome extends BranchSync {
+export interface BranchResult extends BranchSync {
   /** What happened, or the reason and the way out. */
   remark?: string;
   /** Present where git failed. */

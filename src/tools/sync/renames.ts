@@ -1,15 +1,15 @@
 // Following a remote to its new default branch.
-import { Blocked, yieldingToLocks } from '../../git/checkout/blocked.js';
-import { assertNoOperation, holdersOf } from '../../git/checkout/holders.js';
+import { Blocked, retryWhileLocked } from '../../git/checkout/blocked.js';
+import { assertNoOperation, worktreesUsingBranch } from '../../git/checkout/branch-worktrees.js';
 import { runUninterrupted, shellLine } from '../../git/checkout/uninterrupted.js';
-import { knownDefaults, targetOf, USUAL_DEFAULTS } from '../../git/default-branch.js';
+import { knownDefaultBranches, symbolicRefTarget, USUAL_DEFAULTS } from '../../git/default-branch.js';
 import { HEADS, REMOTES } from '../../git/ref-names.js';
 import { listRefs } from '../../git/resolve-ref.js';
 import { messageOf } from '../../problem.js';
 import type { Fetched } from './fetch.js';
 import { divergence } from './forward.js';
-import type { Outcome } from './outcome.js';
-import type { Visit } from './visit.js';
+import type { BranchResult } from './outcome.js';
+import type { RepoSyncContext } from './sync-context.js';
 
 /** The remote's default branch, and the local ref that keeps it. */
 export function defaultOf({
@@ -21,7 +21,7 @@ export function defaultOf({
 }
 
 /** The branches whose upstream on this remote is gone, each with that upstream. */
-function orphans({ repository }: Visit, { remote, listing }: Fetched): [string, string][] {
+function orphans({ repository }: RepoSyncContext, { remote, listing }: Fetched): [string, string][] {
   const names = repository.config.named('branch', 'remote').map(({ subsection }) => subsection);
   return [...new Set(names)].flatMap((name): [string, string][] => {
     const [merge = '', other] = repository.config.getAll(`branch.${name}.merge`);
@@ -32,7 +32,7 @@ function orphans({ repository }: Visit, { remote, listing }: Fetched): [string, 
 
 /** Gives the branch's name after that. One that only started from the old default keeps its own. */
 async function retarget(
-  { context, repository }: Visit,
+  { context, repository }: RepoSyncContext,
   name: string,
   merge: string,
   wanted: string,
@@ -45,7 +45,8 @@ async function retarget(
     `${other}/`.startsWith(`${wanted}/`) || wanted.startsWith(`${other}/`);
   const isRenamed = HEADS + name === merge && !taken.some((other) => other !== name && clashes(other));
   if (isRenamed)
-    for (const holder of await holdersOf(context, repository, name)) await assertNoOperation(git, holder);
+    for (const holder of await worktreesUsingBranch(context, repository, name))
+      await assertNoOperation(git, holder);
   const line = (...args: string[]): string => shellLine(git.command(repository, args));
   const track = (ref: string): string =>
     line('config', '--local', '--replace-all', `branch.${name}.merge`, ref);
@@ -61,14 +62,14 @@ async function retarget(
 
 /** Sets `<remote>/HEAD`, or a mirror's own HEAD, unless the user has told git to leave it. */
 async function learnDefault(
-  { context: { git }, repository, config }: Visit,
+  { context: { git }, repository, config }: RepoSyncContext,
   remote: string,
   ref: string,
 ): Promise<void> {
   const isMirror = repository.kind === 'bare' && config.getBoolean(`remote.${remote}.mirror`);
   const folder = isMirror ? HEADS : `${REMOTES}${remote}/`;
   const name = isMirror ? 'HEAD' : `${folder}HEAD`;
-  const known = await targetOf(git, repository, name);
+  const known = await symbolicRefTarget(git, repository, name);
   if (known === ref || !ref.startsWith(folder)) return;
   const setting = config.get(`remote.${remote}.followremotehead`) ?? 'always';
   const isWanted =
@@ -78,7 +79,7 @@ async function learnDefault(
 }
 
 /** Has the branches that tracked a default branch that is gone track the new one. */
-export async function followDefault(visit: Visit, fetched: Fetched): Promise<Outcome[]> {
+export async function followDefault(visit: RepoSyncContext, fetched: Fetched): Promise<BranchResult[]> {
   const {
     context: { git },
     repository,
@@ -86,9 +87,9 @@ export async function followDefault(visit: Visit, fetched: Fetched): Promise<Out
   const { remote } = fetched;
   const current = defaultOf(fetched);
   if (!current) return [];
-  const outcomes: Outcome[] = [];
+  const outcomes: BranchResult[] = [];
   for (const [name, merge] of orphans(visit, fetched)) {
-    const wasDefault = (await knownDefaults(git, repository, remote)).includes(merge);
+    const wasDefault = (await knownDefaultBranches(git, repository, remote)).includes(merge);
     if (!wasDefault && !USUAL_DEFAULTS.includes(merge)) continue;
     const oid = (await listRefs(git, repository, 'refs/heads')).get(HEADS + name);
     if (!oid) continue;
@@ -96,7 +97,7 @@ export async function followDefault(visit: Visit, fetched: Fetched): Promise<Out
     // The new default may have been learnt before the old one went. Then it has all of that one's commits.
     if (!wasDefault && (await divergence(visit, oldTip, current.oid)).ahead > 0) continue;
     try {
-      const now = await yieldingToLocks(() => retarget(visit, name, merge, current.name));
+      const now = await retryWhileLocked(() => retarget(visit, name, merge, current.name));
       const remark = `${now === name ? '' : `was ${name}, `}now tracks ${remote}/${current.name}`;
       outcomes.push({ name: now, result: 'renamed', from: oid, to: oid, commits: 0, remark });
     } catch (error) {

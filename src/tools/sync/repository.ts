@@ -5,26 +5,29 @@ import { fetchedRemotes } from '../update/stage.js';
 import { coursesOf } from './courses.js';
 import { type Fetched, fetchSafely } from './fetch.js';
 import { forward } from './forward.js';
-import type { Outcome } from './outcome.js';
+import type { BranchResult } from './outcome.js';
 import { followDefault } from './renames.js';
-import type { Visit } from './visit.js';
+import type { RepoSyncContext } from './sync-context.js';
 
 /** Does all that it can, and collects what fails. */
 export async function syncRepository(
-  first: Visit,
+  first: RepoSyncContext,
   from: string | undefined,
   checkouts: Semaphore,
-): Promise<{ fetches: Fetched[]; outcomes: Outcome[]; errors: unknown[] }> {
+): Promise<{ fetches: Fetched[]; outcomes: BranchResult[]; errors: unknown[] }> {
   const { context, signal } = first;
   const fetches: Fetched[] = [];
   const errors: unknown[] = [];
-  const outcomes: Outcome[] = [];
+  const outcomes: BranchResult[] = [];
   const note = (error: unknown): void => {
     signal.throwIfAborted();
     errors.push(error);
   };
   // A transfer may be long, and a rename changes HEAD and the config.
-  const anew = async (): Promise<Visit> => ({ ...first, repository: await context.open(first.repository) });
+  const anew = async (): Promise<RepoSyncContext> => ({
+    ...first,
+    repository: await context.open(first.repository),
+  });
 
   const fork = from !== undefined && remotesOf(first.repository).has(from) ? [from] : [];
   for (const remote of new Set([...fetchedRemotes(first.repository), ...fork])) {

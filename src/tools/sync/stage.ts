@@ -1,19 +1,19 @@
 import type { Needs } from '../../context/context.js';
 import { LOOKAHEAD, type TransferOptions, Transfers } from '../../context/transfers.js';
-import { needsGit } from '../../git/git.js';
+import { gitMissingProblem } from '../../git/git.js';
 import { remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
 import type { Stage } from '../../iter/pipe.js';
 import { Semaphore } from '../../iter/semaphore.js';
 import { messageOf, Problem, problemOf } from '../../problem.js';
-import { extended, failed, type RepoRecord } from '../../record/record.js';
+import { type RepoRecord, withError, withFields } from '../../record/record.js';
 import { repositoryOf } from '../../record/repository-of.js';
 import { Probe } from '../../remote/probe/probe.js';
 import type { Redirect, Update } from '../update/stage.js';
-import type { BranchSync, Outcome } from './outcome.js';
+import type { BranchResult, BranchSync } from './outcome.js';
 import { syncRepository } from './repository.js';
-import { type Run, visitOf } from './visit.js';
+import { type SyncRun, visitOf } from './sync-context.js';
 
 export interface Sync {
   result: Update['result'];
@@ -27,7 +27,7 @@ export type SyncedRecord = RepoRecord & { sync: Sync };
 /** What a view tells beyond the record. */
 export interface Account {
   repository: Repository;
-  outcomes: Outcome[];
+  outcomes: BranchResult[];
   moved: Redirect[];
 }
 
@@ -38,7 +38,7 @@ export interface SyncOptions extends TransferOptions {
   onSynced?: (record: RepoRecord, account: Account) => Promise<void>;
 }
 
-type SyncContext = Run['context'] & Needs<'cwd' | 'backend' | 'network' | 'report' | 'home'>;
+type SyncContext = SyncRun['context'] & Needs<'cwd' | 'backend' | 'network' | 'report' | 'home'>;
 
 const TOOL = 'gg-sync';
 /** Each may write many files, and run a hook. */
@@ -53,7 +53,7 @@ export function sync(context: SyncContext, options: SyncOptions = {}): Stage<Rep
   const stores = new Set<string>();
   let isFromKnown = false;
   const withSync = (record: RepoRecord, result: Sync): SyncedRecord =>
-    extended(record, { sync: result }) as SyncedRecord;
+    withFields(record, { sync: result }) as SyncedRecord;
 
   async function syncOne(record: RepoRecord, signal: AbortSignal): Promise<SyncedRecord> {
     try {
@@ -62,7 +62,7 @@ export function sync(context: SyncContext, options: SyncOptions = {}): Stage<Rep
       // The first worktree of a repository stands for all.
       if (remotes.size === 0 || stores.size === stores.add(repository.commonDir).size)
         return withSync(record, { result: 'skipped', branches: [] });
-      if (!context.git.program) throw needsGit('sync');
+      if (!context.git.program) throw gitMissingProblem('sync');
       isFromKnown ||= remotes.has(from ?? '');
 
       const { fetches, outcomes, errors } = await syncRepository(
@@ -89,14 +89,14 @@ export function sync(context: SyncContext, options: SyncOptions = {}): Stage<Rep
         synced.branch = (await context.open(repository)).branch;
       await onSynced?.(synced, { repository, outcomes, moved });
       if (errors.length === 0) return synced;
-      return failed(
+      return withError(
         synced,
         TOOL,
         errors.length === 1 ? errors[0] : new Problem('failed', errors.map(messageOf).join('; ')),
       );
     } catch (error) {
       if (problemOf(error)?.kind === 'configuration') throw error;
-      return failed(withSync(record, { result: 'failed', branches: [] }), TOOL, error);
+      return withError(withSync(record, { result: 'failed', branches: [] }), TOOL, error);
     }
   }
 

@@ -1,21 +1,21 @@
 import type { View } from '../../cli/records/write.js';
 import type { Session } from '../../cli/session.js';
-import { counted } from '../../cli/views/table.js';
+import { pluralize } from '../../cli/views/table.js';
 import { nameOf } from '../../record/record.js';
 import { deletableBranches } from '../../unsaved/deletable-branches.js';
 import { redact } from '../../url/login.js';
 import { Tally } from '../update/view.js';
-import type { Outcome } from './outcome.js';
+import type { BranchResult } from './outcome.js';
 import type { Account, SyncedRecord, SyncOptions } from './stage.js';
 
-function lineOf(repository: string, { name, result, commits, remark }: Outcome): string {
+function lineOf(repository: string, { name, result, commits, remark }: BranchResult): string {
   const hasMoved = (result === 'forwarded' || result === 'renamed') && commits > 0;
-  const details = [remark, hasMoved && counted(commits, 'commit')].filter(Boolean).join(', ');
+  const details = [remark, hasMoved && pluralize(commits, 'commit')].filter(Boolean).join(', ');
   return redact(`${result.padEnd('forwarded'.length)}  ${repository}: ${name} (${details})`);
 }
 
 function pruneAdvice(free: number, checkedOut: number): string[] {
-  const branches = (count: number): string => counted(count, 'merged branch', 'merged branches');
+  const branches = (count: number): string => pluralize(count, 'merged branch', 'merged branches');
   return [
     ...(free > 0 ? [`"ggman prune" would delete ${branches(free)}`] : []),
     ...(checkedOut > 0 ? [`${branches(checkedOut)} checked out; see "ggman prune --checked-out"`] : []),

@@ -1,22 +1,22 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Needs } from '../../context/context.js';
-import { type Contact, LOOKAHEAD, type TransferOptions, Transfers } from '../../context/transfers.js';
-import { knownDefaults, USUAL_DEFAULTS } from '../../git/default-branch.js';
+import { LOOKAHEAD, type RunTransfer, type TransferOptions, Transfers } from '../../context/transfers.js';
+import { knownDefaultBranches, USUAL_DEFAULTS } from '../../git/default-branch.js';
 import type { Git } from '../../git/git.js';
 import { HEADS } from '../../git/ref-names.js';
 import { remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
 import { listRefs } from '../../git/resolve-ref.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
+import { getOrCreate } from '../../iter/get-or-create.js';
 import type { Stage } from '../../iter/pipe.js';
-import { remembered } from '../../iter/remembered.js';
 import { schedule } from '../../iter/schedule.js';
 import { Semaphore } from '../../iter/semaphore.js';
 import { messageOf, Problem } from '../../problem.js';
-import { type FoundRecord, failed } from '../../record/record.js';
+import { type FoundRecord, withError } from '../../record/record.js';
 import { repositoryOf } from '../../record/repository-of.js';
-import { listWithGit } from '../../remote/listing.js';
 import { Probe } from '../../remote/probe/probe.js';
+import { listWithGit } from '../../remote/remote-refs.js';
 import type { Pulled } from '../../remote/transport.js';
 
 /** A remote whose server has sent us elsewhere. */
@@ -62,13 +62,13 @@ async function renamedDefault(
   git: Git,
   repository: Repository,
   remote: string,
-  contact: Contact,
+  contact: RunTransfer,
   error: unknown,
 ): Promise<Problem | undefined> {
   // The words only decide whether it is worth asking.
   if (!/no such ref was fetched|couldn't find remote ref/.test(messageOf(error))) return undefined;
   const merge = repository.config.get(`branch.${repository.branch}.merge`) ?? '';
-  if (![...USUAL_DEFAULTS, ...(await knownDefaults(git, repository, remote))].includes(merge))
+  if (![...USUAL_DEFAULTS, ...(await knownDefaultBranches(git, repository, remote))].includes(merge))
     return undefined;
   const { refs, head } = await contact(remote, (_transport, line) =>
     listWithGit(git, repository, remote, line),
@@ -92,13 +92,13 @@ export function update(
   const stores = new Map<string, Semaphore>();
 
   /** One remote after another, so that a dead host neither stops nor is blamed for the others. */
-  async function fetch(repository: Repository, contact: Contact): Promise<Update> {
+  async function fetch(repository: Repository, contact: RunTransfer): Promise<Update> {
     let hasChanged = false;
     let started = 0;
     const fetches = fetchedRemotes(repository).map(
       (remote) => () =>
         contact(remote, (transport, line) =>
-          probe.unlessIdle({ repository, remote, line }, { isPull: false, prune }, async () => {
+          probe.unlessUpToDate({ repository, remote, line }, { isPull: false, prune }, async () => {
             const before = await listRefs(context.git, repository, 'refs');
             await transport.fetch(repository, { remote, prune, append: started++ > 0 }, line);
             hasChanged ||= !isDeepStrictEqual(before, await listRefs(context.git, repository, 'refs'));
@@ -109,7 +109,7 @@ export function update(
     return { result: hasChanged ? 'updated' : 'unchanged' };
   }
 
-  async function transfer(repository: Repository, contact: Contact): Promise<Update> {
+  async function transfer(repository: Repository, contact: RunTransfer): Promise<Update> {
     if (action === 'fetch') return fetch(repository, contact);
     const obstacle = whyNotPullable(repository);
     if (obstacle) return { ...(await fetch(repository, contact)), note: `fetched only: ${obstacle}` };
@@ -117,7 +117,7 @@ export function update(
     const pulled = await contact(remote, async (transport, line) => {
       // The wait may have been long, and a pull goes by the branch that is checked out now.
       const now = await context.open(repository);
-      return probe.unlessIdle({ repository: now, remote, line }, { isPull: true, prune }, () =>
+      return probe.unlessUpToDate({ repository: now, remote, line }, { isPull: true, prune }, () =>
         transport.pull(now, { prune }, line),
       );
     }).catch(async (error: unknown) => {
@@ -132,7 +132,7 @@ export function update(
   async function updateOne(record: FoundRecord, signal: AbortSignal): Promise<UpdatedRecord> {
     const moved: Pick<Update, 'movedTo'> = {};
     const watching =
-      (contact: Contact): Contact =>
+      (contact: RunTransfer): RunTransfer =>
       (remote, work) =>
         contact(remote, (transport, line) =>
           work(transport, line).finally(() => {
@@ -145,15 +145,15 @@ export function update(
       const repository = await repositoryOf(context, record);
       if (remotesOf(repository).size === 0)
         return { ...record, update: { result: 'skipped', note: 'no remote' } };
-      const contact = watching(await transfers.from(repository, signal));
+      const contact = watching(await transfers.forRepository(repository, signal));
       // Worktrees fetch into one store, and so take turns.
-      const store = remembered(stores, repository.commonDir, () => new Semaphore(1));
+      const store = getOrCreate(stores, repository.commonDir, () => new Semaphore(1));
       return {
         ...record,
         update: { ...(await store.use(() => transfer(repository, contact))), ...moved },
       };
     } catch (error) {
-      return failed<UpdatedRecord>({ ...record, update: { result: 'failed', ...moved } }, action, error);
+      return withError<UpdatedRecord>({ ...record, update: { result: 'failed', ...moved } }, action, error);
     }
   }
 

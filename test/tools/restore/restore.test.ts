@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
-import type { Entry } from '../../../src/archive/write.js';
+import type { MemberToWrite } from '../../../src/archive/write.js';
 import { ArchiveWriter } from '../../../src/archive/write.js';
 import { fingerprint, NEW, results, SHORTHANDS, statesIn } from '../../support/save-and-restore.js';
 import { until, World } from '../../support/world.js';
@@ -81,7 +81,7 @@ it('refuses a member, a symlink or a place that leads out of the roots', async (
   const world = new World();
   world.clone('hub.test/a/b', 'root/r');
   world.sh('mkdir victim; ln -s ../victim root/out');
-  const member = (path: string, type: Entry['type'], target?: string): Entry => ({
+  const member = (path: string, type: MemberToWrite['type'], target?: string): MemberToWrite => ({
     path,
     type,
     target,
@@ -90,7 +90,7 @@ it('refuses a member, a symlink or a place that leads out of the roots', async (
     size: 0,
     content: Buffer.of(),
   });
-  const items: Record<string, Entry[]> = {
+  const items: Record<string, MemberToWrite[]> = {
     '/old/dots': [member('/old/dots/../../victim/f', 'file')],
     '/old/other': [member(world.at('victim/f'), 'file')],
     '/old/link': [member('/old/link/l', 'symlink', world.at('victim')), member('/old/link/l/f', 'file')],

@@ -2,23 +2,23 @@
 import { resolve } from 'node:path';
 import { createContext, type Needs } from '../context/context.js';
 import { isInside, realLocation } from '../files/paths.js';
-import { adviceOn } from '../files/scratch-name.js';
-import { alternates, linkedWorktrees, submoduleGitDirs } from '../git/disk/borrowing.js';
+import { adviceOnScratchFolder } from '../files/scratch-name.js';
 import { commonDirOf, type Layout, layoutAt } from '../git/disk/layout.js';
+import { alternates, linkedWorktrees, submoduleGitDirs } from '../git/disk/linked-folders.js';
 import { walk } from '../git/disk/walk.js';
 import { remotesOf } from '../git/remotes.js';
 import { readOwnConfig } from '../git/repository.js';
 import { localPathOf } from '../git/url-rewrites.js';
 import { locate } from './locate.js';
 
-export interface Tie {
+export interface Dependency {
   /** The repository that depends on something. */
   from: string;
   to: string;
   kind: 'worktree' | 'git folder' | 'objects' | 'remote';
 }
 
-export function describeTie({ from, kind }: Tie): string {
+export function describeDependency({ from, kind }: Dependency): string {
   return {
     worktree: `the linked worktree ${from}, which depends on it`,
     'git folder': `the clone ${from}, which keeps its git folder there`,
@@ -27,11 +27,11 @@ export function describeTie({ from, kind }: Tie): string {
   }[kind];
 }
 
-export function borrowedStores(layout: Layout): string[] {
+export function borrowedObjectFolders(layout: Layout): string[] {
   return alternates(layout).map((line) => realLocation(resolve(`${layout.commonDir}/objects`, line)));
 }
 
-function tiesOf(layout: Layout, home: string): Tie[] {
+function tiesOf(layout: Layout, home: string): Dependency[] {
   const { path: from, commonDir, kind } = layout;
   const remotes = [...remotesOf({ config: readOwnConfig(layout, home) }).values()].flatMap(
     (url) => localPathOf(url, from, home) ?? [],
@@ -43,19 +43,19 @@ function tiesOf(layout: Layout, home: string): Tie[] {
       to: realLocation(commonDirOf(layout.gitDir) ?? commonDir),
       kind: kind === 'worktree' ? kind : 'git folder',
     },
-    ...borrowedStores(layout).map((to): Tie => ({ from, to, kind: 'objects' })),
-    ...remotes.map((to): Tie => ({ from, to, kind: 'remote' })),
+    ...borrowedObjectFolders(layout).map((to): Dependency => ({ from, to, kind: 'objects' })),
+    ...remotes.map((to): Dependency => ({ from, to, kind: 'remote' })),
   ];
 }
 
 /** What the repositories under the root depend on outside themselves. */
-export async function tiesUnderRoot({
+export async function dependenciesUnderRoots({
   env,
   cwd,
   signal,
   home,
-}: Needs<'env' | 'cwd' | 'home' | 'signal'>): Promise<Tie[]> {
-  const ties: Tie[] = [];
+}: Needs<'env' | 'cwd' | 'home' | 'signal'>): Promise<Dependency[]> {
+  const ties: Dependency[] = [];
   // The command's own scan has warned of all there is, so this one has a silent context.
   for await (const { path } of locate(createContext({ env, cwd, signal }), { seesAll: true })) {
     try {
@@ -80,7 +80,7 @@ export function layoutsWithin({ path }: Layout, warn: (message: string) => void 
     warn,
   };
   return [...walk(path, path, options)].flatMap(({ foundAt, layout, isUnfinished }) => {
-    if (isUnfinished) warn(`skipped ${foundAt}: ${adviceOn(foundAt)}`);
+    if (isUnfinished) warn(`skipped ${foundAt}: ${adviceOnScratchFolder(foundAt)}`);
     return layout ?? [];
   });
 }
@@ -89,12 +89,16 @@ export function layoutsWithin({ path }: Layout, warn: (message: string) => void 
  * The ties into the folder of `top`, which holds `within`. Its own lists know the worktrees outside the
  * root; `known`, from the root, has those that were moved without telling git.
  */
-export function tiesInto(top: Layout, within: readonly Layout[], known: readonly Tie[]): Tie[] {
+export function dependenciesOn(
+  top: Layout,
+  within: readonly Layout[],
+  known: readonly Dependency[],
+): Dependency[] {
   const gitDirs = new Set([...within.map(({ gitDir }) => gitDir), ...submoduleGitDirs(top.gitDir)]);
   const listed = [...gitDirs].flatMap((to) =>
-    linkedWorktrees(to).map((from): Tie => ({ from: realLocation(from), to, kind: 'worktree' })),
+    linkedWorktrees(to).map((from): Dependency => ({ from: realLocation(from), to, kind: 'worktree' })),
   );
-  const isNew = ({ from, to }: Tie): boolean =>
+  const isNew = ({ from, to }: Dependency): boolean =>
     isInside(to, top.path) && !isInside(from, top.path) && !listed.some((tie) => tie.from === from);
   return [...listed, ...known.filter(isNew)];
 }

@@ -3,7 +3,7 @@ import type { Repository } from '../git/repository.js';
 import { mapConcurrent } from '../iter/concurrent.js';
 import type { Stage } from '../iter/pipe.js';
 import { problemOf } from '../problem.js';
-import { type FoundRecord, failed } from './record.js';
+import { type FoundRecord, withError } from './record.js';
 import { repositoryOf } from './repository-of.js';
 
 /** A record with the lines that say what was done to it, or would be. */
@@ -13,7 +13,7 @@ export type ChangedRecord = FoundRecord & { changes: string[] };
  * A stage that changes what the worktrees of a repository share, and goes on after a failure. `change`
  * sees only the first of them. It notes each change as it makes it.
  */
-export function eachStore(
+export function oncePerRepository(
   context: Needs<'cwd' | 'signal' | 'open'>,
   { tool, limit }: { tool: string; limit: number },
   change: (repository: Repository, note: (line: string) => void, signal: AbortSignal) => Promise<void>,
@@ -30,7 +30,7 @@ export function eachStore(
       return result;
     } catch (error) {
       if (problemOf(error)?.kind === 'configuration') throw error;
-      return failed(result, tool, error);
+      return withError(result, tool, error);
     }
   }
 

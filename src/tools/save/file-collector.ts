@@ -3,20 +3,20 @@
 
 import { type Dirent, readdirSync, type Stats } from 'node:fs';
 import { basename } from 'node:path';
-import { type Checkout, isFollowed } from '../../archive/format.js';
+import { isFollowed, type SavedWorkTree } from '../../archive/format.js';
 import type { Context } from '../../context/context.js';
-import { child, isInside, realLocation, upwards } from '../../files/paths.js';
-import { isPlainText, linkTarget, raw, textOf } from '../../files/raw-names.js';
+import { childPath, isInside, realLocation, selfAndAncestors } from '../../files/paths.js';
+import { decodeFileName, encodeFileName, isUtf8Name, linkTarget } from '../../files/raw-names.js';
 import { realPath } from '../../files/read.js';
 import { rootOf } from '../../files/roots.js';
 import { isInUse } from '../../files/scratch-name.js';
 import { isForeignCheckout } from '../../git/disk/foreign.js';
 import { type Layout, layoutAt } from '../../git/disk/layout.js';
 import type { Repository } from '../../git/repository.js';
-import { remembered } from '../../iter/remembered.js';
-import { breathing } from '../../placement/locate.js';
+import { getOrCreate } from '../../iter/get-or-create.js';
+import { eventLoopYielder } from '../../placement/locate.js';
 import { GitFolder, isRemade } from './git-folder.js';
-import { Listing } from './listing.js';
+import { MemberList } from './member-list.js';
 import { takeWorkTree } from './work-tree.js';
 
 export interface SurveyOptions {
@@ -38,11 +38,11 @@ export class Unreadable extends Error {
   }
 }
 
-export class Survey {
-  readonly listing = new Listing();
+export class FileCollector {
+  readonly listing = new MemberList();
   readonly trees: string[] = [];
   readonly gitFolders = new Map<string, GitFolder>();
-  readonly checkouts: Checkout[] = [];
+  readonly checkouts: SavedWorkTree[] = [];
   /** The ignored paths that were left out; that of a folder ends in a slash. */
   readonly left: string[] = [];
   readonly breathe: () => Promise<void> | undefined;
@@ -53,7 +53,7 @@ export class Survey {
     readonly context: Context,
     readonly options: SurveyOptions,
   ) {
-    this.breathe = breathing(context);
+    this.breathe = eventLoopYielder(context);
   }
 
   async addTree(path: string): Promise<void> {
@@ -69,7 +69,7 @@ export class Survey {
   /** What is in a folder, but for what is being written there and what another tree has. */
   *children(folder: string, folderStat: Stats): Generator<[path: string, stat: Stats], void> {
     for (const name of this.listing.names(folder, folderStat)) {
-      const path = child(folder, name);
+      const path = childPath(folder, name);
       if (isInUse(name) || this.trees.includes(path)) continue;
       const stat = this.listing.look(path);
       if (!this.options.isArchive(stat)) yield [path, stat];
@@ -78,7 +78,7 @@ export class Survey {
 
   /** The repository whose top this folder is, unless it is to be taken as plain files. */
   layoutOf(folder: string): Layout | undefined {
-    const layout = this.#workTrees.get(folder) ?? (isPlainText(folder) ? layoutAt(folder) : undefined);
+    const layout = this.#workTrees.get(folder) ?? (isUtf8Name(folder) ? layoutAt(folder) : undefined);
     return layout && !this.options.unreadable.has(realLocation(layout.commonDir)) ? layout : undefined;
   }
 
@@ -98,25 +98,25 @@ export class Survey {
     await this.breathe();
     let entries: Dirent<Buffer>[];
     try {
-      entries = readdirSync(raw(folder), { withFileTypes: true, encoding: 'buffer' });
+      entries = readdirSync(encodeFileName(folder), { withFileTypes: true, encoding: 'buffer' });
     } catch {
       return;
     }
-    const names = entries.map(({ name }) => textOf(name));
+    const names = entries.map(({ name }) => decodeFileName(name));
     if (this.trees.includes(folder) || isInUse(basename(folder))) return;
     if (names.includes('.git') || ['HEAD', 'objects', 'refs'].every((name) => names.includes(name))) {
-      for (const above of [...upwards(folder)].slice(1)) {
+      for (const above of [...selfAndAncestors(folder)].slice(1)) {
         if (this.listing.isWatched(above)) break;
         this.listing.keep(above, this.listing.look(above));
       }
       return this.visit(folder, this.listing.look(folder));
     }
     for (const entry of entries)
-      if (entry.isDirectory()) await this.search(child(folder, textOf(entry.name)));
+      if (entry.isDirectory()) await this.search(childPath(folder, decodeFileName(entry.name)));
   }
 
   gitFolderAt(commonDir: string): GitFolder {
-    return remembered(this.gitFolders, commonDir, () => new GitFolder(this.context, commonDir));
+    return getOrCreate(this.gitFolders, commonDir, () => new GitFolder(this.context, commonDir));
   }
 
   async dispose(): Promise<void> {
@@ -128,7 +128,9 @@ export class Survey {
     const root = rootOf(this.context.roots, path)?.real;
     const tree = this.trees.at(-1) as string;
     if (!root || !isInside(root, tree) || path === tree || !isInside(gitDir, path)) return false;
-    const between = [...upwards(path)].slice(1).filter((above) => above !== root && isInside(above, root));
+    const between = [...selfAndAncestors(path)]
+      .slice(1)
+      .filter((above) => above !== root && isInside(above, root));
     return basename(path) !== '.git' && !between.some((above) => layoutAt(above) || isForeignCheckout(above));
   }
 
@@ -150,7 +152,7 @@ export class Survey {
     await this.breathe();
     owner.isWalked = true;
     for (const name of this.listing.names(folder, folderStat)) {
-      const path = child(folder, name);
+      const path = childPath(folder, name);
       const below = path.slice(owner.path.length + 1);
       if (isRemade(below) || isInUse(name) || this.trees.includes(path)) continue;
       if (this.listing.look(path).isSymbolicLink() && isFollowed(below, linkTarget(path))) {

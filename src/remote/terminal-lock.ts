@@ -1,11 +1,11 @@
 // Whatever needs a person has the terminal alone. Git and ssh ask in their own words; we only give out turns.
 import { Semaphore } from '../iter/semaphore.js';
-import type { Command, Environment, Outcome, Terminal } from '../process/command.js';
+import type { Command, Environment, ProcessResult, Terminal } from '../process/command.js';
 import type { Processes } from '../process/processes.js';
 import { reasonIn } from './failure.js';
-import type { Office } from './office.js';
+import type { FifoServer } from './fifo-server.js';
 
-export class Person {
+export class TerminalLock {
   /** On the terminal, or through an askpass program. */
   readonly canAnswer: boolean;
   readonly turn: Semaphore = new Semaphore(1);
@@ -16,7 +16,7 @@ export class Person {
     readonly processes: Processes,
     readonly terminal: Terminal | undefined,
     readonly warn: (message: string) => void,
-    readonly office: Office,
+    readonly office: FifoServer,
   ) {
     const hasWindow = env.DISPLAY || env.WAYLAND_DISPLAY || env.SSH_ASKPASS_REQUIRE === 'force';
     this.canAnswer = !!(terminal || env.GIT_ASKPASS || (env.SSH_ASKPASS && hasWindow));
@@ -28,7 +28,7 @@ export class Person {
   }
 
   /** Runs a login. With no terminal we pass its words on, but for those of a failure, which the caller reports. */
-  attend(command: Command, note?: string): Promise<Outcome> {
+  attend(command: Command, note?: string): Promise<ProcessResult> {
     const takeBack = this.terminal?.lend(note);
     if (takeBack)
       return this.processes.attach(command, { input: 'terminal', output: 'result' }).finally(takeBack);

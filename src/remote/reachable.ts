@@ -8,7 +8,7 @@ const PATIENCE_MS = 55_000;
 const PORTS: Record<string, number> = { http: 80, https: 443, git: 9418 };
 
 /** Undefined once the server has said anything. It sends no login and names no repository. */
-export async function knock(
+export async function checkReachable(
   { server, address }: Route,
   signal: AbortSignal,
 ): Promise<TransferProblem | undefined> {

@@ -1,12 +1,12 @@
 // Which commits the remotes have now. Where their tips do not settle that, more is fetched into a scratch store.
 
-import type { Contact } from '../context/transfers.js';
-import { isTaken } from '../files/read.js';
-import { HEADS, REQUEST_REFS, USUAL_DEFAULTS } from '../git/ref-names.js';
+import type { RunTransfer } from '../context/transfers.js';
+import { pathExists } from '../files/read.js';
+import { HEADS, PULL_REQUEST_REFS, USUAL_DEFAULTS } from '../git/ref-names.js';
 import { hasChangesFromGit } from '../git/status/patches.js';
 import type { StatusReader, Tip } from '../git/status/reader.js';
+import { getOrCreate } from '../iter/get-or-create.js';
 import { once } from '../iter/once.js';
-import { remembered } from '../iter/remembered.js';
 import { Problem } from '../problem.js';
 import { TransferProblem } from '../remote/failure.js';
 import { type Answers, notReached, type Remote, sourceOf } from './ask-remotes.js';
@@ -41,23 +41,23 @@ const numberIn = (ref: string): number =>
 function likelyTips({ refs }: Remote, wanted = /./): string[] {
   const names = [...refs.keys()].filter((name) => wanted.test(name) && !name.endsWith('^{}'));
   const requests = names
-    .filter((name) => REQUEST_REFS.test(name) && !name.endsWith('/merge'))
+    .filter((name) => PULL_REQUEST_REFS.test(name) && !name.endsWith('/merge'))
     .map((name) => ({ name, number: numberIn(name) }))
     .sort((a, b) => b.number - a.number)
     .slice(0, MOST_REQUESTS);
-  return [...names.filter((name) => !REQUEST_REFS.test(name)), ...requests.map(({ name }) => name)].map(
+  return [...names.filter((name) => !PULL_REQUEST_REFS.test(name)), ...requests.map(({ name }) => name)].map(
     (name) => refs.get(name) as string,
   );
 }
 
-export class Holdings {
+export class RemoteCommits {
   readonly remotes: readonly Remote[];
   readonly lost: ReadonlyMap<string, string>;
   readonly unreachable: Finding[];
   /** Some remote was not asked, so what plainly came from one counts as held. */
   readonly trustsDisk: boolean;
   readonly #reader: StatusReader;
-  readonly #contact: Contact | undefined;
+  readonly #contact: RunTransfer | undefined;
   readonly #store: () => Promise<ScratchStore>;
   readonly #tips: ReadonlySet<string>;
   readonly #failed = new Set<Remote>();
@@ -67,7 +67,7 @@ export class Holdings {
   constructor(
     reader: StatusReader,
     answers: Answers,
-    contact: Contact | undefined,
+    contact: RunTransfer | undefined,
     openStore: () => Promise<ScratchStore>,
   ) {
     this.remotes = answers.remotes;
@@ -107,7 +107,7 @@ export class Holdings {
     );
     if (open.length === 0) return new Map();
     const store = await this.#store();
-    return remembered(this.#lone, `${open} ${except}`, () =>
+    return getOrCreate(this.#lone, `${open} ${except}`, () =>
       commitsBeyond((args, input) => store.read(args, input), open, [...this.#tips, ...except]),
     );
   }
@@ -143,7 +143,7 @@ export class Holdings {
     if (bases.some((base) => base.oid === oid)) return true;
     await this.#fetchFollowed();
     for (const base of bases)
-      if (await remembered(this.#compared, `${base.oid} ${oid}`, () => this.#hasChanges(base, oid)))
+      if (await getOrCreate(this.#compared, `${base.oid} ${oid}`, () => this.#hasChanges(base, oid)))
         return true;
     return false;
   }
@@ -201,7 +201,7 @@ export class Holdings {
     );
     for (const remote of this.remotes) {
       const known = [...copies, ...tracked].filter((base) => base.remote === remote).map(({ oid }) => oid);
-      if (isTaken(`${repository.commonDir}/shallow`)) {
+      if (pathExists(`${repository.commonDir}/shallow`)) {
         await this.#fetch(remote, [...(await this.#followed(remote)), ...known], { deepen: DEEPENING });
         // Any other ref might bring the whole history.
         await this.#fetch(remote, likelyTips(remote, /^refs\/(?!tags\/)/), { depth: OTHERS_DEPTH });

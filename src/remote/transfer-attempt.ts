@@ -1,45 +1,45 @@
 // Running one git command that talks to a remote: its logins, its terminal and its limits.
 
 import type { Config } from '../git/disk/config.js';
-import { complaintOf, LARGEST_ANSWER, UNTRANSLATED } from '../git/git.js';
+import { gitErrorMessage, MAX_OUTPUT_BYTES, UNTRANSLATED } from '../git/git.js';
 import { withoutEditor } from '../git/unattended.js';
-import { type Command, type Environment, type Outcome, TIMED_OUT } from '../process/command.js';
-import type { Wiring } from '../process/direct.js';
+import { type Command, type Environment, type ProcessResult, TIMED_OUT } from '../process/command.js';
+import type { StdioMode } from '../process/direct.js';
 import { Caller } from './caller.js';
 import { TOLD_TO_QUIT } from './credentials.js';
 import { reasonIn, SILENCE_SECONDS, TransferProblem } from './failure.js';
 import type { Host } from './host.js';
 import type { Logins } from './logins.js';
-import { followLocalWork, type Patience } from './patience.js';
+import { followLocalWork, type TimeBudget } from './time-budget.js';
 
-export interface Claim {
+export interface TransferRequest {
   /** Those that the transfer connects to, after `insteadOf`. */
   urls: readonly string[];
   /** All that git will read, the user's too. */
   config: Config;
   cwd: string;
   signal: AbortSignal;
-  patience: Patience;
+  patience: TimeBudget;
   /** The user's own command, whose time runs through merges and hooks too. */
   isUsers?: boolean;
 }
 
-export interface Manner {
+export interface GitRunOptions {
   /** Gives the command our own streams. */
-  wiring?: Wiring;
+  wiring?: StdioMode;
   /** It may ask for more than a login, as when it signs a commit. */
   needsPerson?: boolean;
 }
 
 /** `problem` is present where the exit code is not 0. */
-export type Ran = Outcome & { problem?: TransferProblem };
+export type TransferResult = ProcessResult & { problem?: TransferProblem };
 
 /** What a server or ssh has to say about a transfer that worked, but for git's own progress and remarks. */
 const NOTICE =
   /^(?:remote: (?!Total |.*: +\d+(?:%|, done|\s*$)|.*objects.*\bdone\b) *\S|@|warning: (?!redirecting to|You appear to have|filtering not)).*/gm;
 
 /** One try of a transfer. One that `isFirst` goes alone to its `host`. */
-export class Line {
+export class TransferAttempt {
   /** Where the server has redirected to. */
   movedTo: string | undefined;
   /** One for each command that it has run. */
@@ -47,7 +47,7 @@ export class Line {
 
   constructor(
     private readonly logins: Logins,
-    readonly claim: Claim,
+    readonly claim: TransferRequest,
     private readonly host: Host | undefined,
     readonly isFirst: boolean,
     private readonly mayAsk: boolean,
@@ -58,15 +58,15 @@ export class Line {
   }
 
   /** Runs a git command of our own, and gives its output. A failure is thrown. */
-  async talk(command: Command, manner?: Manner): Promise<string> {
+  async runOrThrow(command: Command, manner?: GitRunOptions): Promise<string> {
     const { person } = this.logins;
     const env = { ...command.env, ...UNTRANSLATED, ...withoutEditor(person.env) };
-    const ran = await this.run({ ...command, env, maxBytes: LARGEST_ANSWER }, manner);
+    const ran = await this.run({ ...command, env, maxBytes: MAX_OUTPUT_BYTES }, manner);
     this.movedTo ??= /^warning: redirecting to (\S+?)\/?$/m.exec(ran.stderr)?.[1];
     // A merge reports its conflicts on standard output.
     const conflicts = ran.problem && ran.stdout.match(/^(?:CONFLICT|Automatic merge failed).*\n/gm)?.join('');
     if (conflicts)
-      throw new TransferProblem(complaintOf({ ...ran, stderr: ran.stderr + conflicts }), 'other');
+      throw new TransferProblem(gitErrorMessage({ ...ran, stderr: ran.stderr + conflicts }), 'other');
     const isShown = command.onStderr || (person.terminal && this.callers.at(-1)?.isAlone);
     if (!isShown && (!ran.problem || ran.stderr.includes('@@@'))) person.tell(ran.stderr.match(NOTICE) ?? []);
     if (ran.problem) throw ran.problem;
@@ -74,7 +74,7 @@ export class Line {
   }
 
   /** Runs git. Unless it goes alone it has no terminal, and its logins come to us. */
-  async run(command: Command, { wiring, needsPerson = false }: Manner = {}): Promise<Ran> {
+  async run(command: Command, { wiring, needsPerson = false }: GitRunOptions = {}): Promise<TransferResult> {
     const { logins, host, claim, mayAsk } = this;
     const [{ person }, { processes }, { seconds }] = [logins, logins.person, claim.patience];
     const asksItself = needsPerson || (this.isFirst && !!host?.route.asksItself);
@@ -101,7 +101,7 @@ export class Line {
       if (signal.aborted) return { ...ran, code: TIMED_OUT, problem: signal.reason };
       // Where we have not seen its words, the host may be at fault.
       const reason = wiring?.output === 'inherit' ? 'unreachable' : reasonIn(ran.stderr);
-      return { ...ran, problem: caller.problem ?? new TransferProblem(complaintOf(ran), reason) };
+      return { ...ran, problem: caller.problem ?? new TransferProblem(gitErrorMessage(ran), reason) };
     } finally {
       for (const stop of stops) stop?.();
       void caller.release();

@@ -1,6 +1,6 @@
 import { lstatSync, type Stats, statSync } from 'node:fs';
-import type { Entry } from '../../archive/write.js';
-import { linkTarget, namesIn, raw } from '../../files/raw-names.js';
+import type { MemberToWrite } from '../../archive/write.js';
+import { encodeFileName, linkTarget, namesIn } from '../../files/raw-names.js';
 import { unlessMissing } from '../../files/read.js';
 import { Problem } from '../../problem.js';
 
@@ -14,8 +14,8 @@ const stampOf = ({ ino, mode, size, mtimeMs, ctimeMs }: Stats): string =>
   `${ino} ${mode} ${size} ${mtimeMs} ${ctimeMs}`;
 
 /** The files that go into one item, and the means to tell that nothing which was looked at has changed since. */
-export class Listing {
-  readonly entries = new Map<string, Entry>();
+export class MemberList {
+  readonly entries = new Map<string, MemberToWrite>();
   readonly #stamps = new Map<string, string>();
   readonly #followed = new Set<string>();
 
@@ -25,7 +25,7 @@ export class Listing {
   }
 
   look(path: string): Stats {
-    return (this.#followed.has(path) ? statSync : lstatSync)(raw(path));
+    return (this.#followed.has(path) ? statSync : lstatSync)(encodeFileName(path));
   }
 
   /** The item depends on this staying as it is. */

@@ -1,12 +1,12 @@
 // What a checkout needs from a remote is fetched before it starts, under the run's rules for transfers.
-import type { Move } from '../../git/checkout/move.js';
+import type { CheckoutMove } from '../../git/checkout/move.js';
 import { mainRemote, remotesOf } from '../../git/remotes.js';
 import { messageOf, Problem } from '../../problem.js';
 import { fetchSafely, SAFE_FETCH } from './fetch.js';
-import { type Run, type Visit, visitOf } from './visit.js';
+import { type RepoSyncContext, type SyncRun, visitOf } from './sync-context.js';
 
 /** A submodule's commit need not be on any branch. */
-async function fetchCommit(visit: Visit, oid: string): Promise<void> {
+async function fetchCommit(visit: RepoSyncContext, oid: string): Promise<void> {
   const {
     context: { git },
     repository,
@@ -22,23 +22,27 @@ async function fetchCommit(visit: Visit, oid: string): Promise<void> {
   await fetchSafely(visit, remote);
   if (await isHere()) return;
   await contact(remote, (_transport, line) =>
-    line.talk(git.command(repository, [...SAFE_FETCH, '--no-prune', '--', remote, oid])),
+    line.runOrThrow(git.command(repository, [...SAFE_FETCH, '--no-prune', '--', remote, oid])),
   );
 }
 
 /** A comparison has a partial clone fetch the files that differ. A sparse checkout needs only some of them. */
 async function fetchFiles(
-  { context: { git }, repository, config, contact }: Visit,
-  { from, to }: Move,
+  { context: { git }, repository, config, contact }: RepoSyncContext,
+  { from, to }: CheckoutMove,
 ): Promise<void> {
   const remote = config.get('extensions.partialclone') ?? config.named('remote', 'promisor')[0]?.subsection;
   if (remote === undefined || from === null || config.getBoolean('core.sparsecheckout')) return;
   await contact(remote, (_transport, line) =>
-    line.talk(git.command(repository, ['diff-tree', '-r', '--shortstat', from, to])),
+    line.runOrThrow(git.command(repository, ['diff-tree', '-r', '--shortstat', from, to])),
   );
 }
 
-export async function supply(run: Run, move: Move, isSubmodule: boolean): Promise<void> {
+export async function fetchForCheckout(
+  run: SyncRun,
+  move: CheckoutMove,
+  isSubmodule: boolean,
+): Promise<void> {
   const visit = await visitOf(run, move.worktree);
   if (isSubmodule) {
     await fetchCommit(visit, move.to).catch((error: unknown) => {

@@ -1,8 +1,8 @@
 // Which worktrees have a hold on a branch.
 import { dirname } from 'node:path';
 import { readText } from '../../files/read.js';
-import { registeredWorktrees } from '../disk/borrowing.js';
 import { type Layout, layoutAt, orphanedLayout } from '../disk/layout.js';
+import { registeredWorktrees } from '../disk/linked-folders.js';
 import type { Git } from '../git.js';
 import { HEADS } from '../ref-names.js';
 import type { Repository } from '../repository.js';
@@ -33,7 +33,11 @@ export function mainLayout(repository: Layout): Layout {
 }
 
 /** The worktrees that have a branch checked out, or are rebasing or bisecting it, as they are now. */
-export async function holdersOf({ open }: Opener, repository: Layout, branch: string): Promise<Repository[]> {
+export async function worktreesUsingBranch(
+  { open }: Opener,
+  repository: Layout,
+  branch: string,
+): Promise<Repository[]> {
   const linked = registeredWorktrees(repository.commonDir).map(({ layout, gitDir, isCutOff }) =>
     layout && !isCutOff ? layout : orphanedLayout(gitDir),
   );
@@ -56,7 +60,7 @@ export async function checkoutOf(
   repository: Layout,
   branch: string,
 ): Promise<Repository | undefined> {
-  const [holder, other] = await holdersOf(opener, repository, branch);
+  const [holder, other] = await worktreesUsingBranch(opener, repository, branch);
   if (!holder) return undefined;
   if (other)
     throw new Blocked(`it is checked out in ${holder.path} and ${other.path}; switch one of them away`);

@@ -3,13 +3,13 @@ import type { Config } from '../git/disk/config.js';
 import type { Refs } from '../git/disk/refs.js';
 import type { Git } from '../git/git.js';
 import { HEADS } from '../git/ref-names.js';
-import { mapThrough } from '../git/refspec.js';
+import { applyRefspec } from '../git/refspec.js';
 import type { Repository } from '../git/repository.js';
-import type { Line } from './line.js';
+import type { TransferAttempt } from './transfer-attempt.js';
 
 export const TAGS = 'refs/tags/';
 
-export interface Listing {
+export interface RemoteRefs {
   /** A peeled tag is `name^{}`. */
   refs: Refs;
   /** The full name of the branch that its HEAD names. */
@@ -27,7 +27,7 @@ export interface Refspec {
 }
 
 /** One ref of the remote, and the local ref that takes it. */
-export interface Mapping {
+export interface RefMapping {
   source: string;
   target: string;
   oid: string;
@@ -38,9 +38,9 @@ export async function listWithGit(
   git: Git,
   repository: Repository,
   remote: string,
-  line: Line,
-): Promise<Listing> {
-  const output = await line.talk(git.command(repository, ['ls-remote', '--symref', '--', remote]));
+  line: TransferAttempt,
+): Promise<RemoteRefs> {
+  const output = await line.runOrThrow(git.command(repository, ['ls-remote', '--symref', '--', remote]));
   const rows = [...output.matchAll(/^([0-9a-f]+)\t(.+)$/gm)];
   return {
     refs: new Map(rows.map(([, oid = '', name = '']) => [name, oid])),
@@ -81,16 +81,16 @@ export function fullNamesOf(name: string): string[] {
 }
 
 /** The remote's refs that a refspec takes. */
-export function sourcesOf({ source, isPattern }: Refspec, { refs }: Listing): string[] {
+export function sourcesOf({ source, isPattern }: Refspec, { refs }: RemoteRefs): string[] {
   if (!isPattern)
     return fullNamesOf(source)
       .filter((name) => refs.has(name))
       .slice(0, 1);
   const identity = `${source}:${source}`;
-  return [...refs.keys()].filter((name) => !name.endsWith('^{}') && mapThrough(identity, name));
+  return [...refs.keys()].filter((name) => !name.endsWith('^{}') && applyRefspec(identity, name));
 }
 
-export function mappingsOf(refspecs: readonly Refspec[], listing: Listing): Mapping[] {
+export function mappingsOf(refspecs: readonly Refspec[], listing: RemoteRefs): RefMapping[] {
   const excluded = new Set(refspecs.flatMap((each) => (each.isNegative ? sourcesOf(each, listing) : [])));
   return refspecs.flatMap((refspec) => {
     const { target, isPattern } = refspec;
@@ -100,7 +100,7 @@ export function mappingsOf(refspecs: readonly Refspec[], listing: Listing): Mapp
       .filter((source) => !excluded.has(source))
       .map((source) => ({
         source,
-        target: isPattern ? (mapThrough(rule, source) ?? '') : target,
+        target: isPattern ? (applyRefspec(rule, source) ?? '') : target,
         oid: listing.refs.get(source) ?? '',
         refspec,
       }));

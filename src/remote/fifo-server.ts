@@ -38,7 +38,7 @@ function readPipe(path: string, end: string, take: (words: string[]) => void): S
   });
 }
 
-export class Office {
+export class FifoServer {
   readonly #callers = new Map<string, { listener: Listener; hangUps: (() => void)[] }>();
   /** Where no temporary folder will do, the scripts find no bell, and are on their own. */
   #folder = '/dev/null';

@@ -9,13 +9,16 @@ import { remotesOf } from '../git/remotes.js';
 import type { Tip } from '../git/status/reader.js';
 import { commandLine } from '../process/quote.js';
 import type { Remote } from './ask-remotes.js';
-import type { Holdings } from './holdings.js';
-import type { Subject } from './subject.js';
+import type { CheckTarget } from './check-target.js';
+import type { RemoteCommits } from './remote-commits.js';
 
 export const NO_REMOTE = 'add a remote on another machine, and push';
 
 /** A git command for the subject, to be run in the folder that was asked about. */
-export function gitIn({ repository, top }: Pick<Subject, 'repository' | 'top'>, ...args: string[]): string {
+export function gitIn(
+  { repository, top }: Pick<CheckTarget, 'repository' | 'top'>,
+  ...args: string[]
+): string {
   const { path, gitDir, isOrphaned } = repository;
   const folder = pathBelow(path, top.path) ?? path;
   // The work tree that an orphan's config names is not there, and git would try to enter it.
@@ -25,7 +28,7 @@ export function gitIn({ repository, top }: Pick<Subject, 'repository' | 'top'>, 
 }
 
 /** Where a branch lives, or else where this repository's work goes. */
-export async function homeOf(subject: Subject, branch?: string): Promise<Remote | undefined> {
+export async function homeOf(subject: CheckTarget, branch?: string): Promise<Remote | undefined> {
   const { reader, repository } = subject;
   const holdings = await subject.holdings();
   const remotes = holdings?.remotes.filter(({ takesPushes }) => takesPushes) ?? [];
@@ -59,7 +62,7 @@ function spareName({ name, oid }: Tip, isCommit: boolean): string {
 }
 
 /** Whether a remote would take a ref under its own name. */
-async function takesAsItIs(holdings: Holdings, { refs }: Remote, { name, oid }: Tip): Promise<boolean> {
+async function takesAsItIs(holdings: RemoteCommits, { refs }: Remote, { name, oid }: Tip): Promise<boolean> {
   if (!/^refs\/(?:heads|tags|notes)\/[^\uFFFD]+$/.test(name)) return false;
   const theirs = refs.get(name);
   if (theirs) return !name.startsWith('refs/tags/') && holdings.leadsTo(oid, theirs);
@@ -67,7 +70,7 @@ async function takesAsItIs(holdings: Holdings, { refs }: Remote, { name, oid }: 
 }
 
 /** Where a submodule's remote is gone, its superproject may name a new one. */
-function syncCure(subject: Subject): string | undefined {
+function syncCure(subject: CheckTarget): string | undefined {
   const { repository, outer, top } = subject;
   const path = outer?.workTree && pathBelow(repository.path, outer.workTree);
   if (!outer || !path || repository.kind !== 'submodule') return undefined;
@@ -86,7 +89,7 @@ export interface Pushed extends Tip {
   isForeign?: boolean;
 }
 
-export async function pushCure(subject: Subject, refs: readonly Pushed[]): Promise<string> {
+export async function pushCure(subject: CheckTarget, refs: readonly Pushed[]): Promise<string> {
   const { reader, repository } = subject;
   const holdings = await subject.holdings();
   if (!holdings) return 'push them';
@@ -105,7 +108,7 @@ export async function pushCure(subject: Subject, refs: readonly Pushed[]): Promi
   // These would send a bare name to another branch, such as the main one that it was begun from.
   const isRedirected =
     config.mayHave(`remote.${remote.name}.push`) ||
-    config.hasDoubtAbout(/^push\./) ||
+    config.isUncertainAbout(/^push\./) ||
     /^(?:upstream|tracking)$/.test(config.get('push.default') ?? '');
   const others = await reader.fact('otherRefs');
   const refspecs: string[] = [];
@@ -130,7 +133,7 @@ export async function pushCure(subject: Subject, refs: readonly Pushed[]): Promi
 }
 
 /** git-annex merges its own branch, so that a push of it is never refused. */
-export async function annexSyncCure(subject: Subject): Promise<string> {
+export async function annexSyncCure(subject: CheckTarget): Promise<string> {
   const remote = await homeOf(subject, 'git-annex');
   return remote
     ? gitIn(subject, 'annex', 'sync', '--only-annex', '--no-content', '--no-commit', remote.name)

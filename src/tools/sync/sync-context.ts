@@ -1,11 +1,11 @@
 import type { Needs } from '../../context/context.js';
-import { type Contact, fullConfig, type Transfers } from '../../context/transfers.js';
+import { fullConfig, type RunTransfer, type Transfers } from '../../context/transfers.js';
 import type { Config } from '../../git/disk/config.js';
 import type { Repository } from '../../git/repository.js';
 import type { Probe } from '../../remote/probe/probe.js';
 
 /** What the repositories of one run share. */
-export interface Run {
+export interface SyncRun {
   context: Needs<'git' | 'env' | 'open' | 'processes' | 'signal' | 'surroundings' | 'readers'>;
   transfers: Transfers;
   probe: Probe;
@@ -13,14 +13,19 @@ export interface Run {
 }
 
 /** A repository, and the way to its remotes. */
-export interface Visit extends Run {
+export interface RepoSyncContext extends SyncRun {
   repository: Repository;
   /** All that git reads there. */
   config: Config;
-  contact: Contact;
+  contact: RunTransfer;
 }
 
-export async function visitOf(run: Run, repository: Repository): Promise<Visit> {
+export async function visitOf(run: SyncRun, repository: Repository): Promise<RepoSyncContext> {
   const config = await fullConfig(run.context, repository);
-  return { ...run, repository, config, contact: run.transfers.under(config, repository.path, run.signal) };
+  return {
+    ...run,
+    repository,
+    config,
+    contact: run.transfers.forConfig(config, repository.path, run.signal),
+  };
 }

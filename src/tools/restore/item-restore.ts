@@ -3,17 +3,17 @@
 import type { StoredItem } from '../../archive/read.js';
 import type { Context } from '../../context/context.js';
 import type { Transfers } from '../../context/transfers.js';
-import type { Scratch } from '../../files/staging.js';
+import type { ScratchFolder } from '../../files/staging.js';
 import { codeOf, messageOf, Problem, reasonOf } from '../../problem.js';
 import { commandLine } from '../../process/quote.js';
 import { TransferProblem } from '../../remote/failure.js';
-import { Assembly } from './assembly.js';
 import { bringBack } from './bring-back.js';
 import type { Placed } from './placer.js';
 import { judge, type Verdict } from './present.js';
 import { isOccupied, stageTrees } from './staging.js';
+import { StagingArea } from './staging-area.js';
 
-export interface Run {
+export interface RestoreRun {
   context: Context;
   transfers: Transfers;
   /** Undefined for a stream. */
@@ -21,17 +21,17 @@ export interface Run {
   simulate: boolean | undefined;
 }
 
-export class Arrival {
+export class ItemRestore {
   /** Set once the work on it has begun. */
   done: Promise<Verdict[]> | undefined;
-  readonly #run: Run;
+  readonly #run: RestoreRun;
   readonly #item: StoredItem;
-  readonly #scratches: Scratch[] = [];
-  #assembly = new Assembly([]);
+  readonly #scratches: ScratchFolder[] = [];
+  #assembly = new StagingArea([]);
   #failure: unknown;
 
   constructor(
-    run: Run,
+    run: RestoreRun,
     item: StoredItem,
     readonly placed: readonly Placed[],
   ) {
@@ -48,7 +48,7 @@ export class Arrival {
     const parts = await stageTrees(context, this.placed, { scratches: this.#scratches, simulate }).catch(
       fail,
     );
-    this.#assembly = new Assembly(parts ?? []);
+    this.#assembly = new StagingArea(parts ?? []);
     const isNeeded = !simulate || this.placed.some(({ destination }) => isOccupied(destination));
     let state: Awaited<ReturnType<StoredItem['unpack']>> = 'void';
     try {

@@ -5,17 +5,17 @@ import type { Provenance } from '../git/status/provenance.js';
 import type { StatusReader } from '../git/status/reader.js';
 import type { LossKind } from '../git/status/types.js';
 import type { Finding } from './finding.js';
-import type { Holdings } from './holdings.js';
+import type { RemoteCommits } from './remote-commits.js';
 
 /** What a deep check has beyond the disk. */
 export interface Depth {
-  holdingsOf: (reader: StatusReader) => Promise<Holdings>;
+  holdingsOf: (reader: StatusReader) => Promise<RemoteCommits>;
   /** The checks that only a deep status makes. */
   checks: readonly Check[];
 }
 
 /** A repository under the question "what would deleting its folder lose?". */
-export interface Subject {
+export interface CheckTarget {
   reader: StatusReader;
   repository: Repository;
   /** False for a linked worktree, which does not answer for the branches and stashes of its clone. */
@@ -26,10 +26,10 @@ export interface Subject {
   top: Repository;
   provenance: Provenance;
   /** Undefined for a quick check. */
-  holdings: () => Promise<Holdings> | undefined;
+  holdings: () => Promise<RemoteCommits> | undefined;
   merged: () => Promise<LocalBranch[]>;
   /** The losses of a submodule, a worktree or a repository inside, each said to be `where`. */
   lossesIn: (layout: Layout, kind: LossKind, where: string) => Promise<Finding[]>;
 }
 
-export type Check = (subject: Subject) => Promise<Finding[]>;
+export type Check = (subject: CheckTarget) => Promise<Finding[]>;

@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { realLocation } from '../../files/paths.js';
-import { isTaken, readEntries, readText, readTextIfThere } from '../../files/read.js';
+import { pathExists, readEntries, readText, readTextIfThere } from '../../files/read.js';
 import { type Layout, layoutAt } from './layout.js';
 
 export interface RegisteredWorktree {
@@ -25,28 +25,28 @@ function movedAlong(commonDir: string, oldPath: string, name: string): Layout | 
   );
   return candidates
     .map((path) => layoutAt(path))
-    .find((layout) => layout?.gitDir.endsWith(`/worktrees/${name}`) && !isTaken(layout.gitDir));
+    .find((layout) => layout?.gitDir.endsWith(`/worktrees/${name}`) && !pathExists(layout.gitDir));
 }
 
 export function registeredWorktrees(commonDir: string): RegisteredWorktree[] {
   if (!existsSync(`${commonDir}/worktrees`)) return [];
   return readEntries(`${commonDir}/worktrees`).flatMap(({ name }) => {
     const gitDir = realLocation(`${commonDir}/worktrees/${name}`);
-    if (!isTaken(`${gitDir}/HEAD`)) return [];
+    if (!pathExists(`${gitDir}/HEAD`)) return [];
     const path = realLocation(
       dirname(resolve(gitDir, readText(`${gitDir}/gitdir`)?.replace(/\n$/, '') || 'unknown/.git')),
     );
     const found = layoutAt(path) ?? movedAlong(commonDir, path, name);
-    const isCutOff = found !== undefined && !isTaken(found.gitDir);
+    const isCutOff = found !== undefined && !pathExists(found.gitDir);
     const layout = found?.gitDir === gitDir || isCutOff ? found : undefined;
-    return { path: layout?.path ?? path, gitDir, layout, isCutOff, isLocked: isTaken(`${gitDir}/locked`) };
+    return { path: layout?.path ?? path, gitDir, layout, isCutOff, isLocked: pathExists(`${gitDir}/locked`) };
   });
 }
 
 /** The linked worktrees of a repository that git would not prune: those that exist or are locked. */
 export function linkedWorktrees(gitDir: string): string[] {
   return registeredWorktrees(gitDir).flatMap(({ path, layout, isLocked }) =>
-    layout || (isLocked && !isTaken(path)) ? path : [],
+    layout || (isLocked && !pathExists(path)) ? path : [],
   );
 }
 
@@ -74,7 +74,7 @@ export function submoduleGitDirs(gitDir: string, { nested = true } = {}): string
       .filter((entry) => entry.isDirectory())
       .map(({ name }) => resolve(folder, name))
       .flatMap((path) =>
-        isTaken(`${path}/HEAD`) ? [path, ...(nested ? submoduleGitDirs(path) : [])] : below(path),
+        pathExists(`${path}/HEAD`) ? [path, ...(nested ? submoduleGitDirs(path) : [])] : below(path),
       );
   return below(`${gitDir}/modules`);
 }

@@ -1,5 +1,5 @@
 /** The value for a key, made on first use. At `most` values, all are forgotten. */
-export function remembered<Key, Value>(
+export function getOrCreate<Key, Value>(
   values: Map<Key, Value>,
   key: Key,
   make: () => Value,

@@ -11,7 +11,7 @@ const BEGINS_WORK =
 const ENDS_STEP = /^\{"event":"(?:child_exit"|region_leave".*"label":"unpack_trees")/;
 
 /** How long the transfers of one repository may still take. */
-export class Patience {
+export class TimeBudget {
   #spentMs = 0;
 
   /** 0 `seconds` also lift the limits of ssh and curl. */

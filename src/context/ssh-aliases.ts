@@ -2,7 +2,7 @@
 import { isIP } from 'node:net';
 import { Config } from '../git/disk/config.js';
 import { fetchUrl } from '../git/url-rewrites.js';
-import { remembered } from '../iter/remembered.js';
+import { getOrCreate } from '../iter/get-or-create.js';
 import { isOpenSsh, sshCall, sshCommandOf } from '../remote/ssh-command.js';
 import { idOf, type ParsedUrl, parseRemote } from '../url/parse.js';
 import type { Needs } from './context.js';
@@ -23,7 +23,7 @@ function hostBehind(name: string, hostName: string): string {
 }
 
 /** Makes a function that gives a URL with the host that its alias stands for. Asking ssh opens no connection. */
-export function unaliasing(
+export function sshAliasResolver(
   context: Needs<'env' | 'surroundings' | 'processes'>,
 ): (url: ParsedUrl, own?: Config) => Promise<ParsedUrl> {
   const answers = new Map<string, Promise<string | undefined>>();
@@ -45,7 +45,7 @@ export function unaliasing(
     const ssh = sshCommandOf(context.env, config).text;
     // Another program might take `-G` for something else, and connect.
     const mayAsk = isOpenSsh(ssh, context.env, config) && SSH_SCHEME.test(url.scheme);
-    const hostName = mayAsk && (await remembered(answers, `${ssh} ${url.host}`, () => ask(ssh, url.host)));
+    const hostName = mayAsk && (await getOrCreate(answers, `${ssh} ${url.host}`, () => ask(ssh, url.host)));
     const host = hostName ? hostBehind(url.host, hostName) : url.host;
     return { ...url, host, components: [host, ...url.components.slice(1)] };
   };

@@ -3,8 +3,8 @@
 import { copyFileSync, readdirSync } from 'node:fs';
 import type { Needs } from '../context/context.js';
 import { fullConfig } from '../context/transfers.js';
-import { isPlainText, raw, textOf } from '../files/raw-names.js';
-import { isTaken, readTextIfThere } from '../files/read.js';
+import { decodeFileName, encodeFileName, isUtf8Name } from '../files/raw-names.js';
+import { pathExists, readTextIfThere } from '../files/read.js';
 import type { Config } from '../git/disk/config.js';
 import { linesOf } from '../git/git.js';
 import type { Repository } from '../git/repository.js';
@@ -15,7 +15,7 @@ import { ScratchStore } from '../unsaved/scratch-store.js';
 export const SYMLINK = 0o120000;
 export const GITLINK = 0o160000;
 
-export interface IndexEntry {
+export interface ListedIndexEntry {
   path: string;
   mode: number;
   oid: string;
@@ -27,15 +27,15 @@ export interface IndexEntry {
 
 /** For git's `--stdin`, and what `pathFrom` reads. */
 export function quotedPath(path: string): string {
-  if (isPlainText(path) && !/[\p{Cc}"\\]/u.test(path)) return path;
-  const escaped = Buffer.from(raw(path))
+  if (isUtf8Name(path) && !/[\p{Cc}"\\]/u.test(path)) return path;
+  const escaped = Buffer.from(encodeFileName(path))
     .toString('latin1')
     .replace(/[^ !#-[\]-~]/g, (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, '0')}`);
   return `"${escaped}"`;
 }
 
 export const pathFrom = (quoted: string): string =>
-  quoted.startsWith('"') ? textOf(unquoted(quoted)) : quoted;
+  quoted.startsWith('"') ? decodeFileName(unquoted(quoted)) : quoted;
 
 export function packedRefsIn(commonDir: string): Map<string, string> {
   const rows = (readTextIfThere(`${commonDir}/packed-refs`) ?? '').matchAll(/^([0-9a-f]+) ([^\n]+)$/gm);
@@ -53,7 +53,7 @@ const NEUTRAL = [
 ].flatMap((setting) => ['-c', setting]);
 
 /** A scratch store for one repository. Dispose of it after use. */
-export class Workbench {
+export class IsolatedGit {
   readonly #git: Needs<'git'>['git'];
   readonly #env: Environment;
 
@@ -62,10 +62,10 @@ export class Workbench {
     context: Needs<'git' | 'processes' | 'surroundings'>,
     repository: Repository,
     objects?: string,
-  ): Promise<Workbench> {
+  ): Promise<IsolatedGit> {
     const config = await fullConfig(context, repository);
     const scratch = await ScratchStore.open(context, repository, config);
-    return new Workbench(context, repository, config, scratch, objects);
+    return new IsolatedGit(context, repository, config, scratch, objects);
   }
 
   private constructor(
@@ -117,8 +117,8 @@ export class Workbench {
   }
 
   /** Also the conflicts that were resolved, which git can bring back. */
-  async indexOf(gitDir: string): Promise<IndexEntry[]> {
-    if (!isTaken(`${gitDir}/index`)) return [];
+  async indexOf(gitDir: string): Promise<ListedIndexEntry[]> {
+    if (!pathExists(`${gitDir}/index`)) return [];
     const rows = await this.lines(
       ['ls-files', '--stage', '-t', '--resolve-undo'],
       undefined,

@@ -13,16 +13,16 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Member, Tree } from '../../archive/format.js';
+import type { SavedFolder, TarMember } from '../../archive/format.js';
 import { isCleanPath } from '../../archive/read.js';
 import { isInside } from '../../files/paths.js';
-import { raw } from '../../files/raw-names.js';
+import { encodeFileName } from '../../files/raw-names.js';
 import { unlessMissing } from '../../files/read.js';
 import { codeOf, Problem } from '../../problem.js';
 
 /** A tree on its way. */
 export interface Part {
-  tree: Tree;
+  tree: SavedFolder;
   destination: string;
   /** Where it is put together. */
   staged: string;
@@ -34,8 +34,8 @@ const refused = (path: string): Problem =>
   new Problem('failed', `the archive's ${path} would lead out of its folder, and is refused`);
 
 /** Its methods take the paths of the machine that saved the item. */
-export class Assembly {
-  readonly members = new Map<string, Member>();
+export class StagingArea {
+  readonly members = new Map<string, TarMember>();
   /** With the mode that each is to get in the end: one that is read-only could not be filled. */
   readonly #folders = new Map<string, number | undefined>();
 
@@ -68,7 +68,7 @@ export class Assembly {
   /** Where a plain file is now, if there is one. */
   file(path: string): string | undefined {
     const staged = isCleanPath(path) && this.hasFolder(dirname(path)) ? this.staged(path) : undefined;
-    return staged && unlessMissing(() => lstatSync(raw(staged)))?.isFile() ? staged : undefined;
+    return staged && unlessMissing(() => lstatSync(encodeFileName(staged)))?.isFile() ? staged : undefined;
   }
 
   /** Makes a folder and those above it, unless they are there, and gives where it is now. */
@@ -85,7 +85,7 @@ export class Assembly {
   create<T>(path: string, make: (staged: string | Buffer) => T, folderMode?: number): T {
     if (path !== this.partOf(path).tree.path) this.folder(dirname(path), folderMode);
     try {
-      return make(raw(this.staged(path)));
+      return make(encodeFileName(this.staged(path)));
     } catch (error) {
       if (codeOf(error) !== 'EEXIST') throw error;
       throw this.members.has(path) ? refused(path) : this.collision(path);
@@ -105,12 +105,12 @@ export class Assembly {
     );
   }
 
-  async receive(member: Member, content: AsyncIterable<Buffer> | Buffer[]): Promise<void> {
+  async receive(member: TarMember, content: AsyncIterable<Buffer> | Buffer[]): Promise<void> {
     const { path, type, mode, mtime, target = '' } = member;
     if (type === 'directory') {
       this.folder(path);
       this.#folders.set(path, mode);
-    } else if (type === 'symlink') this.create(path, (staged) => symlinkSync(raw(target), staged));
+    } else if (type === 'symlink') this.create(path, (staged) => symlinkSync(encodeFileName(target), staged));
     else {
       const descriptor = this.create(path, (staged) => openSync(staged, 'wx', 0o600));
       try {
@@ -129,7 +129,7 @@ export class Assembly {
     for (const [path, mode] of [...this.#folders].reverse()) {
       const { tree, isFree } = this.partOf(path);
       if (mode !== undefined && isFree)
-        chmodSync(raw(this.staged(path)), path === tree.path ? mode | 0o700 : mode);
+        chmodSync(encodeFileName(this.staged(path)), path === tree.path ? mode | 0o700 : mode);
     }
   }
 }

@@ -1,18 +1,18 @@
 // What the remotes of a repository are shown to have.
 
 import { isAbsolute } from 'node:path';
-import type { Workbench } from '../../archive/workbench.js';
-import type { Contact } from '../../context/transfers.js';
+import type { IsolatedGit } from '../../archive/isolated-git.js';
+import type { RunTransfer } from '../../context/transfers.js';
 import type { Refs } from '../../git/disk/refs.js';
 import { HEADS, REMOTES } from '../../git/ref-names.js';
-import { mapThrough } from '../../git/refspec.js';
+import { applyRefspec } from '../../git/refspec.js';
 import { remotesOf } from '../../git/remotes.js';
 import { TransferProblem } from '../../remote/failure.js';
-import { type Doom, whyNoSecondCopy } from '../../unsaved/second-copy.js';
+import { type DeletionScope, whyNoSecondCopy } from '../../unsaved/second-copy.js';
 import { withoutSecrets } from '../../url/login.js';
 import { parseRemote } from '../../url/parse.js';
 
-export interface Reliance {
+export interface RemoteContents {
   remotes: [name: string, url: string][];
   /** Their default branches and tags. Work may rest on these, since they are the least likely to be rewritten. */
   base: Set<string>;
@@ -26,13 +26,13 @@ export interface Reliance {
 
 export interface Asking {
   /** Undefined where no remote is to be asked, and the last fetch stands for it. */
-  contact: Contact | undefined;
-  doom: Doom;
+  contact: RunTransfer | undefined;
+  doom: DeletionScope;
   home: string;
   onUnasked: (remote: string, problem: TransferProblem) => void;
 }
 
-export const noReliance = (): Reliance => ({
+export const noReliance = (): RemoteContents => ({
   remotes: [],
   base: new Set(),
   held: new Set(),
@@ -55,11 +55,16 @@ function asLastFetched(remote: string, refs: Refs): Refs {
 }
 
 /** Where a ref has moved since the last fetch, only its new commits show whether it still has the old ones. */
-async function asItIsNow(bench: Workbench, contact: Contact, remote: string, refs: Refs): Promise<Refs> {
+async function asItIsNow(
+  bench: IsolatedGit,
+  contact: RunTransfer,
+  remote: string,
+  refs: Refs,
+): Promise<Refs> {
   const theirs = await contact(remote, (transport, line) => transport.list(bench.repository, remote, line));
   const refspecs = [...bench.config.getAll(`remote.${remote}.fetch`), `${HEADS}*:${REMOTES}${remote}/*`];
   const hasMoved = ([name, oid]: [string, string]): boolean =>
-    refspecs.some((refspec) => (refs.get(mapThrough(refspec, name) ?? '') ?? oid) !== oid);
+    refspecs.some((refspec) => (refs.get(applyRefspec(refspec, name) ?? '') ?? oid) !== oid);
   const tip = defaultTip(theirs);
   const isTipHere = tip === undefined || [...refs.values()].includes(tip);
   const wanted = [...(isTipHere ? [] : [tip]), ...[...theirs].filter(hasMoved).map(([, oid]) => oid)];
@@ -67,7 +72,7 @@ async function asItIsNow(bench: Workbench, contact: Contact, remote: string, ref
   return theirs;
 }
 
-export async function askRemotes(bench: Workbench, refs: Refs, asking: Asking): Promise<Reliance> {
+export async function askRemotes(bench: IsolatedGit, refs: Refs, asking: Asking): Promise<RemoteContents> {
   const { contact, doom, home, onUnasked } = asking;
   const { repository, config } = bench;
   const reliance = noReliance();
