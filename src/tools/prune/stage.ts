@@ -13,7 +13,8 @@ import type { FoundRecord } from '../../record/record.js';
 import { Probe } from '../../remote/probe/probe.js';
 import { type Deletable, deletableBranches, whyUndeletable } from '../../unsaved/deletable-branches.js';
 import { mergedBranches } from '../../unsaved/losses.js';
-import { removeWorktree, switchToDefault, type Vacating } from './vacate.js';
+import { switchToDefault } from './switch-to-default.js';
+import { removeWorktree, type Vacating } from './vacate.js';
 
 export interface PruneOptions extends Vacating {
   /** Also those that are checked out. */
