@@ -10,7 +10,15 @@ class WaitersFirst extends BaseSequencer {
   }
 }
 
+/** Gives a shell script's text to the source that imports it, as the build does. */
+const shellScripts = {
+  name: 'shell-scripts',
+  transform: (text: string, file: string) =>
+    file.endsWith('.sh') ? `export default ${JSON.stringify(text)};` : undefined,
+};
+
 export default defineConfig({
+  plugins: [shellScripts],
   test: {
     sequence: { sequencer: WaitersFirst },
     include: ['test/**/*.test.ts'],

@@ -2,7 +2,14 @@ import { isBuiltin } from 'node:module';
 import { build } from 'esbuild';
 import { fs } from 'zx';
 
-const COMMON = { bundle: true, platform: 'node', target: 'node20', metafile: true, logLevel: 'warning' };
+const COMMON = {
+  bundle: true,
+  loader: { '.sh': 'text' },
+  platform: 'node',
+  target: 'node20',
+  metafile: true,
+  logLevel: 'warning',
+};
 
 // Node reads all of a file at start, so a package that the source loads by `import()` gets a bundle of its own.
 // The picker imports its package outright, but is itself loaded late.

@@ -18,6 +18,7 @@ export async function loadDeclarations() {
     await build({
       stdin: { contents: SOURCE, resolveDir: 'src' },
       bundle: true,
+      loader: { '.sh': 'text' },
       platform: 'node',
       external: ['execa', 'isomorphic-git', 'open'],
       define: { BUILD: '{}' },
