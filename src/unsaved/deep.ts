@@ -55,14 +55,17 @@ export function deepExaminer(
 
     async function reach(
       repository: Repository,
-    ): Promise<{ config: Config; contact: RunTransfer | undefined }> {
+    ): Promise<{ config: Config; runTransfer: RunTransfer | undefined }> {
       const config = await fullConfig(context, repository);
-      return { config, contact: offline ? undefined : transfers.forConfig(config, repository.path, signal) };
+      return {
+        config,
+        runTransfer: offline ? undefined : transfers.forConfig(config, repository.path, signal),
+      };
     }
 
     async function askHoldings(reader: StatusReader): Promise<RemoteCommits> {
       const { repository } = reader;
-      const { config, contact } = await reach(repository);
+      const { config, runTransfer: contact } = await reach(repository);
       const whyNoCopy = (remote: string): string | undefined =>
         whyNoSecondCopy(remote, { repository, config, home }, doom);
       return new RemoteCommits(
@@ -83,8 +86,7 @@ export function deepExaminer(
         subject.ownsRefs || subject.repository === top ? ((await subject.holdings())?.unreachable ?? []) : [],
       async (subject) =>
         largeFiles(context, subject, {
-          config: (await reach(subject.repository)).config,
-          runTransfer: (await reach(subject.repository)).contact,
+          ...(await reach(subject.repository)),
           deletionScope: doom,
           timeoutSeconds,
         }),
