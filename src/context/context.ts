@@ -11,7 +11,6 @@ import { Git, isRepositoryVariable } from '../git/git.js';
 import type { Surroundings } from '../git/in-process/settings.js';
 import { openRepository, type Repository } from '../git/repository.js';
 import { HelperThreads } from '../iter/helper-threads.js';
-import { once } from '../iter/once.js';
 import type { Environment, Terminal } from '../process/command.js';
 import type { Processes } from '../process/processes.js';
 import { which } from '../process/which.js';
@@ -111,13 +110,6 @@ function inheritedEnvironment(env: Environment): Environment {
 
 /** A component in `swapped` stands in for the usual one. */
 export function createContext(options: RunOptions = {}, swapped: Partial<Components> = {}): Context {
-  // Most runs start no git, so it is asked only before transfers, and where it has failed.
-  const checkGit = once(async () => {
-    const { git, processes, report } = lifetime.components;
-    const doubt = git.program && (await import('../git/version.js')).gitVersionWarning(await processes);
-    const message = await Promise.resolve(doubt).catch(() => undefined);
-    if (message) report.warn(message);
-  });
   const definitions: Definitions<RunOptions, Components> = {
     env: { make: (_, { env }) => inheritedEnvironment(env ?? process.env) },
     cwd: { make: (_, { cwd }) => cwd ?? currentFolder() },
@@ -132,8 +124,7 @@ export function createContext(options: RunOptions = {}, swapped: Partial<Compone
     places: { make: ({ roots, env }) => new Places(roots, readCaseRule(env)) },
     canfile: { make: readCanfile },
     processes: {
-      make: async ({ env, signal }) =>
-        new (await import('../process/processes.js')).Processes(env, signal, checkGit),
+      make: async ({ env, signal }) => new (await import('../process/processes.js')).Processes(env, signal),
       dispose: async (processes) => (await processes).close(),
     },
     readers: { make: async (run) => (await import('./readers.js')).chooseReaders(run) },
@@ -142,9 +133,10 @@ export function createContext(options: RunOptions = {}, swapped: Partial<Compone
       make: async (run, { terminal }) => {
         const [{ Network }, processes] = await Promise.all([import('../remote/network.js'), run.processes]);
         const parts = { env: run.env, processes, terminal: terminal?.(), warn: run.report.warn };
-        return (await Promise.all([Network.open(parts), checkGit()]))[0];
+        const [network] = await Promise.all([Network.open(parts), run.git.checkVersion()]);
+        return network;
       },
-      dispose: async (network) => (await network).logins.close(),
+      dispose: async (network) => (await network).close(),
     },
     git: {
       make: (run) =>
@@ -152,6 +144,7 @@ export function createContext(options: RunOptions = {}, swapped: Partial<Compone
           () => which('git', run.env, run.cwd),
           () => run.processes,
           run.home,
+          (message) => run.report.warn(message),
         ),
     },
     helpers: {

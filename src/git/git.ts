@@ -6,6 +6,7 @@ import type { Processes } from '../process/processes.js';
 import { redact } from '../url/login.js';
 import { enclosingLayout, type Layout } from './disk/layout.js';
 import { assertNoSpecialFiles } from './disk/special-files.js';
+import { brokenGitWarning, oldVersionWarning } from './version.js';
 
 /** What git sets for its hooks to pin them to one repository. Inherited, it would pin all our children. */
 const REPOSITORY_VARIABLES = new Set([
@@ -27,6 +28,7 @@ const REPOSITORY_VARIABLES = new Set([
   'GIT_WORK_TREE',
 ]);
 
+const VERSION_TIMEOUT_MS = 10_000;
 export const MAX_OUTPUT_BYTES = 256 * 2 ** 20;
 /** We read git's messages, so they must be in English. The rest of the locale stays for hooks. */
 export const UNTRANSLATED: Environment = { LANGUAGE: 'C', LC_MESSAGES: 'C' };
@@ -84,10 +86,18 @@ export class Git {
   readonly #processes: () => Promise<Processes>;
   readonly #home: string;
   readonly #checked = new WeakSet<Target>();
+  readonly #warn: (message: string) => void;
+  #versionCheck: Promise<void> | undefined;
   #dump: string | undefined;
   #found: { program: string | undefined } | undefined;
 
-  constructor(find: () => string | undefined, processes: () => Promise<Processes>, home: string) {
+  constructor(
+    find: () => string | undefined,
+    processes: () => Promise<Processes>,
+    home: string,
+    warn: (message: string) => void = () => {},
+  ) {
+    this.#warn = warn;
     this.#home = home;
     this.#find = find;
     this.#processes = processes;
@@ -97,6 +107,27 @@ export class Git {
   get program(): string | undefined {
     this.#found ??= { program: this.#find() };
     return this.#found.program;
+  }
+
+  /**
+   * Warns, once a run, if git is too old or does not run. Most runs start no git at all, so the check
+   * is made only before transfers and after a git command has failed.
+   */
+  checkVersion(): Promise<void> {
+    this.#versionCheck ??= this.#warnAboutVersion();
+    return this.#versionCheck;
+  }
+
+  async #warnAboutVersion(): Promise<void> {
+    if (!this.program) return;
+    const command = { program: 'git', args: ['--version'], cwd: '/', timeoutMs: VERSION_TIMEOUT_MS };
+    const processes = await this.#processes();
+    // Nothing can be started once the run has been interrupted.
+    const result = await processes.capture(command).catch(() => undefined);
+    if (!result) return;
+    const warning =
+      result.code === 0 ? oldVersionWarning(result.stdout) : brokenGitWarning(gitErrorMessage(result));
+    if (warning) this.#warn(warning);
   }
 
   /** A folder for what git and its filters cannot be kept from writing. Undefined where none can be made. */
@@ -140,6 +171,7 @@ export class Git {
       input,
       maxBytes: MAX_OUTPUT_BYTES,
     });
+    if (outcome.code !== 0 && outcome.stderr) await this.checkVersion();
     if (outcome.code !== 0 && outcome.code !== options.alsoFine)
       throw new Problem('failed', gitErrorMessage(outcome));
     if (outcome.truncated)

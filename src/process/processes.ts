@@ -36,7 +36,6 @@ export class Processes {
   readonly reaper: Reaper;
   readonly #env: Environment;
   readonly #signal: AbortSignal | undefined;
-  readonly #onGitFailure: (() => Promise<void>) | undefined;
   readonly #onAbort = (): void => void this.close();
   readonly #children = new Semaphore(childLimit());
   readonly #launchers = { none: this.#launcherPool(false), terminal: this.#launcherPool(true) };
@@ -48,8 +47,7 @@ export class Processes {
   #closing: Promise<void> | undefined;
 
   /** `signal` closes it. */
-  constructor(env: Environment, signal?: AbortSignal, onGitFailure?: () => Promise<void>) {
-    this.#onGitFailure = onGitFailure;
+  constructor(env: Environment, signal?: AbortSignal) {
     this.#env = env;
     this.#signal = signal;
     this.reaper = new Reaper(env);
@@ -57,11 +55,8 @@ export class Processes {
   }
 
   /** Runs a command with no input and no terminal, and keeps its output. */
-  async capture(command: Command): Promise<ProcessResult> {
-    const outcome = await this.#children.use(() => this.#run(command, { input: 'none', output: 'capture' }));
-    const isGitAtWork = command.program === 'git' && command.args[0] !== '--version';
-    if (isGitAtWork && outcome.code !== 0 && outcome.stderr) await this.#onGitFailure?.();
-    return outcome;
+  capture(command: Command): Promise<ProcessResult> {
+    return this.#children.use(() => this.#run(command, { input: 'none', output: 'capture' }));
   }
 
   /** Runs a command that may prompt. If we have to end it, the terminal gets its modes back. */

@@ -25,6 +25,10 @@ export class Network {
     return new Network(new Logins(new TerminalLock(run.env, run.processes, run.terminal, run.warn, office)));
   }
 
+  close(): void {
+    this.logins.close();
+  }
+
   /** Runs `transfer` when its turn has come. `slots` is the limit on all transfers of a stage. */
   async schedule<T>(
     claim: TransferRequest,
