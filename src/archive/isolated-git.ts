@@ -10,7 +10,7 @@ import { linesOf } from '../git/git.js';
 import type { Repository } from '../git/repository.js';
 import { unquoted } from '../git/status/work-tree-from-git.js';
 import type { Command, Environment } from '../process/command.js';
-import { ScratchStore } from '../unsaved/scratch-store.js';
+import { ScratchStore } from '../unsaved/remotes/scratch-store.js';
 
 export const SYMLINK = 0o120000;
 export const GITLINK = 0o160000;

@@ -9,17 +9,17 @@ import type { Repository } from '../git/repository.js';
 import type { StatusReader } from '../git/status/reader.js';
 import type { Status } from '../git/status/types.js';
 import { getOrCreate } from '../iter/get-or-create.js';
-import { askRemotes } from './ask-remotes.js';
-import type { Check } from './check-target.js';
-import type { Finding } from './finding.js';
-import { ignoredPaths } from './ignored.js';
-import { largeFiles } from './large-files.js';
+import type { Check } from './checks/check-target.js';
+import { type Finding, notReached } from './checks/finding.js';
+import { ignoredPaths } from './checks/ignored.js';
+import { largeFiles } from './checks/large-files.js';
+import { nested } from './checks/nested.js';
+import { pinned } from './checks/refs.js';
 import { examine, type Inquiry } from './losses.js';
-import { nested } from './nested.js';
-import { pinned } from './refs.js';
-import { RemoteCommits } from './remote-commits.js';
-import { ScratchStore } from './scratch-store.js';
-import { type DeletionScope, whyNoSecondCopy } from './second-copy.js';
+import { askRemotes } from './remotes/ask-remotes.js';
+import { RemoteCommits } from './remotes/remote-commits.js';
+import { ScratchStore } from './remotes/scratch-store.js';
+import { type DeletionScope, whyNoSecondCopy } from './remotes/second-copy.js';
 
 export interface DeepOptions extends TransferOptions {
   /** Ask no remote. */
@@ -83,7 +83,9 @@ export function deepExaminer(
     const checks: Check[] = [
       pinned,
       async (subject) =>
-        subject.ownsRefs || subject.repository === top ? ((await subject.holdings())?.unreachable ?? []) : [],
+        subject.ownsRefs || subject.repository === top
+          ? ((await subject.holdings())?.unreachable.map(notReached) ?? [])
+          : [],
       async (subject) =>
         largeFiles(context, subject, {
           ...(await reach(subject.repository)),

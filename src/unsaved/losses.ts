@@ -6,14 +6,14 @@ import type { LocalBranch } from '../git/status/facts.js';
 import type { StatusReader } from '../git/status/reader.js';
 import { isDirty, type Status } from '../git/status/types.js';
 import { once } from '../iter/once.js';
-import { annexJournal } from './bookkeeping.js';
-import { branch } from './branches.js';
-import type { Check, CheckTarget, Depth } from './check-target.js';
-import { type Finding, unreadable } from './finding.js';
+import { annexJournal } from './checks/bookkeeping.js';
+import { branch } from './checks/branches.js';
+import type { Check, CheckTarget, Depth } from './checks/check-target.js';
+import { type Finding, unreadable } from './checks/finding.js';
+import { ref } from './checks/refs.js';
+import { submodule, worktree } from './checks/submodules-and-worktrees.js';
+import { changes, hidden, operation, stash } from './checks/work-tree.js';
 import { mergedByDisk, mergedByRemotes } from './merged.js';
-import { submodule, worktree } from './parts.js';
-import { ref } from './refs.js';
-import { changes, hidden, operation, stash } from './work-tree.js';
 
 /** The quick ones. `Depth` adds the rest. */
 const CHECKS: readonly Check[] = [

@@ -4,7 +4,7 @@ import { HEADS, REMOTES } from '../git/ref-names.js';
 import { remotesOf } from '../git/remotes.js';
 import type { LocalBranch } from '../git/status/facts.js';
 import type { StatusReader } from '../git/status/reader.js';
-import type { RemoteCommits } from './remote-commits.js';
+import type { RemoteCommits } from './remotes/remote-commits.js';
 
 const isGone = ({ upstream, upstreamOid }: LocalBranch): boolean => upstream !== undefined && !upstreamOid;
 

@@ -10,8 +10,8 @@ import type { Stage } from '../../iter/pipe.js';
 import { placeFields } from '../../placement/locate.js';
 import { type FoundRecord, withError } from '../../record/record.js';
 import { repositoryOf } from '../../record/repository-of.js';
+import { type Finding, unreadable } from '../../unsaved/checks/finding.js';
 import { DEEP_JOBS, type DeepOptions, deepExaminer } from '../../unsaved/deep.js';
-import { type Finding, unreadable } from '../../unsaved/finding.js';
 
 /** The key under which a record has its losses with their cures. JSON leaves it out. */
 export const FINDINGS = Symbol('findings');

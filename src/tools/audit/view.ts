@@ -6,7 +6,7 @@ import { wrap } from '../../cli/terminal/wrap.js';
 import { countRepositories, paint, pluralize, type Style } from '../../cli/views/table.js';
 import { isFolder } from '../../files/read.js';
 import { firstHostErrorFilter, nameOf } from '../../record/record.js';
-import type { Finding } from '../../unsaved/finding.js';
+import type { Finding } from '../../unsaved/checks/finding.js';
 import { redact } from '../../url/login.js';
 import { isBuildOutput, namesOf } from './ignored-paths.js';
 import { type AuditedRecord, FINDINGS, type StrayRecord } from './stage.js';

@@ -7,9 +7,9 @@ import type { Context } from '../../context/context.js';
 import { pathExists, readText } from '../../files/read.js';
 import { Problem } from '../../problem.js';
 import type { Command } from '../../process/command.js';
-import { commitText, lfsObjectPath } from '../../unsaved/lfs.js';
-import { pointerText } from '../../unsaved/lfs-pointers.js';
-import { ScratchStore } from '../../unsaved/scratch-store.js';
+import { commitText, lfsObjectPath } from '../../unsaved/large-files/lfs.js';
+import { pointerText } from '../../unsaved/large-files/lfs-pointers.js';
+import { ScratchStore } from '../../unsaved/remotes/scratch-store.js';
 import type { Fetcher } from './fetch.js';
 import type { StagingArea } from './staging-area.js';
 

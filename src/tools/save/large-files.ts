@@ -6,9 +6,14 @@ import { dirname } from 'node:path';
 import type { SavedWorkTree } from '../../archive/format.js';
 import { digestOf } from '../../files/chunks.js';
 import { isUtf8Name } from '../../files/raw-names.js';
-import { unpushedAnnexFiles } from '../../unsaved/annex.js';
-import type { LargeFileStores } from '../../unsaved/large-stores.js';
-import { type LfsObject, lfsObjectPath, storedLfsObjects, unpushedLfsObjects } from '../../unsaved/lfs.js';
+import { unpushedAnnexFiles } from '../../unsaved/large-files/annex.js';
+import {
+  type LfsObject,
+  lfsObjectPath,
+  storedLfsObjects,
+  unpushedLfsObjects,
+} from '../../unsaved/large-files/lfs.js';
+import type { LargeFileStores } from '../../unsaved/large-files/stores.js';
 import type { FileCollector } from './file-collector.js';
 import type { GitFolder } from './git-folder.js';
 import type { MemberList } from './member-list.js';

@@ -8,7 +8,7 @@ import { HEADS, REMOTES } from '../../git/ref-names.js';
 import { applyRefspec } from '../../git/refspec.js';
 import { remotesOf } from '../../git/remotes.js';
 import { TransferProblem } from '../../remote/failure.js';
-import { type DeletionScope, whyNoSecondCopy } from '../../unsaved/second-copy.js';
+import { type DeletionScope, whyNoSecondCopy } from '../../unsaved/remotes/second-copy.js';
 import { withoutSecrets } from '../../url/login.js';
 import { parseRemote } from '../../url/parse.js';
 

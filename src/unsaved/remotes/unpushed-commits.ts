@@ -1,6 +1,6 @@
 // The commits that some tips have and others lack.
 
-import { linesOf } from '../git/git.js';
+import { linesOf } from '../../git/git.js';
 
 export interface LoneCommit {
   oid: string;

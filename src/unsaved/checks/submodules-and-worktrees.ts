@@ -2,10 +2,10 @@
 
 import { readdirSync } from 'node:fs';
 import { relative } from 'node:path';
-import { pathBelow, realLocation } from '../files/paths.js';
-import { unlessMissing } from '../files/read.js';
-import { layoutAt, orphanedLayout } from '../git/disk/layout.js';
-import { registeredWorktrees, submoduleGitDirs } from '../git/disk/linked-folders.js';
+import { pathBelow, realLocation } from '../../files/paths.js';
+import { unlessMissing } from '../../files/read.js';
+import { layoutAt, orphanedLayout } from '../../git/disk/layout.js';
+import { registeredWorktrees, submoduleGitDirs } from '../../git/disk/linked-folders.js';
 import type { Check } from './check-target.js';
 import type { Finding } from './finding.js';
 

@@ -1,15 +1,15 @@
 // What the checks of git-lfs and git-annex share.
 
-import type { Needs } from '../context/context.js';
-import type { RunTransfer } from '../context/transfers.js';
-import { readEntries } from '../files/read.js';
-import type { Config } from '../git/disk/config.js';
-import { UNTRANSLATED } from '../git/git.js';
-import type { Repository } from '../git/repository.js';
-import { unattendedEnvironment } from '../git/unattended.js';
-import { Problem } from '../problem.js';
-import type { Command, ProcessResult } from '../process/command.js';
-import type { DeletionScope } from './second-copy.js';
+import type { Needs } from '../../context/context.js';
+import type { RunTransfer } from '../../context/transfers.js';
+import { readEntries } from '../../files/read.js';
+import type { Config } from '../../git/disk/config.js';
+import { UNTRANSLATED } from '../../git/git.js';
+import type { Repository } from '../../git/repository.js';
+import { unattendedEnvironment } from '../../git/unattended.js';
+import { Problem } from '../../problem.js';
+import type { Command, ProcessResult } from '../../process/command.js';
+import type { DeletionScope } from '../remotes/second-copy.js';
 
 /** These programs tell us of no progress, and may have thousands of files to ask about. */
 const ASKING_MS = 600_000;

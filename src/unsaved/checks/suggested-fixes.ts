@@ -1,16 +1,16 @@
 // Commands that save work. None forces, and none discards a commit.
 
-import { pathBelow } from '../files/paths.js';
-import { readText } from '../files/read.js';
-import { Config } from '../git/disk/config.js';
-import { parseConfig } from '../git/disk/config-syntax.js';
-import { HEADS, REMOTES } from '../git/ref-names.js';
-import { remotesOf } from '../git/remotes.js';
-import type { Tip } from '../git/status/reader.js';
-import { commandLine } from '../process/quote.js';
-import type { Remote } from './ask-remotes.js';
+import { pathBelow } from '../../files/paths.js';
+import { readText } from '../../files/read.js';
+import { Config } from '../../git/disk/config.js';
+import { parseConfig } from '../../git/disk/config-syntax.js';
+import { HEADS, REMOTES } from '../../git/ref-names.js';
+import { remotesOf } from '../../git/remotes.js';
+import type { Tip } from '../../git/status/reader.js';
+import { commandLine } from '../../process/quote.js';
+import type { Remote } from '../remotes/ask-remotes.js';
+import type { RemoteCommits } from '../remotes/remote-commits.js';
 import type { CheckTarget } from './check-target.js';
-import type { RemoteCommits } from './remote-commits.js';
 
 export const NO_REMOTE = 'add a remote on another machine, and push';
 

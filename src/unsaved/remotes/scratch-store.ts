@@ -2,16 +2,16 @@
 
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import type { Needs } from '../context/context.js';
-import type { RunTransfer } from '../context/transfers.js';
-import { readTextIfThere } from '../files/read.js';
-import { removeTree } from '../files/remove.js';
-import type { Config } from '../git/disk/config.js';
-import type { ConfigEntry } from '../git/disk/config-syntax.js';
-import { type Git, linesOf } from '../git/git.js';
-import { remotesOf } from '../git/remotes.js';
-import type { Repository } from '../git/repository.js';
-import type { Environment } from '../process/command.js';
+import type { Needs } from '../../context/context.js';
+import type { RunTransfer } from '../../context/transfers.js';
+import { readTextIfThere } from '../../files/read.js';
+import { removeTree } from '../../files/remove.js';
+import type { Config } from '../../git/disk/config.js';
+import type { ConfigEntry } from '../../git/disk/config-syntax.js';
+import { type Git, linesOf } from '../../git/git.js';
+import { remotesOf } from '../../git/remotes.js';
+import type { Repository } from '../../git/repository.js';
+import type { Environment } from '../../process/command.js';
 
 /** The settings that say where a remote is, and how to log in there. */
 const REACHES_REMOTES =

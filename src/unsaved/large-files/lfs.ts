@@ -2,15 +2,15 @@
 
 import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
-import { isInside, realLocation } from '../files/paths.js';
-import { pathExists, readText, unlessMissing } from '../files/read.js';
-import { Config } from '../git/disk/config.js';
-import { parseConfig } from '../git/disk/config-syntax.js';
-import { layoutOfRemote } from '../git/disk/layout.js';
-import { askProgram, filesBelow, type LargeFileStores, type StoresContext } from './large-stores.js';
+import { isInside, realLocation } from '../../files/paths.js';
+import { pathExists, readText, unlessMissing } from '../../files/read.js';
+import { Config } from '../../git/disk/config.js';
+import { parseConfig } from '../../git/disk/config-syntax.js';
+import { layoutOfRemote } from '../../git/disk/layout.js';
+import { ScratchStore } from '../remotes/scratch-store.js';
+import { folderOfRemote, whyNoSecondCopy } from '../remotes/second-copy.js';
 import { checkedOutContent, namedContent, type Pointer, pointerText } from './lfs-pointers.js';
-import { ScratchStore } from './scratch-store.js';
-import { folderOfRemote, whyNoSecondCopy } from './second-copy.js';
+import { askProgram, filesBelow, type LargeFileStores, type StoresContext } from './stores.js';
 
 export interface LfsObject extends Pointer {
   /** In the store, or else in the work tree. */

@@ -1,10 +1,10 @@
 // The small files that stand for LFS content in git's own objects.
 
 import { lstatSync } from 'node:fs';
-import { unlessMissing } from '../files/read.js';
-import { type Git, linesOf } from '../git/git.js';
-import type { Repository } from '../git/repository.js';
-import { askAboutFiles, unquoted } from '../git/status/work-tree-from-git.js';
+import { unlessMissing } from '../../files/read.js';
+import { type Git, linesOf } from '../../git/git.js';
+import type { Repository } from '../../git/repository.js';
+import { askAboutFiles, unquoted } from '../../git/status/work-tree-from-git.js';
 
 export interface Pointer {
   /** Of the content. */

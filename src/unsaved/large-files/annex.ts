@@ -1,13 +1,13 @@
 // The content of git-annex that no remote is shown to have.
 
 import { basename } from 'node:path';
-import { layoutOfRemote } from '../git/disk/layout.js';
-import { linesOf } from '../git/git.js';
-import { remotesOf } from '../git/remotes.js';
-import { readOwnConfig } from '../git/repository.js';
-import { LEAVE_ANNEX_BRANCH } from '../git/status/work-tree-from-git.js';
-import { askProgram, filesBelow, type LargeFileStores, type StoresContext } from './large-stores.js';
-import { folderOfRemote, whyNoSecondCopy } from './second-copy.js';
+import { layoutOfRemote } from '../../git/disk/layout.js';
+import { linesOf } from '../../git/git.js';
+import { remotesOf } from '../../git/remotes.js';
+import { readOwnConfig } from '../../git/repository.js';
+import { LEAVE_ANNEX_BRANCH } from '../../git/status/work-tree-from-git.js';
+import { folderOfRemote, whyNoSecondCopy } from '../remotes/second-copy.js';
+import { askProgram, filesBelow, type LargeFileStores, type StoresContext } from './stores.js';
 
 const ESCAPES: Record<string, string> = { '&a': '&', '&s': '%', '&c': ':', '%': '/' };
 

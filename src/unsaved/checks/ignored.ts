@@ -1,14 +1,14 @@
 // What is in a repository's folder, and is none of git's business.
 
 import { basename } from 'node:path';
-import { isJunkName } from '../files/junk-names.js';
-import { expandPath } from '../files/paths.js';
-import { isFolder, isSymlink, readEntries, readText } from '../files/read.js';
-import { layoutAt } from '../git/disk/layout.js';
-import { straysIn } from '../git/disk/strays.js';
-import { linesOf } from '../git/git.js';
-import type { Repository } from '../git/repository.js';
-import { statusLines, unquoted } from '../git/status/work-tree-from-git.js';
+import { isJunkName } from '../../files/junk-names.js';
+import { expandPath } from '../../files/paths.js';
+import { isFolder, isSymlink, readEntries, readText } from '../../files/read.js';
+import { layoutAt } from '../../git/disk/layout.js';
+import { straysIn } from '../../git/disk/strays.js';
+import { linesOf } from '../../git/git.js';
+import type { Repository } from '../../git/repository.js';
+import { statusLines, unquoted } from '../../git/status/work-tree-from-git.js';
 import type { CheckTarget } from './check-target.js';
 
 /** What git itself keeps in a git folder. */

@@ -1,18 +1,17 @@
 // Which commits the remotes have now. Where their tips do not settle that, more is fetched into a scratch store.
 
-import type { RunTransfer } from '../context/transfers.js';
-import { pathExists } from '../files/read.js';
-import { HEADS, PULL_REQUEST_REFS, USUAL_DEFAULTS } from '../git/ref-names.js';
-import { hasChangesFromGit } from '../git/status/patches.js';
-import type { StatusReader, Tip } from '../git/status/reader.js';
-import { getOrCreate } from '../iter/get-or-create.js';
-import { once } from '../iter/once.js';
-import { Problem } from '../problem.js';
-import { TransferProblem } from '../remote/failure.js';
-import { type Answers, notReached, type Remote, sourceOf } from './ask-remotes.js';
-import { commitsBeyond, type LoneCommit, type LoneCommits, reachedFrom } from './commits-beyond.js';
-import type { Finding } from './finding.js';
+import type { RunTransfer } from '../../context/transfers.js';
+import { pathExists } from '../../files/read.js';
+import { HEADS, PULL_REQUEST_REFS, USUAL_DEFAULTS } from '../../git/ref-names.js';
+import { hasChangesFromGit } from '../../git/status/patches.js';
+import type { StatusReader, Tip } from '../../git/status/reader.js';
+import { getOrCreate } from '../../iter/get-or-create.js';
+import { once } from '../../iter/once.js';
+import { Problem } from '../../problem.js';
+import { TransferProblem } from '../../remote/failure.js';
+import { type Answers, type Remote, type RemoteFailure, sourceOf } from './ask-remotes.js';
 import type { ScratchStore, Wants } from './scratch-store.js';
+import { commitsBeyond, type LoneCommit, type LoneCommits, reachedFrom } from './unpushed-commits.js';
 
 /** A server may keep a ref for each of 100,000 pull requests. */
 const MOST_REQUESTS = 500;
@@ -53,7 +52,7 @@ function likelyTips({ refs }: Remote, wanted = /./): string[] {
 export class RemoteCommits {
   readonly remotes: readonly Remote[];
   readonly lost: ReadonlyMap<string, string>;
-  readonly unreachable: Finding[];
+  readonly unreachable: RemoteFailure[];
   /** Some remote was not asked, so what plainly came from one counts as held. */
   readonly trustsDisk: boolean;
   readonly #reader: StatusReader;
@@ -217,7 +216,7 @@ export class RemoteCommits {
       if (!(error instanceof TransferProblem)) throw error;
       // It has answered, so the disk is not trusted in its place.
       this.#failed.add(remote);
-      this.unreachable.push(notReached(`fetch what is new on ${remote.name}`, error));
+      this.unreachable.push({ attempt: `fetch what is new on ${remote.name}`, problem: error });
     }
   }
 }

@@ -1,14 +1,14 @@
 // Which refs hold commits of the user's own, for the checks of branches and of other refs.
-import type { Refs } from '../git/disk/refs.js';
-import { PULL_REQUEST_REFS } from '../git/ref-names.js';
-import { writesTo } from '../git/refspec.js';
-import { isMirrorOf, remotesOf } from '../git/remotes.js';
-import type { Repository } from '../git/repository.js';
-import type { Authorship, Dated } from '../git/status/facts.js';
-import type { Provenance } from '../git/status/provenance.js';
-import type { StatusReader, Tip } from '../git/status/reader.js';
+import type { Refs } from '../../git/disk/refs.js';
+import { PULL_REQUEST_REFS } from '../../git/ref-names.js';
+import { writesTo } from '../../git/refspec.js';
+import { isMirrorOf, remotesOf } from '../../git/remotes.js';
+import type { Repository } from '../../git/repository.js';
+import type { Authorship, Dated } from '../../git/status/facts.js';
+import type { Provenance } from '../../git/status/provenance.js';
+import type { StatusReader, Tip } from '../../git/status/reader.js';
+import type { LoneCommit } from '../remotes/unpushed-commits.js';
 import type { CheckTarget } from './check-target.js';
-import type { LoneCommit } from './commits-beyond.js';
 
 /** The scratch refs of git and git-annex, which never are the only hold on work. */
 export const SCRATCH_REFS = /^refs\/(?:prefetch|bisect|rewritten|annex)\//;

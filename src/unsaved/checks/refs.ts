@@ -1,13 +1,13 @@
 // Commits that no remote and no branch has.
 
-import { PULL_REQUEST_REFS, REMOTES } from '../git/ref-names.js';
-import { remotesOf } from '../git/remotes.js';
-import type { Tip } from '../git/status/reader.js';
+import { PULL_REQUEST_REFS, REMOTES } from '../../git/ref-names.js';
+import { remotesOf } from '../../git/remotes.js';
+import type { Tip } from '../../git/status/reader.js';
+import type { RemoteCommits } from '../remotes/remote-commits.js';
 import { withoutBookkeeping } from './bookkeeping.js';
 import type { Check, CheckTarget } from './check-target.js';
 import { some } from './finding.js';
 import { commitsOf, isUsers, madeHere, SCRATCH_REFS, tipsOf } from './made-here.js';
-import type { RemoteCommits } from './remote-commits.js';
 import { pushCure } from './suggested-fixes.js';
 
 /** What a branch or HEAD has is theirs to answer for, unless it was squashed and so is about to be pruned. */

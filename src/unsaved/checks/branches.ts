@@ -1,15 +1,15 @@
 // Commits of a branch, or of a detached HEAD, that no remote has.
 
-import { pathExists } from '../files/read.js';
-import { HEADS, REMOTES } from '../git/ref-names.js';
-import { remotesOf } from '../git/remotes.js';
-import type { Tip } from '../git/status/reader.js';
+import { pathExists } from '../../files/read.js';
+import { HEADS, REMOTES } from '../../git/ref-names.js';
+import { remotesOf } from '../../git/remotes.js';
+import type { Tip } from '../../git/status/reader.js';
+import type { RemoteCommits } from '../remotes/remote-commits.js';
+import { reachedFrom } from '../remotes/unpushed-commits.js';
 import { ANNEX_BRANCH, withoutBookkeeping } from './bookkeeping.js';
 import type { Check, CheckTarget } from './check-target.js';
-import { reachedFrom } from './commits-beyond.js';
 import { type Finding, howMany } from './finding.js';
 import { commitsOf, fetchedOnly, isUsers, madeHere, SCRATCH_REFS, tipsOf } from './made-here.js';
-import type { RemoteCommits } from './remote-commits.js';
 import { annexSyncCure, pushCure } from './suggested-fixes.js';
 
 const DAY_SECONDS = 86_400;

@@ -1,5 +1,6 @@
-import type { Loss } from '../git/status/types.js';
-import { reasonOf } from '../problem.js';
+import type { Loss } from '../../git/status/types.js';
+import { reasonOf } from '../../problem.js';
+import type { RemoteFailure } from '../remotes/ask-remotes.js';
 
 /** A loss, with what would save the work. */
 export interface Finding extends Loss {
@@ -28,5 +29,15 @@ export function unreadable(what: string, error: unknown): Finding {
     kind: 'unknown',
     detail: `could not read ${what}: ${reasonOf(error)}`,
     suggestedFix: 'mend that, or copy the folder',
+  };
+}
+
+export function notReached({ attempt, problem: { message, host } }: RemoteFailure): Finding {
+  return {
+    kind: 'unknown',
+    detail: `could not ${attempt}: ${message}`,
+    suggestedFix: 'try again, or judge by the disk with --offline',
+    isUnreachable: true,
+    hostFailure: host === undefined ? undefined : { host, message },
   };
 }

@@ -1,11 +1,11 @@
-import type { Layout } from '../git/disk/layout.js';
-import type { Repository } from '../git/repository.js';
-import type { LocalBranch } from '../git/status/facts.js';
-import type { Provenance } from '../git/status/provenance.js';
-import type { StatusReader } from '../git/status/reader.js';
-import type { LossKind } from '../git/status/types.js';
+import type { Layout } from '../../git/disk/layout.js';
+import type { Repository } from '../../git/repository.js';
+import type { LocalBranch } from '../../git/status/facts.js';
+import type { Provenance } from '../../git/status/provenance.js';
+import type { StatusReader } from '../../git/status/reader.js';
+import type { LossKind } from '../../git/status/types.js';
+import type { RemoteCommits } from '../remotes/remote-commits.js';
 import type { Finding } from './finding.js';
-import type { RemoteCommits } from './remote-commits.js';
 
 /** What a deep check has beyond the disk. */
 export interface Depth {

@@ -1,12 +1,12 @@
 // Work that is in no commit.
 
 import { relative } from 'node:path';
-import { isSymlink, pathExists, readText } from '../files/read.js';
-import { layoutAt } from '../git/disk/layout.js';
-import { straysIn } from '../git/disk/strays.js';
-import type { Gitlink } from '../git/status/facts.js';
-import type { StatusReader } from '../git/status/reader.js';
-import { type Changes, isDirty } from '../git/status/types.js';
+import { isSymlink, pathExists, readText } from '../../files/read.js';
+import { layoutAt } from '../../git/disk/layout.js';
+import { straysIn } from '../../git/disk/strays.js';
+import type { Gitlink } from '../../git/status/facts.js';
+import type { StatusReader } from '../../git/status/reader.js';
+import { type Changes, isDirty } from '../../git/status/types.js';
 import type { Check } from './check-target.js';
 import { type Finding, some } from './finding.js';
 import { commitsOf } from './made-here.js';

@@ -1,11 +1,11 @@
 // What tools write down for themselves, and can make again.
 
 import { existsSync } from 'node:fs';
-import { readEntries } from '../files/read.js';
-import { linesOf } from '../git/git.js';
-import type { Tip } from '../git/status/reader.js';
+import { readEntries } from '../../files/read.js';
+import { linesOf } from '../../git/git.js';
+import type { Tip } from '../../git/status/reader.js';
+import { commitsBeyond, reachedFrom } from '../remotes/unpushed-commits.js';
 import type { Check, CheckTarget } from './check-target.js';
-import { commitsBeyond, reachedFrom } from './commits-beyond.js';
 import { annexSyncCure } from './suggested-fixes.js';
 
 export const ANNEX_BRANCH = /^(?:synced\/)?git-annex$/;

@@ -1,9 +1,9 @@
 // The repositories that cargo and pip fetch for themselves.
 
 import { basename, dirname } from 'node:path';
-import { pathExists } from '../files/read.js';
-import type { StatusReader } from '../git/status/reader.js';
-import { statusLines } from '../git/status/work-tree-from-git.js';
+import { pathExists } from '../../files/read.js';
+import type { StatusReader } from '../../git/status/reader.js';
+import { statusLines } from '../../git/status/work-tree-from-git.js';
 import { commitsOf, tipsOf } from './made-here.js';
 
 const CARGOS = /\/git\/(?:db|checkouts)\/[^/]+-[0-9a-f]{16}(?:-shallow)?(?:\/|$)/;

@@ -1,12 +1,18 @@
 // The content of git-lfs and git-annex, which a push of the commits need not have taken along.
 
 import { relative } from 'node:path';
-import { remotesOf } from '../git/remotes.js';
-import { annexRemote, unpushedAnnexFiles } from './annex.js';
+import { remotesOf } from '../../git/remotes.js';
+import { annexRemote, unpushedAnnexFiles } from '../large-files/annex.js';
+import {
+  type LfsObject,
+  looseContent,
+  storedLfsObjects,
+  unpushedLfsObjects,
+  withoutOrphans,
+} from '../large-files/lfs.js';
+import type { LargeFileStores, StoresContext } from '../large-files/stores.js';
 import type { CheckTarget } from './check-target.js';
 import { type Finding, howMany, some } from './finding.js';
-import type { LargeFileStores, StoresContext } from './large-stores.js';
-import { type LfsObject, looseContent, storedLfsObjects, unpushedLfsObjects, withoutOrphans } from './lfs.js';
 import { annexSyncCure, gitIn, homeOf, NO_REMOTE } from './suggested-fixes.js';
 
 /** Beyond this many, a cure does not name each. */

@@ -1,9 +1,9 @@
 // Repositories in the folder that are neither its submodules nor its worktrees.
 
 import { dirname, relative } from 'node:path';
-import { isInside } from '../files/paths.js';
-import { enclosingLayout, type Layout } from '../git/disk/layout.js';
-import { layoutsWithin } from '../placement/dependencies.js';
+import { isInside } from '../../files/paths.js';
+import { enclosingLayout, type Layout } from '../../git/disk/layout.js';
+import { layoutsWithin } from '../../placement/dependencies.js';
 import type { Check, CheckTarget } from './check-target.js';
 import type { Finding } from './finding.js';
 import { foreignFolders } from './ignored.js';

@@ -1,13 +1,13 @@
 // Whether what a remote on this machine has would outlive the repository.
 
 import { statSync } from 'node:fs';
-import { isInside, realLocation } from '../files/paths.js';
-import { pathExists, readEntries, unlessMissing } from '../files/read.js';
-import type { Config } from '../git/disk/config.js';
-import { type Layout, layoutOfRemote } from '../git/disk/layout.js';
-import { objectFolders } from '../git/disk/linked-folders.js';
-import { remotesOf } from '../git/remotes.js';
-import { fetchUrl, localPathOf } from '../git/url-rewrites.js';
+import { isInside, realLocation } from '../../files/paths.js';
+import { pathExists, readEntries, unlessMissing } from '../../files/read.js';
+import type { Config } from '../../git/disk/config.js';
+import { type Layout, layoutOfRemote } from '../../git/disk/layout.js';
+import { objectFolders } from '../../git/disk/linked-folders.js';
+import { remotesOf } from '../../git/remotes.js';
+import { fetchUrl, localPathOf } from '../../git/url-rewrites.js';
 
 /** What is about to go, beside the repository itself. */
 export interface DeletionScope {

@@ -1,15 +1,14 @@
 // The refs that each remote of a repository has now.
 
-import type { RunTransfer } from '../context/transfers.js';
-import type { Config } from '../git/disk/config.js';
-import type { Refs } from '../git/disk/refs.js';
-import { HEADS, REMOTES } from '../git/ref-names.js';
-import { applyRefspec } from '../git/refspec.js';
-import { remotesOf } from '../git/remotes.js';
-import type { Repository } from '../git/repository.js';
-import type { StatusReader } from '../git/status/reader.js';
-import { TransferProblem } from '../remote/failure.js';
-import type { Finding } from './finding.js';
+import type { RunTransfer } from '../../context/transfers.js';
+import type { Config } from '../../git/disk/config.js';
+import type { Refs } from '../../git/disk/refs.js';
+import { HEADS, REMOTES } from '../../git/ref-names.js';
+import { applyRefspec } from '../../git/refspec.js';
+import { remotesOf } from '../../git/remotes.js';
+import type { Repository } from '../../git/repository.js';
+import type { StatusReader } from '../../git/status/reader.js';
+import { TransferProblem } from '../../remote/failure.js';
 
 export interface Asking {
   /** All that git reads in the repository. */
@@ -36,7 +35,7 @@ export interface Answers {
   remotes: Remote[];
   /** The remotes that are no second copy, each with words that say why. */
   lost: Map<string, string>;
-  unreachable: Finding[];
+  unreachable: RemoteFailure[];
 }
 
 /** The remote's name for what a remote-tracking ref is a copy of. */
@@ -55,14 +54,10 @@ async function asLastFetched(reader: StatusReader, remote: string): Promise<Refs
   return refs;
 }
 
-export function notReached(what: string, { message, host }: TransferProblem): Finding {
-  return {
-    kind: 'unknown',
-    detail: `could not ${what}: ${message}`,
-    suggestedFix: 'try again, or judge by the disk with --offline',
-    isUnreachable: true,
-    hostFailure: host === undefined ? undefined : { host, message },
-  };
+export interface RemoteFailure {
+  /** What could not be done, as in "ask origin". */
+  attempt: string;
+  problem: TransferProblem;
 }
 
 export async function askRemotes(
@@ -94,7 +89,7 @@ export async function askRemotes(
         takesPushes: pushUrls.length === 0,
       });
     else {
-      if (failure) unreachable.push(notReached(`ask ${name}`, failure));
+      if (failure) unreachable.push({ attempt: `ask ${name}`, problem: failure });
       remotes.push({
         name,
         address: name,
