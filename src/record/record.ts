@@ -33,6 +33,8 @@ export interface RepoRecord {
   /** The path it was found at, where a symlink led to it. */
   link?: string;
   kind?: RepoKind | 'empty' | 'stray';
+  /** In the record of a linked worktree: the path of its repository. */
+  worktreeOf?: string;
   /** Null when detached. */
   branch?: string | null;
   /** HEAD's id, present only when detached. */

@@ -16,6 +16,14 @@ export const SYSTEM_PATH = [
   .flat()
   .join(':');
 
+/** `TEST_GIT_DEFAULTS=3.0` gives every world the defaults of Git 3.0. That needs a current git. */
+export const HAS_GIT_3_DEFAULTS = process.env.TEST_GIT_DEFAULTS === '3.0';
+
+/** Reftable and SHA-256 are set by variables, so that they also hold under another `HOME`. */
+export const GIT_DEFAULTS_ENV = HAS_GIT_3_DEFAULTS
+  ? { GIT_DEFAULT_REF_FORMAT: 'reftable', GIT_DEFAULT_HASH: 'sha256' }
+  : {};
+
 export const lines = (text: string) => text.split('\n').filter(Boolean);
 export const hasProgram = (name: string) =>
   spawnSync('sh', ['-c', `PATH=$PATH:/usr/sbin command -v ${name}`]).status === 0;
@@ -53,6 +61,7 @@ export class World {
     W: this.dir,
     LC_ALL: 'C.UTF-8',
     GIT_CONFIG_NOSYSTEM: '1',
+    ...GIT_DEFAULTS_ENV,
   };
 
   /** Git reaches `hub.test` and `lab.test` as folders here. No protocol but `file` is allowed. */
@@ -66,9 +75,10 @@ export class World {
     const basics = `[user]\nname = T\nemail = t@example.org\n[init]\ndefaultBranch = main\n`;
     // Each commit and transfer would start one more git.
     const noUpkeep = '[gc]\nauto = 0\n[maintenance]\nauto = false\n[receive]\nautogc = false\n';
+    const bareRepositories = HAS_GIT_3_DEFAULTS ? '[safe]\nbareRepository = explicit\n' : '';
     this.write(
       'home/.gitconfig',
-      `${basics}${noUpkeep}[protocol]\nallow = never\n[protocol "file"]\nallow = always\n${hosts.join('')}`,
+      `${basics}${bareRepositories}${noUpkeep}[protocol]\nallow = never\n[protocol "file"]\nallow = always\n${hosts.join('')}`,
     );
   }
 
@@ -91,7 +101,9 @@ export class World {
   }
 
   git(cwd: string, ...args: string[]) {
-    return execFileSync('git', args, {
+    // Under `safe.bareRepository = explicit`, git works in a bare repository only if that is named.
+    const isBare = this.exists(`${cwd}/HEAD`) && this.exists(`${cwd}/objects`);
+    return execFileSync('git', isBare ? ['--git-dir=.', ...args] : args, {
       cwd: this.at(cwd),
       env: this.env,
       encoding: 'utf8',
