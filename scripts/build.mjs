@@ -6,12 +6,12 @@ import { loadDeclarations } from './build/declarations.mjs';
 import { licenseNotices } from './build/licenses.mjs';
 import { manPages } from './build/manual.mjs';
 
-const { version, bin } = fs.readJsonSync('package.json');
+const { version } = fs.readJsonSync('package.json');
 const time = new Date(Number(process.env.SOURCE_DATE_EPOCH) * 1000 || Date.now()).toISOString();
 
 for (const folder of ['dist', 'man']) fs.emptyDirSync(folder);
 const types = $({ preferLocal: true, quiet: true })`tsc --noCheck`;
-const metafiles = [...(await buildCommands(Object.keys(bin), { version, time })), await buildLibrary()];
+const metafiles = [...(await buildCommands(fs.readdirSync('bin'), { version, time })), await buildLibrary()];
 fs.writeFileSync('dist/licenses.txt', licenseNotices(metafiles));
 for (const [name, text] of manPages(await loadDeclarations(), version))
   fs.writeFileSync(path.join('man', name), text);

@@ -1,5 +1,9 @@
+// Writes what follows from the commands' declarations: the reference, and `bin` and `man` in package.json.
 import { fs } from 'zx';
 import { loadDeclarations } from './build/declarations.mjs';
-import { commandReference } from './build/manual.mjs';
+import { commandReference, packageFields } from './build/manual.mjs';
 
-fs.writeFileSync('docs/commands.md', commandReference(await loadDeclarations()));
+const declarations = await loadDeclarations();
+fs.writeFileSync('docs/commands.md', commandReference(declarations));
+const manifest = { ...fs.readJsonSync('package.json'), ...packageFields(declarations) };
+fs.writeJsonSync('package.json', manifest, { spaces: 2 });

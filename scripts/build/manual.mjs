@@ -64,6 +64,15 @@ export function manPages(declarations, version) {
   });
 }
 
+/** npm links only the commands and man pages that package.json lists one by one. */
+export function packageFields(declarations) {
+  const programs = declarations.map(({ name }) => name).filter((name) => !name.includes(' '));
+  return {
+    bin: Object.fromEntries(programs.map((name) => [name, `bin/${name}`])),
+    man: declarations.map((declaration) => `man/${pageName(declaration)}.1`).sort(),
+  };
+}
+
 const markdown = (text) => text.replace(/[*|[$~]/g, '\\$&');
 
 function markdownTable({ title, rows }) {

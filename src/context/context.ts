@@ -15,6 +15,7 @@ import type { Environment, Terminal } from '../process/command.js';
 import type { Processes } from '../process/processes.js';
 import { which } from '../process/which.js';
 import type { Network } from '../remote/network.js';
+import { isRecordVariable } from '../tool-list.js';
 import type { CanonRule } from '../url/canfile.js';
 import type { Backend } from './backend.js';
 import { type Definitions, Lifetime } from './lifetime.js';
@@ -89,9 +90,6 @@ export type Needs<Name extends keyof Components> = Pick<Components, Name>;
 /** One for each further processor, at some 30 MB each. With more, handing out the work is the limit. */
 const MOST_HELPERS = 7;
 const SILENT: Report = { warn() {}, fail() {} };
-/** What an outer gg-exec says about its record must not pass for ours. */
-const RECORD_VARIABLE =
-  /^GG_(?:PATH|REL|LINK|KIND|ROOT|BRANCH|COMMIT|MIRROR|URL|ID|SCORE|CANONICAL|WHERE|WEB|REMOTES?(?:_.+)?|(?:STATUS|EXEC|UPDATE|CLONE|SYNC|SAVE|RESTORE)_.+)$/;
 
 function currentFolder(): string {
   try {
@@ -102,9 +100,10 @@ function currentFolder(): string {
   }
 }
 
+/** What an outer git or gg-exec says about its own repository must not pass for ours. */
 function inheritedEnvironment(env: Environment): Environment {
   const isKept = ([name]: [string, unknown]): boolean =>
-    !isRepositoryVariable(name) && !RECORD_VARIABLE.test(name);
+    !isRepositoryVariable(name) && !isRecordVariable(name);
   return Object.fromEntries(Object.entries(env).filter(isKept));
 }
 

@@ -1,16 +1,10 @@
+// Loads any tool by its name, for completion and the manual. A tool's own bundle holds that tool alone.
 import type { Tool } from '../cli/command.js';
+import { TOOL_LIST } from '../tool-list.js';
 
-/** For the build, completion and the manual. Each tool's own bundle holds that tool alone. */
-export const TOOLS: Readonly<Record<string, () => Promise<{ tool: Tool }>>> = {
-  'gg-scan': () => import('./scan/main.js'),
-  'gg-filter': () => import('./filter/main.js'),
-  'gg-pick': () => import('./pick/main.js'),
-  'gg-canon': () => import('./canon/main.js'),
-  'gg-status': () => import('./status/main.js'),
-  'gg-exec': () => import('./exec/main.js'),
-  'gg-sweep': () => import('./sweep/main.js'),
-  'gg-clone': () => import('./clone/main.js'),
-  'gg-sync': () => import('./sync/main.js'),
-  'gg-save': () => import('./save/main.js'),
-  'gg-restore': () => import('./restore/main.js'),
-};
+type LoadTool = () => Promise<{ tool: Tool }>;
+
+/** By the name of the command. The bundler takes in every file that the path in `import()` can match. */
+export const TOOLS: Readonly<Record<string, LoadTool>> = Object.fromEntries(
+  TOOL_LIST.map(({ name }) => [`gg-${name}`, () => import(`./${name}/main.ts`)]),
+);

@@ -28,6 +28,7 @@ const LAYERS = [
   'url',
   'iter',
   'problem.ts',
+  'tool-list.ts',
 ];
 
 function importsOf(file: string): Import[] {

@@ -1,13 +1,11 @@
 import { allFields, isObject } from '../../iter/fields.js';
 import { Problem } from '../../problem.js';
 import type { RepoRecord } from '../../record/record.js';
+import { isOptionalField } from '../../tool-list.js';
 import { didYouMean } from '../arguments/suggest.js';
 
 const TOKEN = /\{([\p{L}\p{N}_.-]+)\}|\{\{|\}\}|\\[tn\\]/gu;
 const LITERALS: Record<string, string> = { '{{': '{', '}}': '}', '\\t': '\t', '\\n': '\n', '\\\\': '\\' };
-/** A record may lack these without that being a typing mistake. */
-const OPTIONAL =
-  /^(?:link|root|commit|mirror|error(?:\.tool|\.message|\.host)?|sync\.movedTo|exec\.truncated|remotes\..+|status\.head\.(?:oid|date|subject))$/;
 
 function textOf(value: unknown): string {
   if (Array.isArray(value)) return value.map(textOf).join(',');
@@ -34,7 +32,7 @@ export function compileTemplate(
   }
 
   function check(record: RepoRecord, values: Map<string, unknown>): void {
-    const unknown = [...wanted].find((field) => !values.has(field) && !OPTIONAL.test(field));
+    const unknown = [...wanted].find((field) => !values.has(field) && !isOptionalField(field));
     if (unknown === undefined) return;
     const fields = [...allFields(record)].map(({ path }) => path.join('.'));
     const suggestion = didYouMean(unknown, fields);
