@@ -192,6 +192,14 @@ export class Git {
     const env = { ...READ_ONLY, ...options.env };
     return this.run(repository, ['-c', 'core.fsmonitor=false', ...args], { ...options, env });
   }
+
+  /** The command that `read` would run, for a caller that handles the exit code and the output itself. */
+  readCommand(repository: Target, args: readonly string[]): Command {
+    return this.command(repository, ['-c', 'core.fsmonitor=false', ...args], {
+      ...UNTRANSLATED,
+      ...READ_ONLY,
+    });
+  }
 }
 
 export function linesOf(output: string): string[] {

@@ -45,6 +45,14 @@ export class Output {
     return this.#batch.length >= LARGEST_BATCH ? this.flush() : before;
   }
 
+  /** Writes bytes that need not be UTF-8, after all text so far. Await the result, as for `write`. */
+  writeBytes(bytes: Uint8Array): Promise<void> {
+    void this.flush();
+    if (this.#isClosed) return this.#written;
+    this.#beforeWrite();
+    return this.isPipe || this.isTerminal ? this.#send(bytes) : this.#writeBlocking(bytes);
+  }
+
   /** Writes one line, without secrets and, on a terminal, without control characters. */
   line(text: string): Promise<void> {
     return this.write(`${this.isTerminal ? printable(redact(text)) : redact(text)}\n`);
@@ -87,8 +95,8 @@ export class Output {
     this.#isClosed = true;
   }
 
-  #writeBlocking(): Promise<void> {
-    let rest = Buffer.from(this.#batch);
+  #writeBlocking(bytes: Uint8Array = Buffer.from(this.#batch)): Promise<void> {
+    let rest = bytes;
     this.#batch = '';
     try {
       while (rest.length > 0) rest = rest.subarray(writeSync(this.#descriptor, rest));
