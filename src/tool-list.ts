@@ -24,6 +24,8 @@ export const TOOL_LIST: readonly ToolEntry[] = [
     adds: ['status.*'],
     sometimes: ['status.head.oid', 'status.head.date', 'status.head.subject'],
   },
+  { name: 'grep', adds: ['grep.*'], sometimes: ['grep.truncated'] },
+  { name: 'log', adds: ['log'] },
   { name: 'exec', adds: ['exec.*'], sometimes: ['exec.truncated'] },
   { name: 'sweep' },
   { name: 'clone', adds: ['clone.*'] },

@@ -7,6 +7,8 @@ type OwnName = (typeof OWN_NAMES)[number];
 const COMMANDS: Readonly<Record<OwnName, () => Promise<{ command: Command }>>> = {
   ls: () => import('./ls.js'),
   status: () => import('./status.js'),
+  grep: () => import('./grep.js'),
+  log: () => import('./log.js'),
   'find-branch': () => import('./find-branch.js'),
   'find-file': () => import('./find-file.js'),
   exec: () => import('./exec.js'),

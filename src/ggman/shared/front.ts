@@ -66,7 +66,7 @@ export function withPreset(
 function hintFor(name: string): string {
   if (name.includes('/')) return ' if the shell expanded a pattern, quote that, or';
   if (name === 'cd') return ' the function ggcd of "ggman shellrc" does that, or';
-  const isGitCommand = /^(?:push|log|diff|commit|checkout|switch|branch|stash|grep|gc)$/.test(name);
+  const isGitCommand = /^(?:push|diff|commit|checkout|switch|branch|stash|gc)$/.test(name);
   return isGitCommand ? ` did you mean "ggman git ${name}"?` : didYouMean(name, COMMAND_NAMES);
 }
 

@@ -3,6 +3,8 @@ export const OWN_NAMES = [
   'ls',
   'status',
   'audit',
+  'grep',
+  'log',
   'find-branch',
   'find-file',
   'exec',
