@@ -6,6 +6,7 @@ import { Workshop } from './bench/fleet.mjs';
 import { livedInFleet } from './bench/lived-in.mjs';
 import { measureMillion, timeGrowth, timeJobs } from './bench/many.mjs';
 import { timeHttps, timeSsh } from './bench/network.mjs';
+import { timeSearch } from './bench/search.mjs';
 import { timeOtherTools, timeStatus } from './bench/status.mjs';
 
 const folder = argv.keep ? path.resolve(argv.keep) : fs.mkdtempSync(path.join(os.tmpdir(), 'ggman-bench-'));
@@ -33,6 +34,7 @@ async function livedIn() {
 const PARTS = {
   status: async () => timeStatus(...(await livedIn()), folder),
   others: async () => timeOtherTools(...(await livedIn()), folder),
+  search: async () => timeSearch(...(await livedIn()), folder),
   many: async () => timeJobs('1,000 small clones', await small()),
   async uneven() {
     const fleet = await fleetNamed('uneven', () => workshop.unevenFleet());
@@ -48,7 +50,9 @@ const PARTS = {
     timeGrowth(await small(), await fleetNamed('large', () => workshop.evenFleet('large', 10_000))),
 };
 
-const usual = argv.root ? ['status', 'others'] : Object.keys(PARTS).filter((name) => name !== 'growth');
+const usual = argv.root
+  ? ['status', 'search', 'others']
+  : Object.keys(PARTS).filter((name) => name !== 'growth');
 const chosen = argv._.length > 0 ? argv._ : usual;
 const flags = Object.keys(argv).filter((name) => !['_', 'keep', 'root'].includes(name));
 const [unknown] = [

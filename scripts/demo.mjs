@@ -18,8 +18,9 @@ const git = (cwd, ...args) => $({ cwd, env, quiet: true })`git ${args}`;
 async function commit(name, subject, hoursAgo) {
   fs.appendFileSync(path.join(clone(name), 'README'), `${subject}\n`);
   await git(clone(name), 'add', '-A');
-  const GIT_COMMITTER_DATE = new Date(Date.now() - hoursAgo * 3_600_000).toISOString();
-  await $({ cwd: clone(name), env: { ...env, GIT_COMMITTER_DATE }, quiet: true })`git commit -m ${subject}`;
+  const date = new Date(Date.now() - hoursAgo * 3_600_000).toISOString();
+  const dates = { GIT_AUTHOR_DATE: date, GIT_COMMITTER_DATE: date };
+  await $({ cwd: clone(name), env: { ...env, ...dates }, quiet: true })`git commit -m ${subject}`;
 }
 
 for (const [name, subject, hoursAgo] of [
@@ -38,6 +39,7 @@ fs.writeFileSync(path.join(clone('hello/earth'), 'notes.txt'), '');
 fs.outputFileSync(path.join(clone('tools/scripts'), '.git/info/exclude'), '.env\n');
 fs.writeFileSync(path.join(clone('tools/scripts'), '.env'), '');
 await commit('hello/mars', 'Look for water', 5);
+await git(clone('hello/mars'), 'worktree', 'add', '-b', 'ice', path.join(folder, 'worktrees/ice'), 'HEAD~');
 await commit('hello/world', 'Say it twice', 30);
 await git(clone('hello/world'), 'push');
 await git(clone('hello/world'), 'reset', '--hard', 'HEAD~');
@@ -49,6 +51,8 @@ for (const line of [
   'ggman status',
   "gg-scan | gg-filter 'hello/*' | gg-exec git pull",
   'ggman sync',
+  "ggman grep -i 'water|ocean'",
+  'ggman log',
   'ggman audit',
   'ggman save work.tgz',
   'GGROOT=~/new ggman restore work.tgz',

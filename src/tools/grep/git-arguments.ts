@@ -36,16 +36,19 @@ interface SearchTarget {
   commit: string | undefined;
   /** Have git colour the matching part of each line. */
   highlight: boolean | undefined;
+  /** Several searches run at a time. In a small repository, git's own threads then cost more than they save. */
+  isSmall: boolean;
 }
 
 /** Every setting of the user's that would change the output is overridden here. */
-export function grepArguments(options: GrepOptions, { commit, highlight }: SearchTarget): string[] {
+export function grepArguments(options: GrepOptions, { commit, highlight, isSmall }: SearchTarget): string[] {
   const settings = ['grep.fallbackToNoIndex=false', 'color.grep.match=bold red'];
   for (const part of UNCOLOURED_PARTS) settings.push(`color.grep.${part}=`);
 
   const flags = ['--null', '--line-number', '--no-column', '--full-name'];
   flags.push(highlight ? '--color=always' : '--color=never');
   flags.push(options.recurseSubmodules ? '--recurse-submodules' : '--no-recurse-submodules');
+  if (isSmall) flags.push('--threads=1');
   if (options.filesWithMatches) flags.push('--files-with-matches');
   // A commit has no untracked files, and git refuses the flag there.
   if (options.untracked && !commit) flags.push('--untracked');

@@ -1,4 +1,5 @@
 // Searches several repositories at a time, and gives their results in the order of the input.
+import { statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import type { Context } from '../../context/context.js';
 import { mainRemote, remotesOf } from '../../git/remotes.js';
@@ -30,6 +31,14 @@ export interface SearchResult<T> {
 
 /** So many results may wait behind a large repository. Each holds at most 1 MiB of output. */
 const MAX_WAITING_RESULTS = 32;
+
+/** An index of this size lists about 10,000 files. */
+const SMALL_INDEX_BYTES = 2 ** 20;
+
+function hasSmallIndex({ gitDir }: Repository): boolean {
+  const index = statSync(`${gitDir}/index`, { throwIfNoEntry: false });
+  return index !== undefined && index.size < SMALL_INDEX_BYTES;
+}
 
 /** The commit of the main remote's default branch. A plain bare clone has that as its own HEAD. */
 async function defaultBranchCommit(context: Context, repository: Repository): Promise<string | undefined> {
@@ -88,7 +97,8 @@ export function searchRepositories<T extends RepoRecord>(
       commit = await resolveRef(git, repository, 'HEAD');
       if (!commit) return undefined;
     }
-    const command = git.readCommand(repository, grepArguments(options, { commit, highlight }));
+    const args = grepArguments(options, { commit, highlight, isSmall: hasSmallIndex(repository) });
+    const command = git.readCommand(repository, args);
     const output = await runGrep(context, { ...command, signal });
     return { record, folder: repository.workTree ?? repository.path, batches: parse(record, output, commit) };
   }
