@@ -4,6 +4,7 @@ import { Config } from '../git/disk/config.js';
 import { configFromGit, type Repository } from '../git/repository.js';
 import { fetchUrl } from '../git/url-rewrites.js';
 import { Semaphore } from '../iter/semaphore.js';
+import type { Environment } from '../process/command.js';
 import { TimeBudget } from '../remote/time-budget.js';
 import type { TransferAttempt } from '../remote/transfer-attempt.js';
 import type { Transport } from '../remote/transport.js';
@@ -33,6 +34,21 @@ export async function fullConfig(
   return git.program && config.isUncertainAbout(NETWORK_KEYS)
     ? configFromGit(repository, git, 'all')
     : config;
+}
+
+/**
+ * For a git command that is no transfer, but may start one: a checkout runs Git LFS, and in a partial clone
+ * it fetches. `work` adds `env` to that command's environment, last, and its logins are then those of the run.
+ */
+export async function withLogins<T>(
+  context: Needs<'git' | 'surroundings' | 'network'>,
+  repository: Repository,
+  signal: AbortSignal,
+  work: (env: Environment) => Promise<T>,
+): Promise<T> {
+  const config = await fullConfig(context, repository);
+  const network = await context.network;
+  return network.withLogins({ config, cwd: repository.path, signal }, work);
 }
 
 /** Makes one transfer with a remote, given by name or URL, when its turn has come. */

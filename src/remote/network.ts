@@ -3,6 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { unattendedEnvironment } from '../git/unattended.js';
 import { getOrCreate } from '../iter/get-or-create.js';
 import { Semaphore } from '../iter/semaphore.js';
+import type { Environment } from '../process/command.js';
+import { Caller } from './caller.js';
 import { TransferProblem } from './failure.js';
 import { FifoServer } from './fifo-server.js';
 import { type Host, TRANSFERS_A_HOST } from './host.js';
@@ -23,6 +25,24 @@ export class Network {
   static async open(run: Pick<TerminalLock, 'env' | 'processes' | 'terminal' | 'warn'>): Promise<Network> {
     const office = await new FifoServer().open(run.processes, run.env);
     return new Network(new Logins(new TerminalLock(run.env, run.processes, run.terminal, run.warn, office)));
+  }
+
+  async withLogins<T>(
+    { config, cwd, signal }: Pick<TransferRequest, 'config' | 'cwd' | 'signal'>,
+    work: (env: Environment) => Promise<T>,
+  ): Promise<T> {
+    const caller = new Caller(
+      { program: 'git', args: [], cwd, config, signal, seconds: undefined },
+      true,
+      false,
+    );
+    const served = this.logins.serve(caller, undefined);
+    try {
+      return await work(served.env);
+    } finally {
+      served.stop();
+      void caller.release();
+    }
   }
 
   close(): void {

@@ -18,6 +18,10 @@ export interface ProbeRequest {
   line: TransferAttempt;
 }
 
+type EitherRequest = ProbeRequest | { repository: Repository; remote: string; attempt: TransferAttempt };
+const normalized = (request: EitherRequest): ProbeRequest =>
+  'line' in request ? request : { ...request, line: request.attempt };
+
 function prefixesOf(config: Config, remote: string): string[] {
   const taken = refspecsOf(config, remote).flatMap(({ source, isPattern, isNegative }) =>
     isNegative ? [] : isPattern ? source.replace(/\*.*/, '') : fullNamesOf(source),
@@ -46,17 +50,19 @@ export class Probe {
   }
 
   /** The remote's refs: at least HEAD, its branch, the tags, and all that a refspec takes or a branch tracks. */
-  async list(turn: ProbeRequest, withGit: () => Promise<RemoteRefs>): Promise<RemoteRefs> {
+  async list(given: EitherRequest, withGit: () => Promise<RemoteRefs>): Promise<RemoteRefs> {
+    const turn = normalized(given);
     const endpoint = this.#endpointOf(turn);
     return (await this.#ask(endpoint, turn)) ?? this.#vouching(endpoint, withGit);
   }
 
   /** Runs the fetch or pull, unless it is proved that this would do nothing. */
   async unlessUpToDate<T>(
-    turn: ProbeRequest,
+    given: EitherRequest,
     request: { isPull: boolean; prune: boolean | undefined },
     withGit: () => Promise<T>,
   ): Promise<T | undefined> {
+    const turn = normalized(given);
     const { git } = this.#context;
     const endpoint = this.#endpointOf(turn);
     const subject = { ...turn, config: turn.line.claim.config };
