@@ -3,14 +3,13 @@ import { splitArguments } from '../cli/arguments/split.js';
 import { printHelp, printVersion } from '../cli/command.js';
 import { noteMissingRoot } from '../cli/roots-notice.js';
 import { Session } from '../cli/session.js';
-import { foldersNamedBy } from '../tools/filter/match.js';
-import { filterOptions } from '../tools/filter/options.js';
-import type { FilterOptions } from '../tools/filter/stage.js';
+import { type CommandFilters, filterOptions } from '../tools/filter/options.js';
+import { foldersNamedBy } from '../tools/filter/stage.js';
 import { findCommand } from './commands/all.js';
 import { type Command, FILTERS_AFTER_COMMAND, FILTERS_BEFORE_COMMAND } from './shared/command.js';
 import { FRONT, unknownCommand, withForAsOption, withPreset } from './shared/front.js';
 
-function filtersOf(session: Session, command: Command, front: Arguments, args: Arguments): FilterOptions {
+function filtersOf(session: Session, command: Command, front: Arguments, args: Arguments): CommandFilters {
   if (!command.shared) {
     const filter = Object.keys(FILTERS_BEFORE_COMMAND.options).find((name) => front.has(name));
     if (filter) throw args.problem(`${command.name} takes no filter, but got --${filter};`);
@@ -38,6 +37,7 @@ function assertNoFilterPassed(command: Command, words: readonly string[]): void 
 async function main(session: Session): Promise<void> {
   const argv = process.argv.slice(2);
   if (argv[0] === '__complete') return (await import('./completion.js')).answer(session, argv.slice(1));
+  if (argv[0] === '__best') return (await import('./shared/select-best.js')).printBestMatch(session, argv[1]);
 
   const front = parseArguments(withForAsOption(argv), FRONT, 'global-option');
   const [name, ...words] = front.has('help') ? ['help', ...front.operands.slice(0, 1)] : front.operands;

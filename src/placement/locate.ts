@@ -1,19 +1,32 @@
+// This folder knows where repositories are, and where they belong. It finds them under the roots (this
+// file), turns a path or URL that the user names into a record, tells which repositories depend on a
+// folder, and moves a new repository to its destination.
+//
+// A scan has two halves. `locate` walks the folders and yields records that have only a location.
+// `describe` (in record/) then opens each repository. A command that needs only paths skips the second half.
 import type { Needs } from '../context/context.js';
+import { booleanSetting } from '../context/settings.js';
 import { expandPath, isInside, pathBelow, realLocation, withRealParent } from '../files/paths.js';
 import { isFolder, pathExists, realPath } from '../files/read.js';
 import { rootOf } from '../files/roots.js';
 import { adviceOnScratchFolder, isInUse } from '../files/scratch-name.js';
 import type { Layout } from '../git/disk/layout.js';
-import { walk } from '../git/disk/walk.js';
-import { Problem } from '../problem.js';
+import { type WalkOptions, walk } from '../git/disk/walk.js';
+import { Problem, reasonOf } from '../problem.js';
 import type { FoundRecord } from '../record/record.js';
 import { compileGlob } from '../url/glob.js';
+import { type MissingWorktree, repositoryPathOf, worktreesOf } from './worktrees.js';
 
 export interface ScanOptions {
-  /** Default: the roots. */
+  /** The folders to scan. Default: the roots. */
   dirs?: readonly string[];
-  /** Look inside repositories too. */
+  /** Also look for repositories inside repositories. Default: the setting `ggman.nested`. */
   nested?: boolean;
+  /**
+   * Also list the linked worktrees of each repository, wherever they are. All worktrees then come last.
+   * Default: the setting `ggman.worktrees`.
+   */
+  worktrees?: boolean;
   /** Globs for the names of folders to leave out. */
   exclude?: readonly string[];
   /** How many levels to go down. */
@@ -21,33 +34,46 @@ export interface ScanOptions {
 }
 
 export interface LocateOptions extends ScanOptions {
-  /** Pass over `ggman.exclude`, as whatever guards against a loss must. */
+  /** Ignore the setting `ggman.exclude`. A command that guards against lost work must see every repository. */
   seesAll?: boolean;
-  /** Gets each scratch folder. Default: a warning for those that no run is using. */
+  /** Is called with each scratch folder of a clone, move or removal. Default: warn of the abandoned ones. */
   onUnfinished?: (folder: string) => void;
+  /** With `worktrees`, is called for each worktree whose folder is gone. Those get no record. */
+  onMissingWorktree?: (worktree: MissingWorktree) => void;
 }
 
-export interface Start {
+/** A folder at which a walk starts. */
+export interface ScanStart {
+  /** Its path with all symlinks resolved. */
   real: string;
+  /** The path by which the walk reports it; see `foundAtOf`. */
   foundAt: string;
 }
 
-/** The walk never waits, so it lets timers and signals have their turn this often. */
-const BREATH_MS = 50;
+/** The walk is synchronous, so it pauses this often to let timers and signal handlers run. */
+const YIELD_INTERVAL_MS = 50;
 
-/** The path under the real root where it lies under a root, however that root was spelt. */
+/**
+ * The path by which a scan of the roots would reach `path`. Symlinks in the root itself are resolved.
+ * Symlinks below a root stay, because they give a linked-in repository its `rel`.
+ */
 export function foundAtOf({ roots }: Needs<'roots'>, path: string): string {
-  const spelt = roots.find((root) => isInside(path, root.path));
-  if (spelt) return spelt.real + path.slice(spelt.path.length);
+  const enclosingRoot = roots.find((root) => isInside(path, root.path));
+  if (enclosingRoot) return enclosingRoot.real + path.slice(enclosingRoot.path.length);
   const real = realLocation(path);
-  return roots.some((root) => root.real === real) ? real : rootOf(roots, path) ? path : withRealParent(path);
+  if (roots.some((root) => root.real === real)) return real;
+  return rootOf(roots, path) ? path : withRealParent(path);
 }
 
-/** Where to start in each folder, or else in each root. A missing root is empty; any other missing folder is an error. */
-export function scanStarts(context: Needs<'cwd' | 'home' | 'roots'>, dirs: readonly string[] = []): Start[] {
+/** Where to start in each of `dirs`, or else in each root. A missing root is empty; any other missing folder is an error. */
+export function scanStarts(
+  context: Needs<'cwd' | 'home' | 'roots'>,
+  dirs: readonly string[] = [],
+): ScanStart[] {
   const { roots } = context;
-  if (dirs.length === 0)
-    return roots.flatMap(({ real }) => (pathExists(real) ? { real, foundAt: real } : []));
+  if (dirs.length === 0) {
+    return roots.filter(({ real }) => pathExists(real)).map(({ real }) => ({ real, foundAt: real }));
+  }
   return dirs.flatMap((dir) => {
     const path = expandPath(dir, context);
     const real = dir === '' ? undefined : realPath(path);
@@ -57,7 +83,7 @@ export function scanStarts(context: Needs<'cwd' | 'home' | 'roots'>, dirs: reado
   });
 }
 
-/** A record's `rel` and, where there are several roots, its `root`. */
+/** The `rel` of a record at this path and, where there are several roots, its `root`. */
 export function placeFields({ roots }: Needs<'roots'>, path: string): { rel: string | null; root?: string } {
   const root = rootOf(roots, path);
   if (!root) return { rel: null };
@@ -65,64 +91,141 @@ export function placeFields({ roots }: Needs<'roots'>, path: string): { rel: str
   return roots.length > 1 ? { rel, root: root.real } : { rel };
 }
 
-/** The test for the names of folders that are left out, by the user's settings and by these globs. */
-export function exclusions(
-  { settings }: Needs<'settings'>,
-  globs: readonly string[] = [],
-  seesAll = false,
-): (name: string) => boolean {
-  const all = [...(seesAll ? [] : settings.getAll('ggman.exclude')), ...globs];
-  const tests = all.map((glob) => compileGlob(glob.replace(/\/$/, ''), { ignoreCase: false }));
+function matchesAny(globs: readonly string[]): (name: string) => boolean {
+  // As in a .gitignore, people end the name of a folder with a slash.
+  const tests = globs.map((glob) => compileGlob(glob.replace(/\/$/, ''), { ignoreCase: false }));
   return (name) => tests.some((matches) => matches(name));
 }
 
-export function foundRecord(context: Needs<'roots'>, { path, kind }: Layout, foundAt: string): FoundRecord {
-  const linked = foundAt === path ? undefined : placeFields(context, foundAt);
-  const { rel, root } = linked && linked.rel !== null ? linked : placeFields(context, path);
-  const record: FoundRecord = foundAt === path ? { path, rel, kind } : { path, rel, link: foundAt, kind };
+/** Makes the test for the names of folders that `ggman.exclude` or one of `globs` leaves out. */
+export function exclusions(
+  { settings }: Needs<'settings'>,
+  globs: readonly string[] = [],
+): (name: string) => boolean {
+  return matchesAny([...settings.getAll('ggman.exclude'), ...globs]);
+}
+
+/** The record of a repository with only its location. `foundAt` differs from its path if a symlink led to it. */
+export function foundRecord(context: Needs<'roots' | 'home'>, layout: Layout, foundAt: string): FoundRecord {
+  const { path, kind } = layout;
+  const isLinked = foundAt !== path;
+  const isLinkedIntoRoot = isLinked && rootOf(context.roots, foundAt) !== undefined;
+  const { rel, root } = placeFields(context, isLinkedIntoRoot ? foundAt : path);
+  const record: FoundRecord = isLinked ? { path, rel, link: foundAt, kind } : { path, rel, kind };
   if (root) record.root = root;
+  const worktreeOf = kind === 'worktree' ? repositoryPathOf(layout, context.home) : undefined;
+  if (worktreeOf) record.worktreeOf = worktreeOf;
   return record;
 }
 
-/** Makes a function that gives the event loop a turn when one is due, and else gives nothing to await. */
+/**
+ * Makes a function for a long synchronous loop to call in each round. When a pause is due, it returns a
+ * promise to await. Otherwise it returns undefined, because even a needless `await` costs time.
+ */
 export function eventLoopYielder({ signal }: Needs<'signal'>): () => Promise<void> | undefined {
-  let lastBreath = Date.now();
-  return () => {
-    if (Date.now() - lastBreath < BREATH_MS) return undefined;
-    return new Promise((resolve) => setImmediate(resolve)).then(() => {
-      lastBreath = Date.now();
-      signal?.throwIfAborted();
-    });
+  let lastPause = Date.now();
+
+  async function pause(): Promise<void> {
+    await new Promise((resolve) => setImmediate(resolve));
+    lastPause = Date.now();
+    signal?.throwIfAborted();
+  }
+
+  return () => (Date.now() - lastPause < YIELD_INTERVAL_MS ? undefined : pause());
+}
+
+/** Gathers worktrees during a scan. They wait for its end, since the walk may yet reach one through a symlink. */
+class WorktreeCollector {
+  readonly #context: Needs<'roots' | 'home' | 'report'>;
+  readonly #onMissing: LocateOptions['onMissingWorktree'];
+  /** By path. */
+  readonly #records = new Map<string, FoundRecord>();
+  /** The path of each worktree's repository, where that repository lists it. */
+  readonly #repositoryPaths = new Map<string, string>();
+
+  constructor(context: Needs<'roots' | 'home' | 'report'>, onMissing: LocateOptions['onMissingWorktree']) {
+    this.#context = context;
+    this.#onMissing = onMissing;
+  }
+
+  /** Adds a worktree that the walk has reached. Its record is the same as without `worktrees`. */
+  addFound(record: FoundRecord): void {
+    this.#records.set(record.path, record);
+  }
+
+  /** Adds the worktrees that a repository lists. */
+  addListedBy(repository: Layout): void {
+    try {
+      const { present, missing } = worktreesOf(repository);
+      for (const layout of present) {
+        this.#repositoryPaths.set(layout.path, repository.path);
+        if (this.#records.has(layout.path)) continue;
+        this.#records.set(layout.path, foundRecord(this.#context, layout, layout.path));
+      }
+      for (const worktree of missing) this.#onMissing?.(worktree);
+    } catch (error) {
+      this.#context.report.warn(`skipped the worktrees of ${repository.path}: ${reasonOf(error)}`);
+    }
+  }
+
+  *records(): Generator<FoundRecord, void> {
+    for (const record of this.#records.values()) {
+      const worktreeOf = this.#repositoryPaths.get(record.path);
+      yield worktreeOf ? { ...record, worktreeOf } : record;
+    }
+  }
+}
+
+function walkOptionsFor(
+  context: Needs<'report' | 'settings' | 'roots'>,
+  options: LocateOptions,
+): WalkOptions {
+  const { exclude = [] } = options;
+  return {
+    roots: context.roots.map(({ real }) => real),
+    nested: options.nested ?? booleanSetting(context.settings, 'ggman.nested'),
+    depth: options.depth ?? Number.POSITIVE_INFINITY,
+    followLinks: true,
+    isExcluded: options.seesAll ? matchesAny(exclude) : exclusions(context, exclude),
+    warn: context.report.warn,
   };
 }
 
-/** The first half of a scan: where the repositories are, without a look inside any. */
+/** Yields a record for each repository, once, without opening any of them. */
 export async function* locate(
   context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'settings' | 'roots'>,
   options: LocateOptions = {},
 ): AsyncGenerator<FoundRecord, void> {
-  const warnOfUnfinished = (folder: string): void => {
+  function warnIfAbandoned(folder: string): void {
     if (!isInUse(folder)) context.report.warn(`skipped ${folder}: ${adviceOnScratchFolder(folder)}`);
-  };
-  const walkOptions = {
-    roots: context.roots.map(({ real }) => real),
-    nested: options.nested ?? false,
-    depth: options.depth ?? Number.POSITIVE_INFINITY,
-    followLinks: true,
-    isExcluded: exclusions(context, options.exclude, options.seesAll),
-    warn: context.report.warn,
-  };
-  const listed = new Set<string>();
+  }
+
+  const { onUnfinished = warnIfAbandoned } = options;
+  const walkOptions = walkOptionsFor(context, options);
+  const listsWorktrees = options.worktrees ?? booleanSetting(context.settings, 'ggman.worktrees');
+  const worktrees = listsWorktrees ? new WorktreeCollector(context, options.onMissingWorktree) : undefined;
+  const pauseIfDue = eventLoopYielder(context);
+  const seenPaths = new Set<string>();
+
   context.signal?.throwIfAborted();
-  const breathe = eventLoopYielder(context);
   for (const start of scanStarts(context, options.dirs)) {
     for (const { foundAt, layout, isUnfinished } of walk(start.real, start.foundAt, walkOptions)) {
-      const breath = breathe();
-      if (breath) await breath;
-      if (isUnfinished) (options.onUnfinished ?? warnOfUnfinished)(foundAt);
-      if (!layout || listed.has(layout.path)) continue;
-      listed.add(layout.path);
-      yield foundRecord(context, layout, foundAt);
+      const pause = pauseIfDue();
+      if (pause) await pause;
+      if (isUnfinished) onUnfinished(foundAt);
+      if (!layout || seenPaths.has(layout.path)) continue;
+      seenPaths.add(layout.path);
+      // A git folder such as `project/.bare` would look like a second repository inside the first.
+      if (walkOptions.nested && isInside(layout.gitDir, layout.path)) seenPaths.add(layout.gitDir);
+
+      const record = foundRecord(context, layout, foundAt);
+      if (worktrees && layout.kind === 'worktree') {
+        worktrees.addFound(record);
+      } else {
+        worktrees?.addListedBy(layout);
+        yield record;
+      }
     }
   }
+  if (worktrees) yield* worktrees.records();
 }

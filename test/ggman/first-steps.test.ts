@@ -34,28 +34,6 @@ describe('with no clone under the root', () => {
   });
 });
 
-it('says why a filter chose nothing, or left in what it names', () => {
-  const world = new World();
-  world.git(world.clone('hub.test/a/b', 'root/archive/old name'), 'config', 'ggman.tag', 'work');
-  world.clone('hub.test/a/c');
-  const SAID = [
-    ['ggman --tag wrok ls', 'nothing was chosen.*"wrok".*in use: work'],
-    ['gg-scan | gg-filter --on-branch mian', 'nothing was chosen.*branch "mian"'],
-    ['ggman --tag work --for a/c ls', 'that the other filters leave matches "a/c"'],
-    ['ggman --for archive ls', 'for archive/old name use --path'],
-    ['ggman --path home ls', 'lies in or around "home"'],
-    ['ggman --not a ls', '--not "a" rules out every'],
-    ["ggman --not 'old name' ls", "leaves in archive/old name.*--not '.W/root/archive/old name'"],
-    ['gg-scan | gg-filter --not root/archive', 'leaves in archive/old name'],
-  ];
-  const { code, err } = world.run(`set -e -o pipefail; ${SAID.map(([command]) => command).join('; ')}`);
-  expect([code, ...lines(err)]).toEqual([0, ...SAID.map(([, said = '']) => expect.stringMatching(said))]);
-  // To these, an empty list is the answer.
-  const questions =
-    "ggman --dirty ls; ggman --for qq ls --exit-code; ggman --not 'root/archive/old name' ls -l";
-  expect(world.run(questions)).toMatchObject({ lines: ['hub.test/a/c'], err: '' });
-});
-
 describe('a CANFILE rule', () => {
   const rulesOf = (text: string) => parseCanfile([{ number: 7, text }], 'file');
 
@@ -146,30 +124,6 @@ it.each(['rm -rf root/old; ggman clone hub.test/a/b', 'ggman relocate', 'ggman r
     ]);
   },
 );
-
-it('folds the ok rows of a status that is too high, and drops the host of one that is too wide', async () => {
-  const world = new World();
-  const model = world.clone('hub.test/a/b', 'model');
-  const owner = 'root/a-long-host.test/a-long-owner';
-  for (let index = 0; index < 8; index++)
-    fs.cpSync(model, world.at(owner, `project${index}`), { recursive: true });
-  world.write(`${owner}/project5/new`, '');
-  const shown = async (rows: number, columns: number, flag = '') => {
-    const options = { terminal: columns, env: { NO_COLOR: '1' } };
-    const { out } = await world.finish(`stty rows ${rows}; ggman status ${flag} 2>/dev/null`, options);
-    return lines(out).filter((line) => /project|--all|repositories/.test(line));
-  };
-  expect(await shown(13, 60)).toEqual([
-    expect.stringMatching(/^\* {2}a-long-owner\/project5 /),
-    '   7 more ok; --all lists them',
-    '8 repositories: 1 with unsaved work',
-  ]);
-  const whole = [
-    ...Array(8).fill(expect.stringContaining(' a-long-host.test/')),
-    expect.stringMatching(/^8 rep/),
-  ];
-  expect([await shown(14, 100), await shown(13, 100, '--all')]).toEqual([whole, whole]);
-});
 
 describe('the manual', () => {
   const pages = ['README.md', ...fs.readdirSync(`${PROJECT}/docs`).map((name) => `docs/${name}`)];

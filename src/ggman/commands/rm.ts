@@ -31,7 +31,8 @@ async function theOneMatch(session: Session, pattern: string): Promise<FoundReco
   // Whoever names a link means that link, even where the scan knows its target by another way.
   if (named && isSymlink(typed)) return { ...named, link: withRealParent(typed) };
   const [first, ...others] = await toArray(
-    select(context, { patterns: [pattern], exact: true }, { seesAll: true }),
+    // With the setting ggman.worktrees, a clone's worktrees would make every pattern for it ambiguous.
+    select(context, { patterns: [pattern], exact: true, worktrees: false }, { seesAll: true }),
   );
   if (!first)
     throw new Problem('missing', `no repository matches "${pattern}" exactly; give its path from "ggman ls"`);

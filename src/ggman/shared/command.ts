@@ -1,11 +1,11 @@
 import type { Declaration, Options } from '../../cli/arguments/declaration.js';
 import type { Arguments } from '../../cli/arguments/parse.js';
 import type { Session } from '../../cli/session.js';
-import { FILTERS } from '../../tools/filter/options.js';
-import type { FilterOptions } from '../../tools/filter/stage.js';
+import { type CommandFilters, FILTERS } from '../../tools/filter/options.js';
+import { SCAN_OPTIONS } from '../../tools/scan/options.js';
 
 export interface Command<Name extends string = string> extends Declaration<Name> {
-  run(session: Session, args: Arguments<NoInfer<Name>>, filters: FilterOptions): Promise<unknown>;
+  run(session: Session, args: Arguments<NoInfer<Name>>, filters: CommandFilters): Promise<unknown>;
 }
 
 /** Gives `run` the option names of the declaration. */
@@ -33,6 +33,7 @@ function filtersWith(letters: RegExp): Options {
     for: { value: 'PATTERN', offer: 'repository', help: 'those that match PATTERN, or are at that path' },
     'no-fuzzy-filter': { help: 'no fuzzy matches' },
     ...FILTERS,
+    ...SCAN_OPTIONS,
   };
   const shortOf = (name: string): string | undefined => SHORT_FORMS[name]?.match(letters)?.join('');
   return Object.fromEntries(

@@ -1,110 +1,100 @@
+// The filters that need only the record: patterns, paths, `--not`, tags and branches.
 import type { Needs } from '../../context/context.js';
-import { isInside } from '../../files/paths.js';
-import { enclosingLayout } from '../../git/disk/layout.js';
 import type { Stage } from '../../iter/pipe.js';
-import { scanStarts } from '../../placement/locate.js';
-import { recordAt } from '../../placement/record-for.js';
 import { type RepoRecord, withFields } from '../../record/record.js';
-import { namesOf } from '../../record/record-names.js';
 import { compileGlob } from '../../url/glob.js';
-import { compilePattern } from '../../url/pattern.js';
-import { type Sieve, Surprises } from './surprises.js';
+import { Candidate, pathSelector, patternSelector, type Selector } from './selectors.js';
+import { type FilterName, FilterWarnings } from './warnings.js';
 
 export interface MatchOptions {
-  /** Patterns and paths are ORed. With neither given, all records match; with an empty list, none. */
+  /** A record must match one of the patterns or paths. With neither given, all match; with an empty list, none. */
   patterns?: readonly string[];
-  /** Folders: the repositories in them, or the one around them. */
+  /** Folders. Each matches the repositories in it, or the one around it. */
   paths?: readonly string[];
   /** Patterns that rule a record out. They are never fuzzy. */
   not?: readonly string[];
+  /** Turns off fuzzy matching. */
   exact?: boolean;
-  /** A record must have all of them. */
+  /** A record must have all of these tags. */
   tags?: readonly string[];
   /** Globs, of which the current branch must match one. */
   branches?: readonly string[];
-  /** Is told where nothing matches, and where `not` leaves in a folder that it names. */
+  /** Is called with a message about a filter that seems mistyped, such as a pattern that chooses nothing. */
   onSurprise?: (message: string) => void;
-  /** The caller is asking whether anything matches, so that is no surprise. */
+  /** The caller asks whether anything matches at all, so an empty result gets no message. */
   expectsNone?: boolean;
 }
 
-type Scorer = (record: RepoRecord, names: () => string[][]) => number | undefined;
-
-function best(scores: readonly (number | undefined)[]): number | undefined {
-  let highest: number | undefined;
-  for (const score of scores)
-    if (score !== undefined && !(highest !== undefined && highest >= score)) highest = score;
-  return highest;
+export interface WorktreeMatching {
+  /** A pattern or path that matches a repository also matches its worktrees. Those must come after it. */
+  worktreesFollow?: boolean;
 }
 
-function patternScorer(context: Needs<'cwd' | 'home' | 'roots'>, text: string, fuzzy: boolean): Scorer {
-  const named = recordAt(context, text)?.path;
-  if (named !== undefined) return ({ path }) => (path === named ? 1 : undefined);
-  const pattern = compilePattern(text, { fuzzy });
-  return (_record, names) => best(names().map(pattern));
+/** How one record fares against a list of selectors. */
+interface Matches {
+  /** The selectors that match it. */
+  selectors: Selector[];
+  /** Their best score, or undefined if there are none. */
+  score: number | undefined;
 }
 
-function pathScorers(context: Needs<'cwd' | 'home' | 'roots' | 'boundaries'>, dir: string): Scorer[] {
-  return scanStarts(context, [dir]).map(({ real, foundAt }) => {
-    const around = enclosingLayout(real, context.boundaries)?.path;
-    return ({ path = '', link = '' }) =>
-      path === around || isInside(path, real) || isInside(link, foundAt) || isInside(link, real)
-        ? 1
-        : undefined;
-  });
+/** `repository` is that of a worktree which follows it. */
+function findMatches(selectors: readonly Selector[], candidate: Candidate, repository?: Candidate): Matches {
+  const matches: Matches = { selectors: [], score: undefined };
+  for (const selector of selectors) {
+    let score = selector.score(candidate);
+    if (repository && score !== 1) score = selector.score(repository) ?? score;
+    if (score === undefined) continue;
+    matches.selectors.push(selector);
+    matches.score = Math.max(matches.score ?? 0, score);
+  }
+  return matches;
 }
 
-/** Keeps the records that match, with their score. It reads no repository. */
+/** Keeps the records that match, and adds their `score`. It reads no repository. */
 export function match<T extends RepoRecord>(
   context: Needs<'cwd' | 'home' | 'roots' | 'boundaries'>,
-  options: MatchOptions,
+  options: MatchOptions & WorktreeMatching,
 ): Stage<T> {
-  const { patterns, paths, not = [], tags = [], branches = [], exact = false, onSurprise } = options;
-  const wanted = (patterns ?? paths) && [
-    ...(patterns ?? []).map((text) => patternScorer(context, text, !exact)),
-    ...(paths ?? []).flatMap((dir) => pathScorers(context, dir)),
+  const { patterns = [], paths = [], not = [], tags = [], branches = [], onSurprise } = options;
+  const wantsAll = options.patterns === undefined && options.paths === undefined;
+  const wanted = [
+    ...patterns.map((text) => patternSelector(context, text, { fuzzy: !options.exact })),
+    ...paths.map((dir) => pathSelector(context, dir)),
   ];
-  const unwanted = not.filter(Boolean).map((text) => patternScorer(context, text, false));
+  // An empty pattern matches everything, and `--not "$UNSET"` is not meant so.
+  const unwanted = not.filter(Boolean).map((text) => patternSelector(context, text, { fuzzy: false }));
   const branchTests = branches.map((glob) => compileGlob(glob, { ignoreCase: false }));
 
-  /** The record's score, or the first filter that it does not pass. */
-  function judge(record: RepoRecord): number | Sieve {
+  function isOnWantedBranch({ branch }: RepoRecord): boolean {
+    if (branchTests.length === 0) return true;
+    return branch ? branchTests.some((matches) => matches(branch)) : false;
+  }
+
+  function firstFailedFilter(record: RepoRecord, chosen: Matches, ruledOut: Matches): FilterName | undefined {
     if (!tags.every((tag) => record.tags?.includes(tag))) return 'tags';
-    if (branches.length > 0 && !branchTests.some((matches) => record.branch && matches(record.branch)))
-      return 'branches';
-    let known: string[][] | undefined;
-    const names = (): string[][] => {
-      known ??= namesOf(record);
-      return known;
-    };
-    const score = wanted ? best(wanted.map((scorer) => scorer(record, names))) : (record.score ?? 1);
-    if (score === undefined) return 'patterns';
-    return unwanted.some((scorer) => scorer(record, names) !== undefined) ? 'not' : score;
+    if (!isOnWantedBranch(record)) return 'branches';
+    if (!wantsAll && chosen.selectors.length === 0) return 'patterns';
+    return ruledOut.selectors.length > 0 ? 'not' : undefined;
   }
 
   return async function* (records) {
-    const surprises = onSurprise && new Surprises(context, options, onSurprise);
+    const warnings = onSurprise && new FilterWarnings(context, { ...options, wanted, unwanted }, onSurprise);
+    const repositoriesByPath = new Map<string, Candidate>();
     for await (const record of records) {
-      const verdict = judge(record);
-      if (typeof verdict === 'number') {
-        surprises?.kept(record);
-        yield withFields(record, { score: verdict });
-      } else surprises?.dropped(record, verdict);
+      const candidate = new Candidate(record);
+      if (options.worktreesFollow && record.path) repositoriesByPath.set(record.path, candidate);
+      const repository = record.worktreeOf ? repositoriesByPath.get(record.worktreeOf) : undefined;
+      const chosen = findMatches(wanted, candidate, repository);
+      const ruledOut = findMatches(unwanted, candidate, repository);
+      const failedFilter = firstFailedFilter(record, chosen, ruledOut);
+      if (failedFilter) {
+        warnings?.noteDropped(record, failedFilter, [...chosen.selectors, ...ruledOut.selectors]);
+      } else {
+        warnings?.noteKept(record, chosen.selectors);
+        yield withFields(record, { score: chosen.score ?? record.score ?? 1 });
+      }
     }
-    surprises?.end();
+    warnings?.finish();
   };
-}
-
-/** The folders that a scan must take in for the options' paths to be found outside the root too. */
-export function foldersNamedBy(
-  context: Needs<'cwd' | 'home' | 'roots' | 'boundaries'>,
-  { patterns = [], paths = [] }: MatchOptions,
-): string[] {
-  const around = (dir: string): string[] =>
-    scanStarts(context, [dir]).map(({ real, foundAt }) => {
-      const top = enclosingLayout(real, context.boundaries)?.path;
-      return top === undefined || top === real ? foundAt : top;
-    });
-  const named = patterns.flatMap((text) => recordAt(context, text) ?? []);
-  return [...named.map(({ link, path }) => link ?? path), ...paths.flatMap(around)];
 }
