@@ -1,35 +1,56 @@
-// What the launchers start. Compiling a bundle takes a third as long as starting Node, so the build keeps
-// V8's bytecode beside each. Another version of Node finds none for itself, and compiles as usual.
+// Loads a bundle from `dist/` with its saved bytecode. Each script in `bin/` calls `load`.
+//
+// Compiling a bundle takes a third as long as starting Node, so the build saves V8's bytecode beside each.
+// The file's name has the version of Node in it. Another version finds no file, and compiles as usual.
+
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { Script } from 'node:vm';
 
-type Bundle = (module: { exports: unknown }, require: (name: string) => unknown, folder: string) => void;
-
-const loaded = new Map<string, { script: Script; module: { exports: unknown } }>();
-
-/** Reading states takes twice the bytecode, which `ggman ls` should not wait for. A wrong guess costs only time. */
-const READS_STATES = /^(?:status|--(?:dirty|clean|(?:un)?synced|tarnished|pristine|unsaved))$/;
-
-function bytecodeFile(name: string): string {
-  const job = name === 'ggman' && process.argv.some((word) => READS_STATES.test(word)) ? '-status' : '';
-  return `${__dirname}/${name}${job}.${process.version}-${process.arch}.bytecode`;
+interface Module {
+  exports: unknown;
 }
 
-/** Runs a bundle once, and gives its exports. A bundle names another as `./name`. */
+/** The build wraps each bundle in such a function, much as Node wraps a CommonJS module. */
+type BundleFunction = (module: Module, require: (name: string) => unknown, folder: string) => void;
+
+const loaded = new Map<string, { script: Script; module: Module }>();
+
+/** The arguments with which `ggman` reads the status of repositories. */
+const READS_STATUS = /^(?:status|--(?:dirty|clean|synced|unsynced|tarnished|pristine|unsaved))$/;
+
+/**
+ * `ggman` has two files, because reading a status needs twice the bytecode, which `ggman ls` should not
+ * wait for. Either file works for any command, so a wrong guess costs only time.
+ */
+function bytecodeFile(name: string): string {
+  const readsStatus = name === 'ggman' && process.argv.some((word) => READS_STATUS.test(word));
+  const variant = readsStatus ? '-status' : '';
+  return `${__dirname}/${name}${variant}.${process.version}-${process.arch}.bytecode`;
+}
+
+/** A bundle asks for another one as `./name`. All other names are Node's own modules. */
+function requireFromBundle(name: string): unknown {
+  return name.startsWith('./') ? load(name.slice('./'.length)) : require(name);
+}
+
+/** Runs a bundle, unless it has run already, and returns its exports. */
 export function load(name: string): unknown {
   const known = loaded.get(name);
   if (known) return known.module.exports;
+
   const filename = `${__dirname}/${name}.js`;
-  const cachedData = existsSync(bytecodeFile(name)) ? readFileSync(bytecodeFile(name)) : undefined;
+  const bytecode = bytecodeFile(name);
+  const cachedData = existsSync(bytecode) ? readFileSync(bytecode) : undefined;
   const script = new Script(readFileSync(filename, 'utf8'), { filename, cachedData });
   const module = { exports: {} };
   loaded.set(name, { script, module });
-  const bundle: Bundle = script.runInThisContext();
-  bundle(module, (other) => (other.startsWith('./') ? load(other.slice(2)) : require(other)), __dirname);
+
+  const runBundle: BundleFunction = script.runInThisContext();
+  runBundle(module, requireFromBundle, __dirname);
   return module.exports;
 }
 
-/** For the build: saves the bytecode of all functions that have run so far. */
+/** Saves the bytecode of all functions that have run so far. The build calls this after a sample run. */
 export function saveBytecode(): void {
   for (const [name, { script }] of loaded) writeFileSync(bytecodeFile(name), script.createCachedData());
 }

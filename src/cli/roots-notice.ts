@@ -1,4 +1,7 @@
-// A root that is missing or empty makes every command succeed at nothing, so it is named, with the way in.
+// Tells the user when a root is missing or empty, since every command would then succeed and do nothing.
+// The notice looks for the user's clones, in ghq's root and around the current folder, and gives the
+// command that makes their folder the root.
+
 import { dirname } from 'node:path';
 import type { Context } from '../context/context.js';
 import { findGhqRoot } from '../context/settings.js';
@@ -10,78 +13,128 @@ import { exclusions } from '../placement/locate.js';
 import { quote } from '../process/quote.js';
 import type { Session } from './session.js';
 
-const QUIETLY = { roots: [], nested: false, warn() {} };
-/** The current folder may be anything, so it gets only a short look. */
-const MOST_FOLDERS = 2000;
-/** Tools keep clones of their own in these. */
-const NOT_YOURS = /^(?:\..*|Library|node_modules)$/;
+export interface RootUse {
+  /** The command creates the root if it is missing, as `clone` does. */
+  makesIt?: boolean;
+  /** The user has named folders to look in, so the command can do without a root. */
+  looksElsewhere?: boolean;
+}
+
+const SILENT_WALK = { roots: [], nested: false, warn() {} };
+/** The current folder may hold anything, so the search for clones in it is kept short. */
+const MAX_SEARCHED_FOLDERS = 2000;
+const MAX_SEARCH_DEPTH = 4;
+/** Other programs keep clones of their own in these folders. */
+const PROGRAM_FOLDERS = /^(?:\..*|Library|node_modules)$/;
+const GENERAL_ADVICE = 'set GGROOT, or ggman.root in your git config, to the folder of your clones';
 
 function holdsRepository(context: Context, root: string): boolean {
   const options: WalkOptions = {
-    ...QUIETLY,
+    ...SILENT_WALK,
     depth: Infinity,
     followLinks: true,
     isExcluded: exclusions(context),
   };
-  for (const { layout } of walk(root, root, options)) if (layout) return true;
+  for (const { layout } of walk(root, root, options)) {
+    if (layout) return true;
+  }
   return false;
 }
 
-function clonesBelow(folder: string): number {
-  const isExcluded = (name: string): boolean => NOT_YOURS.test(name);
-  let [seen, clones] = [0, 0];
-  for (const { layout } of walk(folder, folder, { ...QUIETLY, depth: 4, followLinks: false, isExcluded })) {
+function countClonesBelow(folder: string): number {
+  const options: WalkOptions = {
+    ...SILENT_WALK,
+    depth: MAX_SEARCH_DEPTH,
+    followLinks: false,
+    isExcluded: (name) => PROGRAM_FOLDERS.test(name),
+  };
+  let searched = 0;
+  let clones = 0;
+  for (const { layout } of walk(folder, folder, options)) {
     if (layout && layout.path !== folder) clones++;
-    if (++seen > MOST_FOLDERS) break;
+    searched++;
+    if (searched > MAX_SEARCHED_FOLDERS) break;
   }
   return clones;
 }
 
-/** The current folder, or the one above the current clone. In the home, a folder of clones is the better root. */
-function nearbyClones({ cwd, home, boundaries }: Context): string | undefined {
-  const around = enclosingLayout(cwd, boundaries);
-  const start = around ? dirname(around.path) : cwd;
-  if (start === dirname(start)) return undefined;
-  const inHome = (start === realLocation(home) ? (listFolder(start, QUIETLY.warn) ?? []) : [])
-    .filter((entry) => entry.isDirectory() && !NOT_YOURS.test(entry.name))
-    .map(({ name }) => ({ folder: childPath(start, name), clones: clonesBelow(childPath(start, name)) }));
-  const [best] = inHome.sort((a, b) => b.clones - a.clones);
-  return best?.clones ? best.folder : clonesBelow(start) > 0 ? start : undefined;
+function subfolderWithMostClones(parent: string): string | undefined {
+  let best: string | undefined;
+  let mostClones = 0;
+  for (const entry of listFolder(parent, SILENT_WALK.warn) ?? []) {
+    if (!entry.isDirectory() || PROGRAM_FOLDERS.test(entry.name)) continue;
+    const folder = childPath(parent, entry.name);
+    const clones = countClonesBelow(folder);
+    if (clones <= mostClones) continue;
+    best = folder;
+    mostClones = clones;
+  }
+  return best;
 }
 
-function commandFor({ env, settings }: Context, root: string): string {
+/** Returns the current folder if it holds clones, or the parent of the clone that we are in. */
+function nearbyFolderOfClones({ cwd, home, boundaries }: Context): string | undefined {
+  const currentClone = enclosingLayout(cwd, boundaries);
+  const folder = currentClone ? dirname(currentClone.path) : cwd;
+  const isFileSystemRoot = folder === dirname(folder);
+  if (isFileSystemRoot) return undefined;
+
+  // A folder such as ~/code is a better root than the whole home.
+  if (folder === realLocation(home)) {
+    const subfolder = subfolderWithMostClones(folder);
+    if (subfolder) return subfolder;
+  }
+  return countClonesBelow(folder) > 0 ? folder : undefined;
+}
+
+function commandToSetRoot({ env, settings }: Context, root: string): string {
+  // GGROOT overrides the git config, so changing the config would have no effect.
   if (env.GGROOT) return `export GGROOT=${quote(root)}`;
+  // Git refuses to replace a setting that has several values.
   const add = settings.getAll('ggman.root').length > 1 ? '--add ' : '';
   return `git config --global ${add}ggman.root ${quote(root)}`;
 }
 
-function wayIn(context: Context): string | undefined {
+/** Says how to use the clones that were found elsewhere, if any were. */
+function suggestRoot(context: Context): string | undefined {
   const ghqRoot = findGhqRoot(context);
-  const isGhqs = ghqRoot !== undefined && holdsRepository(context, ghqRoot);
-  const found = isGhqs ? ghqRoot : nearbyClones(context);
-  if (!found || context.roots.some(({ real }) => real === realLocation(found))) return undefined;
-  return `to use ${isGhqs ? "ghq's" : `the clones in ${found}`}, run: ${commandFor(context, found)}`;
+  const usesGhq = ghqRoot !== undefined && holdsRepository(context, ghqRoot);
+  const folder = usesGhq ? ghqRoot : nearbyFolderOfClones(context);
+  if (!folder || context.roots.some(({ real }) => real === realLocation(folder))) return undefined;
+  const clones = usesGhq ? "ghq's" : `the clones in ${folder}`;
+  return `to use ${clones}, run: ${commandToSetRoot(context, folder)}`;
 }
 
-/** A command that makes the root, or was told where to look, can do without one. */
-export function noteMissingRoot(session: Session, { makesIt = false, looksElsewhere = false } = {}): void {
-  const { context } = session;
-  const say = (message: string): void => void session.say(`${session.name}: ${message}`);
-  const missing = context.roots.filter(({ path }) => !isFolder(path));
+/** For a command that works on the roots: names each missing root, and the empty ones if all are empty. */
+function noticesForNeededRoots(context: Context): string[] {
+  const areAllEmpty = !context.roots.some(({ real }) => holdsRepository(context, real));
+  const suggestion = areAllEmpty ? suggestRoot(context) : undefined;
+  const advice = suggestion ?? GENERAL_ADVICE;
+
+  const notices: string[] = [];
+  for (const { path } of context.roots) {
+    if (!isFolder(path)) {
+      notices.push(`the root ${path} does not exist; ${advice}`);
+    } else if (areAllEmpty) {
+      const exception = context.settings.get('ggman.exclude') ? ' that ggman.exclude leaves in' : '';
+      notices.push(`the root ${path} holds no repository${exception}; ${advice}`);
+    }
+  }
+  return notices;
+}
+
+/** For a command that can do without a root: speaks only if there is none, and clones were found elsewhere. */
+function noticesForOptionalRoots(context: Context): string[] {
+  if (context.roots.some(({ path }) => isFolder(path))) return [];
+  const suggestion = suggestRoot(context);
+  return suggestion ? [`the root ${context.root} does not exist; ${suggestion}`] : [];
+}
+
+export function noteMissingRoot(session: Session, { makesIt, looksElsewhere }: RootUse = {}): void {
+  // A script that names its own folders should not get a notice on every run.
   if (looksElsewhere && !session.err.isTerminal) return;
-  if (makesIt || looksElsewhere) {
-    const way = missing.length === context.roots.length && wayIn(context);
-    if (way) say(`the root ${context.root} does not exist; ${way}`);
-    return;
-  }
-  const isAllEmpty = !context.roots.some(({ real }) => holdsRepository(context, real));
-  const way =
-    (isAllEmpty && wayIn(context)) ||
-    'set GGROOT, or ggman.root in your git config, to the folder of your clones';
-  for (const root of isAllEmpty ? context.roots : missing) {
-    const unless = context.settings.get('ggman.exclude') ? ' that ggman.exclude leaves in' : '';
-    say(
-      `the root ${root.path} ${missing.includes(root) ? 'does not exist' : `holds no repository${unless}`}; ${way}`,
-    );
-  }
+  const { context } = session;
+  const notices =
+    makesIt || looksElsewhere ? noticesForOptionalRoots(context) : noticesForNeededRoots(context);
+  for (const notice of notices) void session.say(`${session.name}: ${notice}`);
 }

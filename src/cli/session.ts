@@ -1,4 +1,8 @@
-// The one runner that owns the process: its streams, its signals and its exit code.
+// One run of a command. The session owns the process: its output streams, its signals and its exit code.
+//
+// A command ends in one of two ways. Normally its main function returns or throws, the context is disposed
+// of, and all output is written. After a signal, a failed write or an uncaught error, `#abortAndExit` stops
+// the child processes and exits, without waiting for more input or for a slow reader.
 
 import { type Context, createContext } from '../context/context.js';
 import type { Stage } from '../iter/pipe.js';
@@ -18,7 +22,10 @@ import { Output } from './terminal/output.js';
 import { printable } from './terminal/printable.js';
 import { Progress } from './terminal/progress.js';
 
-const EXIT_CODES: Record<ProblemKind, number> = {
+/** Makes the lines to print after a signal, from the names of the unfinished repositories. */
+type InterruptSummary = (unfinished: string[]) => string[];
+
+export const EXIT_CODES: Readonly<Record<ProblemKind, number>> = {
   failed: 1,
   command: 2,
   'global-option': 3,
@@ -26,163 +33,207 @@ const EXIT_CODES: Record<ProblemKind, number> = {
   configuration: 5,
   missing: 6,
 };
-const SIGNAL_NUMBERS = { SIGHUP: 1, SIGINT: 2, SIGQUIT: 3, SIGTERM: 15 };
+/** As in a shell, each is 128 plus the signal's number. */
+const SIGNAL_EXIT_CODES = { SIGHUP: 129, SIGINT: 130, SIGQUIT: 131, SIGTERM: 143 };
+
+/** The code that a helper thread starts with. It loads that thread's own bundle. */
+function helperThreadScript(): string {
+  const loader = JSON.stringify(`${__dirname}/load-bundle.js`);
+  return `require(${loader}).load('helper-thread')`;
+}
 
 export class Session {
   readonly context: Context;
   readonly out: Output;
-  /** What the process ends with. The first failure decides. */
   exitCode = 0;
   hasWarned = false;
   readonly #progress = new Progress();
-  readonly #abort = new AbortController();
+  readonly #abortController = new AbortController();
+  /** A host that is down fails all its repositories with the same error, which is reported once. */
+  readonly #isFirstReport = firstHostErrorFilter();
   #err: Output | undefined;
-  #isEnding = false;
-  #borrowers = 0;
-  #summary: ((unfinished: string[]) => string[]) | undefined;
-  readonly #isNews = firstHostErrorFilter();
+  #isAborting = false;
+  /** How many child processes may be prompting on the terminal. */
+  #terminalUsers = 0;
+  #interruptSummary: InterruptSummary | undefined;
 
   constructor(readonly name: string) {
-    const report = {
-      warn: (message: string) => this.warn(message),
-      fail: (message: string) => this.fail(message),
-    };
-    const helperScript = `require(${JSON.stringify(`${__dirname}/load-bundle.js`)}).load('helper-thread')`;
-    const show = (chunk: Uint8Array): void =>
-      void process.stderr.write(redact(Buffer.from(chunk).toString()));
-    const terminal = (): Terminal | undefined =>
-      hasTerminal() ? { lend: (note) => this.#lend(note), show } : undefined;
     this.context = createContext({
-      signal: this.#abort.signal,
-      report,
-      helperScript,
+      signal: this.#abortController.signal,
+      report: {
+        warn: (message) => this.warn(message),
+        fail: (message) => this.fail(message),
+      },
+      helperScript: helperThreadScript(),
       onHelpersReady: postponeOptimiser,
-      terminal,
+      terminal: () => this.#terminalForPrompts(),
     });
     this.out = new Output(1, {
       beforeWrite: () => this.#progress.clear(),
-      onError: (error) => {
-        // A reader that has had enough is no failure.
-        if (codeOf(error) !== 'EPIPE')
-          this.fail(`cannot write the output: ${reasonOf(error)}; make room, or write elsewhere`);
-        void this.#cutShort();
-      },
+      onError: (error) => this.#onOutputError(error),
     });
   }
 
+  /** Standard error. Most runs never write to it, so it is opened on first use. */
   get err(): Output {
     this.#err ??= new Output(2, { beforeWrite: () => this.#progress.clear(), onError: () => {} });
     return this.#err;
   }
 
-  /** Whether a person is there to answer a prompt. */
+  /** True if a person is there to answer a prompt. */
   get isInteractive(): boolean {
     return this.err.isTerminal && hasTerminalInput();
   }
 
-  /** A line on standard error, after all output so far. */
+  /** Writes a line on standard error, after all output so far. */
   say(text: string): Promise<void> {
     void this.out.flush();
     void this.err.write(`${printable(redact(text))}\n`);
     return this.err.flush();
   }
 
+  /** Reports a message under the command's name. After an abort it is silent, since all work then fails. */
   warn(message: string): void {
     this.hasWarned = true;
-    if (!this.#abort.signal.aborted) void this.say(`${this.name}: ${message}`);
+    if (!this.#abortController.signal.aborted) void this.say(`${this.name}: ${message}`);
   }
 
+  /** Reports a message, and makes the command fail when it ends. The work goes on. */
   fail(message: string): void {
     this.warn(message);
-    this.exitCode ||= 1;
+    this.exitCode ||= EXIT_CODES.failed;
   }
 
-  /** Reports the record's error, if it has one, and tells whether it had. */
+  /** Reports the record's error as a failure. Returns false if it has none. */
   failOn(record: RepoRecord): boolean {
     if (!record.error) return false;
-    if (this.#isNews(record.error)) this.fail(`${nameOf(record)}: ${record.error.message}`);
+    if (this.#isFirstReport(record.error)) this.fail(`${nameOf(record)}: ${record.error.message}`);
     return true;
   }
 
   /**
-   * Runs a stage under a progress line. In the middle of a pipeline there is none, as the last tool has the screen,
-   * unless `isOurTurn` says otherwise.
+   * Runs a stage under a progress line. A tool that writes to a pipe shows none, because the last tool of
+   * the pipeline uses the screen. A caller that knows better passes `mayDraw`, which then decides.
    */
   withProgress<In extends RepoRecord, Out extends RepoRecord>(
     stage: Stage<In, Out>,
-    isOurTurn?: () => boolean,
+    mayDraw?: () => boolean,
   ): Stage<In, Out> {
     return (source) => {
-      const isShown = (!!isOurTurn || !this.out.isPipe) && process.env.TERM !== 'dumb' && this.err.isTerminal;
-      if (isShown) this.#progress.show(this.name, isOurTurn);
-      return isShown || this.#summary ? this.#progress.following(stage, source) : stage(source);
+      const wantsLine = mayDraw !== undefined || !this.out.isPipe;
+      const showsLine = wantsLine && process.env.TERM !== 'dumb' && this.err.isTerminal;
+      if (showsLine) this.#progress.show(this.name, mayDraw);
+      // Tracking costs time for each record, so it is done only where something will use it.
+      const needsTracking = showsLine || this.#interruptSummary !== undefined;
+      return needsTracking ? this.#progress.track(stage, source) : stage(source);
     };
   }
 
-  /** Has Ctrl-C print these lines, made from the names of the unfinished records. Call it before `withProgress`. */
-  onInterrupt(summary: ((unfinished: string[]) => string[]) | undefined): void {
-    this.#summary = summary;
+  /** Sets what Ctrl-C prints, or with undefined, that it prints nothing. Call it before `withProgress`. */
+  onInterrupt(summary: InterruptSummary | undefined): void {
+    this.#interruptSummary = summary;
   }
 
-  /** Leaves the terminal to a child or a prompt. */
+  /** Ends the progress line and writes all output, before a child process or a prompt takes the terminal. */
   async releaseTerminal(): Promise<void> {
     this.#progress.stop();
     await this.out.flush();
   }
 
-  async run(main: (session: Session) => Promise<void>): Promise<void> {
-    for (const [signal, number] of Object.entries(SIGNAL_NUMBERS)) {
-      process.on(signal, () => this.#cutShort(128 + number));
+  /** Runs the command's main function, and then exits the process. */
+  async run(main: (session: Session) => Promise<unknown>): Promise<void> {
+    for (const [signal, code] of Object.entries(SIGNAL_EXIT_CODES)) {
+      process.on(signal, () => this.#abortAndExit(code, this.#interruptSummary));
     }
     process.on('uncaughtException', (error) => {
-      this.#report(error);
-      void this.#cutShort();
+      this.#reportThrown(error);
+      void this.#abortAndExit(this.exitCode);
     });
-    await Promise.resolve()
-      .then(assertUnix)
-      .then(assertArgumentsIntact)
-      .then(() => main(this))
-      .catch((error: unknown) => this.#report(error));
+
+    try {
+      assertUnix();
+      assertArgumentsIntact();
+      await main(this);
+    } catch (error) {
+      this.#reportThrown(error);
+    }
+
     this.#progress.stop();
-    await this.context.dispose().catch((error: unknown) => this.#report(error));
-    if (this.#isEnding) return;
-    // Nothing is left to tidy up, and a handler could not run while the last write blocks.
-    for (const signal of Object.keys(SIGNAL_NUMBERS)) process.removeAllListeners(signal);
+    await this.context.dispose().catch((error: unknown) => this.#reportThrown(error));
+    if (this.#isAborting) return;
+
+    // The last write may block, and a handler could not run meanwhile. Nothing is left to clean up, so a
+    // signal may simply end the process.
+    for (const signal of Object.keys(SIGNAL_EXIT_CODES)) process.removeAllListeners(signal);
     await this.out.finish();
     await this.#err?.flush();
-    if (!this.#isEnding) exit(this.exitCode);
+    if (!this.#isAborting) exit(this.exitCode);
   }
 
-  #lend(note: string | undefined): () => void {
-    this.#progress.giveWay(note);
-    this.#setPaused(++this.#borrowers > 0);
-    return () => this.#setPaused(--this.#borrowers > 0);
+  /** The terminal on which ssh or a credential helper may prompt, if the process has one. */
+  #terminalForPrompts(): Terminal | undefined {
+    if (!hasTerminal()) return undefined;
+    return {
+      lend: (note) => this.#lendTerminal(note),
+      show: (chunk) => void process.stderr.write(redact(Buffer.from(chunk).toString())),
+    };
   }
 
-  #setPaused(isPaused: boolean): void {
-    this.#progress.isPaused = isPaused;
-    for (const output of [this.out, this.err]) output.setPaused(isPaused);
+  /** Keeps our own output off the terminal until every caller has called the returned function. */
+  #lendTerminal(note: string | undefined): () => void {
+    this.#progress.replaceWith(note);
+    this.#terminalUsers++;
+    this.#pauseOutput();
+    return () => {
+      this.#terminalUsers--;
+      if (this.#terminalUsers === 0) this.#resumeOutput();
+    };
   }
 
-  #report(error: unknown): void {
-    if (this.#isEnding) return;
+  #pauseOutput(): void {
+    this.#progress.isPaused = true;
+    this.out.pause();
+    this.err.pause();
+  }
+
+  #resumeOutput(): void {
+    this.#progress.isPaused = false;
+    this.out.resume();
+    this.err.resume();
+  }
+
+  #onOutputError(error: unknown): void {
+    // EPIPE means that the reader has had enough, as `head` does, which is no failure.
+    if (codeOf(error) !== 'EPIPE') {
+      this.fail(`cannot write the output: ${reasonOf(error)}; make room, or write elsewhere`);
+    }
+    void this.#abortAndExit(this.exitCode);
+  }
+
+  #reportThrown(error: unknown): void {
+    if (this.#isAborting) return;
     this.warn(messageOf(error));
     this.exitCode = EXIT_CODES[problemOf(error)?.kind ?? 'failed'];
   }
 
-  /** Ends the children and tidies up, without waiting for input or for a reader. */
-  async #cutShort(code: number = this.exitCode): Promise<void> {
-    if (this.#isEnding) return;
-    this.#isEnding = true;
+  #printSummary(summary: InterruptSummary): void {
+    const lines = summary(this.#progress.unfinishedNames);
+    // The terminal has echoed ^C on the current line, so the summary starts on a new one.
+    if (lines.length > 0 && this.out.isTerminal) void this.out.line('');
+    void this.out.lines(lines);
+  }
+
+  async #abortAndExit(code: number, summary?: InterruptSummary): Promise<void> {
+    if (this.#isAborting) return;
+    this.#isAborting = true;
     this.#progress.stop();
-    this.#setPaused(false);
-    const summary = code > 128 ? (this.#summary?.(this.#progress.unfinished) ?? []) : [];
-    // The terminal has echoed ^C on the current line.
-    if (summary.length > 0) void this.out.lines([...(this.out.isTerminal ? [''] : []), ...summary]);
+    this.#resumeOutput();
+    if (summary) this.#printSummary(summary);
     void this.out.flush();
     this.out.close();
-    this.#err?.close();
-    this.#abort.abort();
+    this.err.close();
+
+    this.#abortController.abort();
     await this.context.dispose().catch(() => {});
     exit(code);
   }

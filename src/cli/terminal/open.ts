@@ -1,8 +1,12 @@
+// Gives a prompt or the picker the terminal, even where standard input and output are pipes.
+
 import { openSync } from 'node:fs';
 import { ReadStream, WriteStream } from 'node:tty';
 import { TERMINAL } from '../../process/terminal.js';
 
-/** The controlling terminal as streams, whatever our own are. Destroy both when done. */
+/** Opens the controlling terminal. The caller must destroy both streams when it is done. */
 export function openTerminal(): { input: ReadStream; output: WriteStream } {
-  return { input: new ReadStream(openSync(TERMINAL, 'r')), output: new WriteStream(openSync(TERMINAL, 'w')) };
+  const input = new ReadStream(openSync(TERMINAL, 'r'));
+  const output = new WriteStream(openSync(TERMINAL, 'w'));
+  return { input, output };
 }
