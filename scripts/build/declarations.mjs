@@ -5,9 +5,8 @@ import { fs, os, path } from 'zx';
 const SOURCE = `
   export { optionSections, usageOf } from './cli/arguments/help.js';
   export { TOOLS } from './tools/all.js';
-  export { allCommands } from './ggman/commands/all.js';
-  export { overview } from './ggman/commands/help.js';
-  export { FRONT } from './ggman/shared/front.js';
+  export { allCommands, CATALOG } from './ggman/commands/all.js';
+  export { TOP_LEVEL } from './ggman/shared/top-level.js';
 `;
 
 /** Each command's declaration with its usage line and help sections: ggman, its commands, then the tools. */
@@ -24,15 +23,15 @@ export async function loadDeclarations() {
       define: { BUILD: '{}' },
       outfile,
     });
-    const { optionSections, usageOf, TOOLS, allCommands, overview, FRONT } = createRequire(import.meta.url)(
-      outfile,
-    );
+    const { optionSections, usageOf, TOOLS, allCommands, CATALOG, TOP_LEVEL } = createRequire(
+      import.meta.url,
+    )(outfile);
     const tools = await Promise.all(Object.values(TOOLS).map(async (load) => (await load()).tool));
-    const listing = overview(await allCommands());
-    return [FRONT, ...(await allCommands()), ...tools].map((declaration) => ({
+    const listing = await CATALOG.helpSections();
+    return [TOP_LEVEL, ...(await allCommands()), ...tools].map((declaration) => ({
       ...declaration,
       usage: usageOf(declaration),
-      sections: [...(declaration === FRONT ? listing : []), ...optionSections(declaration)],
+      sections: [...(declaration === TOP_LEVEL ? listing : []), ...optionSections(declaration)],
     }));
   } finally {
     fs.removeSync(folder);

@@ -1,26 +1,27 @@
 // Man pages and the command reference, from the declarations that the commands parse by.
 
 const EXIT_CODES = [
-  ['0', 'done'],
-  ['1', 'the work failed, in whole or in part'],
-  ['2', 'unknown command'],
-  ['3', 'bad global option'],
-  ['4', 'bad arguments'],
-  ['5', 'bad configuration'],
-  ['6', 'no such repository or folder, or an unusable URL'],
-  ['128+n', 'ended by signal n'],
+  { term: '0', meaning: 'done' },
+  { term: '1', meaning: 'the work failed, in whole or in part' },
+  { term: '2', meaning: 'unknown command' },
+  { term: '3', meaning: 'bad global option' },
+  { term: '4', meaning: 'bad arguments' },
+  { term: '5', meaning: 'bad configuration' },
+  { term: '6', meaning: 'no such repository or folder, or an unusable URL' },
+  { term: '128+n', meaning: 'ended by signal n' },
 ];
 
 const ENVIRONMENT = [
-  [
-    'GGROOT',
-    'the folders that hold the clones, as a list like PATH; default: each ggman.root, else ~/Projects',
-  ],
-  ['GGMAN_CANFILE', 'the rules for canonical URLs; default: ~/.ggman'],
-  ['GGNORM', 'how a place reuses folders that differ in letter case: smart, fold or none'],
-  ['GGMAN_ASK_GIT', 'set to 1, every status comes from git itself'],
-  ['GGMAN_SHARE_SSH', 'set to 0, each transfer makes its own ssh connection'],
-  ['NO_COLOR', 'turns colour off'],
+  {
+    term: 'GGROOT',
+    meaning:
+      'the folders that hold the clones, as a list like PATH; default: each ggman.root, else ~/Projects',
+  },
+  { term: 'GGMAN_CANFILE', meaning: 'the rules for canonical URLs; default: ~/.ggman' },
+  { term: 'GGNORM', meaning: 'how a place reuses folders that differ in letter case: smart, fold or none' },
+  { term: 'GGMAN_ASK_GIT', meaning: 'set to 1, every status comes from git itself' },
+  { term: 'GGMAN_SHARE_SSH', meaning: 'set to 0, each transfer makes its own ssh connection' },
+  { term: 'NO_COLOR', meaning: 'turns colour off' },
 ];
 
 const roff = (text) =>
@@ -48,7 +49,7 @@ function manPage(declaration, related, version) {
     `.SH DESCRIPTION\n${roff(`${summary}. ${details ?? ''}`.trim())}`,
     ...tables.flatMap(({ title, rows }) => [
       `.SH ${title.toUpperCase()}`,
-      ...rows.map(([term, meaning]) => `.TP\n\\fB${roff(term)}\\fR\n${roff(meaning)}`),
+      ...rows.map(({ term, meaning }) => `.TP\n\\fB${roff(term)}\\fR\n${roff(meaning)}`),
     ]),
     `.SH EXAMPLES\n.nf\n${examples.map(roff).join('\n')}\n.fi`,
     `.SH SEE ALSO\n.ad l\n.nh\n${related.map((other) => `${roff(pageName(other))}(1)`).join(', ')}\n`,
@@ -76,7 +77,7 @@ export function packageFields(declarations) {
 const markdown = (text) => text.replace(/[*|[$~]/g, '\\$&');
 
 function markdownTable({ title, rows }) {
-  const lines = rows.map(([term, meaning]) => `| \`${term}\` | ${markdown(meaning)} |`);
+  const lines = rows.map(({ term, meaning }) => `| \`${term}\` | ${markdown(meaning)} |`);
   return [`| ${title.toLowerCase()} | |`, '|---|---|', ...lines].join('\n');
 }
 
@@ -85,7 +86,7 @@ export function commandReference(declarations) {
   const firstWith = new Map();
   const entries = declarations.map(({ name, summary, details, usage, sections, examples }) => {
     const tables = sections.flatMap(({ title, rows }) => {
-      const own = rows.filter(([term]) => term !== '-h, --help');
+      const own = rows.filter(({ term }) => term !== '-h, --help');
       if (title === 'Options') return own.length > 0 ? markdownTable({ title, rows: own }) : [];
       if (!firstWith.has(title)) firstWith.set(title, name);
       const first = firstWith.get(title);

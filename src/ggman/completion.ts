@@ -1,88 +1,138 @@
+// Tab completion for ggman, the gg-* tools and the shell functions.
+//
+// The scripts in `shell/` run `ggman __complete PROGRAM WORD… CURRENT` with the words up to the cursor.
+// This file finds in the program's declaration what may stand there, and prints the words that start with
+// CURRENT, one a line. Exit code 1 tells the shell to complete file names instead.
+
 import { basename } from 'node:path';
 import {
   allOptions,
   type CompletionSource,
   type Declaration,
   findOption,
-  spellingsOf,
+  longSpellings,
 } from '../cli/arguments/declaration.js';
-import { splitArguments } from '../cli/arguments/split.js';
+import { normalizeArguments } from '../cli/arguments/normalize.js';
+import { Arguments, parseLeniently } from '../cli/arguments/parse.js';
 import type { Session } from '../cli/session.js';
-import type { Needs } from '../context/context.js';
+import type { Context } from '../context/context.js';
 import { drain } from '../iter/pipe.js';
 import { scan } from '../placement/scan.js';
+import type { FoundRecord } from '../record/record.js';
+import { relativePathsOf, worktreeNamesOf } from '../record/record-names.js';
 import { TOOLS } from '../tools/all.js';
-import { findCommand } from './commands/all.js';
-import { FRONT, withForAsOption } from './shared/front.js';
-import { COMMAND_NAMES } from './shared/names.js';
-import { FUNCTIONS } from './shell/completed-names.js';
+import { CATALOG } from './commands/all.js';
+import { replaceForKeyword } from './rewrite-arguments.js';
+import { TOP_LEVEL } from './shared/top-level.js';
+import { SHELL_FUNCTIONS } from './shell/completion-scripts.js';
 
-/** What may come after `before`; undefined stands for file names. */
-function offerOf(
-  declaration: Declaration,
-  before: readonly string[],
-  current: string,
-): CompletionSource | undefined {
-  const { operands, unfinished } = splitArguments(before, declaration);
-  if (unfinished) return unfinished.option.offer;
+/** The shell functions, such as ggcd, also find worktrees. */
+type Offer = CompletionSource | 'repository-or-worktree' | 'files';
+
+/** The start of a word such as `--for=hel`. */
+const OPTION_WITH_EQUALS = /^--[^=]+=/;
+const START_OF_PATH = /^(?:\.{1,2}\/|[/~])/;
+
+/** What a command takes at the cursor, given its arguments before the current word. */
+function offerOfCommand(declaration: Declaration, before: readonly string[], current: string): Offer {
+  const { words, optionWithoutValue } = normalizeArguments(before, declaration);
+  if (optionWithoutValue) return optionWithoutValue.option.offer ?? 'files';
+
+  const { operands } = new Arguments(declaration, words);
+  const isOtherProgramsArgument = declaration.passesOn === 'program' && operands.length > 0;
+  if (isOtherProgramsArgument) return 'files';
+
   const options = allOptions(declaration);
-  if (declaration.passesOn === 'program' && operands.length > 0) return undefined;
-  if (/^--[^=]+=/.test(current)) return findOption(options, current.replace(/=.*/s, ''))?.[1].offer;
-  if (current.startsWith('-')) {
-    return Object.entries(options).flatMap((entry) =>
-      spellingsOf(...entry).filter((each) => each.startsWith('--')),
-    );
+  if (OPTION_WITH_EQUALS.test(current)) {
+    const spelling = current.slice(0, current.indexOf('='));
+    return findOption(options, spelling)?.option.offer ?? 'files';
   }
-  if (declaration === FRONT) return [...COMMAND_NAMES, 'for'];
-  const { offers } = declaration;
-  return declaration.operands ? (offers?.[operands.length] ?? offers?.at(-1)) : 'nothing';
+  if (current.startsWith('-')) return longSpellings(options);
+
+  if (declaration === TOP_LEVEL) return [...CATALOG.names, 'for'];
+  if (!declaration.operands) return 'nothing';
+  const { offers = [] } = declaration;
+  return offers[operands.length] ?? offers.at(-1) ?? 'files';
 }
 
-async function offerFor(
-  program: string,
-  before: readonly string[],
-  current: string,
-): Promise<CompletionSource | undefined> {
-  if (FUNCTIONS.includes(program)) return before.length === 0 ? 'repository' : undefined;
-  if (program !== 'ggman') {
-    const tool = (await TOOLS[program]?.())?.tool;
-    return tool && offerOf(tool, before, current);
-  }
-  const front = withForAsOption(before);
-  const [name, ...words] = splitArguments(front, FRONT).operands;
-  if (name === undefined) return offerOf(FRONT, front, current);
-  const found = await findCommand(name);
-  return found && offerOf(found.command, [...found.preset, ...words], current);
+async function offerOfGgman(before: readonly string[], current: string): Promise<Offer> {
+  const argv = replaceForKeyword(before);
+  const [name, ...words] = parseLeniently(argv, TOP_LEVEL).operands;
+  if (name === undefined) return offerOfCommand(TOP_LEVEL, argv, current);
+  const found = await CATALOG.find(name);
+  return found ? offerOfCommand(found.command, [...found.aliasArguments, ...words], current) : 'files';
 }
 
-async function wordsOf(
-  context: Needs<'cwd' | 'home' | 'signal' | 'report' | 'settings' | 'roots' | 'open'>,
-  offer: CompletionSource,
-  current: string,
-): Promise<readonly string[]> {
-  if (typeof offer !== 'string') return offer;
+async function offerOfProgram(program: string, before: readonly string[], current: string): Promise<Offer> {
+  if (program === 'ggman') return offerOfGgman(before, current);
+  if (SHELL_FUNCTIONS.includes(program)) return before.length === 0 ? 'repository-or-worktree' : 'files';
+  const loadTool = Object.hasOwn(TOOLS, program) ? TOOLS[program] : undefined;
+  if (!loadTool) return 'files';
+  const { tool } = await loadTool();
+  return offerOfCommand(tool, before, current);
+}
+
+/**
+ * The patterns that name a repository: `name`, `owner/name`, `host/owner/name`, and its path under the root.
+ * Before anything is typed, only the name is offered, which keeps the list short.
+ */
+function namesOf(record: FoundRecord, typed: string): string[] {
+  const parts = (record.id ?? record.rel ?? '').split('/');
+  if (typed === '') return parts.slice(-1);
+  const endings = parts.map((_, index) => parts.slice(index).join('/'));
+  return [...endings, ...relativePathsOf(record)];
+}
+
+async function scanForWords(
+  records: AsyncIterable<FoundRecord>,
+  wordsOf: (record: FoundRecord) => readonly string[],
+): Promise<string[]> {
   const words = new Set<string>();
-  if (offer === 'nothing') return [];
-  await drain(scan(context), ({ id, rel, tags = [] }) => {
-    const parts = (id ?? rel ?? '').split('/');
-    // The name alone; owner and host in front of it only for one who has started on them.
-    const names = parts.map((_, index) => parts.slice(index).join('/')).slice(current === '' ? -1 : 0);
-    for (const word of offer === 'tag' ? tags : names) words.add(word);
+  await drain(records, (record) => {
+    for (const word of wordsOf(record)) words.add(word);
   });
   return [...words].sort();
 }
 
-/** Answers a shell that asks what may stand at the end of these words. */
-export async function answer(session: Session, [program = '', ...words]: readonly string[]): Promise<void> {
-  const current = words.pop() ?? '';
-  const offer = await offerFor(basename(program), words, current);
-  const [, option = '', typed = ''] = /^(--[^=]+=)?(.*)$/s.exec(current) ?? [];
-  if (offer === undefined || (offer === 'repository' && /^(?:\.{1,2}\/|[/~])/.test(typed))) {
+async function wordsOf(
+  context: Context,
+  offer: Exclude<Offer, 'files'>,
+  typed: string,
+): Promise<readonly string[]> {
+  switch (offer) {
+    case 'nothing':
+      return [];
+    case 'command':
+      return CATALOG.names;
+    case 'tag':
+      return scanForWords(scan(context), (record) => record.tags ?? []);
+    case 'repository':
+      return scanForWords(scan(context), (record) => namesOf(record, typed));
+    case 'repository-or-worktree':
+      return scanForWords(scan(context, { worktrees: true }), (record) => [
+        ...namesOf(record, typed),
+        ...worktreeNamesOf(record).map((parts) => parts.join('/')),
+      ]);
+    default:
+      return offer;
+  }
+}
+
+export async function printCompletions(session: Session, commandLine: readonly string[]): Promise<void> {
+  const [program = '', ...before] = commandLine;
+  const current = before.pop() ?? '';
+  const offer = await offerOfProgram(basename(program), before, current);
+  const optionPrefix = OPTION_WITH_EQUALS.exec(current)?.[0] ?? '';
+  const typed = current.slice(optionPrefix.length);
+
+  // Where a repository is wanted, its path will do too.
+  const wantsRepository = offer === 'repository' || offer === 'repository-or-worktree';
+  if (offer === 'files' || (wantsRepository && START_OF_PATH.test(typed))) {
     session.exitCode = 1;
     return;
   }
-  const fitting = (await wordsOf(session.context, offer, typed)).filter(
-    (word) => word.startsWith(typed) && !/\p{Cc}/u.test(word),
-  );
-  await session.out.lines(fitting.map((word) => option + word));
+  const words = await wordsOf(session.context, offer, typed);
+  // A name with a control character could not be passed as one line, nor shown safely.
+  const matching = words.filter((word) => word.startsWith(typed) && !/\p{Cc}/u.test(word));
+  await session.out.lines(matching.map((word) => optionPrefix + word));
 }

@@ -1,57 +1,98 @@
-import { type Arguments, parseArguments, usageProblem } from '../cli/arguments/parse.js';
-import { splitArguments } from '../cli/arguments/split.js';
+// This folder is the `ggman` command, and this file is where it starts.
+//
+// A command line has the form `ggman [FILTERS] COMMAND [ARGS]`, and is parsed in two steps. The first reads
+// the filters up to the command's name. That name is looked up in `commands/all.ts`, and the second step
+// reads the rest by the command's own declaration, which may allow more filters. The command then gets the
+// filters of both steps, and usually chains `shared/select.ts` with the same stage that a `gg-*` tool runs.
+// `completion.ts` and `shell/` serve the user's shell.
+
+import { type Arguments, parseArguments, parseLeniently, usageProblem } from '../cli/arguments/parse.js';
 import { printHelp, printVersion } from '../cli/command.js';
+import { typedArguments } from '../cli/own-process.js';
 import { noteMissingRoot } from '../cli/roots-notice.js';
-import { Session } from '../cli/session.js';
+import { EXIT_CODES, Session } from '../cli/session.js';
 import { type CommandFilters, filterOptions } from '../tools/filter/options.js';
 import { foldersNamedBy } from '../tools/filter/stage.js';
-import { findCommand } from './commands/all.js';
+import { CATALOG } from './commands/all.js';
+import { commandArguments, replaceForKeyword } from './rewrite-arguments.js';
 import { type Command, FILTERS_AFTER_COMMAND, FILTERS_BEFORE_COMMAND } from './shared/command.js';
-import { FRONT, unknownCommand, withForAsOption, withPreset } from './shared/front.js';
+import { GETTING_STARTED, TOP_LEVEL } from './shared/top-level.js';
+import { unknownCommand } from './shared/unknown-command.js';
 
-function filtersOf(session: Session, command: Command, front: Arguments, args: Arguments): CommandFilters {
-  if (!command.shared) {
-    const filter = Object.keys(FILTERS_BEFORE_COMMAND.options).find((name) => front.has(name));
-    if (filter) throw args.problem(`${command.name} takes no filter, but got --${filter};`);
-    return {};
-  }
-  const given = [front, args];
-  const patterns = given.flatMap((each) => each.list('for'));
-  const filters = {
-    ...filterOptions(session, given, patterns),
-    exact: given.some((each) => each.has('no-fuzzy-filter')),
-  };
-  noteMissingRoot(session, { looksElsewhere: foldersNamedBy(session.context, filters).length > 0 });
-  return filters;
-}
-
-/** A command that hands unknown options to git must not hand it a filter. */
-function assertNoFilterPassed(command: Command, words: readonly string[]): void {
-  if (typeof command.passesOn !== 'object') return;
-  const { own } = splitArguments(words, { ...command, shared: FILTERS_AFTER_COMMAND });
-  const filter = own.find(({ name }) => name !== 'help' && !(name in command.options));
+function assertNoFilter(command: Command, args: Arguments): void {
+  const filter = Object.keys(FILTERS_BEFORE_COMMAND.options).find((name) => args.has(name));
   if (filter)
-    throw usageProblem(command, `${command.name} takes no filter, but got --${filter.name};`, 'arguments');
+    throw usageProblem(command, `${command.name} takes no filter, but got --${filter};`, 'arguments');
 }
 
-async function main(session: Session): Promise<void> {
-  const argv = process.argv.slice(2);
-  if (argv[0] === '__complete') return (await import('./completion.js')).answer(session, argv.slice(1));
-  if (argv[0] === '__best') return (await import('./shared/select-best.js')).printBestMatch(session, argv[1]);
+/** `ggman clone` hands unknown options to git. A filter among them is a mistake, which git could misread. */
+function assertNoFilterIsPassedOn(command: Command, words: readonly string[]): void {
+  if (!Array.isArray(command.passesOn)) return;
+  assertNoFilter(command, parseLeniently(words, { ...command, shared: FILTERS_AFTER_COMMAND }));
+}
 
-  const front = parseArguments(withForAsOption(argv), FRONT, 'global-option');
-  const [name, ...words] = front.has('help') ? ['help', ...front.operands.slice(0, 1)] : front.operands;
-  if (front.has('version')) return printVersion(session);
-  if (name === undefined)
-    throw usageProblem(FRONT, 'a command is missing, such as ls or status;', 'global-option');
-  const { command, preset = [] } = (await findCommand(name)) ?? {};
-  if (!command) throw unknownCommand(name);
+/** Combines the filters from before and after the command's name. */
+function readFilters(session: Session, before: Arguments, after: Arguments): CommandFilters {
+  const patterns = [...before.list('for'), ...after.list('for')];
+  const exact = before.has('no-fuzzy-filter') || after.has('no-fuzzy-filter');
+  return { ...filterOptions(session, [before, after], patterns), exact };
+}
 
-  const args = parseArguments(withPreset(command, preset, words), command);
+async function runCommand(session: Session, argv: readonly string[], topLevel: Arguments): Promise<unknown> {
+  const [name, ...words] = topLevel.operands;
+  if (name === undefined) {
+    throw usageProblem(TOP_LEVEL, 'a command is missing, such as ls or status;', 'global-option');
+  }
+  const found = await CATALOG.find(name);
+  if (!found) {
+    const before = argv.slice(0, -topLevel.operands.length);
+    throw unknownCommand(name, CATALOG.names, { before, after: words });
+  }
+
+  const { command } = found;
+  const args = parseArguments(commandArguments(found, words), command);
   if (args.has('help')) return printHelp(session, command);
-  assertNoFilterPassed(command, words);
+  assertNoFilterIsPassedOn(command, words);
   args.checkOperands();
-  await command.run(session, args, front.has('help') ? {} : filtersOf(session, command, front, args));
+
+  const takesFilters = command.shared !== undefined;
+  if (!takesFilters) {
+    assertNoFilter(command, topLevel);
+    return command.run(session, args, {}, CATALOG);
+  }
+  const filters = readFilters(session, topLevel, args);
+  noteMissingRoot(session, { looksElsewhere: foldersNamedBy(session.context, filters).length > 0 });
+  return command.run(session, args, filters, CATALOG);
+}
+
+/** `ggman --help [COMMAND …]` is `ggman help [COMMAND]`, whatever else is on the line. */
+async function runHelp(session: Session, name: string | undefined): Promise<unknown> {
+  const { command } = await import('./commands/help.js');
+  return command.run(session, parseArguments(name === undefined ? [] : ['--', name], command), {}, CATALOG);
+}
+
+async function main(session: Session): Promise<unknown> {
+  const argv = typedArguments();
+  if (argv.length === 0) {
+    // A script that has lost its command by mistake must still see a failure.
+    session.exitCode = EXIT_CODES['global-option'];
+    return session.err.write(GETTING_STARTED);
+  }
+
+  // These two commands are for the scripts in `shell/`, and the help does not show them.
+  if (argv[0] === '__complete') {
+    const { printCompletions } = await import('./completion.js');
+    return printCompletions(session, argv.slice(1));
+  }
+  if (argv[0] === '__best') {
+    const { printBestMatch } = await import('./shared/select-best.js');
+    return printBestMatch(session, argv[1]);
+  }
+
+  const topLevel = parseArguments(replaceForKeyword(argv), TOP_LEVEL, 'global-option');
+  if (topLevel.has('version')) return printVersion(session);
+  if (topLevel.has('help')) return runHelp(session, topLevel.operands[0]);
+  return runCommand(session, argv, topLevel);
 }
 
 export function runGgman(): Promise<void> {

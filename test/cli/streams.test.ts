@@ -96,7 +96,6 @@ describe('arguments', () => {
     ['gg-status -j', 4, '-j needs a value'],
     ['gg-exec', 4, 'PROGRAM is missing'],
     ['gg-filter --from-file none', 4, 'cannot read the filter file none'],
-    ['ggman', 3, 'a command is missing'],
     ['ggman for x', 3, 'a command is missing'],
     ['ggman --dirt ls', 3, 'did you mean --dirty?'],
     ['ggman stauts', 2, 'did you mean status?'],

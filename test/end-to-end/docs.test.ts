@@ -174,7 +174,7 @@ it('the command reference is up to date', () => {
 
 it.runIf(hasProgram('man'))('each command has a man page that renders', () => {
   const world = new World();
-  const commands = world.sh("ggman help | sed -n '/^Commands/,/^$/s/^  \\([a-z-]\\+\\) .*/ggman-\\1/p'");
+  const commands = world.sh("ggman help | sed -n '/^Aliases:/q; s/^  \\([a-z-]\\+\\) .*/ggman-\\1/p'");
   const pages = [...Object.keys(JSON.parse(read('package.json')).bin), ...commands].map(
     (name) => `${name}.1`,
   );

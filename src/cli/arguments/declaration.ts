@@ -1,54 +1,96 @@
-// A command is declared once. Parsing, help, man pages and completion all come from that.
+// The types in which a command declares its operands and options. Parsing, help, man pages and completion
+// all come from that one declaration.
 
-/** What completion offers for a value: a kind of name, or these very words. Default: file names. */
-export type CompletionSource = 'repository' | 'tag' | 'nothing' | readonly string[];
+/** What tab completion offers for a value: a kind of name, or a list of words. The default is file names. */
+export type CompletionSource = 'repository' | 'tag' | 'command' | 'nothing' | readonly string[];
 
 export interface Option {
-  /** Each letter is a short form. */
+  /** Each letter is a short form, so `fF` stands for `-f` and `-F`. */
   short?: string;
-  /** Other long names. */
+  /** Other long names for the option. */
   also?: readonly string[];
-  /** The name of its value in help; a flag has none. */
+  /** The name of its value in the help, such as `DIR`. A flag has none. */
   value?: string;
   offer?: CompletionSource;
   help: string;
 }
 
-/** By long name. */
+/** Options by their long names. */
 export type Options<Name extends string = string> = Readonly<Record<Name, Option>>;
 
-export interface Declaration<Name extends string = string> {
-  /** As typed: `gg-scan`, or `ggman ls`. */
+/** Options that several commands share. The help lists them under their own title. */
+export interface OptionGroup {
+  title: string;
+  options: Options;
+}
+
+export interface NamedOption {
   name: string;
-  /** As in `URL [CANSPEC]` or `[DIR…]`, from which their number follows. */
+  option: Option;
+}
+
+export interface Declaration<Name extends string = string> {
+  /** The command as it is typed, such as `gg-scan` or `ggman ls`. */
+  name: string;
+  /** The operands as the help shows them, such as `URL [CANSPEC]` or `[DIR…]`. Their number is checked by this. */
   operands?: string;
-  /** For each operand; the last stands for all further ones. */
+  /** What completion offers for each operand. The last entry stands for all further operands. */
   offers?: readonly CompletionSource[];
   summary: string;
   details?: string;
+  /** An option named `simulate` also gets the spellings `--dry-run` and, if that is free, `-n`. */
   options: Options<Name>;
-  /** Shared options, which help lists under their own title. */
-  shared?: { title: string; options: Options };
+  shared?: OptionGroup;
   examples: readonly string[];
   /**
-   * What is not ours to read. `program`: all from the first operand on. `after-dashes`: all after `--`.
-   * A list: that, and unknown options, of which those in the list take the next word as their value.
+   * Which words belong to another program, and so are not read as our options:
+   *
+   * - `program`: the first operand and all after it. They become the `operands`.
+   * - `after-dashes`: all after `--`. They become `passed`.
+   * - A list: all after `--`, and every option that we do not know. They become `passed`. The list names
+   *   the other program's options that take the next word as their value.
    */
   passesOn?: 'program' | 'after-dashes' | readonly string[];
+  /** For a command without `simulate`: what to tell a user who asks it for a dry run. */
+  dryRunAdvice?: string;
 }
+
+type OptionSource = Pick<Declaration, 'options' | 'shared'>;
 
 export const HELP: Options = { help: { short: 'h', help: 'show this help' } };
 export const VERSION: Options = { version: { short: 'v', help: 'show the version' } };
 
-export function allOptions({ options, shared }: Pick<Declaration, 'options' | 'shared'>): Options {
-  return { ...options, ...shared?.options, ...HELP };
+/** The command's own options. This is the one place that gives `--simulate` its other spellings. */
+export function ownOptions({ options, shared }: OptionSource): Options {
+  const { simulate } = options;
+  if (!simulate) return options;
+  const { short = '', also = [] } = simulate;
+  const isLetterFree = !findOption({ ...options, ...shared?.options }, '-n');
+  return {
+    ...options,
+    simulate: { ...simulate, short: isLetterFree ? `${short}n` : short, also: [...also, 'dry-run'] },
+  };
 }
 
-/** Every way to write an option, short ones first. */
+export function allOptions(declaration: OptionSource): Options {
+  return { ...ownOptions(declaration), ...declaration.shared?.options, ...HELP };
+}
+
+/** Every way to write an option, the short ones first. */
 export function spellingsOf(name: string, { short = '', also = [] }: Option): string[] {
-  return [...[...short].map((letter) => `-${letter}`), ...[name, ...also].map((long) => `--${long}`)];
+  const shortForms = [...short].map((letter) => `-${letter}`);
+  const longForms = [name, ...also].map((long) => `--${long}`);
+  return [...shortForms, ...longForms];
 }
 
-export function findOption(options: Options, spelling: string): [name: string, option: Option] | undefined {
-  return Object.entries(options).find(([name, option]) => spellingsOf(name, option).includes(spelling));
+export function longSpellings(options: Options): string[] {
+  const spellings = Object.entries(options).flatMap(([name, option]) => spellingsOf(name, option));
+  return spellings.filter((spelling) => spelling.startsWith('--'));
+}
+
+export function findOption(options: Options, spelling: string): NamedOption | undefined {
+  for (const [name, option] of Object.entries(options)) {
+    if (spellingsOf(name, option).includes(spelling)) return { name, option };
+  }
+  return undefined;
 }

@@ -1,99 +1,136 @@
-import { cac } from 'cac';
+// This folder turns a command's declaration (`declaration.ts`) into its parser and its help (`help.ts`).
+//
+// A command line is read in two steps. `normalize.ts` rewrites the words that cac would misread, and finds
+// unknown options, for which `suggest.ts` has a hint. Then cac separates the operands, the options and the
+// words for another program, collects the values, and checks the number of operands. `Arguments` gives the
+// command those results by name and type.
+
+import { type CAC, cac } from 'cac';
 import { Problem, type ProblemKind } from '../../problem.js';
-import type { Declaration } from './declaration.js';
-import { type SplitArguments, splitArguments } from './split.js';
+import { allOptions, type Declaration } from './declaration.js';
+import { cacName, normalizeArguments, TEXT_MARK } from './normalize.js';
 
-/** In front of each value, it keeps cac from making 7 of `007`. */
-const AS_TEXT = ':';
+const WHOLE_NUMBER = /^\d+$/;
+const DECIMAL_NUMBER = /^(?:\d+\.?\d*|\.\d+)$/;
 
-/** A command's arguments. A getter throws for a value that is not of its kind. */
+function withoutMark(word: string): string {
+  return word.slice(TEXT_MARK.length);
+}
+
+/** Translates our `URL [DIR…]` into cac's `<URL> [...DIR]`. Words after `--` are no operands. */
+function inCacSyntax(operands: string): string {
+  return operands
+    .replace(/ \[-- .*/, '')
+    .replace(/(?<=^| )[^[ ]+/g, '<$&>')
+    .replace(/(\w+)…/g, '...$1');
+}
+
+/** A command's parsed arguments. A getter throws a `Problem` for a value of the wrong type. */
 export class Arguments<Name extends string = string> {
   readonly operands: readonly string[];
+  /** The words for another program; see `passesOn` in `Declaration`. */
   readonly passed: readonly string[];
   readonly #declaration: Declaration<Name>;
-  readonly #values: Record<string, unknown>;
+  readonly #cac: CAC = cac();
 
-  constructor(declaration: Declaration<Name>, { own, operands, passed }: SplitArguments) {
-    this.operands = operands;
-    this.passed = passed;
+  /** `words` come from `normalizeArguments`. */
+  constructor(declaration: Declaration<Name>, words: readonly string[]) {
     this.#declaration = declaration;
-    const words = own.map(({ name, value }) =>
-      value === undefined ? `--${name}` : `--${name}=${AS_TEXT}${value}`,
-    );
-    this.#values = cac().parse(['', '', ...words], { run: false }).options;
+    for (const [name, { value, help }] of Object.entries(allOptions(declaration))) {
+      // cac has to know the flags, to give them the values true and false.
+      if (value === undefined) this.#cac.option(`--${cacName(name)}`, help);
+    }
+    const { args, options } = this.#cac.parse(['node', declaration.name, ...words], { run: false });
+    this.operands = args.map(withoutMark);
+    this.passed = options['--'];
   }
 
+  /** True if the option was given. For a flag the last mention counts, so `--dirty=false` turns it off. */
   has(name: Name | 'help'): boolean {
-    return this.#valueOf(name) !== undefined;
+    return Boolean(this.#valuesOf(name).at(-1));
   }
 
+  /** All values of an option that may be repeated. */
   list(name: Name): string[] {
-    return [this.#valueOf(name) ?? []].flat().map((value) => String(value).slice(AS_TEXT.length));
+    return this.#valuesOf(name).map((value) => withoutMark(String(value)));
   }
 
+  /** The option's last value. */
   text(name: Name): string | undefined {
     return this.list(name).at(-1);
   }
 
   count(name: Name): number | undefined {
-    return this.#number(name, /^\d+$/, 'a whole number');
+    return this.#number(name, WHOLE_NUMBER, 'a whole number');
   }
 
   seconds(name: Name): number | undefined {
-    return this.#number(name, /^(?:\d+\.?\d*|\.\d+)$/, 'a number of seconds');
+    return this.#number(name, DECIMAL_NUMBER, 'a number of seconds');
   }
 
-  /** Throws where more than one of these is given. */
+  /** Throws if more than one of these options was given. */
   atMostOne(...names: Name[]): void {
     const [first, second] = names.filter((name) => this.has(name));
     if (second) throw this.problem(`--${first} and --${second} do not go together;`);
   }
 
-  /** `message` ends so that a pointer to the help can follow. */
+  /** Makes the error for bad arguments. End `message` with `;` or `?`, since a pointer to the help follows. */
   problem(message: string): Problem {
     return usageProblem(this.#declaration, message, 'arguments');
   }
 
-  /** Throws where the number of operands does not fit the declaration. */
+  /** Throws if there are too few or too many operands. cac's own messages do not say which operand is meant. */
   checkOperands(): void {
-    const wanted = this.#declaration.operands?.replace(/ \[-- .*/, '').split(' ') ?? [];
-    const missing = wanted.filter((word) => !word.startsWith('['))[this.operands.length];
-    if (missing) throw this.problem(`${missing} is missing;`);
-    const excess = wanted.at(-1)?.includes('…') ? undefined : this.operands[wanted.length];
-    const advice = this.#declaration.shared?.options.for
-      ? ' to choose repositories, put --for before it, or'
-      : '';
-    if (excess !== undefined) throw this.problem(`unexpected argument "${excess}";${advice}`);
+    const command = this.#cac.command(inCacSyntax(this.#declaration.operands ?? ''));
+    try {
+      command.checkRequiredArgs();
+    } catch {
+      throw this.problem(`${command.args[this.operands.length]?.value} is missing;`);
+    }
+    try {
+      command.checkUnusedArgs();
+    } catch {
+      const takesFilters = this.#declaration.shared?.options.for !== undefined;
+      const advice = takesFilters ? ' to choose repositories, put --for before it, or' : '';
+      throw this.problem(`unexpected argument "${this.operands[command.args.length]}";${advice}`);
+    }
   }
 
-  #valueOf(name: string): unknown {
-    // cac files `--no-repo` under `repo`, and `--exit-code` under `exitCode`.
-    return this.#values[
-      name.replace(/^no-/, '').replace(/-(.)/g, (_all, letter: string) => letter.toUpperCase())
-    ];
+  /** cac gives one value as it is, and several as an array. */
+  #valuesOf(name: string): (string | boolean)[] {
+    return [this.#cac.options[cacName(name)] ?? []].flat();
   }
 
-  #number(name: Name, form: RegExp, kind: string): number | undefined {
+  #number(name: Name, form: RegExp, description: string): number | undefined {
     const text = this.text(name);
-    if (text !== undefined && !form.test(text))
-      throw this.problem(`--${name} takes ${kind}, but got "${text}";`);
-    return text === undefined ? undefined : Number(text);
+    if (text === undefined) return undefined;
+    if (!form.test(text)) throw this.problem(`--${name} takes ${description}, but got "${text}";`);
+    return Number(text);
   }
 }
 
+/** An error that ends by pointing to the command's help. */
 export function usageProblem({ name }: { name: string }, message: string, kind: ProblemKind): Problem {
-  return new Problem(kind, `${message} ${message.endsWith('?') ? 'See' : 'see'} "${name} --help"`);
+  const see = message.endsWith('?') ? 'See' : 'see';
+  return new Problem(kind, `${message} ${see} "${name} --help"`);
 }
 
+/** Parses a command line. For a bad option it throws a `Problem` of the given kind, which sets the exit code. */
 export function parseArguments<Name extends string>(
   argv: readonly string[],
   declaration: Declaration<Name>,
   kind: ProblemKind = 'arguments',
 ): Arguments<Name> {
-  const split = splitArguments(argv, declaration);
-  const { complaint, unfinished } = split;
-  const message =
-    complaint ?? (unfinished && `${unfinished.spelling} needs a value, ${unfinished.option.value};`);
-  if (message) throw usageProblem(declaration, message, kind);
-  return new Arguments(declaration, split);
+  const { words, complaint, optionWithoutValue } = normalizeArguments(argv, declaration);
+  if (complaint) throw usageProblem(declaration, complaint, kind);
+  if (optionWithoutValue) {
+    const { spelling, option } = optionWithoutValue;
+    throw usageProblem(declaration, `${spelling} needs a value, ${option.value};`, kind);
+  }
+  return new Arguments(declaration, words);
+}
+
+/** Parses a command line that may be wrong or unfinished, and passes over its bad options. */
+export function parseLeniently(argv: readonly string[], declaration: Declaration): Arguments {
+  return new Arguments(declaration, normalizeArguments(argv, declaration).words);
 }

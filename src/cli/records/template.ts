@@ -1,51 +1,60 @@
+// Fills a `--format` template, such as '{id}\t{status.ahead}', from a record.
+
 import { allFields, isObject } from '../../iter/fields.js';
 import { Problem } from '../../problem.js';
 import type { RepoRecord } from '../../record/record.js';
 import { isOptionalField } from '../../tool-list.js';
-import { didYouMean } from '../arguments/suggest.js';
+import { nearestWord } from '../arguments/suggest.js';
 
+/** Matches a field in braces, whose name it captures, or one of the `ESCAPES`. */
 const TOKEN = /\{([\p{L}\p{N}_.-]+)\}|\{\{|\}\}|\\[tn\\]/gu;
-const LITERALS: Record<string, string> = { '{{': '{', '}}': '}', '\\t': '\t', '\\n': '\n', '\\\\': '\\' };
+const ESCAPES: Record<string, string> = { '{{': '{', '}}': '}', '\\t': '\t', '\\n': '\n', '\\\\': '\\' };
 
 function textOf(value: unknown): string {
   if (Array.isArray(value)) return value.map(textOf).join(',');
   return isObject(value) ? JSON.stringify(value) : String(value ?? '');
 }
 
+/** Finds the wanted fields by their dotted names. It walks the record, because a key may itself have a dot. */
+function findValues(record: RepoRecord, wanted: ReadonlySet<string>): Map<string, unknown> {
+  const values = new Map<string, unknown>();
+  for (const { path, value } of allFields(record)) {
+    const name = path.join('.');
+    if (wanted.has(name)) values.set(name, value);
+    if (values.size === wanted.size) break;
+  }
+  return values;
+}
+
+function assertFieldsExist(record: RepoRecord, wanted: ReadonlySet<string>): void {
+  const fields = [...allFields(record)].map(({ path }) => path.join('.'));
+  const unknown = [...wanted].find((field) => !fields.includes(field) && !isOptionalField(field));
+  if (unknown === undefined) return;
+  const nearest = nearestWord(unknown, fields);
+  const lead = nearest === undefined ? 'the' : `did you mean ${nearest}? The`;
+  throw new Problem('arguments', `unknown field {${unknown}}; ${lead} fields are: ${fields.join(', ')}`);
+}
+
 /**
- * Makes the function that fills a `--format` template. The first record without an error shows which
- * fields there are. `show` has the last word on each value.
+ * Makes the function that fills the template. That function throws if the first record without an error
+ * lacks a field, which is then taken for a typing mistake. Each value passes through `display`.
  */
 export function compileTemplate(
   template: string,
-  show: (text: string, field: string) => string,
+  display: (text: string, field: string) => string,
 ): (record: RepoRecord) => string {
   const wanted = new Set([...template.matchAll(TOKEN)].flatMap(([, field]) => field ?? []));
-  let isChecked = false;
-
-  function valuesIn(record: RepoRecord): Map<string, unknown> {
-    const values = new Map<string, unknown>();
-    for (const { path, value } of allFields(record)) {
-      if (wanted.has(path.join('.')) && values.set(path.join('.'), value).size === wanted.size) break;
-    }
-    return values;
-  }
-
-  function check(record: RepoRecord, values: Map<string, unknown>): void {
-    const unknown = [...wanted].find((field) => !values.has(field) && !isOptionalField(field));
-    if (unknown === undefined) return;
-    const fields = [...allFields(record)].map(({ path }) => path.join('.'));
-    const suggestion = didYouMean(unknown, fields);
-    const message = `unknown field {${unknown}};${suggestion} ${suggestion ? 'The' : 'the'} fields are: ${fields.join(', ')}`;
-    throw new Problem('arguments', message);
-  }
+  let areFieldsChecked = false;
 
   return (record) => {
-    const values = valuesIn(record);
-    if (!isChecked && !record.error) check(record, values);
-    isChecked ||= !record.error;
-    return template.replace(TOKEN, (token, field?: string) =>
-      field === undefined ? (LITERALS[token] ?? token) : show(textOf(values.get(field)), field),
-    );
+    if (!areFieldsChecked && !record.error) {
+      assertFieldsExist(record, wanted);
+      areFieldsChecked = true;
+    }
+    const values = findValues(record, wanted);
+    return template.replace(TOKEN, (token, field?: string) => {
+      if (field === undefined) return ESCAPES[token] ?? token;
+      return display(textOf(values.get(field)), field);
+    });
   };
 }
