@@ -85,6 +85,7 @@ export class Git {
   readonly #find: () => string | undefined;
   readonly #processes: () => Promise<Processes>;
   readonly #home: string;
+  readonly #allowedBare = new Set<string>();
   readonly #checked = new WeakSet<Target>();
   readonly #warn: (message: string) => void;
   #versionCheck: Promise<void> | undefined;
@@ -141,6 +142,11 @@ export class Git {
     return this.#dump;
   }
 
+  /** Lets git work in a bare repository inside another repository. The caller has seen that it is not committed there. */
+  allowBareRepository({ path }: Layout): void {
+    this.#allowedBare.add(path);
+  }
+
   /** The ceiling keeps git from taking an outer repository for a damaged one. */
   command(target: Target, args: readonly string[], env: Environment = {}): Command {
     if (!this.program) throw gitMissingProblem('this repository');
@@ -149,7 +155,9 @@ export class Git {
     if (layout && !this.#checked.has(layout)) assertNoSpecialFiles(layout);
     this.#checked.add(target);
     // `safe.bareRepository` guards against a bare repository that came along inside another, and still does.
-    const isNamedBare = layout?.gitDir === path && !enclosingLayout(dirname(path), [this.#home]);
+    const isNamedBare =
+      layout?.gitDir === path &&
+      (this.#allowedBare.has(path) || !enclosingLayout(dirname(path), [this.#home]));
     return {
       program: 'git',
       args: isNamedBare ? ['-c', 'safe.bareRepository=all', ...args] : args,

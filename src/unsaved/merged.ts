@@ -27,7 +27,15 @@ export async function mergedByDisk(reader: StatusReader): Promise<LocalBranch[]>
   const tracked = branches.flatMap(({ upstream, upstreamOid: oid }) =>
     upstream?.startsWith(REMOTES) && oid ? { oid } : [],
   );
-  return reader.mergedInto(candidates, [...(await reader.defaultHeads()), ...tracked]);
+  const bases = new Set([...(await reader.defaultHeads()), ...tracked].map(({ oid }) => oid));
+  let left = await reader.notIn(candidates, bases);
+  for (const base of bases) {
+    if (left.length === 0) break;
+    const tips = [...new Set(left.map(({ oid }) => oid))];
+    const squashed = new Set(await reader.fact('squashedInto', base, tips));
+    left = left.filter(({ oid }) => !squashed.has(oid));
+  }
+  return candidates.filter((branch) => !left.includes(branch));
 }
 
 export async function mergedByRemotes(reader: StatusReader, holdings: RemoteCommits): Promise<LocalBranch[]> {

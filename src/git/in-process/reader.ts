@@ -18,7 +18,7 @@ import { History } from './history.js';
 import { GITLINK, type Index, type IndexEntry, type IndexFile, readIndex } from './index-file.js';
 import { ObjectStore } from './objects.js';
 import { type Surroundings, storageConfig, workTreeSettings } from './settings.js';
-import { hasSameFiles } from './squash.js';
+import { onMainLine, SquashDetector } from './squash.js';
 import { compareWithIndex } from './trees.js';
 import { compareWorkTree } from './work-tree.js';
 
@@ -194,10 +194,12 @@ export function readInProcess(
       }
       return authorships;
     },
-    hasChangesOf(base, tip) {
-      const answer = hasSameFiles(store, history(), base, tip);
-      if (answer === undefined && !isAlone) throw new NeedsGit('patches must be compared');
-      return answer ?? false;
+    squashedInto(base, tips) {
+      const answers = new SquashDetector(store, history(), base).check(tips);
+      const isOpen = tips.some((tip) => answers.get(tip) === undefined);
+      if (isOpen && !isAlone) throw new NeedsGit('patches must be compared');
+      return tips.filter((tip) => answers.get(tip));
     },
+    onMainLine: (base, tips) => onMainLine(history(), base, tips),
   };
 }

@@ -66,8 +66,10 @@ export interface Facts {
   unreached: (tips: readonly string[], held: readonly string[]) => string[];
   /** By the id that was given. What is no commit, and no tag of one, is left out. An email that is not needed may be undefined. */
   authorships: (oids: readonly string[], needsEmail?: (commit: Dated) => boolean) => Map<string, Authorship>;
-  /** Whether one commit of `base`, or a rebased series, has all the changes that `tip` brings. */
-  hasChangesOf: (base: string, tip: string) => boolean;
+  /** Of some tips that `base` does not contain, those that were squashed or rebased into it. */
+  squashedInto: (base: string, tips: readonly string[]) => string[];
+  /** Of some tips that `base` contains, those on its chain of first parents. The others came with a merge commit. */
+  onMainLine: (base: string, tips: readonly string[]) => string[];
 }
 
 export type AsyncFacts = {

@@ -7,7 +7,8 @@ import { remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
 import type { AsyncFacts } from './facts.js';
 import { operationOnDisk } from './operation.js';
-import { hasChangesFromGit } from './patches.js';
+import type { ReadGit } from './patches.js';
+import { onMainLineFromGit, squashedIntoFromGit } from './squash-from-git.js';
 import { commitDate, type Operation } from './types.js';
 import { changesFromGit, hiddenEditsFromGit, unquoted, unusualRows } from './work-tree-from-git.js';
 
@@ -33,8 +34,9 @@ export interface FromGit extends AsyncFacts {
 
 /** Each git command runs at most once, and answers all that it can. */
 export function factsFromGit(git: Git, repository: Repository): FromGit {
+  const read: ReadGit = (args, input) => git.read(repository, args, { input });
   const lines = async (args: string[], input?: readonly string[]): Promise<string[]> =>
-    linesOf(await git.read(repository, args, { input }));
+    linesOf(await read(args, input));
   const rows = once(() => unusualRows(git, repository));
   // Any git that has another backend can list the marks of an operation, which are refs there.
   const listing = [
@@ -150,9 +152,8 @@ export function factsFromGit(git: Git, repository: Repository): FromGit {
       );
     },
 
-    // Unrelated histories, or a partial clone that lacks the files, show no merge.
-    hasChangesOf: (base, tip) =>
-      hasChangesFromGit((args) => git.read(repository, args), base, tip).catch(() => false),
+    squashedInto: (base, tips) => squashedIntoFromGit(read, base, tips),
+    onMainLine: (base, tips) => onMainLineFromGit(read, base, tips),
   };
 }
 

@@ -1,186 +1,200 @@
-// Whether a branch was squashed or rebased into another, by comparing patches. That writes no object.
-import { once } from '../../iter/once.js';
+// Reads diffs from git, many in one process, and tells whether two commits made the same change to a file.
+// It uses plumbing, which the user's diff settings do not reach, and it writes no object.
+
+import { getOrCreate } from '../../iter/get-or-create.js';
+import { Problem } from '../../problem.js';
+import { blobIdOf, type FileVersion } from './undone-changes.js';
 import { unquoted } from './work-tree-from-git.js';
 
-/** Runs git where the commits are, and gives its output. */
-export type ReadGit = (args: readonly string[]) => Promise<string>;
+/** Runs git where the commits are, with these lines as its input, and gives its output. */
+export type ReadGit = (args: readonly string[], input?: readonly string[]) => Promise<string>;
 
-/** What a commit does to one file. */
-interface FilePatch {
-  /** The mode and id that the file has afterwards. */
-  result: string;
-  /** The changed lines and their neighbours, whitespace and all, without line numbers. */
-  change: string;
-  /** The id that it had before. */
-  source: string;
-  /** Each hunk's first line there, and its number of lines. */
-  places: [start: number, length: number][];
+/** Two commits to compare. A root commit has no `from`. */
+export interface CommitRange {
+  from: string | undefined;
+  to: string;
 }
 
-/** By the file's name as git prints it. */
-type Patch = Map<string, FilePatch>;
-
-interface Commit {
-  oid: string;
-  isMerge: boolean;
-  patch: Patch;
+export interface FileChange {
+  before: FileVersion;
+  after: FileVersion;
 }
 
-const PINNED = [
-  ...['core.quotePath=true', 'log.showSignature=false', 'log.follow=false', 'log.showRoot=true'].flatMap(
-    (setting) => ['-c', setting],
-  ),
-  '--literal-pathspecs',
+/** The changed files, by their names as git quotes them. */
+export type Diff = Map<string, FileChange>;
+
+interface Hunk {
+  /** Where the hunk lies in the old file. The first line is 1. */
+  start: number;
+  length: number;
+  /** The changed lines and one line on either side, whitespace included. */
+  text: string;
+}
+
+export interface FilePatch extends FileChange {
+  hunks: Hunk[];
+  /** Equal for two patches that do the same thing, wherever in the file they do it. */
+  fingerprint: string;
+}
+
+const DIFF_TREE = [
+  ...['-c', 'core.quotePath=true', '--literal-pathspecs', 'diff-tree', '--stdin', '--always', '--root', '-r'],
+  ...['--format=%x00%H', '--raw', '--no-abbrev', '--no-renames', '--no-color', '--ignore-submodules=none'],
 ];
-/** The ids alone need no file's content, which a partial clone may lack. */
-const IDS =
-  '--format=%x00%H%x20%P --raw --no-abbrev --no-renames --no-color --no-relative --ignore-submodules=none'.split(
-    ' ',
-  );
-const LINES =
-  '--patch --unified=1 --inter-hunk-context=0 --full-index --no-ext-diff --no-textconv --submodule=short'.split(
-    ' ',
-  );
-/** More could overflow the command line, so the whole history is read instead. */
+const WITH_LINES = ['--patch', '--unified=1', '--inter-hunk-context=0', '--no-ext-diff', '--no-textconv'];
+
+/** More paths could overflow the command line, so whole commits are compared instead. */
 const MOST_PATHS = 500;
-const MOST_COMPARED = 2000;
+const NO_FILE_MODE = '000000';
+/** What Node makes of a byte that is not UTF-8. */
+const UNDECODABLE = '\uFFFD';
 
-function parsePatch(text: string): Patch {
-  const [head = '', ...sections] = text.split(/^diff --git .*\n/m);
-  const rows = [...head.matchAll(/^:(\d+) (\d+) (\w+) (\w+) \w+\t(.*)$/gm)];
-  return new Map(
-    rows.map(([, oldMode, mode, oldOid = '', oid, name = ''], index) => {
-      // A change of type has two sections, and bytes that are not UTF-8 all read alike.
-      const section = sections.length === rows.length ? (sections[index] ?? '') : '';
-      const hunks = section.includes('\uFFFD') ? undefined : /^@@.*/ms.exec(section)?.[0];
-      const lines = hunks?.replace(/^@@.*/gm, '@@').replace(/\n+$/, '') ?? `${oldOid} ${oid}`;
-      const places = [...(hunks ?? '').matchAll(/^@@ -(\d+)(?:,(\d+))?/gm)].map(
-        ([, start, length = '1']): [number, number] => [Number(start), Number(length)],
-      );
-      return [
-        name,
-        { result: `${mode} ${oid}`, change: `${oldMode} ${mode} ${lines}`, source: oldOid, places },
-      ];
-    }),
-  );
+function pathspecsFor(names: Iterable<string>): string[] {
+  const paths = [...new Set(names)].map((name) => unquoted(name).toString());
+  const canBePassed = paths.length <= MOST_PATHS && !paths.some((path) => path.includes(UNDECODABLE));
+  return canBePassed ? paths : [];
 }
 
-/** For each hunk, which of how many alike runs of lines it changes. */
-function rankPlaces(text: string, { places }: FilePatch): string {
-  const lines = text.split('\n');
-  const ranks = places.map(([start, length]) => {
-    const run = lines.slice(start - 1, start - 1 + length);
-    const alike = [...lines.keys()].filter((at) => run.every((line, index) => lines[at + index] === line));
-    return `${alike.indexOf(start - 1)} of ${alike.length}`;
+function versionOf(mode: string | undefined, oid: string | undefined): FileVersion {
+  return mode === NO_FILE_MODE ? undefined : `${mode} ${oid}`;
+}
+
+/** Reads the lines that `--raw` prints. */
+function parseDiff(text: string): Diff {
+  const diff: Diff = new Map();
+  const rows = text.matchAll(/^:(\d+) (\d+) (\w+) (\w+) \w+\t(.*)$/gm);
+  for (const [, oldMode, newMode, oldOid, newOid, name = ''] of rows)
+    diff.set(name, { before: versionOf(oldMode, oldOid), after: versionOf(newMode, newOid) });
+  return diff;
+}
+
+function parseHunks(section: string): Hunk[] {
+  // Different bytes would all read alike.
+  if (section.includes(UNDECODABLE)) return [];
+  const [, ...hunks] = section.split('\n@@ -');
+  return hunks.map((hunk) => {
+    const [, start, length = '1'] = /^(\d+)(?:,(\d+))?/.exec(hunk) ?? [];
+    const text = hunk.slice(hunk.indexOf('\n') + 1).replace(/\n+$/, '');
+    return { start: Number(start), length: Number(length), text };
   });
-  return ranks.join();
 }
 
-async function holdsForAll<T>(
-  items: Iterable<T>,
-  test: (item: T) => boolean | Promise<boolean>,
-): Promise<boolean> {
-  for (const item of items) if (!(await test(item))) return false;
-  return true;
+const modesOf = ({ before, after }: FileChange): string => `${before?.split(' ')[0]} ${after?.split(' ')[0]}`;
+
+function parsePatches(text: string): Map<string, FilePatch> {
+  const [rawLines = '', ...sections] = text.split('\ndiff --git ');
+  const diff = parseDiff(rawLines);
+  // A file that changes its type has two sections, and then we cannot tell which section is whose.
+  const isOneEach = sections.length === diff.size;
+  const patches = new Map<string, FilePatch>();
+  for (const [name, change] of diff) {
+    const hunks = isOneEach ? parseHunks(sections[patches.size] ?? '') : [];
+    // Without hunks, as for a binary file, only the ids can tell.
+    const parts = hunks.length > 0 ? hunks.map((hunk) => hunk.text) : [change.before, change.after];
+    patches.set(name, { ...change, hunks, fingerprint: [modesOf(change), ...parts].join('\n@@\n') });
+  }
+  return patches;
 }
 
-const diffOf = async (read: ReadGit, ...args: string[]): Promise<Patch> =>
-  parsePatch(await read([...PINNED, 'diff', ...IDS, ...args]));
-
-function pathsOf(patch: Patch): string[] {
-  return patch.size > MOST_PATHS ? [] : [...patch.keys()].map((name) => unquoted(name).toString());
-}
-
-/** Whether `base` itself has each hunk of `tip`'s, just where that made it. It needs only files that were checked out. */
-async function hasHunks(read: ReadGit, base: string, tip: string): Promise<boolean> {
-  const ours = await diffOf(read, ...LINES, `${base}...${tip}`, '--');
-  const theirs = await diffOf(read, ...LINES, `${tip}...${base}`, '--', ...pathsOf(ours));
-  // The first part has the modes, and for a binary file the ids.
-  const partsOf = ({ source, change, places }: FilePatch): string[] =>
-    change
-      .replace(/^(\d+ \d+) @@/, '$1\n@@')
-      .split('\n@@\n')
-      .map((part, index) => `${source} ${places[index - 1]} ${part}`);
-  const has = ([name, file]: [string, FilePatch]): boolean => {
-    const other = theirs.get(name);
-    return (
-      !!other &&
-      (other.result === file.result || partsOf(file).every((part) => partsOf(other).includes(part)))
+/** Says for each hunk which occurrence of its old lines it changes, as in "1 of 3". */
+function occurrencesOf(hunks: readonly Hunk[], oldText: string): string {
+  const lines = oldText.split('\n');
+  const occurrences = hunks.map(({ start, length }) => {
+    const oldLines = lines.slice(start - 1, start - 1 + length);
+    const starts = [...lines.keys()].filter((at) =>
+      oldLines.every((line, index) => lines[at + index] === line),
     );
-  };
-  return ours.size > 0 && [...ours].every(has);
-}
-
-/** Whether one commit of `base`, or a series, has all the changes that `tip` brings. */
-export function hasChangesFromGit(read: ReadGit, base: string, tip: string): Promise<boolean> {
-  // A partial clone may lack the files of the commits in between.
-  return hasCommitsAlike(read, base, tip).catch(() => hasHunks(read, base, tip));
-}
-
-async function hasCommitsAlike(read: ReadGit, base: string, tip: string): Promise<boolean> {
-  const diff = (...options: string[]): Promise<Patch> => diffOf(read, ...options, `${base}...${tip}`, '--');
-  const log = async (...args: string[]): Promise<Commit[]> =>
-    (await read([...PINNED, 'log', ...IDS, ...args]))
-      .split(/^\0/m)
-      .slice(1)
-      .map((text) => ({
-        oid: text.slice(0, text.indexOf(' ')),
-        isMerge: /^\w+ \w+ \w/.test(text),
-        patch: parsePatch(text),
-      }));
-
-  const whole = await diff();
-  // Commits that cancel out are work too, and no other commit has it.
-  if (whole.size === 0) return false;
-  const names = [...whole.keys()];
-  const paths = pathsOf(whole);
-  const mainLine = (...args: string[]): Promise<Commit[]> =>
-    log('--first-parent', '--full-history', '-m', ...args, '--', ...paths);
-  const theirs = await mainLine('--reverse', `${tip}..${base}`);
-
-  /** The commits that may be the squash, each with the files that are not yet just as on the branch. */
-  const squashes = new Map<string, string[]>();
-  const results = new Map<string, string>();
-  for (const { oid, patch } of theirs) {
-    for (const [name, { result }] of patch) results.set(name, result);
-    const unlike = names.filter((name) => results.get(name) !== whole.get(name)?.result);
-    if (unlike.length === 0) return true;
-    if (unlike.every((name) => patch.has(name))) squashes.set(oid, unlike);
-  }
-  if (!names.every((name) => results.has(name))) return false;
-
-  const withLines = async (oids: readonly string[]): Promise<Commit[]> =>
-    oids.length === 0 ? [] : mainLine(...LINES, '--no-walk=unsorted', ...oids.slice(0, MOST_COMPARED));
-
-  /** The same lines may stand in several places of a file, and a change to one is not that to another. */
-  async function isSame(ours: FilePatch | undefined, other: FilePatch | undefined): Promise<boolean> {
-    if (!ours || other?.change !== ours.change) return false;
-    if (other.source === ours.source) return other.result === ours.result;
-    const ranksOf = async (patch: FilePatch): Promise<string> =>
-      rankPlaces(await read(['cat-file', 'blob', patch.source]), patch);
-    return (await ranksOf(ours)) === (await ranksOf(other));
-  }
-
-  const wholeLines = once(() => diff(...LINES));
-  for (const { oid, patch } of await withLines([...squashes.keys()])) {
-    const ours = await wholeLines();
-    if (await holdsForAll(squashes.get(oid) ?? names, (name) => isSame(ours.get(name), patch.get(name))))
-      return true;
-  }
-  if (theirs.length < 2) return false;
-
-  // Each commit needs a counterpart of its own, in the same order. A merge has none.
-  const own = await log(...LINES, '--reverse', `${base}..${tip}`, '--');
-  const series = own.map(({ patch }) => [...patch].filter(([name]) => whole.has(name)));
-  if (own.length < 2 || own.some(({ isMerge }) => isMerge) || series.some(({ length }) => length === 0))
-    return false;
-  const alike = theirs.filter(({ patch }) =>
-    series.some((files) => files.every(([name]) => patch.has(name))),
-  );
-  const left = await withLines(alike.map(({ oid }) => oid));
-  return holdsForAll(series, async (files) => {
-    for (let other = left.shift(); other; other = left.shift())
-      if (await holdsForAll(files, ([name, file]) => isSame(file, other?.patch.get(name)))) return true;
-    return false;
+    return `${starts.indexOf(start - 1)} of ${starts.length}`;
   });
+  return occurrences.join();
+}
+
+/** Whether `theirs` starts from the same file as `ours`, and has each of its hunks in the same place. */
+export function includesHunks(theirs: FilePatch, ours: FilePatch): boolean {
+  if (theirs.after === ours.after) return true;
+  if (ours.hunks.length === 0 || theirs.before !== ours.before || modesOf(theirs) !== modesOf(ours))
+    return false;
+  return ours.hunks.every(({ start, text }) =>
+    theirs.hunks.some((hunk) => hunk.start === start && hunk.text === text),
+  );
+}
+
+const keyOf = ({ from, to }: CommitRange): string => (from ? `${to} ${from}` : to);
+
+/** Remembers the patches that it has read, since many branches are compared with the same commits. */
+export class PatchReader {
+  readonly #read: ReadGit;
+  /** By range, and then by file. A file that was asked about and has not changed maps to undefined. */
+  readonly #patches = new Map<string, Map<string, FilePatch | undefined>>();
+
+  constructor(read: ReadGit) {
+    this.#read = read;
+  }
+
+  /** One diff for each range. This needs no file's content, which a partial clone may lack. */
+  async diffs(ranges: readonly CommitRange[], names: Iterable<string> = []): Promise<Diff[]> {
+    const outputs = await this.#diffTree(ranges, ['--', ...pathspecsFor(names)]);
+    return outputs.map(parseDiff);
+  }
+
+  /** Reads the patches of these files, for `patch` to give. */
+  async loadPatches(ranges: readonly CommitRange[], names: readonly string[]): Promise<void> {
+    const isLoaded = (range: CommitRange): boolean => {
+      const known = this.#patches.get(keyOf(range));
+      return names.every((name) => known?.has(name));
+    };
+    const missing = ranges.filter((range) => !isLoaded(range));
+    const outputs = await this.#diffTree(missing, [...WITH_LINES, '--', ...pathspecsFor(names)]);
+    for (const [index, range] of missing.entries()) {
+      const patches = parsePatches(outputs[index] ?? '');
+      const known = getOrCreate(this.#patches, keyOf(range), () => new Map());
+      for (const name of names) known.set(name, patches.get(name));
+    }
+  }
+
+  patch(range: CommitRange, name: string): FilePatch | undefined {
+    return this.#patches.get(keyOf(range))?.get(name);
+  }
+
+  /** Whether two ranges, whose patches are loaded, make the same change to each of these files. */
+  async haveSamePatches(first: CommitRange, second: CommitRange, names: Iterable<string>): Promise<boolean> {
+    for (const name of names) {
+      const isSame = await this.#isSamePatch(this.patch(first, name), this.patch(second, name));
+      if (!isSame) return false;
+    }
+    return true;
+  }
+
+  /** Reads these files in one process, and gives a function from a blob's id to its text. */
+  async readBlobs(versions: readonly string[]): Promise<(oid: string) => string> {
+    const oids = [...new Set(versions.map(blobIdOf))];
+    if (oids.length === 0) return () => '';
+    // The output comes as text, so git's counts of bytes cannot tell where a blob ends.
+    const separator = `next blob ${Math.random()}`;
+    const output = await this.#read(['cat-file', `--batch=${separator}`], oids);
+    const [, ...texts] = output.split(`${separator}\n`);
+    if (texts.length !== oids.length) throw new Problem('failed', 'a file to compare is not in this clone');
+    // Git adds a newline to each blob.
+    const byId = new Map(oids.map((oid, index) => [oid, texts[index]?.slice(0, -1)]));
+    return (oid) => byId.get(oid) ?? '';
+  }
+
+  async #isSamePatch(ours: FilePatch | undefined, theirs: FilePatch | undefined): Promise<boolean> {
+    if (!ours || ours.fingerprint !== theirs?.fingerprint) return false;
+    if (!ours.before || !theirs.before || ours.before === theirs.before) return ours.after === theirs.after;
+    // The same lines may stand in several places of a file, and a change to one place is not a change to another.
+    const readBlob = await this.readBlobs([ours.before, theirs.before]);
+    const ourPlaces = occurrencesOf(ours.hunks, readBlob(blobIdOf(ours.before)));
+    const theirPlaces = occurrencesOf(theirs.hunks, readBlob(blobIdOf(theirs.before)));
+    return ourPlaces === theirPlaces;
+  }
+
+  /** Gives git's output for each range, in order. */
+  async #diffTree(ranges: readonly CommitRange[], options: readonly string[]): Promise<string[]> {
+    if (ranges.length === 0) return [];
+    const output = await this.#read([...DIFF_TREE, ...options], ranges.map(keyOf));
+    const [, ...outputs] = `\n${output}`.split('\n\0');
+    if (outputs.length !== ranges.length) throw new Problem('failed', 'git could not compare some commits');
+    return outputs;
+  }
 }

@@ -8,7 +8,7 @@ import { parseRemote } from '../../url/parse.js';
 import { Config } from '../disk/config.js';
 import { RefFiles } from '../disk/refs.js';
 import { HEADS, REMOTES } from '../ref-names.js';
-import type { Reflogs } from '../reflogs.js';
+import type { ReflogEntry, Reflogs } from '../reflogs.js';
 import { remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
 import { fetchUrl } from '../url-rewrites.js';
@@ -94,6 +94,11 @@ export class Provenance {
   isFetchedRequest(branch: string, oid: string): boolean {
     const log = this.#logs.of(HEADS + branch);
     return log.some((entry) => entry.oid === oid && FETCHES_REQUEST.test(entry.message));
+  }
+
+  /** The reflog of a branch or a remote-tracking ref, by its full name. */
+  reflogOf(ref: string): ReflogEntry[] {
+    return this.#logs.of(ref);
   }
 
   /** In a bare clone: nothing has written the ref since `git clone`, whose last step is HEAD. */

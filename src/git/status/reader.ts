@@ -168,15 +168,6 @@ export class StatusReader {
     return [...heads, ...standIns];
   }
 
-  /** The tips whose changes one of these commits has: merged, squashed or rebased. */
-  async mergedInto<T extends Tip>(tips: readonly T[], heads: readonly { oid: string }[]): Promise<T[]> {
-    const bases = new Set(heads.map(({ oid }) => oid));
-    const left = new Set(await this.notIn(tips, bases));
-    for (const base of bases)
-      for (const tip of left) if (await this.fact('hasChangesOf', base, tip.oid)) left.delete(tip);
-    return tips.filter((tip) => !left.has(tip));
-  }
-
   async #current(): Promise<LocalBranch | undefined> {
     return (await this.fact('branches')).find(({ name }) => name === this.repository.branch);
   }

@@ -3,8 +3,8 @@
 import type { RunTransfer } from '../../context/transfers.js';
 import { pathExists } from '../../files/read.js';
 import { HEADS, PULL_REQUEST_REFS, USUAL_DEFAULTS } from '../../git/ref-names.js';
-import { hasChangesFromGit } from '../../git/status/patches.js';
 import type { StatusReader, Tip } from '../../git/status/reader.js';
+import { squashedIntoFromGit } from '../../git/status/squash-from-git.js';
 import { getOrCreate } from '../../iter/get-or-create.js';
 import { once } from '../../iter/once.js';
 import { Problem } from '../../problem.js';
@@ -150,14 +150,14 @@ export class RemoteCommits {
   async #hasChanges({ remote, oid: base }: Base, tip: string): Promise<boolean> {
     const [store, contact] = [await this.#store(), this.#contact];
     // Trees and files are fetched only as a comparison comes to need them.
-    const read = (args: readonly string[]): Promise<string> =>
-      store.read(args).catch((error: unknown) => {
+    const read = (args: readonly string[], input?: readonly string[]): Promise<string> =>
+      store.read(args, input).catch((error: unknown) => {
         if (!contact || !remote.isAsked || this.#failed.has(remote)) throw error;
-        return store.talk(contact, remote.address, args);
+        return store.talk(contact, remote.address, args, undefined, input);
       });
     try {
       const mergeBase = await store.read(['merge-base', base, tip]);
-      return mergeBase.trim() === tip || (await hasChangesFromGit(read, base, tip));
+      return mergeBase.trim() === tip || (await squashedIntoFromGit(read, base, [tip])).length > 0;
     } catch (error) {
       // Unrelated histories, or files that cannot be had, show no merge.
       if (error instanceof Problem) return false;

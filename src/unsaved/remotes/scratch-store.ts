@@ -139,7 +139,13 @@ export class ScratchStore {
   }
 
   /** Runs git here with a line to the remote, from which it may fetch the trees and files that it lacks. */
-  talk(contact: RunTransfer, remote: string, args: readonly string[], filter = 'blob:none'): Promise<string> {
+  talk(
+    contact: RunTransfer,
+    remote: string,
+    args: readonly string[],
+    filter = 'blob:none',
+    input?: readonly string[],
+  ): Promise<string> {
     const name = this.#nameOf(remote);
     const settings = [
       'promisor=true',
@@ -148,7 +154,10 @@ export class ScratchStore {
     ];
     const all = [...settings.flatMap((setting) => ['-c', `remote.${name}.${setting}`]), ...args];
     return contact(remote, (_transport, line) =>
-      line.runOrThrow(this.#git.command(this.#repository, all, this.env)),
+      line.runOrThrow({
+        ...this.#git.command(this.#repository, all, this.env),
+        input: input?.map((each) => `${each}\n`).join(''),
+      }),
     );
   }
 

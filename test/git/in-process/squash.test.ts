@@ -52,7 +52,7 @@ it('agrees with git on what became of a branch', async () => {
     );
     const { merged } = await compare(JSON.stringify(each));
     seen[merged.length > 0 ? 'merged' : 'open']++;
-    if (await proves((facts) => facts.hasChangesOf(base, tip))) seen.proved++;
+    if (await proves((facts) => facts.squashedInto(base, [tip]))) seen.proved++;
   }
   if (process.env.STATES) console.log(seen);
   expect(Math.min(seen.merged, seen.open)).toBeGreaterThan(2);
@@ -70,6 +70,6 @@ it.each(['', '--filter=blob:none', '--filter=tree:0'])(
     const [tip = '', base = ''] = world.sh('cd r; git fetch -q; git rev-parse idea origin/main');
     const { compare, proves } = differential(world, world.at('r'));
     expect((await compare(filter)).unsaved).toBe(true);
-    expect(await proves((facts) => expect(facts.hasChangesOf(base, tip)).toBe(false))).toBe(true);
+    expect(await proves((facts) => expect(facts.squashedInto(base, [tip])).toEqual([]))).toBe(true);
   },
 );
