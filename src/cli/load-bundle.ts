@@ -15,16 +15,16 @@ type BundleFunction = (module: Module, require: (name: string) => unknown, folde
 
 const loaded = new Map<string, { script: Script; module: Module }>();
 
-/** The arguments with which `ggman` reads the status of repositories. */
-const READS_STATUS = /^(?:status|--(?:dirty|clean|synced|unsynced|tarnished|pristine|unsaved))$/;
+/** The arguments with which `ggman` looks inside repositories, and does not only list them. */
+const LOOKS_INSIDE = /^(?:status|grep|log|--(?:dirty|clean|synced|unsynced|tarnished|pristine|unsaved))$/;
 
 /**
- * `ggman` has two files, because reading a status needs twice the bytecode, which `ggman ls` should not
- * wait for. Either file works for any command, so a wrong guess costs only time.
+ * `ggman` has two files, because looking inside repositories needs twice the bytecode, which `ggman ls`
+ * should not wait for. Either file works for any command, so a wrong guess costs only time.
  */
 function bytecodeFile(name: string): string {
-  const readsStatus = name === 'ggman' && process.argv.some((word) => READS_STATUS.test(word));
-  const variant = readsStatus ? '-status' : '';
+  const looksInside = name === 'ggman' && process.argv.some((word) => LOOKS_INSIDE.test(word));
+  const variant = looksInside ? '-large' : '';
   return `${__dirname}/${name}${variant}.${process.version}-${process.arch}.bytecode`;
 }
 
