@@ -1,5 +1,8 @@
+// `ggman pull`: selects repositories, and pulls them with the stage in tools/update.
+import { UPDATE_OPTIONS } from '../../tools/update/options.js';
+import { runUpdate } from '../../tools/update/run.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
-import { runUpdate, UPDATE_OPTIONS } from '../shared/updating.js';
+import { select } from '../shared/select.js';
 
 export const command: Command = defineCommand({
   name: 'ggman pull',
@@ -9,5 +12,8 @@ export const command: Command = defineCommand({
   options: UPDATE_OPTIONS,
   shared: FILTERS_AFTER_COMMAND,
   examples: ["ggman for 'hello/*' pull", 'ggman --clean pull'],
-  run: (session, args, filters) => runUpdate(session, args, filters, 'pull'),
+  run(session, args, filters) {
+    const records = select(session.context, filters, { needsDetails: args.has('json') });
+    return runUpdate(session, args, records, 'pull');
+  },
 });

@@ -1,10 +1,12 @@
-import { runSync, SYNC_DETAILS, SYNC_OPTIONS } from '../../tools/sync/options.js';
+// `ggman sync`: selects repositories, and runs the stage of gg-sync on them.
+import { SYNC_DETAILS, SYNC_OPTIONS, SYNC_SUMMARY } from '../../tools/sync/options.js';
+import { runSync } from '../../tools/sync/run.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
 import { select } from '../shared/select.js';
 
 export const command: Command = defineCommand({
   name: 'ggman sync',
-  summary: 'Fetch each repository, and fast-forward every branch that is only behind',
+  summary: SYNC_SUMMARY,
   details: SYNC_DETAILS,
   options: { ...SYNC_OPTIONS, json: { help: 'print the records as NDJSON' } },
   shared: FILTERS_AFTER_COMMAND,

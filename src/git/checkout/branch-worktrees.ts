@@ -1,4 +1,4 @@
-// Which worktrees have a hold on a branch.
+// Finds the worktrees that use a branch. Such a branch cannot move, be renamed or be deleted by its ref alone.
 import { dirname } from 'node:path';
 import { readText } from '../../files/read.js';
 import { type Layout, layoutAt, orphanedLayout } from '../disk/layout.js';
@@ -9,13 +9,13 @@ import type { Repository } from '../repository.js';
 import { operationOf } from '../status/from-git.js';
 import { Blocked } from './blocked.js';
 
-interface Opener {
+interface WorktreeContext {
   git: Git;
   open: (layout: Layout) => Promise<Repository>;
 }
 
-/** The files in which a rebase or bisection names the branches that it will come back to. */
-const RETURN_MARKS = [
+/** A rebase or bisection detaches HEAD. In these files it names the branches that it will update or return to. */
+const FILES_THAT_NAME_BRANCHES = [
   'rebase-merge/head-name',
   'rebase-merge/update-refs',
   'rebase-apply/head-name',
@@ -26,15 +26,26 @@ const RETURN_MARKS = [
 export function mainLayout(repository: Layout): Layout {
   const { gitDir, commonDir } = repository;
   if (gitDir === commonDir) return repository;
-  const around = layoutAt(dirname(commonDir));
-  return around?.gitDir === commonDir
-    ? around
-    : { path: commonDir, kind: 'bare', gitDir: commonDir, commonDir };
+  const parent = layoutAt(dirname(commonDir));
+  if (parent?.gitDir === commonDir) return parent;
+  return { path: commonDir, kind: 'bare', gitDir: commonDir, commonDir };
 }
 
-/** The worktrees that have a branch checked out, or are rebasing or bisecting it, as they are now. */
+function usesBranch(worktree: Repository, branch: string): boolean {
+  // The HEAD of a bare repository names a branch, but does not have it checked out.
+  const isBare =
+    worktree.kind === 'bare' && !worktree.workTree && worktree.config.getBoolean('core.bare') !== false;
+  if (isBare) return false;
+  if (worktree.branch === branch) return true;
+  const named = FILES_THAT_NAME_BRANCHES.flatMap(
+    (file) => readText(`${worktree.gitDir}/${file}`)?.split('\n') ?? [],
+  );
+  return named.includes(branch) || named.includes(HEADS + branch);
+}
+
+/** The worktrees that have a branch checked out, or are rebasing or bisecting it. They are read afresh. */
 export async function worktreesUsingBranch(
-  { open }: Opener,
+  { open }: WorktreeContext,
   repository: Layout,
   branch: string,
 ): Promise<Repository[]> {
@@ -42,35 +53,34 @@ export async function worktreesUsingBranch(
     layout && !isCutOff ? layout : orphanedLayout(gitDir),
   );
   const worktrees = await Promise.all([mainLayout(repository), ...linked].map(open));
-  return worktrees.filter(({ gitDir, kind, workTree, config, branch: current }) => {
-    const isBare = kind === 'bare' && !workTree && config.getBoolean('core.bare') !== false;
-    const marked = RETURN_MARKS.flatMap((file) => readText(`${gitDir}/${file}`)?.split('\n') ?? []);
-    return !isBare && (current === branch || marked.includes(branch) || marked.includes(HEADS + branch));
-  });
+  return worktrees.filter((worktree) => usesBranch(worktree, branch));
 }
 
+/** Throws `Blocked` during a merge, rebase, cherry-pick, revert or bisection. */
 export async function assertNoOperation(git: Git, worktree: Repository): Promise<void> {
   const operation = await operationOf(git, worktree);
   if (operation) throw new Blocked(`a ${operation} is under way in ${worktree.path}; finish or abort it`);
 }
 
-/** The one worktree whose files go with a branch, if any. Throws `Blocked` where they cannot. */
+/** The one worktree that has a branch checked out, if any. Throws `Blocked` if its files cannot move with the branch. */
 export async function checkoutOf(
-  opener: Opener,
+  context: WorktreeContext,
   repository: Layout,
   branch: string,
 ): Promise<Repository | undefined> {
-  const [holder, other] = await worktreesUsingBranch(opener, repository, branch);
-  if (!holder) return undefined;
-  if (other)
-    throw new Blocked(`it is checked out in ${holder.path} and ${other.path}; switch one of them away`);
-  if (!holder.workTree || holder.kind === 'bare') {
+  const [worktree, second] = await worktreesUsingBranch(context, repository, branch);
+  if (!worktree) return undefined;
+  if (second) {
+    throw new Blocked(`it is checked out in ${worktree.path} and ${second.path}; switch one of them away`);
+  }
+  if (!worktree.workTree || worktree.kind === 'bare') {
     throw new Blocked(
       'it is checked out in a worktree that cannot be found; run "git worktree repair" or "git worktree prune"',
     );
   }
-  await assertNoOperation(opener.git, holder);
-  if (holder.branch !== branch)
-    throw new Blocked(`a rebase or bisection in ${holder.path} holds it; finish or abort that`);
-  return holder;
+  await assertNoOperation(context.git, worktree);
+  if (worktree.branch !== branch) {
+    throw new Blocked(`a rebase or bisection in ${worktree.path} holds it; finish or abort that`);
+  }
+  return worktree;
 }

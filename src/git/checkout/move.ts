@@ -1,158 +1,193 @@
-// Takes a worktree from one commit to another, wholly or not at all. It uses plumbing, which no merge setting reaches.
-import { relative } from 'node:path';
-import { pathExists, readText } from '../../files/read.js';
+// This folder takes a worktree and its submodules to another commit, either wholly or not at all. `sync` uses it to
+// fast-forward a branch that is checked out, and `prune` to switch to the default branch. Both may run from cron
+// while the user works there.
+//
+// Git does the moving, with the commands that a person would run (commands.ts). Around those, a move has five steps:
+//
+// 1. Plan: list the files that change (changed-files.ts) and the submodules that follow (submodules.ts), and fetch
+//    what they need (fetch-missing.ts).
+// 2. Check that none of the user's work is in the way, in any of those worktrees (checks.ts).
+// 3. Keep the old files (backup.ts).
+// 4. Run the commands, the superproject's first, in a shell that no signal to us reaches (uninterrupted.ts).
+// 5. If a command fails, put everything back (undo.ts).
 import { messageOf, Problem } from '../../problem.js';
+import type { Environment } from '../../process/command.js';
 import { quote } from '../../process/quote.js';
-import { Config } from '../disk/config.js';
-import { parseConfig } from '../disk/config-syntax.js';
-import { type Layout, layoutAt } from '../disk/layout.js';
+import type { Git } from '../git.js';
 import { HEADS } from '../ref-names.js';
 import type { Repository } from '../repository.js';
-import { resolveRef } from '../resolve-ref.js';
-import { unquoted } from '../status/work-tree-from-git.js';
-import { Blocked, Locked, retryWhileLocked } from './blocked.js';
-import { assertNoOperation } from './branch-worktrees.js';
-import { filesInTheWay, GITLINK, type Touched, touchedBetween } from './touched.js';
-import { undoCheckout } from './undo.js';
-import { type Runner, runUninterrupted, shellLine } from './uninterrupted.js';
+import { Backup } from './backup.js';
+import { Blocked, retryWhileLocked } from './blocked.js';
+import { changedFiles } from './changed-files.js';
+import { checkMove, isRefusalOverLocalChanges, localChanges } from './checks.js';
+import { fastForwardCommand, switchCommand } from './commands.js';
+import { fetchMissingFiles } from './fetch-missing.js';
+import { submoduleMoves } from './submodules.js';
+import type { CheckoutContext, CheckoutNetwork, Move, PlannedMove } from './types.js';
+import { type CheckedMove, headPosition, undoMove } from './undo.js';
+import { type StepsResult, shellLine, stepError, tryUninterrupted } from './uninterrupted.js';
 
-export interface Mover extends Runner {
-  open: (layout: Layout) => Promise<Repository>;
+async function emptyTree(git: Git, worktree: Repository): Promise<string> {
+  return (await git.read(worktree, ['hash-object', '-t', 'tree', '/dev/null'])).trim();
 }
 
-export interface CheckoutMove {
-  worktree: Repository;
-  /** HEAD's commit; null on a branch that has none. */
-  from: string | null;
-  to: string;
-  /** The git command that takes HEAD there, once the files are. */
-  refUpdate: readonly string[];
-}
-
-/** Gets what a move needs from a remote. */
-export type Supplier = (move: CheckoutMove) => Promise<void>;
-
-interface Prepared extends CheckoutMove {
-  /** `from`, or the empty tree. */
-  base: string;
-  touched: Touched[];
-}
-
-const READ_TREE = ['read-tree', '--no-recurse-submodules', '-m', '-u'];
-
-/** The paths of the submodules that the settings keep from being updated. */
-function pinnedPaths({ workTree, config }: Repository): string[] {
-  const file = `${workTree}/.gitmodules`;
-  const settings = Config.layered([new Config(parseConfig(readText(file) ?? '', file)), config]);
-  return settings
-    .named('submodule', 'path')
-    .flatMap(({ subsection, value }) =>
-      settings.get(`submodule.${subsection}.update`) === 'none' ? (value ?? []) : [],
-    );
-}
-
-/** Of the submodules that are at the commit that their superproject names. */
-async function submoduleMoves(
-  { git, open }: Mover,
-  { worktree, touched }: Prepared,
-): Promise<CheckoutMove[]> {
-  const moves: CheckoutMove[] = [];
-  for (const { name, before, after } of touched) {
-    if (before.mode !== GITLINK || after.mode !== GITLINK) continue;
-    const path = unquoted(name).toString();
-    const layout = layoutAt(`${worktree.workTree}/${path}`);
-    const submodule = layout && !pinnedPaths(worktree).includes(path) && (await open(layout));
-    if (!submodule || (await resolveRef(git, submodule, 'HEAD')) !== before.oid) continue;
-    const note = `checkout: moving from ${submodule.branch ?? before.oid} to ${after.oid}`;
-    const refUpdate = ['update-ref', '-m', note, '--no-deref', 'HEAD', after.oid, before.oid];
-    moves.push({ worktree: submodule, from: before.oid, to: after.oid, refUpdate });
+/** A move, followed by the moves of its submodules and of theirs. */
+async function plan(context: CheckoutContext, network: CheckoutNetwork, move: Move): Promise<PlannedMove[]> {
+  const { git } = context;
+  await fetchMissingFiles(git, network, move);
+  const fromTree = move.from ?? (await emptyTree(git, move.worktree));
+  const changes = await changedFiles(git, move.worktree, fromTree, move.to);
+  const planned = { ...move, fromTree, changes };
+  const moves = [planned];
+  for (const submoduleMove of await submoduleMoves(context, network, planned)) {
+    moves.push(...(await plan(context, network, submoduleMove)));
   }
   return moves;
 }
 
-async function assertFree(
-  { git }: Mover,
-  { worktree, base, to, touched }: Prepared,
-  prefix: string,
+/** A move as a line of shell. It first looks at HEAD, which the user or a hook may have moved since the checks. */
+function shellStep(git: Git, move: Move): string {
+  const outputOf = (...args: string[]): string => `"$(${shellLine(git.command(move.worktree, args))})"`;
+  const { branch } = move.worktree;
+  const branchRef = branch === null ? '' : HEADS + branch;
+  const isOnBranch = `[ ${outputOf('symbolic-ref', '--quiet', 'HEAD')} = ${quote(branchRef)} ]`;
+  const isAtCommit = `[ ${outputOf('rev-parse', '--quiet', '--verify', 'HEAD')} = ${quote(move.from ?? '')} ]`;
+  const command = shellLine(move.command);
+  if (move.submodulePath === undefined) return `${isOnBranch} && ${isAtCommit} && ${command}`;
+  // A submodule that has moved is left alone, and that is no failure. Many post-merge hooks update submodules.
+  return `if ${isAtCommit}; then ${command}; fi`;
+}
+
+/** A command can fail although its move is made: a post-checkout hook failed, or another git was quicker. */
+async function isMade(context: CheckoutContext, move: PlannedMove): Promise<boolean> {
+  if ((await headPosition(context, move)) !== 'after') return false;
+  // `git checkout` and `git switch` move HEAD even if they could not write a file.
+  const local = await localChanges(context.git, move.worktree);
+  return !move.changes.some(({ path }) => local.has(path));
+}
+
+/** Why a move was not made. It is `Blocked` where git has met the user's work, or another git. */
+async function errorOf(context: CheckoutContext, move: PlannedMove, result: StepsResult): Promise<Problem> {
+  if ((await headPosition(context, move)) === 'elsewhere') {
+    return new Blocked(`HEAD has moved meanwhile in ${move.worktree.path}; try again`);
+  }
+  if (isRefusalOverLocalChanges(result.output)) {
+    return new Blocked(`files have changed meanwhile in ${move.worktree.path}; try again`);
+  }
+  return stepError(result);
+}
+
+/** How far the commands have got. */
+interface Progress {
+  /** The number of moves that are made. */
+  made: number;
+  /** What the last command that failed has printed. */
+  gitOutput: string;
+}
+
+/** Runs the commands of the moves that are not made yet, and notes in `progress` how far they get. */
+async function runRemaining(
+  context: CheckoutContext,
+  moves: PlannedMove[],
+  progress: Progress,
+  env: Environment,
 ): Promise<void> {
-  await assertNoOperation(git, worktree);
-  // These would stop it only after the files have moved.
-  const locks = [`${worktree.gitDir}/HEAD.lock`, `${worktree.commonDir}/${HEADS}${worktree.branch}.lock`];
-  const lock = worktree.hasRefFiles && locks.find(pathExists);
-  if (lock) throw new Locked(lock);
-  const [file, ...more] = await filesInTheWay(git, worktree, touched);
-  if (file !== undefined) {
-    const files = `${prefix}${file}${more.length > 0 ? ` and ${more.length} more` : ''}`;
-    throw new Blocked(`it would overwrite your ${files}; commit, stash or move that`);
+  while (progress.made < moves.length) {
+    const steps = moves.slice(progress.made).map((move) => shellStep(context.git, move));
+    const result = await tryUninterrupted(context, steps, env);
+    progress.made += result.completed;
+    progress.gitOutput = result.output;
+    const failed = moves[progress.made];
+    if (!failed) return;
+    if (!(await isMade(context, failed))) throw await errorOf(context, failed, result);
+    progress.made++;
   }
-  await git.run(worktree, ['update-index', '--ignore-submodules', '--refresh'], { alsoFine: 1 });
-  // Git also knows of conflicts, and of edits that a flag in the index hides.
-  await git.run(worktree, [...READ_TREE, '--dry-run', base, to]).catch((error: unknown) => {
-    const said = messageOf(error).replace(/\.$/, '');
-    if (/resolve your current index/i.test(said))
-      throw new Blocked(`${worktree.path} has conflicts; resolve them`);
-    const isWork = /not uptodate|would be (?:overwritten|removed)|would lose/.test(said);
-    throw isWork ? new Blocked(`${said}; commit, stash or move that`) : error;
-  });
 }
 
-/** The move after those of its submodules, with all that they need fetched. */
-async function prepared(mover: Mover, move: CheckoutMove, supply: Supplier): Promise<Prepared[]> {
-  const { git } = mover;
-  const { worktree, from, to } = move;
-  await supply(move);
-  const base = from ?? (await git.read(worktree, ['hash-object', '-t', 'tree', '/dev/null'])).trim();
-  const own = { ...move, base, touched: await touchedBetween(git, worktree, base, to) };
-  const inner: Prepared[] = [];
-  for (const each of await submoduleMoves(mover, own)) inner.push(...(await prepared(mover, each, supply)));
-  return [...inner, own];
+/** Takes back the move that failed, and then those before it. */
+async function undoAll(
+  context: CheckoutContext,
+  moves: CheckedMove[],
+  progress: Progress,
+  error: unknown,
+): Promise<void> {
+  // A command that was blocked has either changed nothing, or lacks only the lock on its branch. The git that holds
+  // that lock may be about to finish the same move. Old files would then look like a revert of the new commits.
+  const failed = moves[progress.made];
+  if (failed && !(error instanceof Blocked)) await undoMove(context, failed, progress.gitOutput);
+
+  const made = moves.slice(0, progress.made);
+  const [superproject] = made;
+  // If the user has already committed on top of the move, it stands.
+  if (!superproject || (await headPosition(context, superproject)) !== 'after') return;
+  for (const move of made.reverse()) await undoMove(context, move, '');
 }
 
-/** Each move is taken back if its own ref or a later move fails. */
-function scriptOf(mover: Mover, [move, ...later]: readonly Prepared[]): string {
-  if (!move) return 'true';
-  const { worktree, from, to, base, refUpdate } = move;
-  const line = (...args: string[]): string => shellLine(mover.git.command(worktree, args));
-  const branch = worktree.branch === null ? '' : HEADS + worktree.branch;
-  const head = `$(${line('symbolic-ref', '--quiet', 'HEAD')}) $(${line('rev-parse', '--quiet', '--verify', 'HEAD')})`;
-  const isUnmoved = `[ "${head}" = ${quote(`${branch} ${from ?? ''}`)} ]`;
-  const filesBack = `${isUnmoved} && ${line(...READ_TREE, to, base)}`;
-  const headBack = branch ? line('symbolic-ref', 'HEAD', branch) : line('update-ref', 'HEAD', base, to);
-  return [
-    isUnmoved,
-    line(...READ_TREE, base, to),
-    `{ ${line(...refUpdate)} || { ${filesBack}; false; }; }`,
-    ...(later.length > 0 ? [`{ ${scriptOf(mover, later)} || { ${headBack}; ${filesBack}; false; }; }`] : []),
-  ].join(' &&\n');
-}
-
-async function attempt(mover: Mover, move: CheckoutMove, supply: Supplier): Promise<void> {
-  // The branch goes last, so that only a submodule's HEAD is ever taken back.
-  const moves = await prepared(mover, move, supply);
-  for (const each of moves) {
-    const folder =
-      each.worktree === move.worktree ? '' : `${relative(move.worktree.path, each.worktree.path)}/`;
-    await assertFree(mover, each, folder);
-  }
+async function runOrUndo(context: CheckoutContext, moves: CheckedMove[], env: Environment): Promise<void> {
+  const progress: Progress = { made: 0, gitOutput: '' };
   try {
-    await runUninterrupted(mover, scriptOf(mover, moves));
+    await retryWhileLocked(() => runRemaining(context, moves, progress, env));
   } catch (error) {
-    for (const { worktree, from, touched } of moves) {
-      const now = await mover.open(worktree);
-      if (now.branch !== worktree.branch || ((await resolveRef(mover.git, now, 'HEAD')) ?? null) !== from)
-        throw new Blocked(`HEAD has moved meanwhile in ${worktree.path}; try again`);
-      await undoCheckout(mover, worktree, touched).catch((second: unknown) => {
-        throw new Problem(
-          'failed',
-          `${messageOf(error)}; its files could not be put back: ${messageOf(second)}`,
-        );
-      });
+    context.signal?.throwIfAborted();
+    try {
+      await undoAll(context, moves, progress, error);
+    } catch (undoError) {
+      const message = `${messageOf(error)}; its files could not be put back: ${messageOf(undoError)}`;
+      throw new Problem('failed', message);
     }
     throw error;
   }
 }
 
-/** Throws `Blocked` where it would touch a person's files. Submodules that were in step follow. */
-export function moveCheckout(mover: Mover, move: CheckoutMove, supply: Supplier): Promise<void> {
-  return retryWhileLocked(() => attempt(mover, move, supply));
+async function moveCheckout(context: CheckoutContext, network: CheckoutNetwork, move: Move): Promise<void> {
+  const { reaper } = await context.processes;
+  const moves = await plan(context, network, move);
+  for (const each of moves) each.changes = await retryWhileLocked(() => checkMove(context.git, each));
+
+  const checked = moves.map((each) => ({ ...each, backup: new Backup(each.worktree, each.changes, reaper) }));
+  try {
+    await network.withCredentials(move.worktree, (env) => runOrUndo(context, checked, env));
+  } finally {
+    for (const { backup } of checked) backup.discard();
+  }
+}
+
+export interface FastForward {
+  worktree: Repository;
+  /** HEAD's commit; null on a branch that has no commit yet. */
+  from: string | null;
+  to: string;
+  /** The reflog's entry is this, followed by ": Fast-forward". */
+  reflogAction: string;
+}
+
+/** Fast-forwards the branch that a worktree is on. Throws `Blocked` where the user's work is in the way. */
+export function fastForwardCheckout(
+  context: CheckoutContext,
+  network: CheckoutNetwork,
+  { worktree, from, to, reflogAction }: FastForward,
+): Promise<void> {
+  const command = fastForwardCommand(context.git, worktree, to, reflogAction);
+  return moveCheckout(context, network, { worktree, from, to, branchAfter: worktree.branch, command });
+}
+
+export interface BranchSwitch {
+  worktree: Repository;
+  /** HEAD's commit. */
+  from: string;
+  branch: string;
+  /** The commit of `branch`. */
+  to: string;
+  /** For a branch that does not exist yet: the remote-tracking ref to create it from. */
+  upstream?: string;
+}
+
+/** Switches a worktree to another branch. Throws `Blocked` where the user's work is in the way. */
+export function switchBranch(
+  context: CheckoutContext,
+  network: CheckoutNetwork,
+  { worktree, from, branch, to, upstream }: BranchSwitch,
+): Promise<void> {
+  const command = switchCommand(context.git, worktree, branch, upstream);
+  return moveCheckout(context, network, { worktree, from, to, branchAfter: branch, command });
 }

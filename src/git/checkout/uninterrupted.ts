@@ -1,48 +1,98 @@
-// Steps that must not be left half done, whatever ends the run.
+// Runs git commands that must not be left half done. They finish even if we get Ctrl-C or SIGKILL.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { text } from 'node:stream/consumers';
+import { createInterface } from 'node:readline';
+import type { Readable } from 'node:stream';
 import { Problem } from '../../problem.js';
 import type { Command, Environment } from '../../process/command.js';
 import type { Processes } from '../../process/processes.js';
 import { commandLine, quote } from '../../process/quote.js';
 import { type Git, gitErrorMessage, UNTRANSLATED } from '../git.js';
 import { unattendedEnvironment } from '../unattended.js';
+import { conflictWithOtherGit } from './blocked.js';
+import runSteps from './run-steps.sh';
 
-export interface Runner {
+export interface ShellContext {
   git: Git;
   env: Environment;
   processes: Promise<Processes>;
   signal: AbortSignal | undefined;
 }
 
-/** A run that is told to end waits this many tenths of a second for the steps, and then leaves them to finish. */
-const LONGEST_WAIT = 300;
+export interface StepsResult {
+  /** How many steps succeeded. If that is not all of them, the next one failed. */
+  completed: number;
+  /** What the step that failed has printed. */
+  output: string;
+}
 
+/** A run that is told to end waits this long for the steps, and then leaves them to finish without it. */
+const LONGEST_WAIT_SECONDS = 30;
+
+/** A command as one step of a script, with its folder and its variables. */
 export function shellLine({ program, args, cwd, env = {} }: Command): string {
   const assignments = Object.entries(env).map(([name, value]) => `${name}=${quote(value ?? '')} `);
   return `{ cd ${quote(cwd)} && ${assignments.join('')}${commandLine([program, ...args])}; }`;
 }
 
-/** Runs a shell script in a session of its own, which no signal to us reaches. */
-export async function runUninterrupted({ env, processes, signal }: Runner, steps: string): Promise<void> {
-  const { reaper } = await processes;
-  signal?.throwIfAborted();
-  // The shell keeps git's output to the end, since a write to us would kill git once we are gone.
-  const script = `trap '' HUP INT QUIT TERM; said=$({ ${steps}; } 2>&1); code=$?; printf %s "$said"; exit $code`;
-  const shell = spawn('/bin/sh', ['-c', script], {
+/** Reads the output of run-steps.sh. */
+async function readResult(stdout: Readable): Promise<StepsResult> {
+  let completed = 0;
+  let lines: string[] = [];
+  for await (const line of createInterface({ input: stdout })) {
+    if (line === 'ggman-steps-end') break;
+    if (line === 'ggman-step-done') {
+      completed++;
+      lines = [];
+    } else {
+      lines.push(line);
+    }
+  }
+  return { completed, output: lines.join('\n') };
+}
+
+function waitForProcessScript(pid: number | undefined): string {
+  const tries = LONGEST_WAIT_SECONDS * 10;
+  return `n=0; while [ $n -lt ${tries} ] && kill -0 ${pid}; do sleep 0.1; n=$((n + 1)); done`;
+}
+
+/** Runs lines of shell in order, up to the first that fails. They have no terminal, and get the further variables `env`. */
+export async function tryUninterrupted(
+  context: ShellContext,
+  steps: readonly string[],
+  env: Environment = {},
+): Promise<StepsResult> {
+  const { reaper } = await context.processes;
+  context.signal?.throwIfAborted();
+  const shell = spawn('/bin/sh', [], {
     cwd: '/',
-    env: { ...env, ...UNTRANSLATED, ...unattendedEnvironment(env) },
+    env: { ...context.env, ...UNTRANSLATED, ...unattendedEnvironment(context.env), ...env },
     detached: true,
-    stdio: ['ignore', 'pipe', 'ignore'],
+    stdio: ['pipe', 'pipe', 'ignore'],
   });
-  const ended = once(shell, 'exit');
-  const stopWaiting = reaper.add(
-    `n=0; while [ $n -lt ${LONGEST_WAIT} ] && kill -0 ${shell.pid}; do sleep 0.1; n=$((n + 1)); done`,
-  );
-  const [[code], stderr] = await Promise.all([ended, shell.stdout && text(shell.stdout)]).finally(
-    stopWaiting,
-  );
-  if (code !== 0)
-    throw new Problem('failed', gitErrorMessage({ code, stderr, stdout: '', truncated: false }));
+  await once(shell, 'spawn');
+  const cancelWait = reaper.add(waitForProcessScript(shell.pid));
+  try {
+    // If the shell dies early, its output shows that no step has succeeded.
+    shell.stdin.on('error', () => {});
+    // The steps go through standard input, because the size of a program's arguments is limited.
+    shell.stdin.end(`set -- ${steps.map(quote).join(' ')}\n${runSteps}`);
+    return await readResult(shell.stdout);
+  } finally {
+    cancelWait();
+    shell.stdout.destroy();
+    shell.unref();
+  }
+}
+
+/** The error for a step that failed: `Blocked` if it ran into another git, or else git's own complaint. */
+export function stepError({ output }: StepsResult): Problem {
+  const result = { code: 1, stdout: '', stderr: output, truncated: false };
+  return conflictWithOtherGit(output) ?? new Problem('failed', gitErrorMessage(result));
+}
+
+/** Like `tryUninterrupted`, but throws if a step fails. */
+export async function runUninterrupted(context: ShellContext, steps: readonly string[]): Promise<void> {
+  const result = await tryUninterrupted(context, steps);
+  if (result.completed < steps.length) throw stepError(result);
 }

@@ -1,11 +1,13 @@
+// The command gg-sync. stage.ts describes this folder.
 import { defineTool, type Tool } from '../../cli/command.js';
 import { inputRecords } from '../../cli/records/input.js';
 import { OUTPUT_OPTIONS, outputMode } from '../../cli/records/write.js';
-import { runSync, SYNC_DETAILS, SYNC_OPTIONS } from './options.js';
+import { SYNC_DETAILS, SYNC_OPTIONS, SYNC_SUMMARY } from './options.js';
+import { runSync } from './run.js';
 
 export const tool: Tool = defineTool({
   name: 'gg-sync',
-  summary: 'Fetch each repository, and fast-forward every branch that is only behind',
+  summary: SYNC_SUMMARY,
   details: SYNC_DETAILS,
   options: SYNC_OPTIONS,
   shared: OUTPUT_OPTIONS,

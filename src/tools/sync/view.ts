@@ -1,53 +1,125 @@
+// Sync's output for people: a line for each branch that moved or could not, the counts, and what to do next.
 import type { View } from '../../cli/records/write.js';
 import type { Session } from '../../cli/session.js';
 import { pluralize } from '../../cli/views/table.js';
-import { nameOf } from '../../record/record.js';
+import type { Repository } from '../../git/repository.js';
+import { nameOf, type RepoRecord } from '../../record/record.js';
 import { deletableBranches } from '../../unsaved/deletable-branches.js';
 import { redact } from '../../url/login.js';
-import { Tally } from '../update/view.js';
-import type { BranchResult } from './outcome.js';
-import type { Account, SyncedRecord, SyncOptions } from './stage.js';
+import { Summary } from '../update/view.js';
+import { adviseOnDiverged, isForkBehind } from './advice.js';
+import type { BranchResult, SyncDetails, SyncResult } from './results.js';
+import type { SyncedRecord, SyncHooks } from './stage.js';
 
-function lineOf(repository: string, { name, result, commits, remark }: BranchResult): string {
-  const hasMoved = (result === 'forwarded' || result === 'renamed') && commits > 0;
-  const details = [remark, hasMoved && pluralize(commits, 'commit')].filter(Boolean).join(', ');
-  return redact(`${result.padEnd('forwarded'.length)}  ${repository}: ${name} (${details})`);
+/** What other commands could do after this sync. */
+interface NextSteps {
+  mergedBranches: number;
+  mergedAndCheckedOut: number;
+  forksBehind: number;
 }
 
-function pruneAdvice(free: number, checkedOut: number): string[] {
-  const branches = (count: number): string => pluralize(count, 'merged branch', 'merged branches');
-  return [
-    ...(free > 0 ? [`"ggman prune" would delete ${branches(free)}`] : []),
-    ...(checkedOut > 0 ? [`${branches(checkedOut)} checked out; see "ggman prune --checked-out"`] : []),
-  ];
+function resultLine(result: string, text: string): string {
+  return redact(`${result.padEnd('forwarded'.length)}  ${text}`);
 }
 
-/** A line for each branch that moved or could not. The stage must be given `onSynced`. */
-export function syncView(session: Session): { view: View; onSynced: SyncOptions['onSynced'] } {
-  const tally = new Tally(session);
-  const accounts = new Map<string | undefined, Account>();
-  let [free, checkedOut] = [0, 0];
+function branchLine(record: RepoRecord, { name, result }: BranchResult, details: string): string {
+  return resultLine(result, `${nameOf(record)}: ${name} (${details})`);
+}
 
-  return {
-    async onSynced(record, account) {
-      accounts.set(record.path, account);
-      for (const redirect of account.moved) tally.addRedirect(record, redirect);
-      // Advice is not worth a failure.
-      const merged = await deletableBranches(session.context, account.repository).catch(() => []);
-      for (const { holders } of merged) holders.length > 0 ? checkedOut++ : free++;
-    },
+function detailsOf({ result, commits, remark }: BranchResult): string {
+  const details = remark ? [remark] : [];
+  if (result !== 'blocked' && commits > 0) details.push(pluralize(commits, 'commit'));
+  return details.join(', ');
+}
 
-    async view(records, out) {
-      for await (const record of records as AsyncIterable<SyncedRecord>) {
-        tally.add(record, record.sync.result);
-        if (record.sync.result === 'skipped') continue;
-        await out.lines(
-          accounts.get(record.path)?.outcomes.map((each) => lineOf(nameOf(record), each)) ?? [],
-        );
-        accounts.delete(record.path);
-      }
-      await tally.end();
-      await out.lines(pruneAdvice(free, checkedOut));
-    },
+function needsAttention({ branches }: SyncResult): boolean {
+  return branches.some(({ result }) => result === 'diverged' || result === 'blocked');
+}
+
+function nextStepLines({ mergedBranches, mergedAndCheckedOut, forksBehind }: NextSteps): string[] {
+  const merged = (count: number): string => pluralize(count, 'merged branch', 'merged branches');
+  const lines: string[] = [];
+  if (mergedBranches > 0) lines.push(`"ggman prune" would delete ${merged(mergedBranches)}`);
+  if (mergedAndCheckedOut > 0) {
+    lines.push(`${merged(mergedAndCheckedOut)} checked out; see "ggman prune --checked-out"`);
+  }
+  if (forksBehind > 0)
+    lines.push(`"ggman sync --from upstream" would update ${pluralize(forksBehind, 'fork')}`);
+  return lines;
+}
+
+/** The view, and the hooks by which the stage must feed it. */
+export function syncView(session: Session): { view: View; hooks: SyncHooks } {
+  const { context } = session;
+  const summary = new Summary(session);
+  const nextSteps: NextSteps = { mergedBranches: 0, mergedAndCheckedOut: 0, forksBehind: 0 };
+  // The hooks fill these by the record's path, and the view prints from them when that record arrives.
+  const branchLines = new Map<string | undefined, string[]>();
+  const skipReasons = new Map<string | undefined, string>();
+
+  async function linesForBranch(
+    record: RepoRecord,
+    repository: Repository,
+    branch: BranchResult,
+    mergedNames: readonly string[],
+  ): Promise<string[]> {
+    const { name, from, to, commits, divergence } = branch;
+    if (!divergence || from === null) return [branchLine(record, branch, detailsOf(branch))];
+    const counts = `${divergence.ahead} ahead of ${divergence.upstream.label} and ${commits} behind`;
+    if (mergedNames.includes(name))
+      return [branchLine(record, branch, `${counts}; it is merged, see "ggman prune"`)];
+    const { remark, command } = await adviseOnDiverged(context, repository, {
+      name,
+      from,
+      to,
+      ...divergence,
+    });
+    return [branchLine(record, branch, `${counts}; ${remark}, run this`), `  → ${command}`];
+  }
+
+  async function onSynced(record: RepoRecord, details: SyncDetails): Promise<void> {
+    const { repository, branches, redirects, forkBranch } = details;
+    for (const redirect of redirects) summary.addRedirect(record, redirect);
+
+    // A hint is not worth a failure, so an error here only means that there is no hint.
+    const merged = await deletableBranches(context, repository).catch(() => []);
+    for (const { holders } of merged) {
+      if (holders.length > 0) nextSteps.mergedAndCheckedOut++;
+      else nextSteps.mergedBranches++;
+    }
+    // A branch that is blocked now would be blocked with `--from` too.
+    const isBlocked = branches.some(({ name, result }) => name === forkBranch?.name && result === 'blocked');
+    if (forkBranch && !isBlocked) {
+      const isBehind = await isForkBehind(context.git, repository, forkBranch).catch(() => false);
+      if (isBehind) nextSteps.forksBehind++;
+    }
+
+    const mergedNames = merged.map(({ name }) => name);
+    const lines: string[] = [];
+    for (const branch of branches)
+      lines.push(...(await linesForBranch(record, repository, branch, mergedNames)));
+    branchLines.set(record.path, lines);
+  }
+
+  function linesForRecord(record: SyncedRecord): string[] {
+    if (record.sync.result === 'skipped') {
+      return [resultLine('skipped', `${nameOf(record)} (${skipReasons.get(record.path)})`)];
+    }
+    const lines = branchLines.get(record.path) ?? [];
+    branchLines.delete(record.path);
+    return lines;
+  }
+
+  const view: View = async (records, out) => {
+    for await (const record of records as AsyncIterable<SyncedRecord>) {
+      const { result } = record.sync;
+      const isForAttention = result !== 'failed' && needsAttention(record.sync);
+      summary.add(record, isForAttention ? 'needs attention' : result);
+      await out.lines(linesForRecord(record));
+    }
+    await summary.print();
+    await out.lines(nextStepLines(nextSteps));
   };
+
+  return { view, hooks: { onSynced, onSkipped: (record, reason) => skipReasons.set(record.path, reason) } };
 }

@@ -1,9 +1,13 @@
+// The stage behind `ggman fetch`, `ggman pull` and `ggman status --fetch`.
+//
+// It runs the user's own `git fetch` or `git pull`, with their settings and hooks, in many repositories at once.
+// Over https, the probe (remote/probe) first asks the server for its refs, and git is started only if something
+// differs. The worktrees of one repository share their refs, so they take turns, and no remote is fetched for them
+// twice. A pull still runs in each worktree, because each has a branch of its own.
 import { isDeepStrictEqual } from 'node:util';
 import type { Needs } from '../../context/context.js';
 import { LOOKAHEAD, type RunTransfer, type TransferOptions, Transfers } from '../../context/transfers.js';
-import { knownDefaultBranches, USUAL_DEFAULTS } from '../../git/default-branch.js';
-import type { Git } from '../../git/git.js';
-import { HEADS } from '../../git/ref-names.js';
+import { pathExists } from '../../files/read.js';
 import { remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
 import { listRefs } from '../../git/resolve-ref.js';
@@ -12,34 +16,81 @@ import { getOrCreate } from '../../iter/get-or-create.js';
 import type { Stage } from '../../iter/pipe.js';
 import { schedule } from '../../iter/schedule.js';
 import { Semaphore } from '../../iter/semaphore.js';
-import { messageOf, Problem } from '../../problem.js';
-import { type FoundRecord, withError } from '../../record/record.js';
-import { repositoryOf } from '../../record/repository-of.js';
+import { inOrderOpener } from '../../record/open-in-order.js';
+import { type FoundRecord, nameOf, type RepoRecord, withError } from '../../record/record.js';
+import { pathOf } from '../../record/repository-of.js';
 import { Probe } from '../../remote/probe/probe.js';
-import { listWithGit } from '../../remote/remote-refs.js';
 import type { Pulled } from '../../remote/transport.js';
+import { explainRenamedDefault } from './renamed-default.js';
 
-/** A remote whose server has sent us elsewhere. */
+export interface UpdateOptions extends TransferOptions {
+  action: 'fetch' | 'pull';
+  /** Remove the remote-tracking refs that the remote no longer has. */
+  prune?: boolean;
+}
+
+/** A remote whose server has redirected to a new URL. */
 export interface Redirect {
+  repository: Repository;
   remote: string;
   url: string;
 }
 
-export interface UpdateOptions extends TransferOptions {
-  action: 'fetch' | 'pull';
-  prune?: boolean;
+/** What the view needs beyond the records. */
+export interface UpdateHooks {
   onRedirect?: (record: FoundRecord, redirect: Redirect) => void;
 }
 
-/** It has the fields of `Pulled` only where a pull moved HEAD. */
+/** The `update` field of a record. It has the fields of `Pulled` only if a pull has moved HEAD. */
 export interface Update extends Partial<Pulled> {
   result: 'updated' | 'unchanged' | 'skipped' | 'failed';
+  /** Why the repository was skipped, or only fetched. */
   note?: string;
   /** The URL that the server redirected to. */
   movedTo?: string;
 }
 
 export type UpdatedRecord = FoundRecord & { update: Update };
+
+type UpdateContext = Needs<
+  'cwd' | 'signal' | 'backend' | 'network' | 'git' | 'open' | 'surroundings' | 'env' | 'home'
+>;
+
+/** What the worktrees of one repository share during a run. */
+interface SharedByWorktrees {
+  /** The name of the first of their records. */
+  firstName: string;
+  turns: Semaphore;
+  fetchedRemotes: Set<string>;
+}
+
+/** One worktree whose turn has come. */
+interface Turn {
+  repository: Repository;
+  shared: SharedByWorktrees;
+  runTransfer: RunTransfer;
+}
+
+/** The remotes that `git fetch --all` takes. */
+export function remotesToFetch(repository: Repository): string[] {
+  const { config } = repository;
+  return [...remotesOf(repository).keys()].filter(
+    (remote) =>
+      !config.getBoolean(`remote.${remote}.skipfetchall`) &&
+      !config.getBoolean(`remote.${remote}.skipdefaultupdate`),
+  );
+}
+
+/** True if a repository has no remote, and no branch that follows a URL or a path. */
+export function hasNothingToFetch(repository: Repository): boolean {
+  if (remotesOf(repository).size > 0) return false;
+  return !repository.config.named('branch', 'remote').some(({ value }) => /[:/]/.test(value ?? ''));
+}
+
+/** A repository goes on listing a worktree whose folder was deleted by hand. That is no reason to fail. */
+export function isMissingWorktree(context: Needs<'cwd'>, record: RepoRecord): boolean {
+  return record.worktreeOf !== undefined && !pathExists(pathOf(context, record));
+}
 
 function whyNotPullable({ kind, branch, config }: Repository): string | undefined {
   if (kind === 'bare') return 'a bare repository';
@@ -48,114 +99,126 @@ function whyNotPullable({ kind, branch, config }: Repository): string | undefine
   return hasUpstream ? undefined : `${branch} has no upstream`;
 }
 
-/** Those of `git fetch --all`. */
-export function fetchedRemotes(repository: Repository): string[] {
-  const isSkipped = (remote: string): boolean =>
-    ['skipfetchall', 'skipdefaultupdate'].some((key) =>
-      repository.config.getBoolean(`remote.${remote}.${key}`),
-    );
-  return [...remotesOf(repository).keys()].filter((remote) => !isSkipped(remote));
+/** Wraps `runTransfer` so that it reports each redirect, also that of a transfer that then fails. */
+function reportingRedirects(
+  runTransfer: RunTransfer,
+  report: (remote: string, url: string) => void,
+): RunTransfer {
+  return (remote, transfer) =>
+    runTransfer(remote, async (transport, attempt) => {
+      try {
+        return await transfer(transport, attempt);
+      } finally {
+        if (attempt.movedTo) report(remote, attempt.movedTo);
+      }
+    });
 }
 
-/** A better reason for a failed pull, where the branch tracks a default branch that has another name now. */
-async function renamedDefault(
-  git: Git,
-  repository: Repository,
-  remote: string,
-  contact: RunTransfer,
-  error: unknown,
-): Promise<Problem | undefined> {
-  // The words only decide whether it is worth asking.
-  if (!/no such ref was fetched|couldn't find remote ref/.test(messageOf(error))) return undefined;
-  const merge = repository.config.get(`branch.${repository.branch}.merge`) ?? '';
-  if (![...USUAL_DEFAULTS, ...(await knownDefaultBranches(git, repository, remote))].includes(merge))
-    return undefined;
-  const { refs, head } = await contact(remote, (_transport, line) =>
-    listWithGit(git, repository, remote, line),
-  );
-  if (!head || refs.has(merge)) return undefined;
-  const [old, current] = [merge, head].map((ref) => ref.slice(HEADS.length));
-  return new Problem(
-    'failed',
-    `${old} is gone from ${remote}, whose default branch is now ${current}; "ggman sync" follows a renamed one`,
-  );
-}
-
-/** Fetches or pulls each repository under the run's rules for transfers, and adds `update`. */
+/** Fetches or pulls each repository, and adds the field `update`. */
 export function update(
-  context: Needs<'cwd' | 'signal' | 'backend' | 'network' | 'git' | 'open' | 'surroundings' | 'env' | 'home'>,
+  context: UpdateContext,
   options: UpdateOptions,
+  hooks: UpdateHooks = {},
 ): Stage<FoundRecord, UpdatedRecord> {
-  const { action, prune, onRedirect } = options;
+  const { action, prune } = options;
   const transfers = new Transfers(context, options);
   const probe = new Probe(context);
-  const stores = new Map<string, Semaphore>();
+  const open = inOrderOpener(context);
+  const sharedByCommonDir = new Map<string, SharedByWorktrees>();
 
-  /** One remote after another, so that a dead host neither stops nor is blamed for the others. */
-  async function fetch(repository: Repository, contact: RunTransfer): Promise<Update> {
-    let hasChanged = false;
-    let started = 0;
-    const fetches = fetchedRemotes(repository).map(
-      (remote) => () =>
-        contact(remote, (transport, line) =>
-          probe.unlessUpToDate({ repository, remote, line }, { isPull: false, prune }, async () => {
-            const before = await listRefs(context.git, repository, 'refs');
-            await transport.fetch(repository, { remote, prune, append: started++ > 0 }, line);
-            hasChanged ||= !isDeepStrictEqual(before, await listRefs(context.git, repository, 'refs'));
-          }),
-        ),
-    );
-    await schedule(fetches, { limit: 1, force: true });
-    return { result: hasChanged ? 'updated' : 'unchanged' };
+  async function fetch({ repository, shared, runTransfer }: Turn): Promise<Update> {
+    if (remotesOf(repository).size === 0) return { result: 'skipped', note: 'no remote' };
+    const allRemotes = remotesToFetch(repository);
+    const remotes = allRemotes.filter((remote) => !shared.fetchedRemotes.has(remote));
+    if (allRemotes.length > 0 && remotes.length === 0) {
+      return { result: 'skipped', note: `fetched with ${shared.firstName}` };
+    }
+
+    let hasChangedRefs = false;
+    let hasWrittenFetchHead = false;
+    async function fetchRemote(remote: string): Promise<void> {
+      shared.fetchedRemotes.add(remote);
+      await runTransfer(remote, (transport, attempt) =>
+        probe.unlessUpToDate({ repository, remote, attempt }, { isPull: false, prune }, async () => {
+          const refsBefore = await listRefs(context.git, repository, 'refs');
+          // As after `git fetch --all`, FETCH_HEAD has the refs of every remote.
+          const append = hasWrittenFetchHead;
+          hasWrittenFetchHead = true;
+          await transport.fetch(repository, { remote, prune, append }, attempt);
+          const refsAfter = await listRefs(context.git, repository, 'refs');
+          if (!isDeepStrictEqual(refsBefore, refsAfter)) hasChangedRefs = true;
+        }),
+      );
+    }
+    // Each remote has a transfer of its own, so that a dead host neither stops the others nor gets them blamed.
+    const jobs = remotes.map((remote) => () => fetchRemote(remote));
+    await schedule(jobs, { limit: 1, force: true });
+    return { result: hasChangedRefs ? 'updated' : 'unchanged' };
   }
 
-  async function transfer(repository: Repository, contact: RunTransfer): Promise<Update> {
-    if (action === 'fetch') return fetch(repository, contact);
-    const obstacle = whyNotPullable(repository);
-    if (obstacle) return { ...(await fetch(repository, contact)), note: `fetched only: ${obstacle}` };
+  async function pull({ repository, shared, runTransfer }: Turn): Promise<Update> {
     const remote = repository.config.get(`branch.${repository.branch}.remote`) ?? '';
-    const pulled = await contact(remote, async (transport, line) => {
-      // The wait may have been long, and a pull goes by the branch that is checked out now.
-      const now = await context.open(repository);
-      return probe.unlessUpToDate({ repository: now, remote, line }, { isPull: true, prune }, () =>
-        transport.pull(now, { prune }, line),
-      );
-    }).catch(async (error: unknown) => {
-      throw (
-        (await renamedDefault(context.git, repository, remote, contact, error).catch(() => undefined)) ??
-        error
-      );
-    });
-    return pulled ? { result: 'updated', ...pulled } : { result: 'unchanged' };
+    try {
+      const pulled = await runTransfer(remote, async (transport, attempt) => {
+        // The wait for this transfer may have been long, and a pull goes by the branch that is checked out now.
+        const current = await context.open(repository);
+        return probe.unlessUpToDate({ repository: current, remote, attempt }, { isPull: true, prune }, () =>
+          transport.pull(current, { prune }, attempt),
+        );
+      });
+      shared.fetchedRemotes.add(remote);
+      return pulled ? { result: 'updated', ...pulled } : { result: 'unchanged' };
+    } catch (error) {
+      const explaining = explainRenamedDefault(context.git, repository, runTransfer, error);
+      throw (await explaining.catch(() => undefined)) ?? error;
+    }
   }
 
-  async function updateOne(record: FoundRecord, signal: AbortSignal): Promise<UpdatedRecord> {
+  async function fetchOrPull(turn: Turn): Promise<Update> {
+    if (action === 'fetch') return fetch(turn);
+    const reason = whyNotPullable(turn.repository);
+    if (reason === undefined) return pull(turn);
+    const fetched = await fetch(turn);
+    if (fetched.result === 'skipped') return { result: 'skipped', note: `${reason}; ${fetched.note}` };
+    return { ...fetched, note: `fetched only: ${reason}` };
+  }
+
+  async function updateRepository(
+    record: FoundRecord,
+    signal: AbortSignal,
+    onRedirect: (redirect: Redirect) => void,
+  ): Promise<Update> {
+    if (isMissingWorktree(context, record)) return { result: 'skipped', note: 'its folder is gone' };
+    const repository = await open(record);
+    if (hasNothingToFetch(repository)) return { result: 'skipped', note: 'no remote' };
+    const shared = getOrCreate(sharedByCommonDir, repository.commonDir, () => ({
+      firstName: nameOf(record),
+      turns: new Semaphore(1),
+      fetchedRemotes: new Set<string>(),
+    }));
+    return shared.turns.use(async () => {
+      const runTransfer = reportingRedirects(
+        await transfers.forRepository(repository, signal),
+        (remote, url) => onRedirect({ repository, remote, url }),
+      );
+      return fetchOrPull({ repository, shared, runTransfer });
+    });
+  }
+
+  async function updateRecord(record: FoundRecord, signal: AbortSignal): Promise<UpdatedRecord> {
     const moved: Pick<Update, 'movedTo'> = {};
-    const watching =
-      (contact: RunTransfer): RunTransfer =>
-      (remote, work) =>
-        contact(remote, (transport, line) =>
-          work(transport, line).finally(() => {
-            if (!line.movedTo) return;
-            moved.movedTo ??= line.movedTo;
-            onRedirect?.(record, { remote, url: line.movedTo });
-          }),
-        );
+    function onRedirect(redirect: Redirect): void {
+      moved.movedTo ??= redirect.url;
+      // The view suggests `git remote set-url`, which is of no use to a branch that follows a URL.
+      if (remotesOf(redirect.repository).has(redirect.remote)) hooks.onRedirect?.(record, redirect);
+    }
     try {
-      const repository = await repositoryOf(context, record);
-      if (remotesOf(repository).size === 0)
-        return { ...record, update: { result: 'skipped', note: 'no remote' } };
-      const contact = watching(await transfers.forRepository(repository, signal));
-      // Worktrees fetch into one store, and so take turns.
-      const store = getOrCreate(stores, repository.commonDir, () => new Semaphore(1));
-      return {
-        ...record,
-        update: { ...(await store.use(() => transfer(repository, contact))), ...moved },
-      };
+      const result = await updateRepository(record, signal, onRedirect);
+      return { ...record, update: { ...result, ...moved } };
     } catch (error) {
       return withError<UpdatedRecord>({ ...record, update: { result: 'failed', ...moved } }, action, error);
     }
   }
 
-  return mapConcurrent(updateOne, { limit: LOOKAHEAD, order: 'finish', signal: context.signal });
+  return mapConcurrent(updateRecord, { limit: LOOKAHEAD, order: 'finish', signal: context.signal });
 }

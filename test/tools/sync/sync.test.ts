@@ -54,7 +54,7 @@ const SITUATIONS: Record<string, Situation[]> = {
     ['tags', "git config remote.origin.pruneTags true; git config fetch.prune true; git config --add remote.origin.fetch '+refs/tags/*:refs/tags/*'; git tag mine; git update-ref refs/remotes/origin/old HEAD; git -C $R tag v1 main", 'updated', 'git tag; git rev-parse -q --verify origin/old || true', 'mine', 'v1'],
     ['mirror', `git push -q origin main:old; ${asBare('--mirror')}; git tag mine; git -C $R branch -qm old new; theirs 'save f; git tag v1; git push -q --tags'`, 'updated main:forwarded:1', "git for-each-ref --format='%(refname:short)'", 'main', 'new', 'old', 'mine', 'v1'],
     ['own-heads', `${asBare('--bare')}; git config remote.origin.fetch '+refs/heads/*:refs/heads/*'; git worktree add -q $W/b -b b; git worktree add -q $W/m main; (cd $W/b; save mine); theirs 'save f; git tag -am v1 v1; git push -q origin main:b'`, 'updated b:diverged:1 main:forwarded:1', 'git log -1 --format=%s b; git tag; cd $W/m; git status -s; ls f', 'save mine', 'v1', 'f'],
-    ['bare', `${asBare('--bare')}; theirs 'save f'`, 'unchanged', COUNT, '1'],
+    ['bare', `${asBare('--bare')}; theirs 'save f'`, 'updated main:forwarded:1', COUNT, '2'],
   ],
   'follows a renamed default branch': [
     ['renamed', `git branch -q -t feat origin/main; ${RENAME}; theirs 'save f'`, 'updated trunk:renamed:1 feat:renamed:1', `${BRANCHES}; git symbolic-ref refs/remotes/origin/HEAD`, ' feat origin/trunk', '*trunk origin/trunk', 'refs/remotes/origin/trunk'],
@@ -107,12 +107,14 @@ describe('sync', () => {
       d: 'true',
     });
     const { code, lines } = world.run('ggman sync');
-    expect([code, ...lines.slice(0, 3).sort(), ...lines.slice(3)]).toEqual([
+    expect([code, ...lines.slice(0, 5).sort(), ...lines.slice(5)]).toEqual([
       0,
+      '  → git -C $W/root/c rebase origin/main main',
       'blocked    b: main (it would overwrite your README; commit, stash or move that)',
-      'diverged   c: main (1 ahead of origin/main and 1 behind; merge it, or run: git rebase origin/main main)',
+      'diverged   c: main (1 ahead of origin/main and 1 behind; to put yours on top, run this)',
       'forwarded  a: main (1 commit)',
-      '3 updated, 1 unchanged, 1 skipped, 0 failed',
+      'skipped    a2 (synced with a)',
+      '1 updated, 1 unchanged, 1 skipped, 0 failed, 2 need attention',
       '"ggman prune" would delete 1 merged branch',
     ]);
   });
