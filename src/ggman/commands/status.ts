@@ -1,20 +1,30 @@
+// `ggman status`: a table of the state of each repository and worktree, or the same records as NDJSON.
 import { from } from 'ix/asynciterable/asynciterablex';
 import { filter } from 'ix/asynciterable/operators/filter';
 import { orderBy } from 'ix/asynciterable/operators/orderby';
 import { toArray } from 'ix/asynciterable/toarray';
 import { TIMEOUT, transferOptions } from '../../cli/arguments/transfers.js';
 import { writeRecords } from '../../cli/records/write.js';
+import type { Session } from '../../cli/session.js';
+import type { TransferOptions } from '../../context/transfers.js';
 import { drain, pipe } from '../../iter/pipe.js';
+import type { MissingWorktree } from '../../placement/worktrees.js';
 import type { FoundRecord } from '../../record/record.js';
-import { describedStatus } from '../../tools/status/stage.js';
-import { statusView, urgencyOf } from '../../tools/status/view.js';
+import { describedStatus, describeMissingWorktree } from '../../tools/status/stage.js';
+import { overview, urgencyRank } from '../../tools/status/view.js';
 import { update } from '../../tools/update/stage.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
 import { select } from '../shared/select.js';
 
+async function fetchAll(session: Session, records: FoundRecord[], options: TransferOptions): Promise<void> {
+  const fetch = update(session.context, { ...options, action: 'fetch' });
+  await drain(pipe(from(records), session.withProgress(fetch)), (record) => session.failOn(record));
+}
+
 export const command: Command = defineCommand({
   name: 'ggman status',
   summary: 'Show the state of each repository, most urgent first',
+  details: 'The table also has each linked worktree, below its repository.',
   options: {
     fetch: { help: 'fetch first' },
     all: { help: 'list the ok ones even where the table is higher than the terminal' },
@@ -25,36 +35,37 @@ export const command: Command = defineCommand({
   examples: ['ggman status', 'ggman --unsaved status', 'ggman status --fetch --unsynced'],
   async run(session, args, filters) {
     const { context } = session;
-    // The states come last, because a fetch changes them.
-    const { states = [], ...others } = filters;
-    const matching = await toArray(select(context, others, { readsStates: true }));
-    if (args.has('fetch')) {
-      await drain(
-        pipe(
-          from(matching),
-          session.withProgress(update(context, { ...transferOptions(args), action: 'fetch' })),
-        ),
-        (record) => session.failOn(record),
-      );
-    }
+    const isTable = !args.has('json');
+    // The filters by state are applied last, because a fetch changes the states.
+    const { states = [], ...otherFilters } = filters;
+    if (isTable) otherFilters.worktrees = true;
+
+    const missingWorktrees: MissingWorktree[] = [];
+    const onMissingWorktree = (worktree: MissingWorktree): void => void missingWorktrees.push(worktree);
+    const checked = await toArray(select(context, otherFilters, { readsStates: true, onMissingWorktree }));
+    if (args.has('fetch')) await fetchAll(session, checked, transferOptions(args));
+
     const records = pipe(
-      from(matching),
+      from(checked),
       session.withProgress(describedStatus(context, states)),
       filter((record: FoundRecord) => states.length === 0 || record.status !== undefined),
-      orderBy(urgencyOf),
     );
-    const scope = {
-      checked: matching.length,
-      root: context.roots.map(({ path }) => path).join(' or '),
+    if (!isTable) return writeRecords(session, pipe(records, orderBy(urgencyRank)), { type: 'json' }, false);
+
+    const checkedPaths = new Set(checked.map(({ path }) => path));
+    const goneWorktrees: FoundRecord[] = [];
+    for (const worktree of missingWorktrees.filter(({ worktreeOf }) => checkedPaths.has(worktreeOf))) {
+      goneWorktrees.push(await describeMissingWorktree(context, worktree));
+    }
+    const view = overview({
+      hasFailed: () => session.exitCode !== 0,
+      checked,
       states,
-      height: session.out.isTerminal && !args.has('all') ? process.stdout.rows : undefined,
-    };
-    const view = statusView(() => session.exitCode !== 0, scope);
-    await writeRecords(
-      session,
-      records,
-      { type: args.has('json') ? 'json' : 'text' },
-      !args.has('json') && view,
-    );
+      goneWorktrees,
+      rootPaths: context.roots.map(({ path }) => path),
+      // A terminal that does not know its size reports 0 rows.
+      height: session.out.isTerminal && !args.has('all') ? process.stdout.rows || undefined : undefined,
+    });
+    return writeRecords(session, records, { type: 'text' }, view);
   },
 });

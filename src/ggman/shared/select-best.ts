@@ -61,11 +61,10 @@ async function findBest(session: Session, text: string): Promise<FoundRecord | u
     patterns: [text],
     onSurprise: (message) => warnings.push(message),
   });
-  const matches = [
-    ...(await toArray(asFilter(from(records)))),
-    ...matchNames(records, text, worktreeNamesOf),
-  ];
-  const best = bestOf(matches, text) ?? bestOf(matchNames(records, text, folderNamesOf), text);
+  let matches = await toArray(asFilter(from(records)));
+  if (matches.length === 0) matches = matchNames(records, text, folderNamesOf);
+  // The names of worktrees compete with either, so that `api` means the folder api and not its worktree api-fix.
+  const best = bestOf([...matches, ...matchNames(records, text, worktreeNamesOf)], text);
   if (best) return best;
   for (const message of warnings) await session.say(`${session.name}: ${message}`);
   return undefined;

@@ -1,3 +1,4 @@
+// The command line of gg-pick.
 import { from } from 'ix/asynciterable/asynciterablex';
 import { toArray } from 'ix/asynciterable/toarray';
 import { defineTool, type Tool } from '../../cli/command.js';
@@ -9,7 +10,8 @@ import { hasTerminal } from '../../process/terminal.js';
 import type { RepoRecord } from '../../record/record.js';
 import { pick } from './stage.js';
 
-const CANCELLED = 130;
+/** As after Ctrl-C, and as fzf does it. */
+const EXIT_CANCELLED = 130;
 
 export const tool: Tool = defineTool({
   name: 'gg-pick',
@@ -17,7 +19,8 @@ export const tool: Tool = defineTool({
   offers: ['repository'],
   summary: 'Let a person choose among the repositories on the terminal',
   details:
-    'It filters as you type: each word is a pattern as for gg-filter. It exits 130 if you cancel, and 4 with no terminal.',
+    'It filters as you type: each word is a pattern as for gg-filter. ' +
+    'It exits with 130 if you cancel, and with 4 if there is no terminal.',
   options: { multi: { short: 'm', help: 'choose several: Tab marks one, and Ctrl-A all that match' } },
   shared: OUTPUT_OPTIONS,
   examples: [
@@ -27,29 +30,26 @@ export const tool: Tool = defineTool({
   ],
   async run(session, args) {
     const mode = outputMode(session, args);
-    if (!hasTerminal())
-      throw new Problem(
-        'arguments',
-        'there is no terminal to choose on; in a script, use gg-filter --best 1 PATTERN',
-      );
+    if (!hasTerminal()) {
+      const message = 'there is no terminal to choose on; in a script, use gg-filter --best 1 PATTERN';
+      throw new Problem('arguments', message);
+    }
+    const [query = ''] = args.operands;
+
     const stage = pick<RepoRecord>(async (records, search) => {
-      if (records.length === 0)
+      if (records.length === 0) {
         throw new Problem('failed', 'there is nothing to choose from; check the input, or the root');
+      }
       const { runPicker } = await import('./view.js');
-      const chosen = await runPicker(
-        { records, search, query: args.operands[0] ?? '', isMulti: args.has('multi') },
-        session.context.signal,
-      );
-      if (!chosen) session.exitCode = CANCELLED;
-      return chosen ?? [];
+      const options = { records, search, query, isMulti: args.has('multi') };
+      const picked = await runPicker(options, session.context.signal);
+      if (!picked) session.exitCode = EXIT_CANCELLED;
+      return picked ?? [];
     });
     const chosen = await toArray(pipe(inputRecords(session), stage));
-    if (chosen.length > 0)
-      await writeRecords(
-        session,
-        from(chosen),
-        mode,
-        mode.type === 'text' && (await import('../scan/view.js')).scanView,
-      );
+    if (chosen.length === 0) return;
+
+    const view = mode.type === 'text' && (await import('../scan/view.js')).scanView;
+    await writeRecords(session, from(chosen), mode, view);
   },
 });

@@ -1,4 +1,5 @@
-// The screen of gg-pick.
+// The screen of gg-pick: a query line, the matching repositories, and a line of help. It opens the terminal
+// itself, because standard input and output carry records. @inquirer/core reads the keys and redraws.
 import { AsyncResource } from 'node:async_hooks';
 import { openSync } from 'node:fs';
 import { WriteStream } from 'node:tty';
@@ -7,10 +8,9 @@ import {
   createPrompt,
   ExitPromptError,
   isEnterKey,
+  type KeypressEvent,
   useEffect,
   useKeypress,
-  useMemo,
-  useRef,
   useState,
 } from '@inquirer/core';
 import { openTerminal } from '../../cli/terminal/open.js';
@@ -22,134 +22,183 @@ import { isObject } from '../../iter/fields.js';
 import { TERMINAL } from '../../process/terminal.js';
 import { nameOf, type RepoRecord } from '../../record/record.js';
 import { redact } from '../../url/login.js';
-import { stateOf } from '../status/view.js';
+import { branchLabelOf } from '../scan/view.js';
+import { describeState } from '../status/view.js';
+import { PickerList } from './picker-list.js';
 import type { Search } from './stage.js';
 
 export interface PickerOptions {
   records: readonly RepoRecord[];
   search: Search<RepoRecord>;
+  /** The query to start with. */
   query: string;
+  /** Several records may be chosen. */
   isMulti: boolean;
 }
 
 const COLUMNS: readonly Column[] = [
-  {},
-  { cut: 'start', fallbacks: [44, 30, 16] },
-  { cut: 'end', fallbacks: [16, 10, 0] },
-  { cut: 'end', fallbacks: [16, 8, 0] },
+  {}, // the cursor and the mark
+  { cut: 'start', fallbacks: [44, 30, 16] }, // name
+  { cut: 'end', fallbacks: [16, 10, 0] }, // branch
+  { cut: 'end', fallbacks: [16, 8, 0] }, // state
 ];
-const MOST_ROWS = 15;
+const MAX_LIST_HEIGHT = 15;
+/** The query, the help, and one line to spare. */
+const LINES_AROUND_LIST = 3;
 const ERASE_BELOW = '\r\x1b[J';
 
-/** Node follows the size of its standard streams only. */
-function takeNewSize(output: WriteStream): void {
-  const fresh = new WriteStream(openSync(TERMINAL, 'w'));
-  Object.assign(output, { columns: fresh.columns, rows: fresh.rows });
-  fresh.destroy();
+/** A record from a file or from jq may have only a part of a status. */
+const STATUS_DEFAULTS: Partial<Status> = { unpushed: [], merged: [], losses: [], synced: true };
+
+function stateLabelOf({ status, error, branch }: RepoRecord): string {
+  if (error) return 'error';
+  if (!isObject(status)) return '';
+  return describeState({ ...STATUS_DEFAULTS, ...status }, branch) || 'ok';
 }
 
-function cellsOf(record: RepoRecord): Cell[] {
-  const { status, error, branch } = record;
-  // A record from a file or from jq may have any part of a status.
-  const state = error
-    ? 'error'
-    : isObject(status)
-      ? stateOf(
-          { unpushed: [], merged: [], losses: [], synced: true, ...(status as object) } as unknown as Status,
-          branch,
-        ) || 'ok'
-      : '';
-  return [
-    { text: redact(nameOf(record)) },
-    { text: branch ?? (branch === null && !error ? '(detached)' : ''), style: 'cyan' },
-    { text: state, style: error || status?.unsaved ? 'yellow' : 'dim' },
-  ];
+/** Draws the list, and applies keys to it. */
+class PickerScreen {
+  readonly list: PickerList<RepoRecord>;
+  readonly #options: PickerOptions;
+  readonly #output: WriteStream;
+  readonly #screen: Screen;
+  readonly #table: Table;
+
+  constructor(options: PickerOptions, output: WriteStream) {
+    this.list = new PickerList(options.records, options.search, options.query);
+    this.#options = options;
+    this.#output = output;
+    this.#screen = {
+      hasColour: !process.env.NO_COLOR && process.env.TERM !== 'dumb',
+      // The last column stays free, since some terminals wrap a line that fills it.
+      get width() {
+        return (output.columns || 80) - 1;
+      },
+    };
+    this.#table = new Table(this.#screen, COLUMNS);
+  }
+
+  /** Applies a key that moves or marks. Gives false for any other key, which then edits the query. */
+  applyListKey(key: KeypressEvent): boolean {
+    const { list } = this;
+    const { isMulti } = this.#options;
+    switch (key.ctrl ? `ctrl-${key.name}` : key.name) {
+      case 'up':
+      case 'ctrl-p':
+        list.moveCursor(-1);
+        return true;
+      case 'down':
+      case 'ctrl-n':
+        list.moveCursor(1);
+        return true;
+      case 'pageup':
+        list.moveCursor(-this.#listHeight());
+        return true;
+      case 'pagedown':
+        list.moveCursor(this.#listHeight());
+        return true;
+      case 'tab':
+        if (!isMulti) return true;
+        list.toggleCurrent();
+        list.moveCursor(1);
+        return true;
+      case 'ctrl-a':
+        if (isMulti) list.toggleAllMatches();
+        return isMulti;
+      default:
+        return false;
+    }
+  }
+
+  /** All that stands below the query line. */
+  render(): string {
+    const rows = this.list.visible(this.#listHeight()).map((record) => this.#cellsOf(record));
+    return [...this.#table.render(rows), paint(this.#screen, 'dim', this.#helpLine())].join('\n');
+  }
+
+  #listHeight(): number {
+    const available = (this.#output.rows || 24) - LINES_AROUND_LIST;
+    return Math.max(1, Math.min(MAX_LIST_HEIGHT, available));
+  }
+
+  #cellsOf(record: RepoRecord): Cell[] {
+    const isCurrent = record === this.list.current;
+    let marks = isCurrent ? '>' : ' ';
+    if (this.#options.isMulti) marks += this.list.isMarked(record) ? '*' : ' ';
+    const needsAttention = record.error !== undefined || record.status?.unsaved;
+    return [
+      { text: marks, style: 'green' },
+      { text: redact(nameOf(record)), style: isCurrent ? 'bold' : undefined },
+      { text: branchLabelOf(record), style: 'cyan' },
+      { text: stateLabelOf(record), style: needsAttention ? 'yellow' : 'dim' },
+    ];
+  }
+
+  #helpLine(): string {
+    const counts = `${this.list.matchCount} of ${this.#options.records.length}`;
+    const line = this.#options.isMulti
+      ? `${counts}, ${this.list.markedCount} marked   Tab marks, Ctrl-A all, Enter takes, Esc cancels`
+      : `${counts}   Enter takes, Esc cancels`;
+    return line.slice(0, this.#screen.width);
+  }
 }
 
-/** Gives undefined where the person cancels. */
+/** Calls `redraw` whenever the terminal's size changes. Gives the function that ends this. */
+function followResizes(output: WriteStream, redraw: () => void): () => void {
+  // Inquirer's hooks work only in the async context of their prompt.
+  const onResize = AsyncResource.bind(() => {
+    // Node updates the size of its standard streams only, but a new stream asks the terminal.
+    const probe = new WriteStream(openSync(TERMINAL, 'w'));
+    output.columns = probe.columns;
+    output.rows = probe.rows;
+    probe.destroy();
+    // The terminal has wrapped the old lines anew, so Inquirer no longer knows how many to erase.
+    output.write(ERASE_BELOW);
+    redraw();
+  });
+  process.on('SIGWINCH', onResize);
+  return () => void process.off('SIGWINCH', onResize);
+}
+
+/** Shows the picker, and gives the chosen records. Gives undefined if the person cancels. */
 export async function runPicker(
-  { records, search, query: firstQuery, isMulti }: PickerOptions,
+  options: PickerOptions,
   signal?: AbortSignal,
 ): Promise<RepoRecord[] | undefined> {
   const { input, output } = openTerminal();
-  const screen: Screen = {
-    hasColour: !process.env.NO_COLOR && process.env.TERM !== 'dumb',
-    get width() {
-      return (output.columns || 80) - 1;
-    },
-  };
-  const table = new Table(screen, COLUMNS);
-  const chosen = new Set<RepoRecord>();
-  await prepareToMeasure(records.flatMap((record) => [nameOf(record), record.branch ?? '']));
+  await prepareToMeasure(options.records.flatMap((record) => [nameOf(record), record.branch ?? '']));
+  const screen = new PickerScreen(options, output);
+  const { list } = screen;
 
   const prompt = createPrompt<RepoRecord[] | undefined, object>((_config, done) => {
-    const [query, setQuery] = useState(firstQuery);
-    const [active, setActive] = useState(0);
-    const [redraws, setRedraws] = useState(0);
-    const [, setSize] = useState({});
-    const top = useRef(0);
-    const matches = useMemo(() => search(query), [query]);
-    const height = Math.max(1, Math.min(MOST_ROWS, (output.rows || 24) - 3));
+    // The state is in `list`. Inquirer redraws whenever a state of its own gets a new value.
+    const [, setVersion] = useState({});
+    const redraw = (): void => setVersion({});
 
-    useEffect((reader) => {
+    useEffect((readline) => {
       // While this is off, as during a paste, Node puts text at the end of the line and not at the cursor.
-      Object.defineProperty(reader, 'isCompletionEnabled', { get: () => true, set() {} });
-      reader.write(firstQuery);
-      const redraw = (): void => {
-        takeNewSize(output);
-        // The terminal has broken the old rows anew, so the prompt's count of them no longer holds.
-        output.write(ERASE_BELOW);
-        setSize({});
-      };
-      const onResize = AsyncResource.bind(redraw);
-      process.on('SIGWINCH', onResize);
-      return () => void process.off('SIGWINCH', onResize);
+      Object.defineProperty(readline, 'isCompletionEnabled', { get: () => true, set() {} });
+      readline.write(options.query);
+      return followResizes(output, redraw);
     }, []);
-    useKeypress((key, reader) => {
-      const current = matches[active];
-      const name = key.ctrl ? `^${key.name}` : key.name;
-      const step = {
-        up: -1,
-        '^p': -1,
-        down: 1,
-        '^n': 1,
-        pageup: -height,
-        pagedown: height,
-        tab: isMulti ? 1 : 0,
-      }[name];
-      const restore = (): void => {
-        reader.clearLine(0);
-        reader.write(query);
-      };
-      if (name === 'escape') done(undefined);
-      else if (isEnterKey(key) && (chosen.size > 0 || current))
-        done(chosen.size > 0 ? records.filter((each) => chosen.has(each)) : current && [current]);
-      else if (isEnterKey(key)) restore();
-      else if (name === '^a' && isMulti) {
-        const hasAll = matches.every((record) => chosen.has(record));
-        for (const record of matches) chosen[hasAll ? 'delete' : 'add'](record);
-        restore();
-      } else if (step !== undefined) {
-        if (name === 'tab' && isMulti && current && !chosen.delete(current)) chosen.add(current);
-        restore();
-        setActive(Math.max(0, Math.min(matches.length - 1, active + step)));
-      } else if (reader.line !== query) {
-        setActive(0);
-        setQuery(reader.line);
+
+    useKeypress((key, readline) => {
+      if (key.name === 'escape') return done(undefined);
+      const selection = isEnterKey(key) ? list.selection() : [];
+      if (selection.length > 0) return done(selection);
+
+      const wasListKey = screen.applyListKey(key);
+      if (wasListKey || isEnterKey(key)) {
+        // Readline has also applied the key to its line, so the query is put back there.
+        readline.clearLine(0);
+        readline.write(list.query);
+      } else {
+        list.setQuery(readline.line);
       }
-      setRedraws(redraws + 1);
+      redraw();
     });
 
-    top.current = Math.min(Math.max(top.current, active - height + 1), active);
-    const rows = matches.slice(top.current, top.current + height).map((record, index): Cell[] => {
-      const [name = { text: '' }, ...rest] = cellsOf(record);
-      const isActive = top.current + index === active;
-      const marks = (isActive ? '>' : ' ') + (isMulti ? (chosen.has(record) ? '*' : ' ') : '');
-      return [{ text: marks, style: 'green' }, { ...name, style: isActive ? 'bold' : undefined }, ...rest];
-    });
-    const keys = isMulti ? `, ${chosen.size} marked   Tab marks, Ctrl-A all, Enter takes` : '   Enter takes';
-    const footer = `${matches.length} of ${records.length}${keys}, Esc cancels`.slice(0, screen.width);
-    return [`pick: ${printable(query)}`, [...table.render(rows), paint(screen, 'dim', footer)].join('\n')];
+    return [`pick: ${printable(list.query)}`, screen.render()];
   });
 
   try {

@@ -1,3 +1,4 @@
+// The command line of gg-status.
 import { OFFLINE, transferOptions } from '../../cli/arguments/transfers.js';
 import { defineTool, type Tool } from '../../cli/command.js';
 import { inputRecords } from '../../cli/records/input.js';
@@ -10,7 +11,7 @@ export const tool: Tool = defineTool({
   summary: "Add each repository's state: changes, branches, stashes, last commit and unsaved work",
   details: 'It writes nothing in any repository.',
   options: {
-    jobs: { short: 'j', value: 'N', offer: 'nothing', help: 'read N at a time; 0 is no limit' },
+    jobs: { short: 'j', value: 'N', offer: 'nothing', help: 'read N repositories at a time; 0 is no limit' },
     deep: { help: 'also ask each remote, and look into ignored folders' },
     ...OFFLINE,
   },
@@ -20,11 +21,8 @@ export const tool: Tool = defineTool({
     const mode = outputMode(session, args);
     const stage = status(session.context, { ...transferOptions(args), deep: args.has('deep') });
     const records = pipe(inputRecords(session), session.withProgress(stage));
-    await writeRecords(
-      session,
-      records,
-      mode,
-      mode.type === 'text' && (await import('./view.js')).statusView(() => session.exitCode !== 0),
-    );
+    const hasFailed = (): boolean => session.exitCode !== 0;
+    const view = mode.type === 'text' && (await import('./view.js')).statusView(hasFailed);
+    await writeRecords(session, records, mode, view);
   },
 });

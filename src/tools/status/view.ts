@@ -1,154 +1,79 @@
+// The status table. gg-status prints its rows as the records come. `ggman status` waits for all of them,
+// puts each worktree below its repository and the most urgent first, and folds a table that is too high.
 import { from } from 'ix/asynciterable/asynciterablex';
 import { toArray } from 'ix/asynciterable/toarray';
 import type { View } from '../../cli/records/write.js';
-import { type Cell, type Column, countRepositories } from '../../cli/views/table.js';
+import type { Cell } from '../../cli/views/table.js';
 import { tableView } from '../../cli/views/table-view.js';
-import type { LossKind, Status } from '../../git/status/types.js';
-import { nameOf, type RepoRecord } from '../../record/record.js';
+import type { FoundRecord, RepoRecord } from '../../record/record.js';
+import { arrangeRows, COLUMNS, cellsOf, isOk, type Row } from './rows.js';
+import { Summary } from './summary.js';
 
-const COLUMNS: readonly Column[] = [
-  {},
-  { cut: 'start', fallbacks: [34, 24, 20, 12], dropsHost: true },
-  { cut: 'end', fallbacks: [14, 10, 8, 6] },
-  {},
-  { alignRight: true, fallbacks: [4, 4, 4, 0] },
-  { cut: 'end', fallbacks: [16, 10, 0] },
-];
+export { describeState } from './marks.js';
+export { urgencyRank } from './rows.js';
 
-const LEGEND = [
-  '* unsaved work   + staged   ~ unstaged   ? untracked   ! conflicted   $ stashes',
-  '↑ ahead   ↓ behind   ^ branches with unpushed commits   ≠ a branch is unsynced',
-];
+/** The table of gg-status. `hasFailed` tells whether a repository was left out because it could not be read. */
+export function statusView(hasFailed: () => boolean): View {
+  const summary = new Summary();
 
-/** An empty one, the legend, the summary, the pointer to the audit, and the next prompt. */
-const LINES_BELOW = LEGEND.length + 4;
+  function countedCells(record: RepoRecord): Cell[] {
+    summary.add(record);
+    return cellsOf(record);
+  }
 
-/** The losses that have a sign. The others are named. */
-const MARKED: readonly LossKind[] = ['changes', 'stash', 'operation', 'branch'];
-
-const UNITS: readonly [unit: string, seconds: number][] = [
-  ['y', 365 * 86400],
-  ['mo', 30 * 86400],
-  ['d', 86400],
-  ['h', 3600],
-  ['m', 60],
-];
-
-function ageOf(date: string): string {
-  const seconds = (Date.now() - Date.parse(date)) / 1000;
-  const [unit, length = 1] = UNITS.find(([, each]) => seconds >= each) ?? [];
-  return unit ? `${Math.floor(seconds / length)}${unit}` : 'now';
+  return tableView(COLUMNS, countedCells, () => [
+    ...summary.legend(),
+    ...summary.lines({ hasFailed: hasFailed() }),
+  ]);
 }
 
-export function stateOf(status: Status, branch: string | null | undefined): string {
-  const { ahead, behind, gone } = status;
-  // The arrow already speaks for the current branch.
-  const unpushed = status.unpushed.filter(
-    (name) => !(ahead && name === branch) && !status.merged.includes(name),
-  ).length;
-  const counts: [string, number | null][] = [
-    ['↑', ahead],
-    ['↓', behind],
-    ['^', status.losses.some(({ kind }) => kind === 'branch') ? unpushed : 0],
-    ['!', status.conflicted],
-    ['+', status.staged],
-    ['~', status.unstaged],
-    ['?', status.untracked],
-    ['$', status.stashes],
-  ];
-  const isOtherUnsynced = !status.synced && !ahead && !behind && !gone;
-  const marks = counts.filter(([, count]) => count).map(([mark, count]) => mark + count);
-  const unmarked = new Set(status.losses.map(({ kind }) => kind).filter((kind) => !MARKED.includes(kind)));
-  const isUnexplained = status.unsaved && marks.length + unmarked.size === 0 && !status.operation;
-  const kinds = isUnexplained ? [status.losses[0]?.kind] : unmarked;
-  return [status.operation, gone && 'gone', isOtherUnsynced && '≠', ...marks, ...kinds]
-    .filter(Boolean)
-    .join(' ');
-}
-
-/** 0 for what needs attention most. */
-export function urgencyOf({ status }: RepoRecord): number {
-  if (!status) return 0;
-  if (status.operation || status.conflicted > 0) return 1;
-  if (status.unsaved) return 2;
-  return status.synced ? 4 : 3;
-}
-
-function isOk({ status, branch, error }: RepoRecord): boolean {
-  return !error && status !== undefined && stateOf(status, branch) === '';
-}
-
-function rowOf(record: RepoRecord): Cell[] {
-  const { status, branch } = record;
-  const name: Cell = { text: nameOf(record), style: status?.unsaved ? 'bold' : undefined };
-  if (!status) return [{ text: 'E', style: 'red' }, name];
-  const state = stateOf(status, branch);
-  const style = (['red', 'red', 'yellow', 'cyan', 'dim'] as const)[urgencyOf(record)];
-  return [
-    { text: status.unsaved ? '*' : '', style },
-    name,
-    { text: branch ?? '(detached)' },
-    { text: state || 'ok', style },
-    { text: status.head ? ageOf(status.head.date) : '', style: 'dim' },
-    { text: status.head?.subject ?? 'no commits', style: 'dim' },
-  ];
-}
-
-/** Which repositories the view was chosen from, so that an empty one does not pass for an all-clear. */
-export interface Scope {
-  checked: number;
-  root: string;
+export interface OverviewOptions {
+  /** As for `statusView`. */
+  hasFailed: () => boolean;
+  /** The repositories and worktrees that were checked, before the filter by `states`. */
+  checked: readonly FoundRecord[];
   states: readonly string[];
-  /** The terminal's height. A table that is higher gives only the number of its `ok` rows. */
+  /** Worktrees of the checked repositories whose folders are gone. */
+  goneWorktrees: readonly RepoRecord[];
+  /** The roots, for the message that nothing was checked. */
+  rootPaths: readonly string[];
+  /** The terminal's height. A higher table gives only the number of its `ok` rows. */
   height?: number;
 }
 
-/** `hasFailed` tells whether a repository was left out because it could not be read. */
-export function statusView(hasFailed: () => boolean, scope?: Scope): View {
-  const counts = { unsaved: 0, unsynced: 0, unreadable: 0 };
+/** A group without its `ok` rows. A repository's row stays if one of its worktrees does. */
+function withoutOkRows(group: readonly Row[]): Row[] {
+  if (group.every(isOk)) return [];
+  return group.filter((row) => !isOk(row) || row.countsAs === undefined);
+}
 
-  let isQuick = true;
-  let folded = 0;
+/** The table of `ggman status`. */
+export function overview(options: OverviewOptions): View {
+  const { checked, states, height = Number.POSITIVE_INFINITY } = options;
+  const checkedPaths = new Set(checked.map(({ path }) => path));
+  const repositories = checked.filter(({ worktreeOf }) => !worktreeOf || !checkedPaths.has(worktreeOf));
+  const scope = { checked: repositories.length, states };
+  const goneRows = options.goneWorktrees.map((worktree): Row => ({ ...worktree, isFolderGone: true }));
 
-  function closing(count: number): string[] {
-    if (scope?.checked === 0) return [`nothing was checked: no repository in ${scope.root} matches`];
-    const { unsaved, unsynced, unreadable } = counts;
-    const showsAllUnsaved = !hasFailed() && (scope?.states ?? []).every((state) => state === 'unsaved');
-    const parts = [
-      unsaved > 0
-        ? `${unsaved} with unsaved work`
-        : showsAllUnsaved && (scope || count > 0) && 'no unsaved work seen',
-      unsynced > 0 && `${unsynced}${unsaved > 0 ? ' more' : ''} out of sync`,
-      unreadable > 0 && `${unreadable} unreadable (E)`,
-      unreadable === 0 && hasFailed() && 'some could not be checked',
-    ].filter(Boolean);
-    const shown = scope?.states.length
-      ? `${count} of ${countRepositories(scope.checked)}`
-      : countRepositories(count);
-    const summary = parts.length > 0 ? `${shown}: ${parts.join(', ')}` : shown;
-    const pointer = isQuick ? ['This is the quick check; only "ggman audit" gives an all-clear.'] : [];
-    const fold = folded > 0 ? [`   ${folded}${folded < count ? ' more' : ''} ok; --all lists them`] : [];
-    return [...fold, ...(count > folded ? ['', ...LEGEND] : []), summary, ...pointer];
-  }
-
-  const table = tableView(
-    COLUMNS,
-    (record) => {
-      if (record.status?.ignored) isQuick = false;
-      if (!record.status) counts.unreadable++;
-      else if (record.status.unsaved) counts.unsaved++;
-      else if (!record.status.synced) counts.unsynced++;
-      return rowOf(record);
-    },
-    (shown) => closing(shown + folded),
-  );
-  const height = scope?.height;
-  if (!height) return table;
   return async (records, out) => {
-    const all = await toArray(records);
-    const errors = all.filter(({ error }) => error).length;
-    const shown = all.length + errors + LINES_BELOW > height ? all.filter((record) => !isOk(record)) : all;
-    folded = all.length - shown.length;
-    return table(from(shown), out);
+    const groups = arrangeRows([...(await toArray(records)), ...goneRows], checkedPaths);
+    const allRows = groups.flat();
+    const summary = new Summary();
+    for (const row of allRows) summary.add(row);
+    const legend = summary.legend();
+    const summaryLines = summary.lines({ hasFailed: options.hasFailed(), scope });
+
+    // An error takes a line below its row, and the next prompt takes one more.
+    const errorLines = allRows.filter(({ error }) => error).length;
+    const neededHeight = allRows.length + errorLines + legend.length + summaryLines.length + 1;
+    const rows = neededHeight > height ? groups.flatMap(withoutOkRows) : allRows;
+    const folded = allRows.length - rows.length;
+
+    const closingLines: string[] = [];
+    if (folded > 0) closingLines.push(`   ${folded}${rows.length > 0 ? ' more' : ''} ok; --all lists them`);
+    if (rows.length > 0) closingLines.push(...legend);
+    if (checked.length > 0) closingLines.push(...summaryLines);
+    else closingLines.push(`nothing was checked: no repository in ${options.rootPaths.join(' or ')} matches`);
+    await tableView(COLUMNS, cellsOf, () => closingLines)(from(rows), out);
   };
 }

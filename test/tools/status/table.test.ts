@@ -28,7 +28,7 @@ describe('a table that does not fit the terminal', () => {
     world.write(`${owner}/project5/new`, '');
     return world;
   }
-  const HEIGHT_OF_WHOLE_TABLE = 14;
+  const HEIGHT_OF_WHOLE_TABLE = 15;
   const isRowOrSummary = (line: string) => /project|--all|repositories/.test(line);
 
   it('folds its ok rows, and drops the host that they share', async () => {
