@@ -1,11 +1,16 @@
-/** How one component is made. `components` makes each of the others when it is first read. */
+// A small container for dependency injection, which the library exports as `ggman/lifetime`. Each component
+// is defined by a function that makes it. That function runs when the component is first read, and may read
+// other components in turn. At the end, all that was made is disposed of, in reverse order.
+
+/** How one component is made and disposed of. `parameters` is the value that the Lifetime was created with. */
 export interface Definition<Parameters, Components, Component> {
   make: (components: Components, parameters: Parameters) => Component;
-  /** Runs once the component exists, so it may read others that refer back to it. */
+  /** Runs right after `make`. The component exists by then, so this may read others that refer back to it. */
   init?: (component: Component, components: Components, parameters: Parameters) => void;
   dispose?: (component: Component, components: Components) => void | Promise<void>;
+  /** `Lifetime.group` gives all components that have the same name here. */
   group?: string;
-  /** The place in its group, lowest first. Default: 0. */
+  /** The component's position in its group, lowest first. Default: 0. */
   rank?: number;
 }
 
@@ -13,27 +18,31 @@ export type Definitions<Parameters, Components> = {
   [Name in keyof Components]: Definition<Parameters, Components, Components[Name]>;
 };
 
+/** Wraps whatever was thrown while a component was made or disposed of. */
 export class ComponentError extends Error {
   constructor(
     readonly component: string,
     cause: unknown,
   ) {
-    super(`component "${component}": ${cause instanceof Error ? cause.message : String(cause)}`, { cause });
+    const reason = cause instanceof Error ? cause.message : String(cause);
+    super(`component "${component}": ${reason}`, { cause });
   }
 }
 
 /** The components of one run, each made once and on first use. */
 export class Lifetime<Parameters, Components extends object> {
-  /** Reading a property makes that component. */
+  /** Has a getter for each component, which makes it if need be. */
   readonly components: Components;
   readonly #definitions: Definitions<Parameters, Components>;
   readonly #parameters: Parameters;
   readonly #swapped: Partial<Components>;
+  /** In the order in which they were made. */
   readonly #made = new Map<keyof Components, Components[keyof Components]>();
+  /** The components whose `make` is running. Reading one of them would recurse without end. */
   readonly #making = new Set<keyof Components>();
   #disposal: Promise<void> | undefined;
 
-  /** A component in `swapped` is used as it is, and is not disposed of. */
+  /** A component in `swapped` takes the place of the defined one, as in a test. It is not disposed of. */
   constructor(
     definitions: Definitions<Parameters, Components>,
     parameters: Parameters,
@@ -50,9 +59,11 @@ export class Lifetime<Parameters, Components extends object> {
 
   get<Name extends keyof Components>(name: Name): Components[Name] {
     if (Object.hasOwn(this.#swapped, name)) return this.#swapped[name] as Components[Name];
-    return this.#made.has(name) ? (this.#made.get(name) as Components[Name]) : this.#make(name);
+    if (this.#made.has(name)) return this.#made.get(name) as Components[Name];
+    return this.#make(name);
   }
 
+  /** Makes every component. */
   all(): Components {
     return { ...this.components };
   }
@@ -66,7 +77,7 @@ export class Lifetime<Parameters, Components extends object> {
       .map((name) => this.get(name) as Member);
   }
 
-  /** Disposes of what was made, last first, and once. One failure does not keep the rest alive. */
+  /** Disposes of all that was made, last first. It goes on after a failure, and throws the first one at the end. */
   dispose(): Promise<void> {
     this.#disposal ??= this.#disposeAll();
     return this.#disposal;
@@ -98,7 +109,8 @@ export class Lifetime<Parameters, Components extends object> {
 
   async #disposeAll(): Promise<void> {
     const errors: ComponentError[] = [];
-    for (const [name, component] of [...this.#made].reverse()) {
+    const lastFirst = [...this.#made].reverse();
+    for (const [name, component] of lastFirst) {
       try {
         await this.#definitions[name].dispose?.(component, this.components);
       } catch (error) {

@@ -1,3 +1,4 @@
+// Chooses how the state of a repository is read: in this process as far as possible, or all by git.
 import type { Layout } from '../git/disk/layout.js';
 import type { Git } from '../git/git.js';
 import { readInProcess } from '../git/in-process/reader.js';
@@ -7,25 +8,26 @@ import { StatusReader, type StatusSources } from '../git/status/reader.js';
 import type { Environment } from '../process/command.js';
 
 export interface Readers {
-  /** Settles what it can in process, unless it `asksGit` for everything. */
+  /** A reader that answers in process where it can, and asks git for the rest. With `asksGit` it always asks git. */
   stateOf: (repository: Repository, asksGit?: boolean) => StatusReader;
 }
 
-interface Parts {
+/** The members of the context that this file uses. Importing `Needs` would make a circle of imports. */
+interface ReadersNeeds {
   git: Git;
   surroundings: Surroundings;
   env: Environment;
   open: (layout: Layout) => Promise<Repository>;
 }
 
-export function chooseReaders({ git, surroundings, env, open }: Parts): Readers {
-  const fromGit: StatusSources = { git, open, userConfig: surroundings.config, readInProcess: undefined };
-  const proving: StatusSources = {
-    ...fromGit,
-    readInProcess: (repository, listed) => readInProcess(repository, surroundings, !git.program, listed),
+export function chooseReaders({ git, surroundings, env, open }: ReadersNeeds): Readers {
+  const isGitMissing = !git.program;
+  const gitOnly: StatusSources = { git, open, userConfig: surroundings.config, readInProcess: undefined };
+  const inProcessFirst: StatusSources = {
+    ...gitOnly,
+    readInProcess: (repository, refs) => readInProcess(repository, surroundings, isGitMissing, refs),
   };
-  const alwaysAsks = !!git.program && !!env.GGMAN_ASK_GIT && env.GGMAN_ASK_GIT !== '0';
-  return {
-    stateOf: (repository, asksGit) => new StatusReader(repository, asksGit || alwaysAsks ? fromGit : proving),
-  };
+  const userAsksForGit = Boolean(env.GGMAN_ASK_GIT) && env.GGMAN_ASK_GIT !== '0';
+  const usualSources = userAsksForGit && !isGitMissing ? gitOnly : inProcessFirst;
+  return { stateOf: (repository, asksGit) => new StatusReader(repository, asksGit ? gitOnly : usualSources) };
 }

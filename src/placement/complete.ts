@@ -1,3 +1,5 @@
+// A tool's input may be bare paths, URLs, or records that jq has cut down. This stage makes a whole record
+// of each, so that later stages see one kind of input.
 import type { Needs } from '../context/context.js';
 import { expandPath } from '../files/paths.js';
 import type { Stage } from '../iter/pipe.js';
@@ -11,40 +13,53 @@ import { recordAt, urlRecord } from './record-for.js';
 export interface CompleteOptions {
   /** The name under which errors are noted. */
   tool: string;
-  /** Text that names no repository on disk is a URL. */
+  /** Take a line that names no repository on disk for a URL, and not for a wrong path. */
   takesUrls?: boolean;
 }
 
-/** Makes whole records of paths, URLs, and records that have no `url`. */
+/** A record with a `url`, even a null one, comes from a scan or stands for a URL. An empty folder has none. */
+function isWhole(record: RepoRecord): boolean {
+  return 'url' in record || record.kind === 'empty';
+}
+
+/** Makes whole records of paths, of URLs, and of records that have no `url`. */
 export function complete(
   context: Needs<'cwd' | 'home' | 'settings' | 'roots' | 'open'>,
   { tool, takesUrls }: CompleteOptions,
 ): Stage<RepoRecord | string, RepoRecord> {
-  async function fromDisk(given: RepoRecord, text: string): Promise<RepoRecord> {
+  /** Reads the repository at `text`. The fields that are `given` win, except that the path becomes the real one. */
+  async function completeFromDisk(text: string, given: RepoRecord = {}): Promise<RepoRecord> {
     const found = recordAt(context, text) ?? recordAt(context, text.trim());
     if (found) {
-      const whole = await describeRecord(context, found, tool);
-      return { ...whole, ...given, path: whole.path };
+      const described = await describeRecord(context, found, tool);
+      return { ...described, ...given, path: described.path };
     }
     if (takesUrls && given.path === undefined) return urlRecord(context, text);
+
     const path = expandPath(text, context);
-    // A URL in the place of a path must not show its password either.
-    const shown = withoutSecrets(text) === text ? path : withoutSecrets(text);
-    return withError({ ...given, path: shown }, tool, noRepository(path));
+    // The text may be a URL that was given by mistake, and its password must not be printed.
+    const hasSecret = withoutSecrets(text) !== text;
+    const shownPath = hasSecret ? withoutSecrets(text) : path;
+    return withError({ ...given, path: shownPath }, tool, noRepository(path));
+  }
+
+  /** Puts the host of `ggman.host` before a `url` that is only `owner/name`. */
+  function withDefaultHost(record: RepoRecord): RepoRecord {
+    const { url, path } = record;
+    if (!takesUrls || !url || path !== undefined || !isOwnerAndName(url)) return record;
+    return { ...record, ...urlRecord(context, url) };
   }
 
   return async function* (inputs) {
     for await (const input of inputs) {
       if (typeof input === 'string') {
-        yield await fromDisk({}, input);
+        yield await completeFromDisk(input);
         continue;
       }
-      // A second try starts without the error of the first.
-      const record = input.error?.tool === tool ? withoutFields(input, 'error') : input;
-      if (takesUrls && record.url && record.path === undefined && isOwnerAndName(record.url))
-        Object.assign(record, urlRecord(context, record.url));
-      const isWhole = 'url' in record || record.kind === 'empty';
-      yield isWhole ? record : await fromDisk(record, record.path ?? '');
+      // A tool that gets its own output again makes a second try, so the error of the first is dropped.
+      const isRetry = input.error?.tool === tool;
+      const record = withDefaultHost(isRetry ? withoutFields(input, 'error') : input);
+      yield isWhole(record) ? record : await completeFromDisk(record.path ?? '', record);
     }
   };
 }

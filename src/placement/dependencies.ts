@@ -1,104 +1,118 @@
-// The repositories that would break if a folder went away.
+// Finds the repositories that would break if a folder were moved or deleted. A repository can depend on
+// another folder in four ways: as a linked worktree, by keeping its git folder there, by borrowing its objects
+// (`git clone --shared`), or by having it as a remote.
 import { resolve } from 'node:path';
-import { createContext, type Needs } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { isInside, realLocation } from '../files/paths.js';
 import { adviceOnScratchFolder } from '../files/scratch-name.js';
 import { commonDirOf, type Layout, layoutAt } from '../git/disk/layout.js';
 import { alternates, linkedWorktrees, submoduleGitDirs } from '../git/disk/linked-folders.js';
-import { walk } from '../git/disk/walk.js';
+import { type WalkOptions, walk } from '../git/disk/walk.js';
 import { remotesOf } from '../git/remotes.js';
 import { readOwnConfig } from '../git/repository.js';
 import { localPathOf } from '../git/url-rewrites.js';
-import { locate } from './locate.js';
+import { locateAllSilently } from './locate.js';
 
 export interface Dependency {
-  /** The repository that depends on something. */
+  /** The repository that depends on a folder. */
   from: string;
+  /** That folder. */
   to: string;
   kind: 'worktree' | 'git folder' | 'objects' | 'remote';
 }
 
+/** Names the dependent repository, for a message about the folder that it depends on. */
 export function describeDependency({ from, kind }: Dependency): string {
-  return {
-    worktree: `the linked worktree ${from}, which depends on it`,
-    'git folder': `the clone ${from}, which keeps its git folder there`,
-    objects: `the clone ${from}, which borrows its objects`,
-    remote: `the clone ${from}, which has it as a remote`,
-  }[kind];
+  switch (kind) {
+    case 'worktree':
+      return `the linked worktree ${from}, which depends on it`;
+    case 'git folder':
+      return `the clone ${from}, which keeps its git folder there`;
+    case 'objects':
+      return `the clone ${from}, which borrows its objects`;
+    case 'remote':
+      return `the clone ${from}, which has it as a remote`;
+  }
 }
 
+/** The real paths of the folders in a repository's `objects/info/alternates`. */
 export function borrowedObjectFolders(layout: Layout): string[] {
-  return alternates(layout).map((line) => realLocation(resolve(`${layout.commonDir}/objects`, line)));
+  return alternates(layout).map((folder) => realLocation(resolve(`${layout.commonDir}/objects`, folder)));
 }
 
-function tiesOf(layout: Layout, home: string): Dependency[] {
-  const { path: from, commonDir, kind } = layout;
-  const remotes = [...remotesOf({ config: readOwnConfig(layout, home) }).values()].flatMap(
-    (url) => localPathOf(url, from, home) ?? [],
-  );
-  return [
-    // `.git` may be a symlink, or send git on to another folder.
-    {
-      from,
-      to: realLocation(commonDirOf(layout.gitDir) ?? commonDir),
-      kind: kind === 'worktree' ? kind : 'git folder',
-    },
-    ...borrowedObjectFolders(layout).map((to): Dependency => ({ from, to, kind: 'objects' })),
-    ...remotes.map((to): Dependency => ({ from, to, kind: 'remote' })),
+/** Every folder that a repository needs, those inside itself included. */
+function dependenciesOf(layout: Layout, home: string): Dependency[] {
+  const from = layout.path;
+  // `.git` may be a symlink, or hold a `commondir` file that sends git on to another folder.
+  const gitFolder = realLocation(commonDirOf(layout.gitDir) ?? layout.commonDir);
+  const dependencies: Dependency[] = [
+    { from, to: gitFolder, kind: layout.kind === 'worktree' ? 'worktree' : 'git folder' },
   ];
+  for (const to of borrowedObjectFolders(layout)) dependencies.push({ from, to, kind: 'objects' });
+  const remotes = remotesOf({ config: readOwnConfig(layout, home) });
+  for (const url of remotes.values()) {
+    const to = localPathOf(url, from, home);
+    if (to !== undefined) dependencies.push({ from, to, kind: 'remote' });
+  }
+  return dependencies;
 }
 
-/** What the repositories under the root depend on outside themselves. */
-export async function dependenciesUnderRoots({
-  env,
-  cwd,
-  signal,
-  home,
-}: Needs<'env' | 'cwd' | 'home' | 'signal'>): Promise<Dependency[]> {
-  const ties: Dependency[] = [];
-  // The command's own scan has warned of all there is, so this one has a silent context.
-  for await (const { path } of locate(createContext({ env, cwd, signal }), { seesAll: true })) {
+/** What the repositories under the roots depend on outside their own folders. */
+export async function dependenciesUnderRoots(
+  context: Needs<'env' | 'cwd' | 'home' | 'signal'>,
+): Promise<Dependency[]> {
+  const dependencies: Dependency[] = [];
+  for await (const { path } of locateAllSilently(context)) {
     try {
       const layout = layoutAt(path);
-      if (layout) ties.push(...tiesOf(layout, home).filter(({ to }) => !isInside(to, path)));
+      const all = layout ? dependenciesOf(layout, context.home) : [];
+      dependencies.push(...all.filter(({ to }) => !isInside(to, path)));
     } catch {
-      // One that cannot be read is not working now either.
+      // A repository that cannot be read is already broken, so no move or removal can break it.
     }
   }
-  return ties;
+  return dependencies;
 }
 
-/** A repository and all those in its folder: submodules, worktrees, and clones that someone put there. */
+/** A repository and all those in its folder: submodules, worktrees, and clones that someone has put there. */
 export function layoutsWithin({ path }: Layout, warn: (message: string) => void = () => {}): Layout[] {
-  const options = {
+  const options: WalkOptions = {
     roots: [path],
     nested: true,
-    depth: Infinity,
+    depth: Number.POSITIVE_INFINITY,
     followLinks: false,
     entersForeign: true,
     isExcluded: () => false,
     warn,
   };
-  return [...walk(path, path, options)].flatMap(({ foundAt, layout, isUnfinished }) => {
+  const layouts: Layout[] = [];
+  for (const { foundAt, layout, isUnfinished } of walk(path, path, options)) {
     if (isUnfinished) warn(`skipped ${foundAt}: ${adviceOnScratchFolder(foundAt)}`);
-    return layout ?? [];
-  });
+    if (layout) layouts.push(layout);
+  }
+  return layouts;
 }
 
 /**
- * The ties into the folder of `top`, which holds `within`. Its own lists know the worktrees outside the
- * root; `known`, from the root, has those that were moved without telling git.
+ * What depends on the folder of the repository `top`, from two sources. The repositories `within` that folder
+ * list their worktrees, also those outside the roots. `underRoots`, from `dependenciesUnderRoots`, adds the other
+ * kinds of dependency, and worktrees that were moved without telling git.
  */
 export function dependenciesOn(
   top: Layout,
   within: readonly Layout[],
-  known: readonly Dependency[],
+  underRoots: readonly Dependency[],
 ): Dependency[] {
   const gitDirs = new Set([...within.map(({ gitDir }) => gitDir), ...submoduleGitDirs(top.gitDir)]);
-  const listed = [...gitDirs].flatMap((to) =>
-    linkedWorktrees(to).map((from): Dependency => ({ from: realLocation(from), to, kind: 'worktree' })),
+  const worktrees: Dependency[] = [];
+  for (const gitDir of gitDirs) {
+    for (const path of linkedWorktrees(gitDir)) {
+      worktrees.push({ from: realLocation(path), to: gitDir, kind: 'worktree' });
+    }
+  }
+  const worktreePaths = new Set(worktrees.map(({ from }) => from));
+  const fromOutside = underRoots.filter(
+    ({ from, to }) => isInside(to, top.path) && !isInside(from, top.path),
   );
-  const isNew = ({ from, to }: Dependency): boolean =>
-    isInside(to, top.path) && !isInside(from, top.path) && !listed.some((tie) => tie.from === from);
-  return [...listed, ...known.filter(isNew)];
+  return [...worktrees, ...fromOutside.filter(({ from }) => !worktreePaths.has(from))];
 }

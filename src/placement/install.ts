@@ -1,3 +1,7 @@
+// Moves a finished repository from a scratch folder to its destination, so that a clone appears whole or not
+// at all. One rename is the point of no return. What must follow it, or be undone if it never happens, is
+// first written to the scratch folder's journal. Releasing that folder carries out the journal, in this run or,
+// after a crash, in a later one; see files/journal.ts.
 import { renameSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { folderIdentity, writeJournal } from '../files/journal.js';
@@ -6,31 +10,40 @@ import { pathExists } from '../files/read.js';
 import { isEmptyFolder } from '../files/staging.js';
 import { Problem } from '../problem.js';
 
-/** Gives a fresh repository in a scratch folder its name. The scratch folder's release does what is left, by the journal. */
-export function install(
-  scratch: string,
-  fresh: string,
-  destination: string,
-  way: 'new' | 'fill' | 'replace',
-): void {
-  if (way === 'fill') {
-    // An empty folder is filled, not replaced: a shell may be standing in it. Of two runs, only one can move this part.
-    const part = pathExists(join(fresh, '.git')) ? '.git' : 'objects';
-    if (!isEmptyFolder(destination))
-      throw new Problem('failed', `${destination} is no longer empty; move it away`);
-    // The repository may track a file of the same name.
-    removeJunkFiles(destination);
-    const goal = { path: join(destination, part), identity: folderIdentity(join(fresh, part)) };
-    writeJournal(scratch, { goal, spill: { name: relative(scratch, fresh), into: destination } });
-    renameSync(join(fresh, part), goal.path);
-    return;
+/** What is at the destination: nothing, an empty folder to fill, or a repository to replace. */
+export type InstallMode = 'new' | 'fill' | 'replace';
+
+/** An empty folder is filled and not replaced, because it may be a shell's current folder. */
+function fillEmptyFolder(scratch: string, repository: string, destination: string): void {
+  if (!isEmptyFolder(destination)) {
+    throw new Problem('failed', `${destination} is no longer empty; move it away`);
   }
-  if (way === 'replace') {
-    writeJournal(scratch, {
-      goal: { path: destination, identity: folderIdentity(fresh) },
-      original: { name: 'old', home: destination },
-    });
-    renameSync(destination, join(scratch, 'old'));
-  }
-  renameSync(fresh, destination);
+  // The repository may track a file with the name of a junk file, such as .DS_Store.
+  removeJunkFiles(destination);
+  // This entry moves first, and the journal moves the rest. If two runs compete, only one can rename it.
+  const firstEntry = pathExists(join(repository, '.git')) ? '.git' : 'objects';
+  const source = join(repository, firstEntry);
+  const target = join(destination, firstEntry);
+  writeJournal(scratch, {
+    goal: { path: target, identity: folderIdentity(source) },
+    spill: { name: relative(scratch, repository), into: destination },
+  });
+  renameSync(source, target);
+}
+
+/** The old folder moves into the scratch folder. It is deleted with that, or put back if the new one never arrives. */
+function replaceFolder(scratch: string, repository: string, destination: string): void {
+  writeJournal(scratch, {
+    goal: { path: destination, identity: folderIdentity(repository) },
+    original: { name: 'old', home: destination },
+  });
+  renameSync(destination, join(scratch, 'old'));
+  renameSync(repository, destination);
+}
+
+/** Moves `repository`, which lies in `scratch`, to `destination`. The caller must then release the scratch folder. */
+export function install(scratch: string, repository: string, destination: string, mode: InstallMode): void {
+  if (mode === 'fill') fillEmptyFolder(scratch, repository, destination);
+  else if (mode === 'replace') replaceFolder(scratch, repository, destination);
+  else renameSync(repository, destination);
 }

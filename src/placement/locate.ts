@@ -4,7 +4,7 @@
 //
 // A scan has two halves. `locate` walks the folders and yields records that have only a location.
 // `describe` (in record/) then opens each repository. A command that needs only paths skips the second half.
-import type { Needs } from '../context/context.js';
+import { createContext, type Needs } from '../context/context.js';
 import { booleanSetting } from '../context/settings.js';
 import { expandPath, isInside, pathBelow, realLocation, withRealParent } from '../files/paths.js';
 import { isFolder, pathExists, realPath } from '../files/read.js';
@@ -228,4 +228,16 @@ export async function* locate(
     }
   }
   if (worktrees) yield* worktrees.records();
+}
+
+/**
+ * A second scan of the roots, for a check within a command. It ignores `ggman.exclude`, and it gives no
+ * warnings, because the command's own scan gives them.
+ */
+export function locateAllSilently(
+  { env, cwd, signal }: Needs<'env' | 'cwd' | 'signal'>,
+  onUnfinished?: (folder: string) => void,
+): AsyncIterable<FoundRecord> {
+  const silentContext = createContext({ env, cwd, signal });
+  return locate(silentContext, { seesAll: true, onUnfinished });
 }

@@ -1,28 +1,29 @@
+// Cleans up after runs that died in the middle of a clone, a move or a removal. Each of those works in a scratch
+// folder, whose journal says how to finish or undo the work.
 import { dirname } from 'node:path';
-import { createContext, type Needs } from '../context/context.js';
+import type { Needs } from '../context/context.js';
 import { removeEmptyBelowRoot } from '../files/roots.js';
 import { drain } from '../iter/pipe.js';
-import { locate } from './locate.js';
+import { locateAllSilently } from './locate.js';
 
 /**
- * Finishes or undoes what dead runs have left under the root, and right in `folders`. It gives the paths
- * of the repositories whose removal it finished.
+ * Finishes or undoes the work in each abandoned scratch folder under the roots, and directly in `otherFolders`.
+ * Gives the paths of the repositories under the roots whose removal it has finished.
  */
 export async function finishUnfinished(
   context: Needs<'env' | 'cwd' | 'signal' | 'roots' | 'staging'>,
-  folders: readonly string[] = [],
+  otherFolders: readonly string[] = [],
 ): Promise<string[]> {
-  const { env, cwd, signal, staging } = context;
-  const found = new Set<string>();
-  // The command's own scan will warn of all there is, so this one has a silent context.
-  await drain(
-    locate(createContext({ env, cwd, signal }), {
-      seesAll: true,
-      onUnfinished: (folder) => found.add(folder),
-    }),
-  );
-  const removed = [...found].flatMap((scratch) => staging.recover(scratch) ?? []);
-  for (const folder of folders) staging.recoverIn(folder);
-  for (const path of removed) removeEmptyBelowRoot(context.roots, dirname(path));
-  return removed;
+  const { staging, roots } = context;
+  const scratchFolders = new Set<string>();
+  await drain(locateAllSilently(context, (folder) => scratchFolders.add(folder)));
+
+  const removedPaths: string[] = [];
+  for (const scratch of scratchFolders) {
+    const removedPath = staging.recover(scratch);
+    if (removedPath) removedPaths.push(removedPath);
+  }
+  for (const folder of otherFolders) staging.recoverIn(folder);
+  for (const path of removedPaths) removeEmptyBelowRoot(roots, dirname(path));
+  return removedPaths;
 }

@@ -1,3 +1,6 @@
+// This folder defines the record that passes through every pipeline (record.ts), and connects it with the
+// repository that it stands for. This file is the second half of a scan: it opens each repository that
+// was found, and adds its branch, remotes and tags to the record.
 import type { Needs } from '../context/context.js';
 import { layoutAt } from '../git/disk/layout.js';
 import { isMirrorOf, mainRemote, remotesOf } from '../git/remotes.js';
@@ -8,68 +11,71 @@ import { idOf, parseRemote } from '../url/parse.js';
 import { type FoundRecord, type RepoRecord, withError, withFields } from './record.js';
 import { repositoryOf } from './repository-of.js';
 
-function shown(remotes: ReadonlyMap<string, string>): Record<string, string> {
+/** The `remotes` of a record. Records get printed and saved, so their URLs carry no passwords. */
+function remotesField(remotes: ReadonlyMap<string, string>): Record<string, string> {
   return Object.fromEntries([...remotes].map(([name, url]) => [name, withoutSecrets(url)]));
 }
 
+/** The fields that a scan reads from a repository. */
 export function fieldsOf(repository: Pick<Repository, 'branch' | 'commit' | 'config' | 'kind'>): RepoRecord {
-  const configured = remotesOf(repository);
-  const remote = mainRemote(repository, configured) ?? null;
-  const remotes = shown(configured);
+  const { kind, branch, commit } = repository;
+  const configuredRemotes = remotesOf(repository);
+  const remote = mainRemote(repository, configuredRemotes) ?? null;
+  const remotes = remotesField(configuredRemotes);
   const url = remote === null ? null : (remotes[remote] ?? null);
   const id = url === null ? null : idOf(parseRemote(url));
-  const fields: RepoRecord = {
-    kind: repository.kind,
-    branch: repository.branch,
-    remote,
-    url,
-    remotes,
-    id,
-    tags: tagsOf(repository),
-  };
-  if (repository.commit) fields.commit = repository.commit;
-  if (repository.kind === 'bare' && remote !== null && isMirrorOf(repository, remote)) fields.mirror = true;
+  const fields: RepoRecord = { kind, branch, remote, url, remotes, id, tags: tagsOf(repository) };
+  if (commit) fields.commit = commit;
+  if (kind === 'bare' && remote !== null && isMirrorOf(repository, remote)) fields.mirror = true;
   return fields;
 }
 
-/** A repository whose HEAD cannot be read may still tell its remotes, by which patterns find it. */
-function salvagedFields({ home }: Needs<'home'>, path: string): RepoRecord {
+/** The fields of a repository that cannot be opened. Its config may still tell its remotes, so that patterns find it. */
+function fieldsOfDamaged({ home }: Needs<'home'>, path: string): RepoRecord {
   try {
     const layout = layoutAt(path);
     if (layout) return fieldsOf({ kind: layout.kind, branch: null, config: readOwnConfig(layout, home) });
   } catch {
-    // The record already carries an error.
+    // The config is damaged too. The caller reports the first error.
   }
   return { branch: null, remote: null, url: null, remotes: {}, id: null, tags: [] };
 }
 
+/** Adds the branch, remotes and tags. If the repository cannot be read, it also adds an `error` in the name of `tool`. */
 export async function describeRecord(
   context: Needs<'cwd' | 'home' | 'open'>,
   record: FoundRecord,
   tool = 'gg-scan',
 ): Promise<FoundRecord> {
   try {
-    return withFields(record, fieldsOf(await repositoryOf(context, record)));
+    const repository = await repositoryOf(context, record);
+    return withFields(record, fieldsOf(repository));
   } catch (error) {
-    return withError(withFields(record, salvagedFields(context, record.path)), tool, error);
+    const salvaged = withFields(record, fieldsOfDamaged(context, record.path));
+    return withError(salvaged, tool, error);
   }
 }
 
-/** Only what patterns and tags need, which in a usual clone is one file to read. */
+/** `describeRecord` as a stage. */
+export function describe(context: Needs<'cwd' | 'home' | 'open'>): Stage<FoundRecord> {
+  return async function* (records) {
+    for await (const record of records) yield await describeRecord(context, record);
+  };
+}
+
+/**
+ * A faster `describe` for filtering by pattern or tag. Of a usual clone it reads only the config, and adds only
+ * `remotes` and `tags`. Any other repository, and so every worktree, is described in full.
+ */
 export function describeForMatching(context: Needs<'cwd' | 'home' | 'open'>): Stage<FoundRecord> {
   return async function* (records) {
     for await (const record of records) {
       const config = record.kind === 'clone' ? usualConfig(record.path, context.home) : undefined;
-      yield config
-        ? withFields(record, { remotes: shown(remotesOf({ config })), tags: tagsOf({ config }) })
-        : await describeRecord(context, record);
+      if (config) {
+        yield withFields(record, { remotes: remotesField(remotesOf({ config })), tags: tagsOf({ config }) });
+      } else {
+        yield await describeRecord(context, record);
+      }
     }
-  };
-}
-
-/** The second half of a scan: branch, remotes and tags. */
-export function describe(context: Needs<'cwd' | 'home' | 'open'>): Stage<FoundRecord> {
-  return async function* (records) {
-    for await (const record of records) yield await describeRecord(context, record);
   };
 }

@@ -1,42 +1,45 @@
+// Opens the repository that a record stands for, or says why there is none.
 import { resolve } from 'node:path';
 import type { Needs } from '../context/context.js';
 import { hasUndecodableName, pathExists } from '../files/read.js';
-import { type Layout, layoutNamed, plainClone } from '../git/disk/layout.js';
+import { layoutNamed, plainClone } from '../git/disk/layout.js';
 import type { Repository } from '../git/repository.js';
 import { Problem, reasonOf } from '../problem.js';
 import type { RepoRecord } from './record.js';
 
-export function noRepository(path: string): Problem {
+function whyNoRepository(path: string): string {
   try {
-    pathExists(path);
+    if (pathExists(path)) return 'not the top of a git repository; gg-scan DIR finds those below a folder';
   } catch (error) {
-    return new Problem('missing', `cannot look at it: ${reasonOf(error)}`);
+    return `cannot look at it: ${reasonOf(error)}`;
   }
-  if (hasUndecodableName(path)) return new Problem('missing', 'its name is not UTF-8; rename it');
-  if (!pathExists(path) && ['NFC', 'NFD'].some((form) => pathExists(path.normalize(form)))) {
-    return new Problem(
-      'missing',
-      'its accents are composed differently on disk (Unicode NFC and NFD); scan again',
-    );
-  }
-  return pathExists(path)
-    ? new Problem('missing', 'not the top of a git repository; gg-scan DIR finds those below a folder')
-    : new Problem('missing', 'no such folder; check the path, or scan again');
+  if (hasUndecodableName(path)) return 'its name is not UTF-8; rename it';
+  // A list from a Mac may spell `é` as two characters where this disk has one, or the reverse.
+  const existsInOtherForm = ['NFC', 'NFD'].some((form) => pathExists(path.normalize(form)));
+  if (existsInOtherForm)
+    return 'its accents are composed differently on disk (Unicode NFC and NFD); scan again';
+  return 'no such folder; check the path, or scan again';
 }
 
+/** The error for a path at which no repository was found. */
+export function noRepository(path: string): Problem {
+  return new Problem('missing', whyNoRepository(path));
+}
+
+/** The record's path, made absolute. Throws for a record that has only a URL. */
 export function pathOf(context: Needs<'cwd'>, { path }: RepoRecord): string {
   if (!path) throw new Problem('missing', 'the record has no path; gg-clone gives it one');
   return resolve(context.cwd, path);
 }
 
-function layoutOf(context: Needs<'cwd'>, record: RepoRecord): Layout {
+/**
+ * Opens the repository at the record's path. Stages act on this and not on the record's other fields, because
+ * those may be old and their URLs lack the passwords.
+ */
+export async function repositoryOf(context: Needs<'cwd' | 'open'>, record: RepoRecord): Promise<Repository> {
   const path = pathOf(context, record);
+  // The first test takes one system call, and settles nearly every case.
   const layout = plainClone(path) ?? layoutNamed(path);
   if (!layout) throw noRepository(path);
-  return layout;
-}
-
-/** The repository as it is now. A record may be old, and has no secrets, so nothing acts on its word. */
-export async function repositoryOf(context: Needs<'cwd' | 'open'>, record: RepoRecord): Promise<Repository> {
-  return context.open(layoutOf(context, record));
+  return context.open(layout);
 }

@@ -1,48 +1,66 @@
+// This folder reads the state of many repositories at once, for the status and for filters such as `--dirty`.
+//
+// Reading a state in process keeps a processor busy, so helper threads share that work. The question about
+// one repository (questions.ts) is plain data, and is first offered to them. A helper thread cannot start git.
+// If none takes the question, or the answer needs git, the main thread answers it with the same code.
 import { availableParallelism } from 'node:os';
 import type { Needs } from '../context/context.js';
 import { mapConcurrent } from '../iter/concurrent.js';
 import { once } from '../iter/once.js';
 import type { Stage } from '../iter/pipe.js';
 import { Semaphore } from '../iter/semaphore.js';
-import type { RepoRecord } from '../record/record.js';
-import type { Question } from './questions.js';
+import type { Answer, Question } from './questions.js';
 
-/** Results wait for their turn, so that one repository that needs git does not hold up those that do not. */
-const BACKLOG = 256;
+export type Ask = (question: Question) => Promise<Answer>;
 
-/** A listing that asks about no state need not load the checks. */
-const questions = once(() => import('./questions.js'));
+/** This many finished results may wait behind a slow one, so that a repository that needs git stalls no others. */
+const MAX_WAITING_RESULTS = 256;
+const MAX_PROCESSORS = 8;
 
-const processors = (): number => Math.min(8, availableParallelism());
+/** It is loaded on first use, because a listing that asks about no state does not need the checks. */
+const loadQuestions = once(() => import('./questions.js'));
 
-/** False for a repository that is not in all the states. Both states of a pair mean either. */
-export type Ask = (question: Question) => Promise<RepoRecord | false>;
-
-export function stateAsker(context: Needs<'cwd' | 'readers' | 'helpers' | 'open'>, jobs?: number): Ask {
-  // All that the helpers hold may turn out to need git, and that many must not start at once.
-  const ownJobs = new Semaphore(jobs ?? 4 + 2 * processors());
-  return async (question) =>
-    ((await context.helpers.offer(question)) as RepoRecord | false | undefined) ??
-    ownJobs.use(async () => (await questions()).answer(context, question));
+function usableProcessors(): number {
+  return Math.min(MAX_PROCESSORS, availableParallelism());
 }
 
-/** Goes before a stage that holds records back, so that the helpers are ready when these are asked about. */
+/** Makes the function that gets a question answered. The main thread works on at most `jobs` questions at a time. */
+export function stateAsker(context: Needs<'cwd' | 'readers' | 'helpers' | 'open'>, jobs?: number): Ask {
+  // Every question that the helpers hold may come back for git, and so many gits must not start at once.
+  const mainThreadJobs = new Semaphore(jobs ?? 4 + 2 * usableProcessors());
+
+  async function answerHere(question: Question): Promise<Answer> {
+    const { answer } = await loadQuestions();
+    return answer(context, question);
+  }
+
+  return async (question) => {
+    const fromHelper = (await context.helpers.offer(question)) as Answer | undefined;
+    return fromHelper ?? mainThreadJobs.use(() => answerHere(question));
+  };
+}
+
+/**
+ * A stage that only tells the helper threads how many records have come, so that they start once there are
+ * enough. Put it before a stage that holds records back, and they are ready when the questions begin.
+ */
 export function startHelpersEarly<T>({ helpers }: Needs<'helpers'>): Stage<T> {
   return async function* (records) {
     let count = 0;
     for await (const record of records) {
-      helpers.expect(++count);
+      count++;
+      helpers.expect(count);
       yield record;
     }
   };
 }
 
-/** Asks about several repositories at a time, and keeps their order. */
+/** A stage that runs `read` for enough repositories at a time to keep all threads busy, and keeps their order. */
 export function mapRepositories<In, Out>(
   context: Needs<'signal' | 'helpers'>,
   read: (item: In, signal: AbortSignal) => Promise<Out>,
   jobs?: number,
 ): Stage<In, Out> {
-  const limit = jobs ?? processors() + context.helpers.capacity;
-  return mapConcurrent(read, { limit, backlog: BACKLOG, signal: context.signal });
+  const limit = jobs ?? usableProcessors() + context.helpers.capacity;
+  return mapConcurrent(read, { limit, backlog: MAX_WAITING_RESULTS, signal: context.signal });
 }

@@ -1,3 +1,4 @@
+// The repository that the user is standing in, for commands such as `ggman here` and `ggman web`.
 import type { Needs } from '../../context/context.js';
 import { pathBelow } from '../../files/paths.js';
 import { enclosingLayout, type Layout } from '../../git/disk/layout.js';
@@ -9,10 +10,11 @@ export interface Current {
   below: string;
 }
 
-/** The repository around the current folder. */
+/** The repository around the current folder. A root or the home folder never counts, even if it is a repository. */
 export function currentRepository({ cwd, boundaries }: Needs<'cwd' | 'boundaries'>): Current | undefined {
   const layout = enclosingLayout(cwd, boundaries);
-  return layout && { layout, below: pathBelow(cwd, layout.path) ?? '.' };
+  if (!layout) return undefined;
+  return { layout, below: pathBelow(cwd, layout.path) ?? '.' };
 }
 
 export function notInRepository({ cwd }: Needs<'cwd'>): Problem {
