@@ -22,7 +22,7 @@ function inCacSyntax(operands: string): string {
   return operands
     .replace(/ \[-- .*/, '')
     .replace(/(?<=^| )[^[ ]+/g, '<$&>')
-    .replace(/(\w+)…/g, '...$1');
+    .replace(/(\w+)\u2026/g, '...$1');
 }
 
 /** A command's parsed arguments. A getter throws a `Problem` for a value of the wrong type. */
