@@ -34,7 +34,7 @@ const helperJob = (loader, repository) => `
   const script = \`const { load, saveBytecode } = require(${loader}); process.on('exit', saveBytecode); load('helper-thread');
     require('node:worker_threads').parentPort.once('message', () => setTimeout(process.exit, 200));\`;
   new (require('node:worker_threads').Worker)(script, { eval: true, workerData: { data: {}, claims } })
-    .postMessage([1, { path: ${JSON.stringify(repository)}, states: [], wants: 'record' }]);`;
+    .postMessage({ jobNumber: 1, body: { path: ${JSON.stringify(repository)}, states: [], wants: 'record' } });`;
 
 export function writeBytecode() {
   const home = fs.mkdtempSync(path.join(os.tmpdir(), 'ggman-build-'));

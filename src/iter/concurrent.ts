@@ -1,113 +1,155 @@
+// A `map` that works on several items at a time, and slows down when its consumer does. The `flatMap` of ix has no
+// such back-pressure: it would read all the input, and hold all the results.
+
 import { setMaxListeners } from 'node:events';
 import type { Stage } from './pipe.js';
 import { produce } from './produce.js';
 import { Wakeup } from './wakeup.js';
 
 export interface ConcurrencyOptions<Out> {
-  /** Workers at a time; 0 or less is no limit. */
+  /** How many workers run at a time. 0 or less is no limit. */
   limit: number;
-  /** The order of the results: `input` unless given. */
+  /** The order of the results. The default is `input`. */
   order?: 'input' | 'finish';
-  /** No worker starts while this many results wait for the consumer. Default: `limit`, or 1024 with none. */
+  /** No worker starts while this many results wait for the consumer. The default is `limit`, or else 1024. */
   backlog?: number;
   /** Go on starting workers after one has thrown. The first error is still thrown at the end. */
   force?: boolean;
-  /** Start no more workers after such a result. */
+  /** Start no more workers after a result for which this is true. */
   stopAfter?: (result: Out) => boolean;
   signal?: AbortSignal;
 }
 
+type Worker<In, Out> = (item: In, signal: AbortSignal) => Out | Promise<Out>;
+
+const BACKLOG_WITHOUT_LIMIT = 1024;
+
 /**
- * A concurrent `map` with back-pressure. Workers start in input order. Their signal aborts when the
- * consumer closes or `options.signal` aborts; however the stream ends, it waits for those that run.
+ * Workers start in the order of the input. Their signal aborts when the consumer closes or `options.signal`
+ * aborts. However the stream ends, it first waits for the workers that are running.
  */
 export function mapConcurrent<In, Out>(
   worker: (item: In, signal: AbortSignal) => Out | Promise<Out>,
   options: ConcurrencyOptions<Out>,
 ): Stage<In, Out> {
-  const { order = 'input', force = false, stopAfter, signal } = options;
-  const limit = options.limit > 0 ? options.limit : Number.POSITIVE_INFINITY;
-  const backlog = options.backlog ?? (options.limit > 0 ? options.limit : 1024);
+  return (source) => produce((emit, closed) => new ConcurrentMap(worker, options, emit).run(source, closed));
+}
 
-  return (source) =>
-    produce(async (emit, closed) => {
-      signal?.throwIfAborted();
-      const cancel = new AbortController();
-      const change = new Wakeup();
-      const errors: unknown[] = [];
-      let running = 0;
-      let waiting = 0;
-      let isStopped = false;
-      let previousTurn: Promise<void> | undefined;
+/** One pass over a source. A single loop starts the workers, and sleeps whenever there is no room for another. */
+class ConcurrentMap<In, Out> {
+  readonly #worker: Worker<In, Out>;
+  readonly #options: ConcurrencyOptions<Out>;
+  readonly #emit: (result: Out) => Promise<boolean>;
+  readonly #cancelWorkers = new AbortController();
+  readonly #stateChanged = new Wakeup();
+  readonly #errors: unknown[] = [];
+  #runningWorkers = 0;
+  /** Results that the consumer has not taken yet. */
+  #waitingResults = 0;
+  /** Once this is set, no more workers start. */
+  #isStopped = false;
+  /** True while the source has been asked for an item and has not answered. */
+  #isSourceBusy = false;
 
-      const stop = (): void => {
-        isStopped = true;
-        change.notify();
-      };
-      const abort = (): void => {
-        cancel.abort(signal?.reason);
-        stop();
-      };
-      const fail = (error: unknown): void => {
-        errors.push(error);
-        if (!force) stop();
-      };
+  constructor(
+    worker: Worker<In, Out>,
+    options: ConcurrencyOptions<Out>,
+    emit: (result: Out) => Promise<boolean>,
+  ) {
+    this.#worker = worker;
+    this.#options = options;
+    this.#emit = emit;
+    // Each of thousands of workers may listen to this signal.
+    setMaxListeners(0, this.#cancelWorkers.signal);
+  }
 
-      async function work(item: In, turn: Promise<void> | undefined): Promise<void> {
-        let outcome: { result: Out } | undefined;
-        running++;
-        try {
-          outcome = { result: await worker(item, cancel.signal) };
-          if (stopAfter?.(outcome.result)) stop();
-        } catch (error) {
-          fail(error);
-        }
-        running--;
-        waiting++;
-        change.notify();
-        if (order === 'input') await turn;
-        if (outcome && !cancel.signal.aborted) await emit(outcome.result);
-        waiting--;
-        change.notify();
+  async run(source: AsyncIterable<In>, closed: AbortSignal): Promise<void> {
+    const { signal } = this.#options;
+    signal?.throwIfAborted();
+    const abort = (): void => {
+      this.#cancelWorkers.abort(signal?.reason);
+      this.#stop();
+    };
+    closed.addEventListener('abort', abort);
+    signal?.addEventListener('abort', abort);
+
+    const iterator = source[Symbol.asyncIterator]();
+    await this.#startWorkers(iterator);
+    const sourceClosed = iterator.return?.().catch((error: unknown) => this.#fail(error));
+    while (this.#runningWorkers + this.#waitingResults > 0) await this.#stateChanged.wait();
+    // A source that waits for input closes only after that input has come, which may be never.
+    if (!this.#isSourceBusy) await sourceClosed;
+
+    signal?.removeEventListener('abort', abort);
+    signal?.throwIfAborted();
+    if (this.#errors.length > 0) throw this.#errors[0];
+  }
+
+  async #startWorkers(iterator: AsyncIterator<In>): Promise<void> {
+    const hasLimit = this.#options.limit > 0;
+    const limit = hasLimit ? this.#options.limit : Number.POSITIVE_INFINITY;
+    const backlog = this.#options.backlog ?? (hasLimit ? limit : BACKLOG_WITHOUT_LIMIT);
+    let previousItemDone: Promise<void> | undefined;
+    while (!this.#isStopped) {
+      if (this.#runningWorkers >= limit || this.#waitingResults >= backlog) {
+        await this.#stateChanged.wait();
+        continue;
       }
+      const next = await this.#nextUnlessStopped(iterator);
+      this.#isSourceBusy = next === undefined;
+      if (next === undefined || next.done || this.#isStopped) return;
+      previousItemDone = this.#processItem(next.value, previousItemDone);
+    }
+  }
 
-      // A source that waits for input must not keep a stopped stream open, so its answer is not awaited.
-      async function pull(iterator: AsyncIterator<In>): Promise<IteratorResult<In> | undefined> {
-        let answer: IteratorResult<In> | undefined;
-        iterator.next().then(
-          (result) => {
-            answer = result;
-            change.notify();
-          },
-          (error: unknown) => {
-            errors.push(error);
-            stop();
-          },
-        );
-        while (!answer && !isStopped) await change.wait();
-        return answer;
-      }
+  /** The source's next answer. A stop ends the wait, so that a source without input cannot keep the stream open. */
+  async #nextUnlessStopped(iterator: AsyncIterator<In>): Promise<IteratorResult<In> | undefined> {
+    let answer: IteratorResult<In> | undefined;
+    iterator.next().then(
+      (result) => {
+        answer = result;
+        this.#stateChanged.notify();
+      },
+      (error: unknown) => {
+        this.#errors.push(error);
+        this.#stop();
+      },
+    );
+    while (!answer && !this.#isStopped) await this.#stateChanged.wait();
+    return answer;
+  }
 
-      setMaxListeners(0, cancel.signal);
-      closed.addEventListener('abort', abort);
-      signal?.addEventListener('abort', abort);
-      const iterator = source[Symbol.asyncIterator]();
-      let isSourceBusy = false;
-      while (!isStopped) {
-        if (running >= limit || waiting >= backlog) {
-          await change.wait();
-          continue;
-        }
-        const next = await pull(iterator);
-        isSourceBusy = !next;
-        if (!next || next.done) break;
-        if (!isStopped) previousTurn = work(next.value, previousTurn);
-      }
-      const sourceClosed = iterator.return?.().catch(fail);
-      while (running + waiting > 0) await change.wait();
-      if (!isSourceBusy) await sourceClosed;
-      signal?.removeEventListener('abort', abort);
-      signal?.throwIfAborted();
-      if (errors.length > 0) throw errors[0];
-    });
+  /** Runs the worker and passes on its result. For input order, each item waits for the one before it. */
+  async #processItem(item: In, previousItemDone: Promise<void> | undefined): Promise<void> {
+    const { stopAfter, order = 'input' } = this.#options;
+    const worker = this.#worker;
+    const { signal } = this.#cancelWorkers;
+    // The result is wrapped because it may itself be undefined.
+    let success: { result: Out } | undefined;
+    this.#runningWorkers++;
+    try {
+      success = { result: await worker(item, signal) };
+      if (stopAfter?.(success.result)) this.#stop();
+    } catch (error) {
+      this.#fail(error);
+    }
+    this.#runningWorkers--;
+
+    this.#waitingResults++;
+    this.#stateChanged.notify();
+    if (order === 'input') await previousItemDone;
+    if (success && !signal.aborted) await this.#emit(success.result);
+    this.#waitingResults--;
+    this.#stateChanged.notify();
+  }
+
+  #fail(error: unknown): void {
+    this.#errors.push(error);
+    if (!this.#options.force) this.#stop();
+  }
+
+  #stop(): void {
+    this.#isStopped = true;
+    this.#stateChanged.notify();
+  }
 }

@@ -1,3 +1,5 @@
+// The public API of `ggman/iter`. These names and their behaviour are released, and must stay.
+
 export { type ConcurrencyOptions, mapConcurrent } from './concurrent.js';
 export { allFields, type Field, ownFields } from './fields.js';
 export { drain, pipe, type Stage } from './pipe.js';

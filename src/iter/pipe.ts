@@ -1,6 +1,11 @@
+// This folder has the general tools for iteration and concurrency, and knows nothing of git. Every command is a
+// chain of stages over an async iterable of records. This file chains them. concurrent.ts runs a stage's work side
+// by side, with produce.ts and wakeup.ts under it. index.ts names what the package exports as `ggman/iter`.
+
+/** One step of a pipeline. It does nothing until its result is iterated. */
 export type Stage<In, Out = In> = (source: AsyncIterable<In>) => AsyncIterable<Out>;
 
-/** Chains stages. Unlike ix's `pipe` method it puts no wrapper, and so no cost an item, between them. */
+/** Chains stages. The `pipe` method of ix wraps each stage, which costs time for every item. This does not. */
 export function pipe<A, B>(source: AsyncIterable<A>, a: Stage<A, B>): AsyncIterable<B>;
 export function pipe<A, B, C>(source: AsyncIterable<A>, a: Stage<A, B>, b: Stage<B, C>): AsyncIterable<C>;
 export function pipe<A, B, C, D>(
@@ -21,17 +26,17 @@ export function pipe(source: AsyncIterable<unknown>, ...stages: Stage<unknown>[]
   return stages.reduce((items, stage) => stage(items), source);
 }
 
-/** The stage that stands in for one that a run does not need. */
+/** A stage that passes everything on, for a step that this run does not need. */
 export function unchanged<T>(source: AsyncIterable<T>): AsyncIterable<T> {
   return source;
 }
 
-/** Runs a pipeline to its end, one `visit` at a time, and counts its items. */
-export async function drain<T>(source: AsyncIterable<T>, visit?: (item: T) => unknown): Promise<number> {
+/** Runs a pipeline to its end, and returns the number of items. It waits for each call of `onItem`. */
+export async function drain<T>(source: AsyncIterable<T>, onItem?: (item: T) => unknown): Promise<number> {
   let count = 0;
   for await (const item of source) {
     count++;
-    await visit?.(item);
+    await onItem?.(item);
   }
   return count;
 }

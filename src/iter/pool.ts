@@ -1,15 +1,17 @@
+// A pool of items that are expensive to make, such as long-lived shell processes.
+
 import { Semaphore } from './semaphore.js';
 
 export interface PoolOptions<Item> {
-  /** The most items alive at a time; 0 or less is no limit. */
+  /** The most items alive at a time. 0 or less is no limit. */
   limit: number;
   make: () => Item | Promise<Item>;
   discard: (item: Item) => void | Promise<void>;
-  /** Asked before an item is used again. Default: always. */
+  /** Asked after each use of an item, and again before the next. By default every item is reusable. */
   isReusable?: (item: Item) => boolean;
 }
 
-/** Items that are made when needed and then reused. One whose use throws is discarded. */
+/** Makes items when they are needed, and then reuses them. */
 export class Pool<Item> {
   readonly #options: PoolOptions<Item>;
   readonly #slots: Semaphore;
@@ -21,25 +23,28 @@ export class Pool<Item> {
     this.#slots = new Semaphore(options.limit);
   }
 
+  /** Lends an item to `work`, once one is free. If `work` throws, the item may be broken, and is discarded. */
   use<T>(work: (item: Item) => T | Promise<T>): Promise<T> {
     return this.#slots.use(async () => {
       const item = await this.#take();
-      let hasWorked = false;
+      let hasSucceeded = false;
       try {
         const result = await work(item);
-        hasWorked = true;
+        hasSucceeded = true;
         return result;
       } finally {
-        if (hasWorked && !this.#isClosed && this.#isReusable(item)) this.#idle.push(item);
+        const isKept = hasSucceeded && !this.#isClosed && this.#isReusable(item);
+        if (isKept) this.#idle.push(item);
         else await this.#options.discard(item);
       }
     });
   }
 
-  /** Discards the idle items now, and each busy one when its use ends. */
+  /** Discards the idle items now, and each busy item when its use ends. */
   async close(): Promise<void> {
     this.#isClosed = true;
-    await Promise.all(this.#idle.splice(0).map((item) => this.#options.discard(item)));
+    const idle = this.#idle.splice(0);
+    await Promise.all(idle.map((item) => this.#options.discard(item)));
   }
 
   async #take(): Promise<Item> {

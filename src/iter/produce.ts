@@ -1,46 +1,63 @@
+// Makes an async iterator from code that pushes values. A generator can yield only from its own body, but a
+// producer may emit from callbacks, timers and several tasks at once.
+
 import { setMaxListeners } from 'node:events';
 import { Wakeup } from './wakeup.js';
 
 /**
- * `emit` resolves to true once the consumer is done with the value, and to false if it has closed.
- * `closed` aborts at that moment too. What the producer throws reaches the consumer after its values.
+ * `emit` resolves to true once the consumer is done with the value, so awaiting it gives back-pressure. If the
+ * consumer has closed, `emit` resolves to false, and `closed` aborts. An error that the producer throws reaches the
+ * consumer after all emitted values.
  */
 export type Producer<T> = (emit: (value: T) => Promise<boolean>, closed: AbortSignal) => Promise<void>;
 
+interface Emitted<T> {
+  value: T;
+  resolveEmit: (wasConsumed: boolean) => void;
+}
+
 /** An iterator over what `producer` emits. Closing it waits until the producer has cleaned up. */
 export async function* produce<T>(producer: Producer<T>): AsyncGenerator<T, void> {
-  const queue: { value: T; answer: (taken: boolean) => void }[] = [];
+  const queue: Emitted<T>[] = [];
   const closing = new AbortController();
-  const change = new Wakeup();
-  let isFinished = false;
   setMaxListeners(0, closing.signal);
+  const stateChanged = new Wakeup();
+  let hasProducerEnded = false;
 
-  const emit = (value: T): Promise<boolean> =>
-    new Promise((answer) => {
-      if (closing.signal.aborted) return answer(false);
-      queue.push({ value, answer });
-      change.notify();
+  function emit(value: T): Promise<boolean> {
+    if (closing.signal.aborted) return Promise.resolve(false);
+    return new Promise((resolveEmit) => {
+      queue.push({ value, resolveEmit });
+      stateChanged.notify();
     });
+  }
+
+  function onProducerEnd(): void {
+    hasProducerEnded = true;
+    stateChanged.notify();
+  }
+
   const production = producer(emit, closing.signal);
-  const finish = (): void => {
-    isFinished = true;
-    change.notify();
-  };
-  const finished = production.then(finish, finish);
+  // Unlike `production`, this promise never rejects.
+  const producerEnded = production.then(onProducerEnd, onProducerEnd);
 
   try {
-    while (!isFinished || queue.length > 0) {
-      const [next] = queue;
-      if (next) {
-        yield next.value;
-        queue.shift();
-        next.answer(true);
-      } else await change.wait();
+    while (!hasProducerEnded || queue.length > 0) {
+      const next = queue[0];
+      if (!next) {
+        await stateChanged.wait();
+        continue;
+      }
+      // The value stays in the queue during the yield, so that its `emit` gets false if the consumer closes here.
+      yield next.value;
+      queue.shift();
+      next.resolveEmit(true);
     }
+    // This throws the producer's error, if there is one.
     await production;
   } finally {
     closing.abort();
-    for (const { answer } of queue) answer(false);
-    await finished;
+    for (const { resolveEmit } of queue) resolveEmit(false);
+    await producerEnded;
   }
 }

@@ -1,9 +1,11 @@
-/** Admits `size` holders at a time, first come first served. A size of 0 or less admits everyone. */
-export class Semaphore {
-  #held = 0;
-  readonly #waiting: (() => void)[] = [];
+// Limits how many tasks do something at the same time.
 
+/** Admits `size` holders at a time, in the order in which they ask. A size of 0 or less admits everyone. */
+export class Semaphore {
   #size: number;
+  #holders = 0;
+  /** For each task that waits, the function that admits it. */
+  readonly #queue: (() => void)[] = [];
 
   constructor(size: number) {
     this.#size = size;
@@ -13,27 +15,28 @@ export class Semaphore {
     return this.#size;
   }
 
-  /** A lower one takes hold as the holders leave. */
+  /** A larger size admits waiting tasks at once. A smaller one takes effect as the holders leave. */
   set size(size: number) {
     this.#size = size;
-    while (this.#waiting.length > 0 && this.tryLock()) this.#waiting.shift()?.();
+    this.#admitWaiting();
   }
 
+  /** Takes a lock if one is free, and says whether it did. */
   tryLock(): boolean {
-    if (this.size > 0 && this.#held >= this.size) return false;
-    this.#held++;
+    if (!this.#hasRoom()) return false;
+    this.#holders++;
     return true;
   }
 
   async lock(): Promise<void> {
-    if (!this.tryLock()) await new Promise<void>((resolve) => this.#waiting.push(resolve));
+    const isLocked = this.tryLock();
+    if (!isLocked) await new Promise<void>((admit) => this.#queue.push(admit));
   }
 
   unlock(): void {
-    if (this.#held === 0) throw new Error('Semaphore: unlock without a lock');
-    const next = this.size > 0 && this.#held > this.size ? undefined : this.#waiting.shift();
-    if (next) next();
-    else this.#held--;
+    if (this.#holders === 0) throw new Error('Semaphore: unlock without a lock');
+    this.#holders--;
+    this.#admitWaiting();
   }
 
   /** Holds a lock while `work` runs. */
@@ -43,6 +46,19 @@ export class Semaphore {
       return await work();
     } finally {
       this.unlock();
+    }
+  }
+
+  #hasRoom(): boolean {
+    const hasLimit = this.#size > 0;
+    return !hasLimit || this.#holders < this.#size;
+  }
+
+  #admitWaiting(): void {
+    while (this.#queue.length > 0 && this.#hasRoom()) {
+      this.#holders++;
+      const admit = this.#queue.shift();
+      admit?.();
     }
   }
 }

@@ -128,10 +128,17 @@ it('compareBytes orders as UTF-8 does', () => {
 });
 
 describe('helper threads', () => {
-  const started = (work: string) => {
-    const script = `const { parentPort: port, workerData: { claims } } = require('node:worker_threads');
-      port.on('message', ([id, job]) => Atomics.compareExchange(claims, id % claims.length, id, 0) === id && ${work});
-      port.postMessage([0]);`;
+  /** One thread that doubles a number. For a negative one, it runs `onNegativeJob` instead. */
+  const started = (onNegativeJob: string) => {
+    const script = `
+      const { parentPort, workerData: { claims } } = require('node:worker_threads');
+      parentPort.on('message', ({ jobNumber, body }) => {
+        const isOurs = Atomics.compareExchange(claims, jobNumber % claims.length, jobNumber, 0) === jobNumber;
+        if (!isOurs) return;
+        if (body < 0) ${onNegativeJob};
+        parentPort.postMessage({ jobNumber, body: body * 2 });
+      });
+      parentPort.postMessage({ jobNumber: 0 });`;
     const helpers = new HelperThreads({ script, data: {}, threads: 1 });
     onTestFinished(() => helpers.close());
     return helpers;
@@ -144,7 +151,7 @@ describe('helper threads', () => {
   };
 
   it('answer jobs, and give back those of a thread that dies', async () => {
-    const helpers = started('(job < 0 ? process.exit() : port.postMessage([id, job * 2]))');
+    const helpers = started('process.exit()');
     expect(await helpers.offer(1)).toBeUndefined();
     helpers.expect(1000);
     await expect.poll(() => offerAndWork(helpers, 21), { timeout: 30_000 }).toBe(42);
@@ -152,9 +159,9 @@ describe('helper threads', () => {
   });
 
   it('leave to the caller what waits behind a long job', async () => {
-    const helpers = started('(job < 0 ? Atomics.wait(claims, 0, 0) : port.postMessage([id, job]))');
+    const helpers = started('Atomics.wait(claims, 0, 0)');
     helpers.expect(1000);
-    await expect.poll(() => offerAndWork(helpers, 1), { timeout: 30_000 }).toBe(1);
+    await expect.poll(() => offerAndWork(helpers, 1), { timeout: 30_000 }).toBe(2);
     void offerAndWork(helpers, -1);
     expect(await Promise.all([2, 3].map((job) => helpers.offer(job)))).toEqual([undefined, undefined]);
   });

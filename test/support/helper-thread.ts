@@ -16,8 +16,8 @@ export async function startHelper(world: World) {
   await once(worker, 'message');
   return async (path: string) => {
     claims[1] = 1;
-    worker.postMessage([1, { path, states: [], wants: 'status' }]);
-    const [[, answer]] = await once(worker, 'message');
+    worker.postMessage({ jobNumber: 1, body: { path, states: [], wants: 'status' } });
+    const [{ body: answer }] = await once(worker, 'message');
     return answer?.status;
   };
 }
