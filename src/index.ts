@@ -3,7 +3,7 @@ import { type Context, type ContextOptions, createContext as createWithParts } f
 import type { Stage } from './iter/pipe.js';
 import type { RepoRecord } from './record/record.js';
 import { type CanonOptions, canon as canonWithHooks } from './tools/canon/stage.js';
-import type { CloneOptions } from './tools/clone/plan.js';
+import type { CloneOptions } from './tools/clone/options.js';
 import { clone as cloneWithHooks } from './tools/clone/stage.js';
 import { type ExecOptions, exec as execWithHooks } from './tools/exec/stage.js';
 

@@ -1,23 +1,33 @@
+// Reads a file in pieces, so that its size does not matter for memory.
+
 import { closeSync, constants, openSync, readSync } from 'node:fs';
 import { encodeFileName } from './raw-names.js';
 
-const CHUNK_BYTES = 2 ** 18;
+const CHUNK_BYTES = 256 * 1024;
 
-/** Opens what was a file a moment ago: a pipe that has taken its place does not make this wait. */
-export const openFile = (path: string): number =>
-  openSync(encodeFileName(path), constants.O_RDONLY | constants.O_NONBLOCK);
+interface Hash {
+  update: (chunk: Buffer) => unknown;
+  digest: (encoding: 'hex') => string;
+}
+
+/** Opens a file for reading. If a named pipe has taken the file's place, this does not wait for a writer. */
+export function openFile(path: string): number {
+  return openSync(encodeFileName(path), constants.O_RDONLY | constants.O_NONBLOCK);
+}
 
 /** The first `size` bytes of an open file, or as many as it has. */
 export function* chunksFrom(descriptor: number, size: number): Generator<Buffer, void> {
-  for (let left = size; left > 0; ) {
-    const chunk = Buffer.allocUnsafe(Math.min(left, CHUNK_BYTES));
+  let remaining = size;
+  while (remaining > 0) {
+    const chunk = Buffer.allocUnsafe(Math.min(remaining, CHUNK_BYTES));
     const length = readSync(descriptor, chunk);
     if (length === 0) return;
-    left -= length;
+    remaining -= length;
     yield chunk.subarray(0, length);
   }
 }
 
+/** `chunksFrom` for a path. */
 export function* chunksOf(path: string, size: number): Generator<Buffer, void> {
   const descriptor = openFile(path);
   try {
@@ -27,15 +37,15 @@ export function* chunksOf(path: string, size: number): Generator<Buffer, void> {
   }
 }
 
-/** Hashes a file after what the hash already holds. `breathe` lets signals have their turn. */
+/** Adds a file to a hash, and returns the digest. `yieldToEventLoop` lets a Ctrl-C interrupt a large file. */
 export async function digestOf(
-  hash: { update: (chunk: Buffer) => unknown; digest: (encoding: 'hex') => string },
+  hash: Hash,
   file: { path: string; size: number },
-  breathe: () => Promise<void> | undefined,
+  yieldToEventLoop: () => Promise<void> | undefined,
 ): Promise<string> {
   for (const chunk of chunksOf(file.path, file.size)) {
     hash.update(chunk);
-    await breathe();
+    await yieldToEventLoop();
   }
   return hash.digest('hex');
 }

@@ -1,78 +1,111 @@
-// Putting a folder in place takes several steps, and a run can die between any two. So it first writes
-// down what it is about to do. `settle` then ends it one way or the other, in this run or a later one.
+// Putting a folder in its place can take several renames, and a run can be killed between any two. So the run
+// first writes a journal into its scratch folder. One rename is the commit point. `finishOrUndo` looks whether
+// that rename has happened, and then does the remaining steps or takes back the earlier ones. The same function
+// ends a normal run and cleans up after a killed one.
+//
+// A journal is a stored format: the journals that older releases left behind must keep working.
 
 import { lstatSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Problem } from '../problem.js';
 import { childPath } from './paths.js';
-import { pathExists, readEntries, readText, unlessMissing } from './read.js';
+import { isRealFolder, pathExists, readEntries, readText, unlessMissing } from './read.js';
 import { removeTree } from './remove.js';
-import { adopt, isAbandoned, parseScratch } from './scratch-name.js';
+import { isAbandoned, parseScratchName, takeOver } from './scratch-name.js';
 
-const JOURNAL = 'journal.json';
+const JOURNAL_FILE = 'journal.json';
 
 export interface Journal {
-  /** The work has arrived once this very folder is at `path`. */
+  /** The commit point: the job counts as done once the folder with this `folderIdentity` is at `path`. */
   goal: { path: string; identity: string };
-  /** An original that is set aside in the scratch folder. It goes back unless the work has arrived. */
+  /** A folder that was moved into the scratch folder as `name`. An undo moves it back to `home`. */
   original?: { name: string; home: string };
-  /** After the arrival: a folder in the scratch folder whose entries move into another. */
+  /** After the commit point, the contents of `name` in the scratch folder are moved `into` another folder. */
   spill?: { name: string; into: string };
-  /** After the arrival: files to write anew. */
+  /** After the commit point, these files get new contents. */
   rewrites?: [file: string, text: string][];
-  /** Another scratch folder of the same job, to be settled first. */
+  /** A second scratch folder of the same job, which is finished or undone first. */
   peer?: string;
 }
 
-/** It survives a rename, and a folder that later gets the same inode differs in it. */
+/** Recognises a folder after a rename. The birth time tells it from a later folder with the same inode. */
 export function folderIdentity(path: string): string {
   const stat = unlessMissing(() => lstatSync(path));
   return stat ? `${stat.ino} ${stat.birthtimeMs}` : '';
 }
 
-function hasArrived({ path, identity }: Journal['goal']): boolean {
-  const stat = unlessMissing(() => lstatSync(path));
-  // Where the system knows no birth time, Node gives the time of the last change, which a rename sets.
-  const hasNoBirth = stat !== undefined && stat.birthtimeMs === stat.ctimeMs;
-  return hasNoBirth ? identity.startsWith(`${stat.ino} `) : folderIdentity(path) === identity;
-}
-
+/** The journal gets its name by a rename, so nobody ever reads half of it. */
 export function writeJournal(scratch: string, journal: Journal): void {
-  writeFileSync(childPath(scratch, `${JOURNAL}.new`), JSON.stringify(journal), { flush: true });
-  renameSync(childPath(scratch, `${JOURNAL}.new`), childPath(scratch, JOURNAL));
+  const draft = childPath(scratch, `${JOURNAL_FILE}.new`);
+  writeFileSync(draft, JSON.stringify(journal), { flush: true });
+  renameSync(draft, childPath(scratch, JOURNAL_FILE));
 }
 
-function moveOut(from: string, to: string): void {
+/**
+ * Finishes or undoes the job of a scratch folder, and removes that folder. If this would lose something, it
+ * throws, and the folder stays. For a folder that `renameToTrash` made, it returns the original path.
+ */
+export function finishOrUndo(scratch: string): string | undefined {
+  const name = parseScratchName(scratch);
+  if (name?.role === 'trash') {
+    removeTree(scratch);
+    return join(dirname(scratch), name.suffix);
+  }
+
+  const journalFile = childPath(scratch, JOURNAL_FILE);
+  const text = readText(journalFile);
+  if (text) {
+    applyJournal(scratch, JSON.parse(text));
+    // The journal goes first, or a later run might put back an original that is half deleted.
+    rmSync(journalFile);
+  }
+  removeTree(scratch);
+  return undefined;
+}
+
+function applyJournal(scratch: string, journal: Journal): void {
+  const { peer } = journal;
+  const ownPeer = peer && isAbandoned(peer) ? takeOver(peer) : undefined;
+  if (ownPeer) finishOrUndo(ownPeer);
+
+  if (isCommitted(journal)) finish(scratch, journal);
+  else undo(scratch, journal);
+}
+
+function isCommitted({ goal }: Journal): boolean {
+  const stat = unlessMissing(() => lstatSync(goal.path));
+  // Where the system knows no birth time, Node gives the time of the last change, which a rename updates.
+  const hasNoBirthTime = stat !== undefined && stat.birthtimeMs === stat.ctimeMs;
+  if (hasNoBirthTime) return goal.identity.startsWith(`${stat.ino} `);
+  return folderIdentity(goal.path) === goal.identity;
+}
+
+function finish(scratch: string, { spill, rewrites = [] }: Journal): void {
+  if (spill) moveContents(childPath(scratch, spill.name), spill.into);
+  for (const [file, text] of rewrites) {
+    if (pathExists(file)) writeFileSync(file, text);
+  }
+}
+
+function undo(scratch: string, { original }: Journal): void {
+  if (!original) return;
+  const setAside = childPath(scratch, original.name);
+  if (pathExists(setAside)) moveWithoutOverwriting(setAside, original.home);
+}
+
+/** A subfolder that both sides have is merged. */
+function moveContents(fromFolder: string, toFolder: string): void {
+  for (const entry of readEntries(fromFolder)) {
+    const from = childPath(fromFolder, entry.name);
+    const to = childPath(toFolder, entry.name);
+    if (entry.isDirectory() && isRealFolder(to)) moveContents(from, to);
+    else moveWithoutOverwriting(from, to);
+  }
+}
+
+function moveWithoutOverwriting(from: string, to: string): void {
   if (pathExists(to))
     throw new Problem('failed', `${from} belongs at ${to}, which is taken; move one of them`);
   mkdirSync(dirname(to), { recursive: true });
   renameSync(from, to);
-}
-
-function carryOut(scratch: string, { goal, original, spill, rewrites = [], peer }: Journal): void {
-  const adopted = peer && isAbandoned(peer) && adopt(peer);
-  if (adopted) settle(adopted);
-  if (!hasArrived(goal)) {
-    if (original && pathExists(childPath(scratch, original.name)))
-      moveOut(childPath(scratch, original.name), original.home);
-    return;
-  }
-  if (spill)
-    for (const { name } of readEntries(childPath(scratch, spill.name)))
-      moveOut(join(scratch, spill.name, name), childPath(spill.into, name));
-  for (const [file, text] of rewrites) if (pathExists(file)) writeFileSync(file, text);
-}
-
-/**
- * Finishes or undoes what a scratch folder was for, and removes it. Where that would lose something, it
- * throws and the folder stays. For trash, it gives the path that the folder once had.
- */
-export function settle(scratch: string): string | undefined {
-  const { role, rest = '' } = parseScratch(scratch) ?? {};
-  const text = role === 'trash' ? undefined : readText(childPath(scratch, JOURNAL));
-  if (text) carryOut(scratch, JSON.parse(text));
-  // Without its journal, a later run will not put back what is by then half deleted.
-  if (text) rmSync(childPath(scratch, JOURNAL));
-  removeTree(scratch);
-  return role === 'trash' ? join(dirname(scratch), rest) : undefined;
 }

@@ -1,14 +1,16 @@
+// Finds and removes the files that file managers leave in folders, such as `.DS_Store`.
+
 import { type Dirent, rmSync } from 'node:fs';
 import { isJunkName } from './junk-names.js';
 import { childPath } from './paths.js';
 import { readEntries } from './read.js';
 
-/** A folder or link of such a name is somebody's own. */
+/** Only a plain file can be junk. A folder or symlink with such a name is the user's own. */
 export function isJunkFile(entry: Dirent): boolean {
   return entry.isFile() && isJunkName(entry.name);
 }
 
-/** Only that which lies right in the folder. */
+/** The junk files in the folder itself, not in its subfolders. */
 export function junkFilesIn(folder: string): string[] {
   return readEntries(folder)
     .filter(isJunkFile)

@@ -1,6 +1,7 @@
-const LITTER = new Set(['.DS_Store', '.directory', '.localized', 'Thumbs.db', 'desktop.ini']);
+// The names of the files that Finder, Dolphin and Windows Explorer leave in every folder that they show.
 
-/** Whether a file of this name is what a file manager leaves wherever it goes. */
+const JUNK_NAMES = new Set(['.DS_Store', '.directory', '.localized', 'Thumbs.db', 'desktop.ini']);
+
 export function isJunkName(name: string): boolean {
-  return LITTER.has(name);
+  return JUNK_NAMES.has(name);
 }

@@ -1,22 +1,29 @@
+// A root is a folder under which the user keeps clones. There may be several.
+
 import { isInside } from './paths.js';
 import { removeEmptyFolders } from './remove.js';
 
-/** A folder that holds clones. */
 export interface Root {
-  /** As the user spells it. */
+  /** The path as the user gave it, made absolute. */
   path: string;
+  /** The same path with its symlinks resolved. */
   real: string;
 }
 
-/** The root that a path lies in: the inner one, where roots lie in each other. */
+/** The root that a real path lies in. If one root lies in another, the inner one wins. */
 export function rootOf(roots: readonly Root[], path: string): Root | undefined {
-  let found: Root | undefined;
-  for (const root of roots)
-    if (isInside(path, root.real) && root.real.length > (found?.real.length ?? -1)) found = root;
-  return found;
+  let innermost: Root | undefined;
+  for (const root of roots) {
+    if (!isInside(path, root.real)) continue;
+    if (!innermost || root.real.length > innermost.real.length) innermost = root;
+  }
+  return innermost;
 }
 
-/** Removes a folder under a root, and those above it, for as long as they are empty. */
+/** Removes a folder and those above it, for as long as they are empty and lie below a root. */
 export function removeEmptyBelowRoot(roots: readonly Root[], folder: string): void {
-  removeEmptyFolders(folder, (each) => (rootOf(roots, each)?.real ?? each) !== each);
+  removeEmptyFolders(folder, (candidate) => {
+    const root = rootOf(roots, candidate);
+    return root !== undefined && root.real !== candidate;
+  });
 }

@@ -1,169 +1,123 @@
+// Turns a record into a plan: which URL to clone, into which folder, and what to set up afterwards.
+
 import { isAbsolute, join, resolve } from 'node:path';
 import type { Needs } from '../../context/context.js';
-import { sshAliasResolver } from '../../context/ssh-aliases.js';
-import type { TransferOptions } from '../../context/transfers.js';
-import { expandPath, realLocation } from '../../files/paths.js';
-import { pathExists } from '../../files/read.js';
+import { expandPath, isInside, realLocation } from '../../files/paths.js';
 import { type Root, rootOf } from '../../files/roots.js';
-import { isEmptyFolder } from '../../files/staging.js';
-import { layoutNamed } from '../../git/disk/layout.js';
-import { remotesOf } from '../../git/remotes.js';
-import type { Repository } from '../../git/repository.js';
-import { assertVisible } from '../../placement/hidden-places.js';
 import { Problem } from '../../problem.js';
 import type { RepoRecord } from '../../record/record.js';
 import { canonicalOf, placeComponents, urlOf } from '../../record/record-urls.js';
 import type { CloneRequest } from '../../remote/transport.js';
 import { DEFAULT_RULE } from '../../url/canfile.js';
-import { withoutSecrets } from '../../url/login.js';
-import { assertUsable, idOf, type ParsedUrl, parseRemote } from '../../url/parse.js';
-
-export interface CloneOptions extends TransferOptions {
-  /** Clone a bare URL as it is given, not by its canonical form. */
-  exactUrl?: boolean;
-  keepOrder?: boolean;
-  /** More arguments for `git clone`. */
-  gitArgs?: readonly string[];
-}
-
-/** What is allowed when a person asks for one clone by name. */
-export interface SingleClone {
-  /** Instead of its place. */
-  destination?: string;
-  /** Discard the clone that is there, once the new one is whole. */
-  overwrite: boolean;
-  onProgress?: (chunk: Uint8Array) => void;
-}
+import { assertUsable, type ParsedUrl, parseRemote } from '../../url/parse.js';
+import type { CloneOptions, SingleClone } from './options.js';
+import { type Pin, pinOf } from './pin.js';
 
 export interface ClonePlan extends CloneRequest {
-  otherRemotes: [name: string, url: string][];
+  /** True if the record's `rel` chose the destination, and false if the URL did. */
+  hasRel: boolean;
+  /** The URL as it was given, to try if `url` is only the default rule's guess and fails. */
+  fallbackUrl: string | undefined;
+  otherRemotes: { name: string; url: string }[];
+  /** The values of `ggman.tag`, which are not git tags. */
   tags: readonly string[];
-  branch: string | undefined;
-  commit: string | undefined;
-  /** What to try where `url`, a guess of the default rule, fails. */
-  fallback: string | undefined;
+  pin: Pin | undefined;
 }
 
-function destinationOf(
-  context: Needs<'roots' | 'places'>,
-  record: RepoRecord,
-  url: ParsedUrl | undefined,
-): string {
-  const { rel } = record;
-  if (rel === undefined || rel === null) {
-    if (!url) throw new Problem('failed', 'it has no remote to clone from; copy it by hand');
-    return context.places.promise(context.places.of(placeComponents(url)));
-  }
-  if (isAbsolute(rel) || rel.split(/[/\\]/).some((part) => part === '..' || part.toLowerCase() === '.git')) {
-    throw new Problem('failed', `its rel "${rel}" is no place inside the root; mend the record`);
-  }
-  const own = context.roots.find(({ real }) => real === record.root);
-  const under = ({ path }: Root): string => resolve(join(path, rel));
-  return own ? under(own) : context.places.first(under);
-}
+export const NO_REMOTE = 'it has no remote to clone from; copy it by hand';
 
-function sourceOf(
-  context: Needs<'cwd' | 'home' | 'canfile'>,
-  record: RepoRecord,
-  url: ParsedUrl | undefined,
-  exactUrl = false,
-): string {
-  if (!url) return '';
-  if (url.kind === 'local') {
-    const isPlainPath = !url.text.startsWith('file:');
-    return isPlainPath
-      ? expandPath(url.text, { cwd: record.path ?? context.cwd, home: context.home })
-      : url.text;
-  }
-  assertUsable(url);
-  const isRecorded =
-    record.path !== undefined || (record.rel !== undefined && parseRemote(url.text).kind !== 'local');
-  return isRecorded || exactUrl ? url.text : (record.canonical ?? canonicalOf(context, url));
-}
+export type PlanContext = Needs<'cwd' | 'home' | 'roots' | 'places' | 'canfile'>;
 
-/** Git would take `host/owner/name` for a path, so that is tried as a web address. */
-function fallbackOf(context: Needs<'canfile'>, url: ParsedUrl, source: string): string | undefined {
-  if (source === url.text || url.kind !== 'hosted' || !context.canfile.includes(DEFAULT_RULE))
-    return undefined;
-  if (source !== canonicalOf(context, url)) return undefined;
-  return parseRemote(url.text).kind === 'local' ? `https://${url.text}` : url.text;
-}
-
-/** What to clone, and where. A scanned record is restored as it was; a bare URL goes to its place. */
+/** A scanned record is planned as it was saved. A URL alone goes to host/owner/name under the root. */
 export function planClone(
-  context: Needs<'cwd' | 'home' | 'roots' | 'places' | 'canfile'>,
+  context: PlanContext,
   record: RepoRecord,
   options: CloneOptions,
   single?: SingleClone,
 ): ClonePlan {
-  const url = urlOf(record);
-  const remotes = Object.entries(record.remotes ?? {});
-  const remote = record.remote ?? remotes.find(([, each]) => each === record.url)?.[0];
-  const source = sourceOf(context, record, url, options.exactUrl);
-  const commit = !record.branch && typeof record.commit === 'string' ? record.commit : undefined;
-  if ([commit, record.branch].some((name) => name?.startsWith('-')))
-    throw new Problem('failed', 'its branch or commit starts with "-"; mend the record');
+  const givenUrl = urlOf(record);
+  const remotes = Object.entries(record.remotes ?? {}).map(([name, url]) => ({ name, url }));
+  const remote = record.remote ?? remotes.find(({ url }) => url === record.url)?.name;
+  const url = givenUrl ? urlToClone(context, record, givenUrl, options) : '';
+  const pin = pinOf(record);
   return {
-    destination: single?.destination ?? destinationOf(context, record, url),
-    url: source,
-    fallback: url && fallbackOf(context, url, source),
+    url,
+    fallbackUrl: givenUrl && fallbackUrl(context, givenUrl, url),
+    destination: single?.destination ?? destinationOf(context, record, givenUrl),
+    hasRel: typeof record.rel === 'string',
     gitArgs: options.gitArgs ?? [],
-    remote,
+    onProgress: single?.onProgress,
     bare: record.kind === 'bare',
     mirror: record.mirror === true,
-    commit,
-    onProgress: single?.onProgress,
-    otherRemotes: remotes.filter(([name]) => name !== (remote ?? 'origin')),
+    remote,
+    otherRemotes: remotes.filter(({ name }) => name !== (remote ?? 'origin')),
     tags: record.tags ?? [],
-    branch: record.branch ?? undefined,
+    pin,
   };
 }
 
-export function identityOf(url: string): string {
-  return idOf(parseRemote(url))?.toLowerCase() ?? withoutSecrets(url);
+/** Whether the record, or one of the user's arguments for git, asks for a repository with no work tree. */
+export function makesBareRepository({ bare, mirror, gitArgs }: ClonePlan): boolean {
+  return bare || mirror || gitArgs.includes('--bare') || gitArgs.includes('--mirror');
 }
 
-/** Ssh is asked about aliases only where the URLs differ as they stand. */
-async function hasRemote(
-  context: Needs<'env' | 'surroundings' | 'processes'>,
-  repository: Repository,
-  wanted: readonly string[],
-): Promise<boolean> {
-  const known = [...remotesOf(repository).values()];
-  if (wanted.some((url) => known.map(identityOf).includes(identityOf(url)))) return true;
-  const unaliased = sshAliasResolver(context);
-  const realIds = (urls: readonly string[]): Promise<(string | undefined)[]> =>
-    Promise.all(
-      urls.map(async (url) => idOf(await unaliased(parseRemote(url), repository.config))?.toLowerCase()),
-    );
-  const knownIds = await realIds(known);
-  return (await realIds(wanted)).some((id) => id !== undefined && knownIds.includes(id));
+function urlToClone(context: PlanContext, record: RepoRecord, url: ParsedUrl, options: CloneOptions): string {
+  if (url.kind === 'local') {
+    if (url.text.startsWith('file:')) return url.text;
+    return expandPath(url.text, { cwd: record.path ?? context.cwd, home: context.home });
+  }
+  assertUsable(url);
+  // A scan or a manifest holds URLs that are known to work, so those are not rewritten.
+  const isFromScan = record.path !== undefined;
+  const isFromManifest = record.rel !== undefined && !gitReadsAsPath(url);
+  if (isFromScan || isFromManifest || options.exactUrl) return url.text;
+  return record.canonical ?? canonicalOf(context, url);
 }
 
-/** Whether the clone is there already. Throws where something else is, or where it must not be made. */
-export async function isPresent(
-  context: Needs<'env' | 'surroundings' | 'processes' | 'roots' | 'open'>,
-  record: RepoRecord,
-  { destination, url }: ClonePlan,
-  single?: SingleClone,
-): Promise<boolean> {
-  const layout = layoutNamed(destination);
-  if (layout) {
-    if (single || url === '') return true;
-    if (await hasRemote(context, await context.open(layout), [url, record.url ?? url])) return true;
-    throw new Problem('failed', `another repository is at ${destination}; move it away`);
+/** Without a CANFILE, the canonical ssh URL is a guess, and the host may answer only over https. */
+function fallbackUrl(context: PlanContext, given: ParsedUrl, chosen: string): string | undefined {
+  if (chosen === given.text || given.kind !== 'hosted') return undefined;
+  const isGuess = context.canfile.includes(DEFAULT_RULE) && chosen === canonicalOf(context, given);
+  if (!isGuess) return undefined;
+  return gitReadsAsPath(given) ? `https://${given.text}` : given.text;
+}
+
+/** We accept `host/owner/name` as a URL, but git would look for a folder of that name. */
+function gitReadsAsPath(url: ParsedUrl): boolean {
+  return parseRemote(url.text).kind === 'local';
+}
+
+function destinationOf(context: PlanContext, record: RepoRecord, url: ParsedUrl | undefined): string {
+  if (typeof record.rel === 'string') return destinationAtRel(context, record, record.rel);
+  if (!url) throw new Problem('failed', NO_REMOTE);
+  const destination = context.places.of(placeComponents(url));
+  context.places.reserve(destination);
+  return destination;
+}
+
+function destinationAtRel(context: PlanContext, record: RepoRecord, rel: string): string {
+  const leavesRoot = isAbsolute(rel) || rel.split(/[/\\]/).some((part) => /^\.(?:\.|git)$/i.test(part));
+  if (leavesRoot) {
+    throw new Problem('failed', `its rel "${rel}" is not a folder inside the root; correct the record`);
   }
-  if (record.kind === 'worktree' || record.kind === 'submodule') {
-    const command = record.kind === 'worktree' ? 'git worktree add' : 'git submodule update --init';
-    throw new Problem('failed', `a ${record.kind} cannot be cloned on its own; restore it with "${command}"`);
-  }
-  if (url === '') throw new Problem('failed', 'it has no remote to clone from; copy it by hand');
-  if (pathExists(destination) && !isEmptyFolder(destination)) {
-    throw new Problem('failed', `${destination} exists and is no repository; move it away`);
-  }
-  if (typeof record.rel !== 'string' && !single?.destination) assertVisible(context, destination);
-  if (!single && !rootOf(context.roots, realLocation(destination))) {
-    throw new Problem('failed', `a symlink leads ${destination} out of the root; clone it there by hand`);
-  }
-  return false;
+  // A scan gives such a `rel` only for a folder that really is named "~", and then `path` shows that.
+  const startsAtHome = /^~(?:\/|$)/.test(rel) && !record.path?.endsWith(`/${rel}`);
+  if (startsAtHome) return destinationUnderHome(context, rel);
+
+  const under = (root: Root): string => resolve(join(root.path, rel));
+  const savedRoot = context.roots.find(({ real }) => real === record.root);
+  return savedRoot ? under(savedRoot) : context.places.firstInUse(under);
+}
+
+/** Manifests of mani and myrepos have paths such as `~/code/app`. */
+function destinationUnderHome(context: PlanContext, rel: string): string {
+  const destination = expandPath(rel, context);
+  const isUnderRoot =
+    context.roots.some((root) => isInside(destination, root.path)) ||
+    rootOf(context.roots, realLocation(destination)) !== undefined;
+  if (isUnderRoot) return destination;
+  throw new Problem(
+    'failed',
+    `its rel "${rel}" is outside the root; make it relative to the root, or set GGROOT to a folder above it`,
+  );
 }

@@ -1,94 +1,114 @@
+// Carries out one move, or writes it as shell commands.
+
 import { readlinkSync, renameSync, rmdirSync, symlinkSync, unlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Needs } from '../../context/context.js';
 import { fingerprintOf } from '../../files/fingerprint.js';
-import { folderIdentity, writeJournal } from '../../files/journal.js';
+import { folderIdentity, type Journal, writeJournal } from '../../files/journal.js';
 import { removeJunkFiles } from '../../files/junk-files.js';
 import { isSymlink, pathExists } from '../../files/read.js';
 import { codeOf, Problem } from '../../problem.js';
 import { commandLine } from '../../process/quote.js';
-import type { Relinking } from './worktree-links.js';
+import type { WorktreeRepair } from './worktree-links.js';
 
-export interface FolderMove extends Relinking {
+export interface FolderMove {
+  /** A repository's folder, or the symlink that leads to it. */
   from: string;
+  /** The same as `from` if only the worktrees need a repair. */
   to: string;
-  /** For a relative symlink, which would lead nowhere if it were only moved: its absolute target. */
+  /** Set for a relative symlink, which would lead nowhere after a move. It is made anew with this target. */
   linkTarget?: string;
-  /** Where an empty folder is in the way: the litter in it. */
-  litter?: string[];
+  /** Set if an empty folder is at `to`. Files such as `.DS_Store` in that folder are removed with it. */
+  junkFiles?: string[];
+  repair?: WorktreeRepair;
 }
 
-/** The shell commands that do what `carryOut` does. */
-export function moveScript({ from, to, linkTarget, litter, worktrees }: FolderMove): string[] {
-  const move = linkTarget
-    ? [
-        ['ln', '-s', linkTarget, to],
-        ['rm', from],
-      ]
-    : [['mv', from, to]];
-  const room = litter
-    ? [...litter.map((file) => ['rm', file]), ['rmdir', to]]
-    : [['mkdir', '-p', dirname(to)]];
-  const commands = [
-    ...(from === to ? [] : [...room, ...move]),
-    ...(worktrees.length > 0 ? [['git', '-C', to, 'worktree', 'repair', ...worktrees]] : []),
-  ];
+type MoveContext = Needs<'signal' | 'processes' | 'staging'>;
+
+/** The shell commands that have the same result as `moveFolder`. */
+export function moveScript({ from, to, linkTarget, junkFiles, repair }: FolderMove): string[] {
+  const commands: string[][] = [];
+  if (from !== to) {
+    if (junkFiles) commands.push(...junkFiles.map((file) => ['rm', file]), ['rmdir', to]);
+    else commands.push(['mkdir', '-p', dirname(to)]);
+
+    if (linkTarget) commands.push(['ln', '-s', linkTarget, to], ['rm', from]);
+    else commands.push(['mv', from, to]);
+  }
+  if (repair) {
+    // Under `safe.bareRepository=explicit`, git works in a bare repository only if `--git-dir` names it.
+    commands.push(['git', repair.isBare ? '--git-dir' : '-C', to, 'worktree', 'repair', ...repair.worktrees]);
+  }
   return commands.map(commandLine);
 }
 
-/** The source is set aside, and found to be as it was copied, before the copy gets its name. */
-async function moveByCopy(
-  context: Needs<'signal' | 'processes' | 'staging'>,
-  { from, to, rewrites }: FolderMove,
-  scratch: string,
+/** The worktrees' links go into the journal, and are written when the scratch folder is released. */
+export async function moveFolder(context: MoveContext, move: FolderMove): Promise<void> {
+  const { from, to, linkTarget, junkFiles, repair } = move;
+  await context.staging.use(dirname(to), async (scratch) => {
+    if (junkFiles) {
+      removeJunkFiles(to);
+      rmdirSync(to);
+    }
+    if (from !== to && pathExists(to)) {
+      throw new Problem('failed', `not moved: ${to} is taken; move away what is there`);
+    }
+    if (linkTarget) {
+      symlinkSync(linkTarget, to, 'dir');
+      unlinkSync(from);
+      return;
+    }
+    if (repair) {
+      const goal = { path: to, identity: folderIdentity(from) };
+      writeJournal(scratch, { goal, rewrites: rewritesOf(move) });
+    }
+    try {
+      renameSync(from, to);
+    } catch (error) {
+      if (codeOf(error) !== 'EXDEV') throw error;
+      await moveAcrossFileSystems(context, move, scratch);
+    }
+  });
+}
+
+/**
+ * Copies the folder into `targetScratch`, and moves the original into a scratch folder on its own file system.
+ * The copy gets its name only if the original has not changed meanwhile. Otherwise the journal puts it back.
+ */
+async function moveAcrossFileSystems(
+  context: MoveContext,
+  move: FolderMove,
+  targetScratch: string,
 ): Promise<void> {
-  await context.staging.use(dirname(from), async (aside) => {
-    const [copy, original] = [join(scratch, 'copy'), join(aside, 'original')];
-    const fingerprint = (path: string): string =>
-      isSymlink(path) ? readlinkSync(path) : fingerprintOf(path);
-    const before = fingerprint(from);
-    const { code, stderr } = await (await context.processes).capture({
+  const { from, to } = move;
+  await context.staging.use(dirname(from), async (sourceScratch) => {
+    const copy = join(targetScratch, 'copy');
+    const original = join(sourceScratch, 'original');
+    const fingerprintBefore = fingerprintOfLinkOrFolder(from);
+    const processes = await context.processes;
+    const { code, stderr } = await processes.capture({
       program: 'cp',
       args: ['-a', '--', from, copy],
-      cwd: scratch,
+      cwd: targetScratch,
     });
     if (code !== 0) throw new Problem('failed', `not moved: copying it failed: ${stderr.split('\n')[0]}`);
     context.signal?.throwIfAborted();
 
     const goal = { path: to, identity: folderIdentity(copy) };
-    writeJournal(scratch, { goal, rewrites, peer: aside });
-    writeJournal(aside, { goal, original: { name: basename(original), home: from } });
+    writeJournal(targetScratch, { goal, rewrites: rewritesOf(move), peer: sourceScratch });
+    writeJournal(sourceScratch, { goal, original: { name: basename(original), home: from } });
     renameSync(from, original);
-    if (fingerprint(original) !== before)
+    if (fingerprintOfLinkOrFolder(original) !== fingerprintBefore) {
       throw new Problem('failed', 'not moved: it changed while it was copied; run this again');
+    }
     renameSync(copy, to);
   });
 }
 
-/** The release of the scratch folder mends the worktrees' links, by the journal. */
-export async function carryOut(
-  context: Needs<'signal' | 'processes' | 'staging'>,
-  move: FolderMove,
-): Promise<void> {
-  const { from, to, linkTarget, litter, rewrites } = move;
-  await context.staging.use(dirname(to), async (scratch) => {
-    if (litter) {
-      removeJunkFiles(to);
-      rmdirSync(to);
-    }
-    if (from !== to && pathExists(to))
-      throw new Problem('failed', `not moved: ${to} is taken; move away what is there`);
-    if (linkTarget) {
-      symlinkSync(linkTarget, to, 'dir');
-      return unlinkSync(from);
-    }
-    if (rewrites.length > 0)
-      writeJournal(scratch, { goal: { path: to, identity: folderIdentity(from) }, rewrites });
-    try {
-      renameSync(from, to);
-    } catch (error) {
-      if (codeOf(error) !== 'EXDEV') throw error;
-      await moveByCopy(context, move, scratch);
-    }
-  });
+function fingerprintOfLinkOrFolder(path: string): string {
+  return isSymlink(path) ? readlinkSync(path) : fingerprintOf(path);
+}
+
+function rewritesOf({ repair }: FolderMove): Journal['rewrites'] {
+  return (repair?.linkFiles ?? []).map(({ file, text }) => [file, text]);
 }

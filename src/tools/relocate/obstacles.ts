@@ -1,4 +1,4 @@
-// What a move would break.
+// Finds what a move of a repository would break, apart from its own worktrees, whose links are repaired.
 
 import { existsSync, readlinkSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
@@ -18,56 +18,87 @@ import {
 import { Problem } from '../../problem.js';
 import { parseRemote } from '../../url/parse.js';
 
-const isRelative = (path: string): boolean => !isAbsolute(path) && !/^(?:~|file:)/.test(path);
-
-/** A `.git` file or link must point into what moves by a relative path, and out of it by an absolute one. */
-function wouldLoseGitDir({ path, gitDir }: Layout, moved: string): boolean {
-  const dotGit = join(path, '.git');
-  const wouldBreak = (pointer: string, target: string): boolean =>
-    isAbsolute(pointer) === isInside(realLocation(target), moved);
-  // Some tools link the parts of a git folder, and not the whole.
-  const links = [dotGit, ...readEntries(gitDir).map(({ name }) => join(gitDir, name))].filter(
-    (link) => isSymlink(link) && isInside(withRealParent(link), moved) && existsSync(link),
-  );
-  if (links.some((link) => wouldBreak(readlinkSync(link), link))) return true;
-  if (gitDir === path) return false;
-  if (!isFolder(dotGit)) return wouldBreak(readText(dotGit)?.slice('gitdir: '.length) ?? '', gitDir);
-  const common = commonDirOf(gitDir);
-  return common !== undefined && wouldBreak(readText(join(gitDir, 'commondir')) ?? '', common);
-}
-
-function ownObstacle(repository: Repository): string | undefined {
-  const { path, commonDir, config } = repository;
-  const [remote] =
-    [...remotesOf(repository)].find(([, url]) => parseRemote(url).kind === 'local' && isRelative(url)) ?? [];
-  if (remote) return `its remote ${remote} is a relative path; make that absolute first`;
-  if (alternates(repository).some(isRelative))
-    return 'it borrows objects by a relative path; make that absolute first';
-  const include = parseConfig(readText(join(commonDir, 'config')) ?? '', 'its config').find(
-    ({ key, value }) =>
-      key.startsWith('include') && value && isRelative(value) && !isInside(resolve(commonDir, value), path),
-  );
-  if (include) return `its config includes ${include.value} by a relative path; make that absolute first`;
-  return config.mayHave('core.worktree') ? 'its config sets core.worktree; move it by hand' : undefined;
-}
-
-/** Throws where a move would break anything but the links of the repository's own worktrees. */
-export function assertMovable(repository: Repository, known: readonly Dependency[]): void {
-  const { path, gitDir } = repository;
+/** `dependencies` are those of all repositories under the roots. */
+export function assertMovable(repository: Repository, dependencies: readonly Dependency[]): void {
   const within = layoutsWithin(repository);
-  const isOwnWorktree = ({ kind, to }: Dependency): boolean => kind === 'worktree' && to === gitDir;
-  const tie = dependenciesOn(repository, within, known).find((each) => !isOwnWorktree(each));
-  const inner = within.find((each) =>
-    each.kind === 'worktree' ? each.commonDir !== gitDir : wouldLoseGitDir(each, path),
-  );
-  const withSubmodules = registeredWorktrees(gitDir).find(
+  const reason =
+    breaksSubmodulesOfWorktree(repository) ??
+    breaksOtherRepository(repository, within, dependencies) ??
+    breaksInnerRepository(repository, within) ??
+    breaksOwnConfig(repository);
+  if (reason) throw new Problem('failed', `not moved: ${reason}`);
+}
+
+/** The submodules of an outside worktree point into the repository's git folder, and no repair covers them. */
+function breaksSubmodulesOfWorktree({ path, gitDir }: Repository): string | undefined {
+  const worktree = registeredWorktrees(gitDir).find(
     (each) => each.layout && !isInside(each.path, path) && submoduleGitDirs(each.gitDir).length > 0,
   );
-  const reason =
-    (withSubmodules &&
-      `that would break the submodules of its worktree ${withSubmodules.path}; remove that first`) ||
-    (tie && `that would break ${describeDependency(tie)}; move it by hand`) ||
-    (inner && `that would cut ${inner.path} off from its git folder; move it by hand`) ||
-    ownObstacle(repository);
-  if (reason) throw new Problem('failed', `not moved: ${reason}`);
+  return worktree && `that would break the submodules of its worktree ${worktree.path}; remove that first`;
+}
+
+function breaksOtherRepository(
+  repository: Repository,
+  within: readonly Layout[],
+  dependencies: readonly Dependency[],
+): string | undefined {
+  const isOwnWorktree = ({ kind, to }: Dependency): boolean =>
+    kind === 'worktree' && to === repository.gitDir;
+  const dependency = dependenciesOn(repository, within, dependencies).find((each) => !isOwnWorktree(each));
+  return dependency && `that would break ${describeDependency(dependency)}; move it by hand`;
+}
+
+/** `within` has the repository itself, and every repository and worktree in its folder. */
+function breaksInnerRepository({ path, gitDir }: Repository, within: readonly Layout[]): string | undefined {
+  const inner = within.find((layout) => {
+    if (layout.kind === 'worktree') return layout.commonDir !== gitDir;
+    return wouldLoseGitDir(layout, path);
+  });
+  return inner && `that would cut ${inner.path} off from its git folder; move it by hand`;
+}
+
+/** Whether a symlink, a `.git` file or a `commondir` file of the layout would lead nowhere after the move. */
+function wouldLoseGitDir({ path, gitDir }: Layout, movedFolder: string): boolean {
+  // A pointer survives if it is relative and its target moves along, or absolute and its target stays.
+  const wouldBreak = (pointer: string, target: string): boolean => {
+    const targetMoves = isInside(realLocation(target), movedFolder);
+    return isAbsolute(pointer) ? targetMoves : !targetMoves;
+  };
+
+  // Some tools link the parts of a git folder, and not the whole.
+  const dotGit = join(path, '.git');
+  const gitDirParts = readEntries(gitDir).map(({ name }) => join(gitDir, name));
+  const movedLinks = [dotGit, ...gitDirParts].filter(
+    (link) => isSymlink(link) && isInside(withRealParent(link), movedFolder) && existsSync(link),
+  );
+  if (movedLinks.some((link) => wouldBreak(readlinkSync(link), link))) return true;
+
+  const isBare = gitDir === path;
+  if (isBare) return false;
+  if (!isFolder(dotGit)) return wouldBreak(readText(dotGit)?.slice('gitdir: '.length) ?? '', gitDir);
+  const commonDir = commonDirOf(gitDir);
+  return commonDir !== undefined && wouldBreak(readText(join(gitDir, 'commondir')) ?? '', commonDir);
+}
+
+function breaksOwnConfig(repository: Repository): string | undefined {
+  const { path, commonDir, config } = repository;
+  for (const [name, url] of remotesOf(repository)) {
+    if (parseRemote(url).kind === 'local' && isRelative(url)) {
+      return `its remote ${name} is a relative path; make that absolute first`;
+    }
+  }
+  if (alternates(repository).some(isRelative)) {
+    return 'it borrows objects by a relative path; make that absolute first';
+  }
+  for (const { key, value } of parseConfig(readText(join(commonDir, 'config')) ?? '', 'its config')) {
+    if (!key.startsWith('include') || !value || !isRelative(value)) continue;
+    const movesAlong = isInside(resolve(commonDir, value), path);
+    if (!movesAlong) return `its config includes ${value} by a relative path; make that absolute first`;
+  }
+  if (config.mayHave('core.worktree')) return 'its config sets core.worktree; move it by hand';
+  return undefined;
+}
+
+function isRelative(path: string): boolean {
+  return !isAbsolute(path) && !path.startsWith('~') && !path.startsWith('file:');
 }

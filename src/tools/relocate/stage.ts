@@ -1,162 +1,103 @@
-import { readlinkSync } from 'node:fs';
-import { isAbsolute, join } from 'node:path';
+// The stage behind `ggman relocate`. It moves each repository to its place, which is ROOT/host/owner/name by the
+// URL of its remote, and keeps its linked worktrees working. For each repository:
+//
+//   plan.ts            decides whether it moves, and where to
+//   moves-so-far.ts    checks that the destination is free
+//   obstacles.ts       refuses a move that would break this repository or another
+//   worktree-links.ts  works out the new links between the repository and its worktrees
+//   move.ts            moves the folder, and writes the same as shell commands
+//
+// One repository may stand in the place of another. So those that are blocked are tried again, round after round,
+// for as long as a round moves anything.
+
+import { join } from 'node:path';
 import { toArray } from 'ix/asynciterable/toarray';
 import type { Context } from '../../context/context.js';
-import { junkFilesIn } from '../../files/junk-files.js';
-import { isInside, pathBelow, selfAndAncestors, withRealParent } from '../../files/paths.js';
-import { isFolder, isSymlink, pathExists, realPath } from '../../files/read.js';
-import { rootOf } from '../../files/roots.js';
-import { isEmptyFolder } from '../../files/staging.js';
-import { mainRemote, remotesOf } from '../../git/remotes.js';
+import { pathBelow, withRealParent } from '../../files/paths.js';
+import type { Repository } from '../../git/repository.js';
 import type { Stage } from '../../iter/pipe.js';
 import { changedIncludes } from '../../placement/changed-includes.js';
-import { type Dependency, dependenciesUnderRoots } from '../../placement/dependencies.js';
-import { repositoryAbove, whyHidden } from '../../placement/hidden-places.js';
-import { Problem, problemOf } from '../../problem.js';
+import { problemOf } from '../../problem.js';
 import type { ChangedRecord } from '../../record/once-per-repository.js';
 import { type FoundRecord, withError } from '../../record/record.js';
 import { repositoryOf } from '../../record/repository-of.js';
-import { idOf, parseRemote } from '../../url/parse.js';
-import { carryOut, type FolderMove, moveScript } from './move.js';
-import { assertMovable } from './obstacles.js';
-import { relinking } from './worktree-links.js';
+import { type FolderMove, moveFolder, moveScript } from './move.js';
+import { DestinationBlocked, MovesSoFar } from './moves-so-far.js';
+import type { RelocateOptions } from './options.js';
+import { MovePlanner } from './plan.js';
 
-export interface RelocateOptions {
-  simulate: boolean;
-  /** By default a repository at the place of any of its remotes stays. */
-  onlyCurrentRemote: boolean;
-}
-
-/** Something is in the way that a later move may take away. */
-class Blocked extends Problem {}
-
-/** Moves each repository to its place. Its `changes` are the shell commands for that. */
+/** Adds `changes` to each record: the shell commands for its move. */
 export function relocate(context: Context, options: RelocateOptions): Stage<FoundRecord, ChangedRecord> {
-  // A simulation changes nothing on disk, so both kinds of run judge by these.
-  const vacated: string[] = [];
-  const filled: string[] = [];
-  let ties: Dependency[] | undefined;
+  return async function* (source) {
+    let remaining = await toArray(source);
+    const moves = new MovesSoFar(context);
+    const planner = new MovePlanner(context, options, moves, remaining);
 
-  function assertFree(from: string, to: string): void {
-    const real = withRealParent(to);
-    if (isInside(real, withRealParent(from)) && !isSymlink(from)) {
-      throw new Problem('failed', `not moved: its place ${to} is inside itself; move it elsewhere first`);
+    async function relocateOne(record: FoundRecord): Promise<string[]> {
+      // By this time a worktree or an inner clone may have moved along with its repository.
+      if (record.kind === 'worktree' || planner.isPartOfOuterClone(record)) return [];
+      const repository = await repositoryOf(context, record);
+      const move = await planner.plan(record, repository);
+      if (!move) return [];
+
+      // Both must be worked out while the repository is still at its old path.
+      const source = withRealParent(move.from);
+      const includeNotes = await includesChangedBy(context, move, record, repository);
+
+      if (!options.simulate) await moveFolder(context, move);
+      if (move.from !== move.to) moves.add(source, move.to);
+      for (const note of includeNotes) context.report.warn(`${move.from}: at ${move.to}, ${note}`);
+      return moveScript(move);
     }
-    const isGone = (path: string): boolean => {
-      const located = withRealParent(path);
-      return vacated.some((folder) => isInside(located, folder));
-    };
-    if (
-      filled.some((other) => isInside(other, to)) ||
-      (pathExists(to) && !isGone(to) && !isEmptyFolder(to))
-    ) {
-      throw new Blocked('failed', `not moved: ${to} is taken; move away what is there`);
-    }
-    const outer = filled.find((other) => isInside(to, other)) ?? repositoryAbove(context, to);
-    if (outer && (filled.includes(outer) || !isGone(outer)))
-      throw new Blocked('failed', `not moved: ${whyHidden(to, outer)}`);
-    const file = [...selfAndAncestors(to)].find(
-      (path) => pathExists(path) && !isFolder(path) && !isGone(path),
-    );
-    if (file) throw new Problem('failed', `not moved: ${file} is not a folder; move it away`);
-  }
 
-  async function plan(record: FoundRecord): Promise<FolderMove | undefined> {
-    if (record.kind === 'worktree') return undefined;
-    const repository = await repositoryOf(context, record);
-    const mending = relinking(repository, record.path);
-    const inPlace =
-      mending.rewrites.length > 0 ? { from: record.path, to: record.path, ...mending } : undefined;
-    const remotes = remotesOf(repository);
-    const main = parseRemote(remotes.get(mainRemote(repository, remotes) ?? '') ?? '');
-    if (repository.kind === 'worktree' || repository.kind === 'submodule' || idOf(main) === null)
-      return inPlace;
-    const urls = options.onlyCurrentRemote ? [main] : [...remotes.values()].map(parseRemote);
-    const root = rootOf(context.roots, record.link ?? record.path);
-    const places = urls
-      .filter((url) => idOf(url) !== null)
-      .flatMap((url) => context.roots.map((each) => context.places.under(each, url.components)));
-    if (places.some((place) => realPath(place) === record.path)) return inPlace;
-
-    const { path, link } = record;
-    const to = root ? context.places.under(root, main.components) : context.places.of(main.components);
-    if (link && !isSymlink(link)) {
-      throw new Problem(
-        'failed',
-        `not moved: it lies in a linked folder; "ggman link ${path}" gives it its place`,
-      );
-    }
-    assertFree(link ?? path, to);
-    const litter = isEmptyFolder(to) ? junkFilesIn(to) : undefined;
-    if (link)
-      return {
-        from: link,
-        to,
-        litter,
-        worktrees: [],
-        rewrites: [],
-        linkTarget: isAbsolute(readlinkSync(link)) ? undefined : path,
-      };
-
-    // This also has git say whether the repository is ours to touch.
-    const ask = ['rev-parse', '--show-superproject-working-tree'];
-    if (context.git.program && (await context.git.read(repository, ask)) !== '') return undefined;
-    ties ??= await dependenciesUnderRoots(context);
-    assertMovable(repository, ties);
-    const known = ties.filter(({ kind }) => kind === 'worktree').map(({ from }) => from);
-    return { from: path, to, litter, ...relinking(repository, to, known) };
-  }
-
-  async function includesChangedBy({ from, to }: FolderMove, record: FoundRecord): Promise<string[]> {
-    const repository = await repositoryOf(context, record);
-    const below = pathBelow(repository.gitDir, record.path);
-    if (from === to || below === null) return [];
-    // Behind a link that moves, git still finds the same real path.
-    const after = { gitDirs: [join(to, below), ...(record.link ? [repository.gitDir] : [])] };
-    const spelt = context.roots.flatMap((root) => {
-      const rel = pathBelow(from, root.real);
-      return rel === null ? [] : join(root.path, rel, below);
-    });
-    return changedIncludes(context, repository, { gitDirs: [repository.gitDir, ...spelt] }, after);
-  }
-
-  async function moveOne(record: FoundRecord): Promise<string[]> {
-    const move = await plan(record);
-    if (!move) return [];
-    const from = withRealParent(move.from);
-    const includes = await includesChangedBy(move, record);
-    if (!options.simulate) await carryOut(context, move);
-    for (const change of includes)
-      context.report.warn(`${record.link ?? record.path}: at ${move.to}, ${change}`);
-    if (move.from !== move.to) {
-      context.places.promise(move.to);
-      vacated.push(from);
-      filled.push(move.to);
-    }
-    return moveScript(move);
-  }
-
-  return async function* (records) {
-    let waiting = await toArray(records);
-    while (waiting.length > 0) {
-      const movesBefore = filled.length;
-      const blocked: { record: FoundRecord; result: ChangedRecord }[] = [];
-      for (const record of waiting) {
-        let result: ChangedRecord = { ...record, changes: [] };
+    while (remaining.length > 0) {
+      const movesBefore = moves.count;
+      const blocked: { record: FoundRecord; error: DestinationBlocked }[] = [];
+      for (const record of remaining) {
+        let result: ChangedRecord;
         try {
-          result = { ...record, changes: await moveOne(record) };
+          result = { ...record, changes: await relocateOne(record) };
         } catch (error) {
           if (problemOf(error)?.kind === 'configuration') throw error;
-          result = withError(result, 'relocate', error);
-          if (error instanceof Blocked) {
-            blocked.push({ record, result });
+          if (error instanceof DestinationBlocked) {
+            blocked.push({ record, error });
             continue;
           }
+          result = failedRecord(record, error);
         }
         yield result;
       }
-      if (filled.length === movesBefore) return yield* blocked.map(({ result }) => result);
-      waiting = blocked.map(({ record }) => record);
+      if (moves.count === movesBefore) {
+        yield* blocked.map(({ record, error }) => failedRecord(record, error));
+        return;
+      }
+      remaining = blocked.map(({ record }) => record);
     }
   };
+}
+
+function failedRecord(record: FoundRecord, error: unknown): ChangedRecord {
+  return withError({ ...record, changes: [] }, 'relocate', error);
+}
+
+/** A note for each `includeIf` of the user's config that the move turns on or off. */
+async function includesChangedBy(
+  context: Context,
+  { from, to }: FolderMove,
+  record: FoundRecord,
+  repository: Repository,
+): Promise<string[]> {
+  const gitDirBelowTop = pathBelow(repository.gitDir, record.path);
+  if (from === to || gitDirBelowTop === null) return [];
+
+  // Git tries a condition on the real path, and on the path through the symlinks that the user came by.
+  const gitDirsBefore = [repository.gitDir];
+  for (const root of context.roots) {
+    const rel = pathBelow(from, root.real);
+    if (rel !== null) gitDirsBefore.push(join(root.path, rel, gitDirBelowTop));
+  }
+  const gitDirsAfter = [join(to, gitDirBelowTop)];
+  // If only a symlink moves, the real path stays.
+  if (record.link) gitDirsAfter.push(repository.gitDir);
+  return changedIncludes(context, repository, { gitDirs: gitDirsBefore }, { gitDirs: gitDirsAfter });
 }

@@ -1,44 +1,86 @@
-// The two files by which a repository and a linked worktree find each other. `git worktree repair` would
-// leave a gap for Ctrl-C, and make relative links absolute.
+// A repository and a linked worktree find each other through two link files:
+//
+//     WORKTREE/.git                 "gitdir: REPOSITORY/.git/worktrees/NAME"
+//     .git/worktrees/NAME/gitdir    "WORKTREE/.git"
+//
+// Either path may be absolute or relative, and a move breaks one or both. This file works out their new contents.
+// We write them ourselves, through the journal, because `git worktree repair` after the move would leave a gap for
+// a Ctrl-C, and would make relative links absolute.
 
-import { basename, dirname, isAbsolute, relative } from 'node:path';
+import { basename, dirname, isAbsolute, relative, resolve } from 'node:path';
 import { isInside, realLocation } from '../../files/paths.js';
-import { readText } from '../../files/read.js';
+import { pathExists, readText } from '../../files/read.js';
 import { type Layout, layoutAt } from '../../git/disk/layout.js';
-import { registeredWorktrees } from '../../git/disk/linked-folders.js';
+import { type RegisteredWorktree, registeredWorktrees } from '../../git/disk/linked-folders.js';
 
-export interface Relinking {
-  /** The worktrees, at the paths that they have afterwards. */
+export interface WorktreeRepair {
+  /** Whether the repository's folder is its git folder. */
+  isBare: boolean;
+  /** The paths of the worktrees after the move. */
   worktrees: string[];
-  rewrites: [file: string, text: string][];
+  /** The paths of the link files after the move, with their new contents. */
+  linkFiles: { file: string; text: string }[];
 }
 
-/** What must be written for the links to hold once the repository is at `to`. With `to` its own path, what an earlier move broke.
- * `known` are folders that may be worktrees which were moved without telling git. */
-export function relinking(
-  { path: from, gitDir: commonDir }: Layout,
+/**
+ * What must be written for the links to hold once the repository is at `to`. If `to` is the repository's own
+ * path, this repairs what a move by hand has broken. Returns undefined if there is nothing to write.
+ *
+ * `findWorktreesUnderRoots` costs a scan, so it is called only if a worktree is not where git expects it.
+ */
+export async function planWorktreeRepair(
+  repository: Layout,
   to: string,
-  known: readonly string[] = [],
-): Relinking {
-  const after = (path: string): string =>
+  findWorktreesUnderRoots: () => Promise<string[]>,
+): Promise<WorktreeRepair | undefined> {
+  const from = repository.path;
+  const afterMove = (path: string): string =>
     isInside(path, from) ? realLocation(to) + path.slice(from.length) : path;
-  const result: Relinking = { worktrees: [], rewrites: [] };
-  for (const registered of registeredWorktrees(commonDir)) {
+
+  const repair: WorktreeRepair = { isBare: repository.gitDir === from, worktrees: [], linkFiles: [] };
+  for (const registered of registeredWorktrees(repository.gitDir)) {
     const { gitDir, layout, isCutOff } = registered;
-    // Another repository's worktree may have taken the place of one of ours.
-    if (isCutOff && !layout?.gitDir.endsWith(`/worktrees/${basename(gitDir)}`)) continue;
-    const path = layout ? registered.path : known.find((each) => layoutAt(each)?.gitDir === gitDir);
-    if (!path || (from === to && layout && !isCutOff)) continue;
+    const staysIntact = from === to && layout !== undefined && !isCutOff;
+    if (staysIntact) continue;
+    const worktree = isWhereGitExpects(registered)
+      ? registered.path
+      : (await findWorktreesUnderRoots()).find((path) => belongsTo(path, gitDir));
+    if (!worktree) continue;
+
     const links = [
-      { file: `${path}/.git`, prefix: 'gitdir: ', target: gitDir },
-      { file: `${gitDir}/gitdir`, prefix: '', target: `${path}/.git` },
+      { file: `${worktree}/.git`, prefix: 'gitdir: ', target: gitDir },
+      { file: `${gitDir}/gitdir`, prefix: '', target: `${worktree}/.git` },
     ];
     for (const { file, prefix, target } of links) {
       const isRelative = !isAbsolute(readText(file)?.slice(prefix.length) ?? '/');
-      const text = isRelative ? relative(dirname(after(file)), after(target)) : after(target);
-      result.rewrites.push([after(file), `${prefix}${text}\n`]);
+      const pointer = isRelative ? relative(dirname(afterMove(file)), afterMove(target)) : afterMove(target);
+      repair.linkFiles.push({ file: afterMove(file), text: `${prefix}${pointer}\n` });
     }
-    result.worktrees.push(after(path));
+    repair.worktrees.push(afterMove(worktree));
   }
-  return result;
+  return repair.worktrees.length > 0 ? repair : undefined;
+}
+
+/** A worktree of another repository may have taken the folder of one of ours, so the entry's name must fit too. */
+function isWhereGitExpects({ gitDir, layout, isCutOff }: RegisteredWorktree): boolean {
+  if (!layout) return false;
+  return !isCutOff || hasSameEntryName(layout.gitDir, gitDir);
+}
+
+/** Whether the worktree is the one of the entry `gitDir`, although that entry does not lead to it. */
+function belongsTo(worktree: string, gitDir: string): boolean {
+  const linkedGitDir = layoutAt(worktree)?.gitDir;
+  if (linkedGitDir === undefined) return false;
+  // Only the worktree was moved, and it still names its entry.
+  if (linkedGitDir === gitDir) return true;
+
+  // The repository was moved, and both links are relative. The worktree names the entry's old path, and from
+  // there the entry's own link must lead back to the worktree.
+  if (pathExists(linkedGitDir) || !hasSameEntryName(linkedGitDir, gitDir)) return false;
+  const linkBack = readText(`${gitDir}/gitdir`)?.replace(/\n$/, '') ?? '';
+  return resolve(linkedGitDir, linkBack) === `${worktree}/.git`;
+}
+
+function hasSameEntryName(gitDir: string, otherGitDir: string): boolean {
+  return gitDir.endsWith(`/worktrees/${basename(otherGitDir)}`);
 }
