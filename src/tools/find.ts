@@ -1,3 +1,5 @@
+// The stages behind `ggman find-branch` and `ggman find-file`. Each passes on the repositories that have the thing.
+
 import { join } from 'node:path';
 import type { Needs } from '../context/context.js';
 import { pathExists } from '../files/read.js';
@@ -8,8 +10,25 @@ import { messageOf } from '../problem.js';
 import { type FoundRecord, nameOf } from '../record/record.js';
 import { repositoryOf } from '../record/repository-of.js';
 
-/** A repository for which the test fails is reported, and left out. */
-function keeping(
+/** Keeps the repositories that have this local branch. */
+export function withBranch(
+  context: Needs<'cwd' | 'report' | 'git' | 'open'>,
+  name: string,
+): Stage<FoundRecord> {
+  return keepIf(context, async (record) => {
+    const repository = await repositoryOf(context, record);
+    const branches = await listRefs(context.git, repository, 'refs/heads');
+    return branches.has(HEADS + name);
+  });
+}
+
+/** Keeps the repositories that have a file or folder at this relative path. */
+export function withFile(context: Needs<'report'>, file: string): Stage<FoundRecord> {
+  return keepIf(context, ({ path }) => pathExists(join(path, file)));
+}
+
+/** If the test throws for a repository, that one is reported and left out, and the others go on. */
+function keepIf(
   context: Needs<'report'>,
   test: (record: FoundRecord) => boolean | Promise<boolean>,
 ): Stage<FoundRecord> {
@@ -24,19 +43,4 @@ function keeping(
       if (isKept) yield record;
     }
   };
-}
-
-/** Keeps the repositories that have this local branch. */
-export function withBranch(
-  context: Needs<'cwd' | 'report' | 'git' | 'open'>,
-  name: string,
-): Stage<FoundRecord> {
-  return keeping(context, async (record) =>
-    (await listRefs(context.git, await repositoryOf(context, record), 'refs/heads')).has(HEADS + name),
-  );
-}
-
-/** Keeps the repositories that have a file or folder at this relative path. */
-export function withFile(context: Needs<'report'>, file: string): Stage<FoundRecord> {
-  return keeping(context, ({ path }) => pathExists(join(path, file)));
 }

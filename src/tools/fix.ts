@@ -1,5 +1,10 @@
+// The stage behind `ggman fix`. It sets every remote to its canonical URL, and can remove unused remotes.
+//
+// A CANFILE is the user's own word, and is applied without question. Without one, the default rule's ssh URL is only
+// a guess. So that URL is tried first, and a remote that works is never changed to one that does not.
+
 import type { Needs } from '../context/context.js';
-import { LOOKAHEAD, type RunTransfer, type TransferOptions, Transfers } from '../context/transfers.js';
+import { LOOKAHEAD, type TransferOptions, Transfers } from '../context/transfers.js';
 import { assertEditable } from '../git/edit.js';
 import { mainRemote, remotesOf } from '../git/remotes.js';
 import type { Repository } from '../git/repository.js';
@@ -15,110 +20,163 @@ import { withoutSecrets } from '../url/login.js';
 import { idOf, parseRemote } from '../url/parse.js';
 
 export interface FixOptions extends TransferOptions {
-  /** Ask no remote whether its new URL works. */
+  /** Do not try whether a new URL works. */
   offline: boolean;
   simulate: boolean;
-  /** Also remove the remotes that no branch tracks, but never the last. */
+  /** Also remove the remotes that no branch tracks, but never the last one. */
   pruneRemotes: boolean;
 }
 
-/** In `host:/srv/a.git` the slash counts: without it, the path starts in the home folder. */
+type FixContext = Needs<
+  'cwd' | 'home' | 'signal' | 'report' | 'canfile' | 'backend' | 'network' | 'git' | 'open' | 'surroundings'
+>;
+
+interface UrlChange {
+  remote: string;
+  from: string;
+  to: string;
+}
+
+/** In `host:/srv/a.git` the first slash matters: without it, the path starts in the home folder. */
 const ABSOLUTE_SCP_PATH = /^[^/]+:\/(?!\/)/;
 
+export function fix(context: FixContext, options: FixOptions): Stage<FoundRecord, ChangedRecord> {
+  assertYieldUrls(context.canfile);
+  const transfers = new Transfers(context, options);
+  const mustTryNewUrls = usesDefaultRule(context) && !options.offline;
+
+  return oncePerRepository(context, { tool: 'fix', limit: LOOKAHEAD }, async (repository, note, signal) => {
+    const editor = options.simulate ? undefined : (await context.backend).editor;
+    const removed = options.pruneRemotes ? unusedRemotes(repository) : [];
+
+    const made: UrlChange[] = [];
+    const refusals: string[] = [];
+    for (const change of wantedChanges(context, repository, removed)) {
+      const { remote, from, to } = change;
+      assertEditable(repository, urlKey(remote), from);
+      const reason = mustTryNewUrls ? await whyOldUrlStays(transfers, repository, change, signal) : undefined;
+      if (reason) {
+        refusals.push(`${remote} stays ${withoutSecrets(from)}, because ${reason}`);
+        continue;
+      }
+      await editor?.replace(repository, urlKey(remote), from, to);
+      made.push(change);
+      note(`${remote}: ${withoutSecrets(from)} -> ${withoutSecrets(to)}`);
+    }
+
+    for (const remote of removed) {
+      const url = remotesOf(repository).get(remote) ?? '';
+      assertEditable(repository, urlKey(remote), url);
+      await editor?.removeRemote(repository, remote);
+      note(`${remote}: ${withoutSecrets(url)} -> removed`);
+    }
+
+    if (made.length > 0 || removed.length > 0)
+      await warnOfChangedIncludes(context, repository, made, removed);
+    if (refusals.length > 0) {
+      throw new Problem(
+        'failed',
+        `${refusals.join('; ')}; add a CANFILE rule, or use --offline to change it anyway`,
+      );
+    }
+  });
+}
+
+function usesDefaultRule({ canfile }: Needs<'canfile'>): boolean {
+  return canfile.includes(DEFAULT_RULE);
+}
+
+function urlKey(remote: string): string {
+  return `remote.${remote}.url`;
+}
+
+/** A change for each URL that is not in its canonical form. One remote may have several URLs. */
+function wantedChanges(context: FixContext, repository: Repository, skipped: readonly string[]): UrlChange[] {
+  const changes: UrlChange[] = [];
+  for (const { subsection: remote, value } of repository.config.named('remote', 'url')) {
+    const url = parseRemote(value ?? '');
+    const usesRemoteHelper = repository.config.mayHave(`remote.${remote}.vcs`);
+    if (skipped.includes(remote) || usesRemoteHelper || idOf(url) === null) continue;
+
+    const canonical = canonicalOf(context, url);
+    if (canonical === url.text) continue;
+    if (usesDefaultRule(context) && ABSOLUTE_SCP_PATH.test(url.text)) {
+      context.report.warn(`${repository.path}: ${remote} stays, because ${canonical} would be another path`);
+      continue;
+    }
+    changes.push({ remote, from: url.text, to: canonical });
+  }
+  return changes;
+}
+
+/** Returns undefined if the new URL works, or if the old one is gone for good so that nothing can be lost. */
+async function whyOldUrlStays(
+  transfers: Transfers,
+  repository: Repository,
+  { remote, from, to }: UrlChange,
+  signal: AbortSignal,
+): Promise<string | undefined> {
+  async function errorFrom(nameOrUrl: string): Promise<unknown> {
+    const runTransfer = await transfers.forRepository(repository, signal);
+    try {
+      await runTransfer(nameOrUrl, (transport, attempt) =>
+        transport.list(repository, nameOrUrl, attempt, 'HEAD'),
+      );
+      return undefined;
+    } catch (error) {
+      return error;
+    }
+  }
+
+  const newError = await errorFrom(to);
+  if (!newError) return undefined;
+  // Asked by its name, the remote gets its own settings too. But the name reaches only its first URL.
+  const isFirstUrl = remotesOf(repository).get(remote) === from;
+  const oldError = await errorFrom(isFirstUrl ? remote : from);
+  // A server that is only unreachable or out of order may well work tomorrow.
+  const isOldGone =
+    oldError instanceof TransferProblem && (oldError.reason === 'missing' || oldError.reason === 'forbidden');
+  return isOldGone ? undefined : `${to} does not answer: ${messageOf(newError)}`;
+}
+
+/** The remotes that no setting refers to. If that is all of them, the main one is kept. */
 function unusedRemotes(repository: Repository): string[] {
   const { config } = repository;
-  const remotes = remotesOf(repository);
   const used = new Set([
-    ...[...config.named('branch', 'remote'), ...config.named('branch', 'pushremote')].map(
-      ({ value }) => value,
-    ),
+    ...config.named('branch', 'remote').map(({ value }) => value),
+    ...config.named('branch', 'pushremote').map(({ value }) => value),
     config.get('remote.pushdefault'),
-    // A partial clone gets its missing files from there.
+    // A partial clone gets its missing objects from these.
     ...config.named('remote', 'promisor').map(({ subsection }) => subsection),
     config.get('extensions.partialclone'),
   ]);
+  const remotes = remotesOf(repository);
   const unused = [...remotes.keys()].filter((name) => !used.has(name));
-  return unused.length < remotes.size
-    ? unused
-    : unused.filter((name) => name !== mainRemote(repository, remotes));
+  if (unused.length < remotes.size) return unused;
+  const main = mainRemote(repository, remotes);
+  return unused.filter((name) => name !== main);
 }
 
-/** Why a remote does not answer; undefined where it does. `remote` is a name or a URL. */
-function silenceOf(repository: Repository, remote: string, contact: RunTransfer): Promise<unknown> {
-  return contact(remote, (transport, line) => transport.list(repository, remote, line, 'HEAD')).then(
-    () => undefined,
-    (error: unknown) => error,
-  );
-}
-
-/** Sets every remote to its canonical URL. The default rule is a guess, so its result must prove to work. */
-export function fix(
-  context: Needs<
-    'cwd' | 'home' | 'signal' | 'report' | 'canfile' | 'backend' | 'network' | 'git' | 'open' | 'surroundings'
-  >,
-  options: FixOptions,
-): Stage<FoundRecord, ChangedRecord> {
-  const { simulate, pruneRemotes, offline } = options;
-  assertYieldUrls(context.canfile);
-  const transfers = new Transfers(context, options);
-
-  async function whyKept(
-    repository: Repository,
-    old: string,
-    canonical: string,
-    signal: AbortSignal,
-  ): Promise<string | undefined> {
-    const failure = await silenceOf(repository, canonical, await transfers.forRepository(repository, signal));
-    if (!failure) return undefined;
-    const ofOld = await silenceOf(repository, old, await transfers.forRepository(repository, signal));
-    // One that is merely out of reach, locked or out of order may well work tomorrow.
-    const isDead =
-      ofOld instanceof TransferProblem && (ofOld.reason === 'missing' || ofOld.reason === 'forbidden');
-    return isDead ? undefined : `${canonical} does not answer: ${messageOf(failure)}`;
+/** An `includeIf "hasconfig:remote.*.url:…"` may choose the user's email by these URLs. */
+async function warnOfChangedIncludes(
+  context: FixContext,
+  repository: Repository,
+  changes: readonly UrlChange[],
+  removedRemotes: readonly string[],
+): Promise<void> {
+  const urlsBefore: string[] = [];
+  const urlsAfter: string[] = [];
+  for (const { subsection: remote, value } of repository.config.named('remote', 'url')) {
+    const url = value ?? '';
+    urlsBefore.push(url);
+    if (removedRemotes.includes(remote)) continue;
+    urlsAfter.push(changes.find(({ from }) => from === url)?.to ?? url);
   }
-
-  return oncePerRepository(context, { tool: 'fix', limit: LOOKAHEAD }, async (repository, note, signal) => {
-    const editor = simulate ? undefined : (await context.backend).editor;
-    const unused = pruneRemotes ? unusedRemotes(repository) : [];
-    const kept: string[] = [];
-    const urls = repository.config.named('remote', 'url');
-    const rewritten = new Map<string | null, string>();
-    for (const { subsection: name, key, value } of urls) {
-      const url = parseRemote(value ?? '');
-      const isForHelper = repository.config.mayHave(`remote.${name}.vcs`);
-      if (unused.includes(name) || isForHelper || idOf(url) === null) continue;
-      const canonical = canonicalOf(context, url);
-      if (canonical === url.text) continue;
-      const isGuess = context.canfile.includes(DEFAULT_RULE);
-      if (ABSOLUTE_SCP_PATH.test(url.text) && isGuess) {
-        context.report.warn(`${repository.path}: ${name} stays, because ${canonical} would be another path`);
-        continue;
-      }
-      assertEditable(repository, key, url.text);
-      const old = remotesOf(repository).get(name) === url.text ? name : url.text;
-      const reason = isGuess && !offline ? await whyKept(repository, old, canonical, signal) : undefined;
-      if (reason) {
-        kept.push(`${name} stays ${withoutSecrets(url.text)}, because ${reason}`);
-        continue;
-      }
-      await editor?.replace(repository, key, url.text, canonical);
-      rewritten.set(value, canonical);
-      note(`${name}: ${withoutSecrets(url.text)} -> ${withoutSecrets(canonical)}`);
-    }
-    for (const name of unused) {
-      const url = remotesOf(repository).get(name) ?? '';
-      assertEditable(repository, `remote.${name}.url`, url);
-      await editor?.removeRemote(repository, name);
-      note(`${name}: ${withoutSecrets(url)} -> removed`);
-    }
-    if (rewritten.size + unused.length > 0) {
-      const left = urls.filter(({ subsection }) => !unused.includes(subsection));
-      const before = { remoteUrls: urls.map(({ value }) => value ?? '') };
-      const after = { remoteUrls: left.map(({ value }) => rewritten.get(value) ?? value ?? '') };
-      for (const change of await changedIncludes(context, repository, before, after))
-        context.report.warn(`${repository.path}: with its new remotes, ${change}`);
-    }
-    if (kept.length > 0)
-      throw new Problem('failed', `${kept.join('; ')}; a CANFILE rule or --offline settles it`);
-  });
+  const notes = await changedIncludes(
+    context,
+    repository,
+    { remoteUrls: urlsBefore },
+    { remoteUrls: urlsAfter },
+  );
+  for (const note of notes) context.report.warn(`${repository.path}: with its new remotes, ${note}`);
 }

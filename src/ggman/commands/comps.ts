@@ -1,3 +1,5 @@
+// `ggman comps`: the components of one URL, which are what patterns match and folders are named after.
+
 import { givenUrl } from '../../record/record-urls.js';
 import { assertUsable } from '../../url/parse.js';
 import { type Command, defineCommand } from '../shared/command.js';
@@ -6,7 +8,7 @@ export const command: Command = defineCommand({
   name: 'ggman comps',
   operands: 'URL',
   offers: ['nothing'],
-  summary: "Print a URL's components, one a line",
+  summary: "Print a URL's host, owner and name, each on a line",
   options: {},
   examples: ['ggman comps git@github.com:hello/world.git'],
   run({ context, out }, { operands: [text = ''] }) {

@@ -1,3 +1,5 @@
+// The command line of `ggman find-branch`. tools/find.ts does the work.
+
 import { drain, pipe } from '../../iter/pipe.js';
 import { withBranch } from '../../tools/find.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
@@ -14,9 +16,8 @@ export const command: Command = defineCommand({
   async run(session, args, filters) {
     const { context, out } = session;
     const [name = ''] = args.operands;
-    const count = await drain(pipe(select(context, filters), withBranch(context, name)), ({ path }) =>
-      out.line(path),
-    );
+    const records = pipe(select(context, filters), withBranch(context, name));
+    const count = await drain(records, ({ path }) => out.line(path));
     if (count === 0 && args.has('exit-code')) session.exitCode ||= 1;
   },
 });

@@ -1,3 +1,5 @@
+// The command line of `ggman find-file`. tools/find.ts does the work.
+
 import { isAbsolute, join, normalize } from 'node:path';
 import { drain, pipe } from '../../iter/pipe.js';
 import { withFile } from '../../tools/find.js';
@@ -17,7 +19,8 @@ export const command: Command = defineCommand({
   async run(session, args, filters) {
     const { context, out } = session;
     const [file = ''] = args.operands;
-    if (file === '' || isAbsolute(file) || /^\.\.(?:[/\\]|$)/.test(normalize(file))) {
+    const leavesRepository = isAbsolute(file) || /^\.\.(?:[/\\]|$)/.test(normalize(file));
+    if (file === '' || leavesRepository) {
       throw args.problem(`"${file}" is no path inside a repository; give one relative to its top, and`);
     }
     const records = pipe(select(context, filters), withFile(context, file));

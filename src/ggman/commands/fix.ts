@@ -1,3 +1,5 @@
+// The command line of `ggman fix`. tools/fix.ts does the work.
+
 import { OFFLINE, transferOptions } from '../../cli/arguments/transfers.js';
 import { pipe } from '../../iter/pipe.js';
 import { fix } from '../../tools/fix.js';
@@ -9,7 +11,7 @@ export const command: Command = defineCommand({
   name: 'ggman fix',
   summary: 'Set every remote to its canonical URL',
   details:
-    'Local paths and helper URLs stay as they are, and so does the rest of the config. With no CANFILE, a remote that answers is changed only to a URL that answers too.',
+    'Local paths and the URLs of remote helpers stay as they are, and so does the rest of the config. If you have no CANFILE, each new URL is tried first, and a remote that works is changed only to a URL that works too.',
   options: {
     simulate: { short: 's', help: 'only print the changes' },
     'prune-remotes': { short: 'p', help: 'remove the remotes that no branch tracks, but never the last' },

@@ -1,3 +1,5 @@
+// The command line of `ggman link`. tools/link.ts does the work.
+
 import { expandPath } from '../../files/paths.js';
 import { isFolder } from '../../files/read.js';
 import { recordAt } from '../../placement/record-for.js';
@@ -9,20 +11,25 @@ import { type Command, defineCommand } from '../shared/command.js';
 export const command: Command = defineCommand({
   name: 'ggman link',
   operands: 'PATH',
-  summary: 'Symlink a repository from elsewhere into its place',
+  summary: 'Symlink a repository from elsewhere to host/owner/name under the root',
   options: {},
   examples: ['ggman link ~/dotfiles'],
   async run(session, { operands: [path = ''] }) {
     const { context } = session;
-    if (!isFolder(expandPath(path, context)))
+    if (!isFolder(expandPath(path, context))) {
       throw new Problem('missing', `no such folder: ${path}; check the path`);
+    }
     const found = recordAt(context, path);
-    if (!found)
+    if (!found) {
       throw new Problem(
         'failed',
         `${path} is not the top of a git repository; give the folder that holds .git`,
       );
+    }
     const record = await describeRecord(context, found);
-    if (!session.failOn(record)) await session.out.line(`${await link(context, record)} -> ${record.path}`);
+    const hasFailed = session.failOn(record);
+    if (hasFailed) return;
+    const symlink = await link(context, record);
+    await session.out.line(`${symlink} -> ${record.path}`);
   },
 });

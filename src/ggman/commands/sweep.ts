@@ -1,3 +1,5 @@
+// `ggman sweep`: the paths that `gg-sweep` finds. It removes nothing.
+
 import { noteMissingRoot } from '../../cli/roots-notice.js';
 import { drain } from '../../iter/pipe.js';
 import { sweep } from '../../tools/sweep/stage.js';

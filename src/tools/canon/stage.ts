@@ -1,3 +1,6 @@
+// The stage behind `gg-canon`. It adds three fields that follow from a record's URL: `canonical` is the URL by the
+// user's CANFILE, `where` is the folder where its clone belongs, and `web` is its web page.
+
 import type { Needs } from '../../context/context.js';
 import type { Stage } from '../../iter/pipe.js';
 import { type RepoRecord, withError, withFields } from '../../record/record.js';
@@ -11,34 +14,34 @@ export interface CanonOptions {
   spec?: string;
 }
 
-/** Adds `canonical`, `where` and `web`. With `unaliased`, the last has the host that an ssh alias stands for. */
+const UNKNOWN = { canonical: null, where: null, web: null };
+
+/** With `resolveSshAlias`, the web page is on the host that an alias such as `github.com-work` stands for. */
 export function canon<T extends RepoRecord>(
   context: Needs<'places' | 'canfile'>,
   { spec }: CanonOptions = {},
-  unaliased?: (url: ParsedUrl) => Promise<ParsedUrl>,
+  resolveSshAlias?: (url: ParsedUrl) => Promise<ParsedUrl>,
 ): Stage<T> {
-  const unknown = { canonical: null, where: null, web: null };
-
-  async function fieldsOf(url: ParsedUrl | undefined): Promise<RepoRecord> {
-    if (!url) return unknown;
+  async function fieldsFor(url: ParsedUrl | undefined): Promise<RepoRecord> {
+    if (!url) return UNKNOWN;
     const canonical = withoutSecrets(canonicalOf(context, url, spec));
-    if (url.kind !== 'hosted') return { ...unknown, canonical };
-    return {
-      canonical,
-      where: context.places.of(url.components),
-      web: webPage((await unaliased?.(url)) ?? url),
-    };
+    if (url.kind !== 'hosted') return { ...UNKNOWN, canonical };
+    const where = context.places.of(url.components);
+    const resolved = resolveSshAlias ? await resolveSshAlias(url) : url;
+    return { canonical, where, web: webPage(resolved) };
   }
 
   return async function* (records) {
-    // Bad configuration is the run's fault, not that of each record.
-    void [context.places, spec ?? context.canfile];
+    // Reading these members loads the settings. A bad one then ends the run, instead of failing every record.
+    void context.places;
+    if (spec === undefined) void context.canfile;
+
     for await (const record of records) {
       let result: T;
       try {
-        result = withFields(record, await fieldsOf(urlOf(record)));
+        result = withFields(record, await fieldsFor(urlOf(record)));
       } catch (error) {
-        result = withError(withFields(record, unknown), 'gg-canon', error);
+        result = withError(withFields(record, UNKNOWN), 'gg-canon', error);
       }
       yield result;
     }

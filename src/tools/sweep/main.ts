@@ -1,3 +1,5 @@
+// The command line of `gg-sweep`. stage.ts does the work.
+
 import { defineTool, type Tool } from '../../cli/command.js';
 import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../../cli/records/write.js';
 import { noteMissingRoot } from '../../cli/roots-notice.js';
@@ -8,10 +10,11 @@ export const tool: Tool = defineTool({
   name: 'gg-sweep',
   operands: '[DIR…]',
   summary: 'List the empty folders under the root, or in the given folders',
-  details: 'A folder of empty folders is empty too. It follows no symlink and enters no repository.',
+  details:
+    'A folder that holds only empty folders is empty too. The search follows no symlink and enters no repository.',
   options: {
-    delete: { help: 'remove them, by rmdir' },
-    litter: { help: 'a folder with only .DS_Store and its kin is empty too' },
+    delete: { help: 'remove them, with rmdir' },
+    litter: { help: 'files such as .DS_Store and Thumbs.db do not count' },
   },
   shared: OUTPUT_OPTIONS,
   examples: ['gg-sweep', 'gg-sweep --delete ~/work'],
@@ -20,11 +23,7 @@ export const tool: Tool = defineTool({
     const options = { dirs: args.operands, delete: args.has('delete'), litter: args.has('litter') };
     if (args.operands.length === 0) noteMissingRoot(session);
     const records = pipe(sweep(session.context, options), session.withProgress(unchanged));
-    await writeRecords(
-      session,
-      records,
-      mode,
-      mode.type === 'text' && (await import('./view.js')).sweepView(options.delete),
-    );
+    const view = mode.type === 'text' && (await import('./view.js')).sweepView(options);
+    await writeRecords(session, records, mode, view);
   },
 });
