@@ -1,4 +1,7 @@
+// `ggman env` prints the values that ggman runs with, such as its root and its git.
+
 import { delimiter } from 'node:path';
+import type { Arguments } from '../../cli/arguments/parse.js';
 import { didYouMean } from '../../cli/arguments/suggest.js';
 import { BUILD_TIME, VERSION_NUMBER } from '../../cli/build-info.js';
 import type { Context } from '../../context/context.js';
@@ -9,8 +12,8 @@ interface Variable {
   name: string;
   meaning: string;
   valueIn: (context: Context) => string;
-  /** Where an assignment needs more than the value, to keep all as it is. */
-  assigned?: (context: Context) => string;
+  /** The value for an assignment, if that must say more than `valueIn` does. */
+  assignedValueIn?: (context: Context) => string;
 }
 
 const VARIABLES: readonly Variable[] = [
@@ -20,7 +23,8 @@ const VARIABLES: readonly Variable[] = [
     name: 'GGROOT',
     meaning: 'the folder that holds the clones',
     valueIn: ({ root }) => root,
-    assigned: ({ roots }) => roots.map(({ path }) => path).join(delimiter),
+    // Scripts use `ggman root` as one folder. An assignment that is evaluated must not drop the other roots.
+    assignedValueIn: ({ roots }) => roots.map(({ path }) => path).join(delimiter),
   },
   {
     name: 'GIT',
@@ -31,32 +35,37 @@ const VARIABLES: readonly Variable[] = [
 ];
 const NAMES = VARIABLES.map(({ name }) => name);
 
+function findVariable(given: string, args: Arguments): Variable {
+  const name = given.toUpperCase();
+  const variable = VARIABLES.find((each) => each.name === name);
+  if (variable) return variable;
+  const hint = didYouMean(name, NAMES) || ` there are ${NAMES.join(', ')};`;
+  throw args.problem(`unknown variable ${given};${hint}`);
+}
+
+function lineFor(variable: Variable, context: Context, args: Arguments): string {
+  const { name, meaning, valueIn, assignedValueIn = valueIn } = variable;
+  if (args.has('list')) return name;
+  if (args.has('describe')) return `${name}: ${meaning}`;
+  if (args.has('raw')) return valueIn(context);
+  return `${name}=${quote(assignedValueIn(context))}`;
+}
+
 export const command: Command = defineCommand({
   name: 'ggman env',
   operands: '[VAR…]',
   offers: [NAMES],
   summary: "Print ggman's settings as shell assignments",
   options: {
-    list: { short: 'l', help: 'only their names' },
-    describe: { short: 'd', help: 'their names and meanings' },
-    raw: { short: 'r', help: 'only their values, unquoted' },
+    list: { short: 'l', help: 'print only their names' },
+    describe: { short: 'd', help: 'print their names and meanings' },
+    raw: { short: 'r', help: 'print only their values, unquoted' },
   },
   examples: ['ggman env', 'ggman env --raw GGROOT'],
   run({ context, out }, args) {
     args.atMostOne('list', 'describe', 'raw');
-    const variables = (args.operands.length > 0 ? args.operands : NAMES).map((given) => {
-      const variable = VARIABLES.find(({ name }) => name === given.toUpperCase());
-      if (variable) return variable;
-      throw args.problem(
-        `unknown variable ${given};${didYouMean(given.toUpperCase(), NAMES) || ` there are ${NAMES.join(', ')};`}`,
-      );
-    });
-    return out.lines(
-      variables.map(({ name, meaning, valueIn, assigned = valueIn }) => {
-        if (args.has('list')) return name;
-        if (args.has('describe')) return `${name}: ${meaning}`;
-        return args.has('raw') ? valueIn(context) : `${name}=${quote(assigned(context))}`;
-      }),
-    );
+    const names = args.operands.length > 0 ? args.operands : NAMES;
+    const variables = names.map((name) => findVariable(name, args));
+    return out.lines(variables.map((variable) => lineFor(variable, context, args)));
   },
 });

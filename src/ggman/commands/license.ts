@@ -1,3 +1,5 @@
+// `ggman license` prints the licences of ggman and of the packages in its bundles.
+
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Command, defineCommand } from '../shared/command.js';

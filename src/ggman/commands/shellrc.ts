@@ -1,5 +1,9 @@
+// `ggman shellrc` prints shell functions. Only a function can change the folder of the user's shell.
+
 import { type Command, defineCommand } from '../shared/command.js';
 import { FISH_FUNCTIONS, POSIX_FUNCTIONS } from '../shell/functions.js';
+
+const POSIX_SHELLS = ['sh', 'bash', 'dash', 'zsh'];
 
 export const command: Command = defineCommand({
   name: 'ggman shellrc',
@@ -7,15 +11,18 @@ export const command: Command = defineCommand({
   offers: [['fish']],
   summary: 'Print the shell functions ggcd, ggclone, ggdo and more',
   details:
-    '"ggcd PATTERN" changes into the best match, or with no pattern into the one that you pick; ggcode and ggcursor open it in an editor, ggshow shows its last ' +
-    'commit, and "ggdo PATTERN CMD…" (or gg) runs CMD with its path as the last argument. "ggclone URL" clones if ' +
-    'need be, and changes into the clone.',
+    '"ggcd PATTERN" changes into the best match, and without a pattern it lets you pick. ggcode and ggcursor ' +
+    'open the match in an editor, and ggshow shows its last commit. "ggdo PATTERN CMD…" (or gg) runs CMD ' +
+    'with the path as its last argument. "ggclone URL" changes into the clone of URL, and clones it first ' +
+    "if there is none. Put one of the examples in your shell's start-up file.",
   options: {},
   examples: ['eval "$(ggman shellrc)"', 'ggman shellrc fish | source'],
   run({ out }, args) {
     const [shell = 'sh'] = args.operands;
-    if (!/^(?:fish|(?:ba|da|z)?sh)$/.test(shell))
-      throw args.problem(`there are no functions for "${shell}";`);
-    return out.write(shell === 'fish' ? FISH_FUNCTIONS : POSIX_FUNCTIONS);
+    if (shell === 'fish') return out.write(FISH_FUNCTIONS);
+    if (POSIX_SHELLS.includes(shell)) return out.write(POSIX_FUNCTIONS);
+    throw args.problem(
+      `there are no functions for "${shell}", only for ${POSIX_SHELLS.join(', ')} and fish;`,
+    );
   },
 });

@@ -1,3 +1,5 @@
+// `ggman version` prints the same as `ggman --version`.
+
 import { printVersion } from '../../cli/command.js';
 import { type Command, defineCommand } from '../shared/command.js';
 
