@@ -1,3 +1,4 @@
+// The container behind the context.
 import { toArray } from 'ix/asynciterable';
 import { expect, it } from 'vitest';
 import { createContext } from '../../src/context/context.js';
@@ -8,17 +9,24 @@ import { World } from '../support/world.js';
 
 it('makes each component once, on first use, from the parameters', () => {
   const made: string[] = [];
-  const lifetime = new Lifetime<number, { a: number; b: number; unused: number }>(
+  function noteMade(name: string, value: number) {
+    made.push(name);
+    return value;
+  }
+  const lifetime = new Lifetime<number, { first: number; next: number; unused: number }>(
     {
-      a: { make: (_, start) => made.push('a') && start },
-      b: { make: ({ a }) => made.push('b') && a + 1 },
-      unused: { make: () => made.push('unused') },
+      first: { make: (_components, start) => noteMade('first', start) },
+      next: { make: ({ first }) => noteMade('next', first + 1) },
+      unused: { make: () => noteMade('unused', 3) },
     },
     5,
   );
-  expect([lifetime.get('b'), lifetime.components.b, lifetime.get('a')]).toEqual([6, 6, 5]);
-  expect(made).toEqual(['a', 'b']);
-  expect(lifetime.all()).toEqual({ a: 5, b: 6, unused: 3 });
+
+  expect(lifetime.get('next')).toBe(6);
+  expect(lifetime.components.next).toBe(6);
+  expect(lifetime.get('first')).toBe(5);
+  expect(made).toEqual(['first', 'next']);
+  expect(lifetime.all()).toEqual({ first: 5, next: 6, unused: 3 });
 });
 
 it('lets components refer to each other through init, and names one that needs itself', () => {
@@ -31,22 +39,27 @@ it('lets components refer to each other through init, and names one that needs i
     },
     null,
   );
+
   expect(components.hen.other?.other).toBe(components.hen);
   expect(() => components.loop).toThrow(/component "loop".*needed to make itself/);
 });
 
 it('gives a group in rank order, and disposes last first even past a failure', async () => {
   const disposed: string[] = [];
-  const member = (name: string, rank: number) => ({
-    make: () => name,
-    dispose: () => {
-      if (disposed.push(name) === 1) throw new Error('stuck');
+  function dispose(name: string) {
+    disposed.push(name);
+    if (name === 'a') throw new Error('stuck');
+  }
+  const lifetime = new Lifetime(
+    {
+      a: { make: () => 'a', dispose, group: 'letters', rank: 2 },
+      b: { make: () => 'b', dispose, group: 'letters', rank: 1 },
+      c: { make: () => 'c', dispose },
     },
-    group: rank ? 'group' : undefined,
-    rank,
-  });
-  const lifetime = new Lifetime({ a: member('a', 2), b: member('b', 1), c: member('c', 0) }, null);
-  expect(lifetime.group('group')).toEqual(['b', 'a']);
+    null,
+  );
+
+  expect(lifetime.group('letters')).toEqual(['b', 'a']);
   await expect(lifetime.dispose()).rejects.toThrow('component "a": stuck');
   expect(disposed).toEqual(['a', 'b']);
   expect(() => lifetime.get('c')).toThrow('has ended');
@@ -55,11 +68,11 @@ it('gives a group in rank order, and disposes last first even past a failure', a
 it('lets a test swap a component of the context', async () => {
   const world = new World();
   world.clone('hub.test/a/b');
+  // Reading this CANFILE would fail.
   world.write('home/.ggman', 'far too many words');
-  const context = createContext(
-    { env: world.env },
-    { canfile: [{ matches: () => true, spec: 'swapped:$' }] },
-  );
+  const canfile = [{ matches: () => true, spec: 'swapped:$' }];
+  const context = createContext({ env: world.env }, { canfile });
+
   const [record] = await toArray(canon(context)(scan(context)));
   expect(record?.canonical).toBe('swapped:hub.test/a/b');
 });

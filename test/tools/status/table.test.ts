@@ -1,6 +1,7 @@
 // The table of `ggman status`.
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { BESIDE, CLONE, INSIDE, OUTSIDE, worldWithWorktrees } from '../../support/worktrees.js';
 import { lines, World } from '../../support/world.js';
 
 interface Screen {
@@ -50,4 +51,120 @@ describe('a table that does not fit the terminal', () => {
       expect.stringMatching(/^8 rep/),
     ]);
   });
+});
+
+/** The rows of the table as objects, without their age and subject. */
+function rowsOf(world: World, command = 'ggman status') {
+  const [table] = world.run(command).out.split('\n\n');
+  return lines(table).map((line) => {
+    const [name, branch, state] = line.replace(/^[* └]+/, '').split(/ {2,}/);
+    return { name, branch, state, isUnsaved: line.startsWith('*'), isIndented: line.includes('└') };
+  });
+}
+
+describe('worktrees', () => {
+  it('stand below their repository, the most urgent first', () => {
+    const world = worldWithWorktrees();
+    expect(rowsOf(world)).toEqual([
+      { name: 'work/api', branch: 'main', state: 'worktree', isUnsaved: true, isIndented: false },
+      {
+        name: 'work/api/.worktrees/login',
+        branch: 'fix/login',
+        state: '~1',
+        isUnsaved: true,
+        isIndented: true,
+      },
+      { name: OUTSIDE, branch: 'agent', state: 'ok', isUnsaved: false, isIndented: true },
+      { name: 'work/a-side', branch: 'side', state: 'ok', isUnsaved: false, isIndented: true },
+      { name: 'work/web', branch: 'main', state: 'ok', isUnsaved: false, isIndented: false },
+    ]);
+    expect(world.sh('ggman status')).toContain('2 repositories: 1 with unsaved work; 3 worktrees');
+  });
+
+  it('have names that can be typed back', () => {
+    const world = worldWithWorktrees();
+    const chosen = rowsOf(world).flatMap(({ name }) => world.sh(`ggman --for "${name}" ls`));
+    expect(chosen).toEqual([CLONE, INSIDE, OUTSIDE, BESIDE, '$W/root/work/web']);
+  });
+
+  it("show their own branch and age, but not their repository's stashes and other branches", () => {
+    const world = worldWithWorktrees();
+    world.sh(`
+      cd ${CLONE}
+      echo idea >>README
+      git stash -q
+      git commit -q --allow-empty -m 'ahead on main'
+      GIT_COMMITTER_DATE="$(date -R -d '3 days ago')" git -C ${OUTSIDE} commit -q --allow-empty -m 'by the agent'`);
+
+    const states = Object.fromEntries(rowsOf(world).map(({ branch, state }) => [branch, state]));
+    expect(states).toMatchObject({ 'fix/login': '~1', agent: '^1', side: 'ok' });
+    expect(rowsOf(world)[0].state).toBe('↑1 ^1 $1 worktree');
+    expect(world.run('ggman status').out).toMatch(/ agent +\^1 +3d +by the agent\n/);
+    // Without a row for the repository, the worktree's row is the only one that can tell.
+    expect(rowsOf(world, `ggman --path ${BESIDE} status`)).toMatchObject([
+      { state: '≠ $1', isIndented: false },
+    ]);
+  });
+
+  it('are marked where their folder is gone, and as unsaved where that holds commits', () => {
+    const world = worldWithWorktrees();
+    world.sh(`
+      git -C ${BESIDE} switch -q --detach
+      git -C ${BESIDE} commit -q --allow-empty -m 'on no branch'
+      rm -rf ${BESIDE} ${OUTSIDE}`);
+
+    expect(rowsOf(world).filter(({ state }) => state.includes('gone'))).toMatchObject([
+      { name: 'work/a-side', branch: '(detached)', state: 'folder gone ^1', isUnsaved: true },
+      { name: OUTSIDE, branch: 'agent', state: 'folder gone', isUnsaved: false },
+    ]);
+    const result = world.run('ggman status');
+    expect(result).toMatchObject({ code: 0, err: '' });
+    expect(result.out).toContain('; 3 worktrees, 2 with no folder');
+    expect(rowsOf(world, 'ggman --for work/web status')).toMatchObject([{ name: 'work/web' }]);
+  });
+
+  it('pass a filter by state on their own, and count as their repository', () => {
+    const world = worldWithWorktrees();
+    expect(rowsOf(world, 'ggman --dirty status')).toMatchObject([{ branch: 'fix/login', isIndented: false }]);
+    expect(world.sh('ggman --dirty status')).toContain(
+      '1 of 2 repositories: 1 with unsaved work; 1 worktree',
+    );
+  });
+
+  it('keep the row of their repository in a folded table', async () => {
+    const world = worldWithWorktrees();
+    world.sh(`
+      git -C ${INSIDE} checkout -q README
+      rm -rf ${OUTSIDE}`);
+
+    const shown = await statusOn(world, { rows: 8, columns: 120 });
+    expect(shown.slice(0, 3)).toEqual([
+      expect.stringMatching(/work\/api +main +ok/),
+      expect.stringMatching(/└.*task-7 +agent +folder gone/),
+      '   3 more ok; --all lists them',
+    ]);
+  });
+
+  it('are in the JSON only as far as a scan lists them', () => {
+    const world = worldWithWorktrees();
+    const pathsOf = (command: string) => world.records(command).map(({ path }) => path);
+    expect(pathsOf('ggman status --json').sort()).toEqual(pathsOf('gg-scan').sort());
+    expect(pathsOf('ggman status --json --worktrees').sort()).toEqual(pathsOf('gg-scan --worktrees').sort());
+  });
+});
+
+it('has a legend for every word of the state column', () => {
+  const world = worldWithWorktrees();
+  world.sh(`
+    cd root/work/web
+    git switch -qc topic
+    git push -qu origin topic
+    git push -q origin :topic
+    git update-index --assume-unchanged README
+    echo edit >>README`);
+
+  const words = rowsOf(world).flatMap(({ state }) => state.match(/[a-z]{3,}/g) ?? []);
+  expect(words).toEqual(['worktree', 'gone', 'hidden']);
+  const [, legend] = world.run('ggman status').out.split('\n\n');
+  for (const word of words) expect(legend).toContain(`${word}: `);
 });
