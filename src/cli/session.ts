@@ -8,6 +8,7 @@ import { type Context, createContext } from '../context/context.js';
 import type { Stage } from '../iter/pipe.js';
 import { codeOf, messageOf, type ProblemKind, problemOf, reasonOf } from '../problem.js';
 import type { Terminal } from '../process/command.js';
+import { commandLine } from '../process/quote.js';
 import { hasTerminal } from '../process/terminal.js';
 import { firstHostErrorFilter, nameOf, type RepoRecord } from '../record/record.js';
 import { redact } from '../url/login.js';
@@ -47,6 +48,8 @@ export class Session {
   readonly out: Output;
   exitCode = 0;
   hasWarned = false;
+  /** The filters of a `ggman` command, as options. `ggmanCommand` repeats them. */
+  filterWords: readonly string[] = [];
   readonly #progress = new Progress();
   readonly #abortController = new AbortController();
   /** A host that is down fails all its repositories with the same error, which is reported once. */
@@ -109,6 +112,14 @@ export class Session {
     if (!record.error) return false;
     if (this.#isFirstReport(record.error)) this.fail(`${nameOf(record)}: ${record.error.message}`);
     return true;
+  }
+
+  /**
+   * A `ggman` command to suggest as the next step, quoted and with this run's filters. Without those,
+   * it could act on other repositories than the ones that the user has just seen.
+   */
+  ggmanCommand(...words: string[]): string {
+    return commandLine(['ggman', ...this.filterWords, ...words]);
   }
 
   /**

@@ -38,6 +38,14 @@ function readFilters(session: Session, before: Arguments, after: Arguments): Com
   return { ...filterOptions(session, [before, after], patterns), exact };
 }
 
+/** Writes the given filters out again, in their long form. */
+function filterWordsOf(args: Arguments): string[] {
+  return Object.entries(FILTERS_BEFORE_COMMAND.options).flatMap(([name, option]) => {
+    if (option.value) return args.list(name).flatMap((value) => [`--${name}`, value]);
+    return args.has(name) ? [`--${name}`] : [];
+  });
+}
+
 async function runCommand(session: Session, argv: readonly string[], topLevel: Arguments): Promise<unknown> {
   const [name, ...words] = topLevel.operands;
   if (name === undefined) {
@@ -61,6 +69,7 @@ async function runCommand(session: Session, argv: readonly string[], topLevel: A
     return command.run(session, args, {}, CATALOG);
   }
   const filters = readFilters(session, topLevel, args);
+  session.filterWords = [...filterWordsOf(topLevel), ...filterWordsOf(args)];
   noteMissingRoot(session, { looksElsewhere: foldersNamedBy(session.context, filters).length > 0 });
   return command.run(session, args, filters, CATALOG);
 }
