@@ -1,5 +1,15 @@
-/** An environment in which Node reports this of the machine. */
-export function imitating(machine: { platform?: string; host?: string; pidSpace?: string }) {
+// Lets a test run a command as if on another machine. imitate.cjs does the work inside that command.
+
+interface Machine {
+  /** What `process.platform` is, such as `darwin`. */
+  platform?: string;
+  host?: string;
+  /** What the link `/proc/self/ns/pid` points to, which differs between containers. */
+  pidSpace?: string;
+}
+
+/** The environment in which Node reports these facts about the machine. */
+export function imitating(machine: Machine) {
   return {
     NODE_OPTIONS: `--require ${import.meta.dirname}/imitate.cjs`,
     AS_PLATFORM: machine.platform,
