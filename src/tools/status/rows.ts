@@ -104,10 +104,10 @@ function ownStatusOf(worktree: Status, branch: string, repository: Status | unde
   return own;
 }
 
-function worktreeRow(worktree: Row, repository: Row | undefined): Row {
-  const row: Row = { ...worktree, countsAs: worktree.worktreeOf, isIndented: repository !== undefined };
-  if (worktree.status)
-    row.status = ownStatusOf(worktree.status, worktree.branch ?? 'HEAD', repository?.status);
+/** The row of a worktree whose repository was checked too. `repository` is that one's status, if it has a row. */
+export function worktreeRow(worktree: Row, repository: Status | undefined): Row {
+  const row: Row = { ...worktree, countsAs: worktree.worktreeOf };
+  if (worktree.status) row.status = ownStatusOf(worktree.status, worktree.branch ?? 'HEAD', repository);
   return row;
 }
 
@@ -122,8 +122,8 @@ function byUrgency(a: Row, b: Row): number {
 }
 
 function rowsOf({ repository, worktrees }: Group): Row[] {
-  const worktreeRows = worktrees.map((worktree) => worktreeRow(worktree, repository)).sort(byUrgency);
-  if (repository) return [repository, ...worktreeRows];
+  const worktreeRows = worktrees.map((worktree) => worktreeRow(worktree, repository?.status)).sort(byUrgency);
+  if (repository) return [repository, ...worktreeRows.map((row) => ({ ...row, isIndented: true }))];
   // No filter was tried on a worktree whose folder is gone, so it is shown only with its repository.
   return worktreeRows.filter(({ isFolderGone }) => !isFolderGone);
 }

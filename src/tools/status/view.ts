@@ -5,8 +5,9 @@ import { toArray } from 'ix/asynciterable/toarray';
 import type { View } from '../../cli/records/write.js';
 import type { Cell } from '../../cli/views/table.js';
 import { tableView } from '../../cli/views/table-view.js';
+import type { Status } from '../../git/status/types.js';
 import type { FoundRecord, RepoRecord } from '../../record/record.js';
-import { arrangeRows, COLUMNS, cellsOf, isOk, type Row } from './rows.js';
+import { arrangeRows, COLUMNS, cellsOf, isOk, type Row, worktreeRow } from './rows.js';
 import { Summary } from './summary.js';
 
 export { describeState } from './marks.js';
@@ -15,10 +16,16 @@ export { urgencyRank } from './rows.js';
 /** The table of gg-status. `hasFailed` tells whether a repository was left out because it could not be read. */
 export function statusView(hasFailed: () => boolean): View {
   const summary = new Summary();
+  const statusByPath = new Map<string, Status>();
 
   function countedCells(record: RepoRecord): Cell[] {
-    summary.add(record);
-    return cellsOf(record);
+    const { path, status, worktreeOf } = record;
+    if (path && status) statusByPath.set(path, status);
+    // What a worktree shares with a repository in an earlier row is neither shown nor counted again.
+    const repository = worktreeOf ? statusByPath.get(worktreeOf) : undefined;
+    const row = repository ? worktreeRow(record, repository) : record;
+    summary.add(row);
+    return cellsOf(row);
   }
 
   return tableView(COLUMNS, countedCells, () => [

@@ -145,6 +145,15 @@ describe('worktrees', () => {
     ]);
   });
 
+  it('count as their repository in the table of gg-status too', () => {
+    const world = worldWithWorktrees();
+    world.sh(`git -C ${INSIDE} stash -q`);
+    const command = 'gg-scan --worktrees | gg-status --text';
+
+    expect(rowsOf(world, command).map(({ state }) => state)).toEqual(['$1', 'ok', 'ok', 'ok', 'ok']);
+    expect(world.sh(command)).toContain('2 repositories: 1 with unsaved work; 3 worktrees');
+  });
+
   it('are in the JSON only as far as a scan lists them', () => {
     const world = worldWithWorktrees();
     const pathsOf = (command: string) => world.records(command).map(({ path }) => path);
