@@ -1,23 +1,30 @@
-// A remote's default branch, as a clone last knew it.
-import { RefFiles } from './disk/refs.js';
+// Finds a remote's default branch as the clone last knew it, which is where `refs/remotes/<remote>/HEAD` points.
+import { NeedsGit } from './disk/needs-git.js';
+import { openRefStore } from './disk/ref-store.js';
 import type { Git } from './git.js';
 import { HEADS, REMOTES } from './ref-names.js';
 import type { Repository } from './repository.js';
 
+/** The refs that stand in for the default branch of a remote that names none. */
 export const USUAL_DEFAULTS: readonly string[] = [`${HEADS}main`, `${HEADS}master`];
 
-/** The ref that a symbolic one names, whether or not that exists. */
+/** The ref that a symbolic ref points to, whether or not that exists. */
 export async function symbolicRefTarget(
   git: Git,
   repository: Repository,
   name: string,
 ): Promise<string | undefined> {
-  if (repository.hasRefFiles)
-    return new RefFiles(name === 'HEAD' ? repository.gitDir : repository.commonDir).targetOf(name);
-  return (await git.read(repository, ['symbolic-ref', '--quiet', name], { alsoFine: 1 })).trim() || undefined;
+  const refs = openRefStore(repository);
+  try {
+    if (refs) return refs.targetOf(name);
+  } catch (error) {
+    if (!(error instanceof NeedsGit)) throw error;
+  }
+  const output = await git.read(repository, ['symbolic-ref', '--quiet', name], { alsoFine: 1 });
+  return output.trim() || undefined;
 }
 
-/** By their names on the remote. With no `<remote>/HEAD`, main and master stand in. */
+/** The default branch by its full name on the remote. If the clone does not know it, `main` and `master`. */
 export async function knownDefaultBranches(
   git: Git,
   repository: Repository,

@@ -1,79 +1,101 @@
+// Reads gitattributes(5) files for one purpose: to tell whether git may convert a file on its way into the index,
+// so that hashing the file as it is would not give git's id.
+//
+// The answer is an upper bound. Any line that asks for a conversion counts, even if a later line takes it back.
+// That can only make us ask git when we need not.
 import { isSymlink, readText } from '../../files/read.js';
 import { getOrCreate } from '../../iter/get-or-create.js';
 import { NeedsGit } from '../disk/needs-git.js';
 import type { Folder } from './folder.js';
-import { asBytes, folded, type PathPattern, pathPattern } from './path-pattern.js';
+import { asBytes, foldCase, type PathPattern, pathPattern } from './path-pattern.js';
 import type { WorkTreeSettings } from './settings.js';
 
-/** What git may do to a file on its way into the index. Each is more than the one before. */
-export const KEEPS = 0;
+// The conversions, from the mildest to the strongest.
+export const NO_CONVERSION = 0;
+/** `text=auto`: git converts line ends if the file looks like text. */
 export const GUESSES_TEXT = 1;
-const CONVERTS_TEXT = 2;
+const CONVERTS_LINE_ENDS = 2;
+/** Anything may happen to the content. */
 export const RUNS_FILTER = 3;
 
-function conversionBy(attributes: string): number {
+function conversionAskedBy(attributes: string): number {
   if (/(?:^|\s)(?:filter=|ident\b|working-tree-encoding=)/.test(attributes)) return RUNS_FILTER;
   if (/(?:^|\s)text=auto\b/.test(attributes)) return GUESSES_TEXT;
-  return /(?:^|\s)(?:text|crlf|eol)\b/.test(attributes) ? CONVERTS_TEXT : KEEPS;
+  if (/(?:^|\s)(?:text|crlf|eol)\b/.test(attributes)) return CONVERTS_LINE_ENDS;
+  return NO_CONVERSION;
 }
 
-interface Line {
+interface ConversionRule {
   conversion: number;
   matches: PathPattern['matches'];
 }
 
-function parse(text: string, ignoresCase: boolean): Line[] {
-  const lines = [...text.matchAll(/^(?:\xef\xbb\xbf)?[ \t\r]*([^# \t\r\n][^ \t\r\n]*)([^\n]*)/gm)];
-  return lines.flatMap(([, pattern = '', attributes = '']) => {
-    const conversion = conversionBy(attributes);
-    // A macro may be used anywhere, and a quoted pattern is git's to read.
-    const matches = /^(?:\[attr\]|")/.test(pattern) ? () => true : pathPattern(pattern, ignoresCase).matches;
-    return conversion === KEEPS ? [] : { conversion, matches };
-  });
+/** A line that is no comment: a pattern, and then attributes. It may start with a byte order mark. */
+const LINE = /^(?:\xef\xbb\xbf)?[ \t\r]*([^# \t\r\n][^ \t\r\n]*)([^\n]*)/gm;
+
+function parseRules(text: string, { ignoresCase }: WorkTreeSettings): ConversionRule[] {
+  const rules: ConversionRule[] = [];
+  for (const [, pattern = '', attributes = ''] of text.matchAll(LINE)) {
+    const conversion = conversionAskedBy(attributes);
+    if (conversion === NO_CONVERSION) continue;
+    // We neither trace where a macro is used nor parse a quoted pattern, so both count for every path.
+    const mayMatchAnything = pattern.startsWith('[attr]') || pattern.startsWith('"');
+    const matches = mayMatchAnything ? () => true : pathPattern(pattern, { ignoresCase }).matches;
+    rules.push({ conversion, matches });
+  }
+  return rules;
 }
 
 interface AttributeFile {
-  /** Where the paths that it judges start. */
-  start: number;
-  lines: Line[];
+  /** The length of the path of its folder, to which its patterns are relative. */
+  folderLength: number;
+  rules: ConversionRule[];
 }
 
 /** The attribute files of a work tree. Each is read when a path first needs it. */
 export class Attributes {
   readonly #top: string;
   readonly #settings: WorkTreeSettings;
-  readonly #files = new Map<Folder | undefined, AttributeFile[]>();
+  readonly #filesByFolder = new Map<Folder | undefined, AttributeFile[]>();
 
   constructor(top: string, settings: WorkTreeSettings) {
     this.#top = top;
     this.#settings = settings;
   }
 
-  /** The most that any line asks for this path. A line that takes an attribute back is not counted, which only errs towards git. */
+  /** The strongest conversion that any line asks for a path, which is directly in `folder`. */
   conversionOf(path: string, folder: Folder): number {
-    let most = KEEPS;
-    for (const { start, lines } of this.#filesOver(folder)) {
-      const bytes = asBytes(path.slice(start));
-      const below = this.#settings.ignoresCase ? folded(bytes) : bytes;
-      const name = below.slice(below.lastIndexOf('/') + 1);
-      for (const { conversion, matches } of lines)
-        if (conversion > most && matches(below, name)) most = conversion;
+    let strongest = NO_CONVERSION;
+    for (const { folderLength, rules } of this.#filesFor(folder)) {
+      const bytes = asBytes(path.slice(folderLength));
+      const relativePath = this.#settings.ignoresCase ? foldCase(bytes) : bytes;
+      const name = relativePath.slice(relativePath.lastIndexOf('/') + 1);
+      for (const { conversion, matches } of rules) {
+        if (conversion > strongest && matches(relativePath, name)) strongest = conversion;
+      }
     }
-    return most;
+    return strongest;
   }
 
-  /** Above the top folder are those from outside the work tree. */
-  #filesOver(folder: Folder | undefined): AttributeFile[] {
-    return getOrCreate(this.#files, folder, () => {
-      const outer = folder ? this.#filesOver(folder.parent) : [];
-      const lines = parse(this.#textIn(folder), this.#settings.ignoresCase);
-      return lines.length === 0 ? outer : [...outer, { start: folder?.path.length ?? 0, lines }];
+  /** The files that apply in a folder. Undefined, as the parent of the top, has those outside the work tree. */
+  #filesFor(folder: Folder | undefined): AttributeFile[] {
+    return getOrCreate(this.#filesByFolder, folder, () => {
+      const inherited = folder ? this.#filesFor(folder.parent) : [];
+      const text = folder ? this.#textIn(folder) : this.#outerText();
+      const rules = parseRules(text, this.#settings);
+      if (rules.length === 0) return inherited;
+      return [...inherited, { folderLength: folder?.path.length ?? 0, rules }];
     });
   }
 
-  #textIn(folder: Folder | undefined): string {
+  #outerText(): string {
     const { convertsLineEnds, outerAttributes } = this.#settings;
-    if (!folder) return (convertsLineEnds ? '* text=auto\n' : '') + outerAttributes();
+    // `core.autocrlf` has the same effect as this line.
+    const fromConfig = convertsLineEnds ? '* text=auto\n' : '';
+    return fromConfig + outerAttributes();
+  }
+
+  #textIn(folder: Folder): string {
     if (!folder.has('.gitattributes')) return '';
     const file = `${this.#top}/${folder.path}.gitattributes`;
     if (isSymlink(file)) throw new NeedsGit('a .gitattributes is a symlink');

@@ -1,51 +1,79 @@
+// Parses commit objects: the header for a walk through the history, and the subject for the status of HEAD.
 import { NeedsGit } from '../disk/needs-git.js';
 import { LARGEST_OBJECT } from './encodings.js';
 import type { ObjectStore } from './objects.js';
 
 export interface RawCommit {
   oid: string;
+  /** The committer's time. */
   seconds: number;
-  /** One character a byte. The commit graph has none. */
+  /** The committer's, with one character for each byte. Undefined if the commit came from the commit graph. */
   email: string | undefined;
   tree: string;
   parents: string[];
 }
 
-const HEADER =
-  /^tree (.{40})\n((?:parent .{40}\n)*)author [^\n]*\ncommitter [^\n<]*<([^\n<>]*)> (\d+) [+-]\d+\n/;
-/** Enough for nearly every header. The rest, a signature and the message, is mostly three times as long. */
-const USUAL_HEADER = 330;
-const PARENT_LINE = 'parent \n'.length + 40;
-
-/** The first paragraph on one line, as git's `%s` gives it. */
-function subjectOf(message: string): string {
-  const lines = message.split('\n').map((line) => line.replace(/(?<![ \t\r])[ \t\r]+$/, ''));
-  const paragraph = lines.slice(Math.max(0, lines.findIndex(Boolean)));
-  return paragraph.slice(0, paragraph.includes('') ? paragraph.indexOf('') : undefined).join(' ');
+interface HeaderFormat {
+  /** Captures the tree, all the parent lines, the committer's email and the committer's time. */
+  pattern: RegExp;
+  /** Enough for nearly every header. The signature and the message after it are mostly three times as long. */
+  usualBytes: number;
 }
 
-/** The commit with this id, or behind a tag with it; undefined where it leads to something else. */
-export function readCommit(store: ObjectStore, oid: string, most = USUAL_HEADER): RawCommit | undefined {
-  const { type, content } = store.read(oid, most);
-  if (type === 'tag')
-    return readCommit(store, content.toString('latin1', 'object '.length, 'object '.length + 40));
+function headerFormat(idDigits: number): HeaderFormat {
+  const id = `.{${idDigits}}`;
+  const committer = 'committer [^\n<]*<([^\n<>]*)> (\\d+) [+-]\\d+\n';
+  return {
+    pattern: new RegExp(`^tree (${id})\n((?:parent ${id}\n)*)author [^\n]*\n${committer}`),
+    usualBytes: 210 + 3 * idDigits,
+  };
+}
+
+const SHA1_HEADER = headerFormat(40);
+const SHA256_HEADER = headerFormat(64);
+
+/** The commit with this id, or the one that a tag with this id leads to. Undefined for a tree or a blob. */
+export function readCommit(store: ObjectStore, oid: string): RawCommit | undefined {
+  const idDigits = store.hashBytes * 2;
+  const { pattern, usualBytes } = idDigits === 40 ? SHA1_HEADER : SHA256_HEADER;
+  const { type, content } = store.read(oid, usualBytes);
+  if (type === 'tag') {
+    const tagged = content.toString('latin1', 'object '.length, 'object '.length + idDigits);
+    return readCommit(store, tagged);
+  }
   if (type !== 'commit') return undefined;
-  const header = HEADER.exec(content.toString('latin1', 0, most));
-  if (!header && most === USUAL_HEADER) return readCommit(store, oid, LARGEST_OBJECT);
+
+  const header =
+    pattern.exec(content.toString('latin1', 0, usualBytes)) ??
+    pattern.exec(store.read(oid, LARGEST_OBJECT).content.toString('latin1'));
   if (!header) throw new NeedsGit('a commit has an unusual form');
-  // By number, since an array pattern would run an iterator for each of thousands of commits.
-  const { 1: tree = '', 2: lines = '', 3: email = '', 4: seconds } = header;
+
+  // Destructuring by number is faster than an array pattern, which would run an iterator for each commit.
+  const { 1: tree = '', 2: parentLines = '', 3: email = '', 4: seconds } = header;
   const parents: string[] = [];
-  for (let at = 0; at < lines.length; at += PARENT_LINE)
-    parents.push(lines.slice(at + 'parent '.length, at + PARENT_LINE - 1));
+  const lineLength = 'parent \n'.length + idDigits;
+  for (let at = 'parent '.length; at < parentLines.length; at += lineLength) {
+    parents.push(parentLines.slice(at, at + idDigits));
+  }
   return { oid, tree, parents, email, seconds: Number(seconds) };
+}
+
+/** The first paragraph of a message on one line, as git's `%s` gives it. */
+function subjectOf(message: string): string {
+  const paragraph: string[] = [];
+  for (const line of message.split('\n')) {
+    // The lookbehind keeps this linear on a long run of spaces.
+    const trimmed = line.replace(/(?<![ \t\r])[ \t\r]+$/, '');
+    if (trimmed !== '') paragraph.push(trimmed);
+    else if (paragraph.length > 0) break;
+  }
+  return paragraph.join(' ');
 }
 
 export function readSubject(store: ObjectStore, oid: string): string {
   const text = store.read(oid).content.toString();
   const headerEnd = text.indexOf('\n\n');
-  if (headerEnd < 0 || text.slice(0, headerEnd).includes('\nencoding ') || text.includes('\0')) {
-    throw new NeedsGit('its last commit has an unusual form');
-  }
+  const isPlainUtf8 = !text.slice(0, headerEnd).includes('\nencoding ') && !text.includes('\0');
+  if (headerEnd < 0 || !isPlainUtf8) throw new NeedsGit('its last commit has an unusual form');
   return subjectOf(text.slice(headerEnd + 2));
 }

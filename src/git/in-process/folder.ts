@@ -1,17 +1,21 @@
+// The listing of one folder in a work tree. The comparison with the index ticks off each tracked name in it, and
+// the names that are left over may be untracked.
 import { type Dirent, readdirSync } from 'node:fs';
 import { NeedsGit } from '../disk/needs-git.js';
 
-export const listingOf = (path: string): Dirent[] => readdirSync(path, { withFileTypes: true });
+export function listingOf(path: string): Dirent[] {
+  return readdirSync(path, { withFileTypes: true });
+}
 
-/** A folder of a work tree, from whose listing the tracked names are taken. */
 export class Folder {
-  /** Empty, or ends in a slash. */
+  /** Relative to the top of the work tree. It is empty for the top, and ends in a slash otherwise. */
   readonly path: string;
   readonly parent: Folder | undefined;
   readonly #listing: readonly Dirent[];
-  /** Names mostly come in the order of the index, and then a count tells which are taken. */
-  #taken = 0;
-  #left: Map<string, number> | undefined;
+  /** The listing mostly has the same order as the index. While it does, a count tells which names are ticked off. */
+  #tickedInOrder = 0;
+  /** Made when a name first comes out of order: the entries that are not ticked off yet. */
+  #remaining: Map<string, Dirent> | undefined;
 
   constructor(path: string, listing: readonly Dirent[], parent?: Folder) {
     this.path = path;
@@ -23,30 +27,39 @@ export class Folder {
     return this.#listing.some((entry) => entry.name === name);
   }
 
-  /** The name's place in the listing, or undefined. */
-  take(name: string): number | undefined {
-    if (!this.#left) {
-      const entries = this.#listing;
-      if (entries[this.#taken]?.name === name) return this.#taken++;
-      this.#left = new Map();
-      for (let place = this.#taken; place < entries.length; place++)
-        this.#left.set((entries[place] as Dirent).name, place);
-      if (this.#taken + this.#left.size < entries.length) throw new NeedsGit('a file name is not UTF-8');
+  /** Notes that a name is tracked. Returns its entry, or undefined if the listing does not have it. */
+  tickOff(name: string): Dirent | undefined {
+    if (!this.#remaining) {
+      const next = this.#listing[this.#tickedInOrder];
+      if (next?.name === name) {
+        this.#tickedInOrder++;
+        return next;
+      }
+      this.#remaining = this.#remainingByName();
     }
-    const place = this.#left.get(name);
-    this.#left.delete(name);
-    return place;
+    const entry = this.#remaining.get(name);
+    this.#remaining.delete(name);
+    return entry;
   }
 
-  isSurelyFolder(place: number): boolean {
-    return this.#listing[place]?.isDirectory() ?? false;
+  /** A quick test for the usual folder, in which every name is tracked. */
+  get isTickedOffInOrder(): boolean {
+    return this.#tickedInOrder === this.#listing.length;
   }
 
-  get isUsedUp(): boolean {
-    return this.#taken === this.#listing.length;
+  remainingNames(): string[] {
+    if (this.#remaining) return [...this.#remaining.keys()];
+    return this.#listing.slice(this.#tickedInOrder).map(({ name }) => name);
   }
 
-  untaken(): string[] {
-    return this.#left ? [...this.#left.keys()] : this.#listing.slice(this.#taken).map(({ name }) => name);
+  #remainingByName(): Map<string, Dirent> {
+    const remaining = new Map<string, Dirent>();
+    for (let index = this.#tickedInOrder; index < this.#listing.length; index++) {
+      const entry = this.#listing[index] as Dirent;
+      remaining.set(entry.name, entry);
+    }
+    // Two names can read the same only if Node has replaced bytes that are not UTF-8.
+    if (this.#tickedInOrder + remaining.size < this.#listing.length) throw new NeedsGit('a file name is not UTF-8');
+    return remaining;
   }
 }

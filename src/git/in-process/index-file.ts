@@ -1,207 +1,293 @@
-// Git's index, versions 2 to 4 with SHA-1, as gitformat-index(5) describes it.
-
+// Reads git's index, versions 2 to 4, as gitformat-index(5) describes it.
+//
+// The file has a header, an entry for each tracked path in sorted order, extensions, and a checksum. An entry has
+// the file's stat data as git last saw it, the id of its content, flags and the path. A status looks at every
+// entry, so we make no object for a usual one: we note where it starts, and compare the stat data in place.
 import { closeSync, fstatSync, openSync, readSync, type Stats } from 'node:fs';
 import { isReadable } from '../../files/read.js';
 import { once } from '../../iter/once.js';
 import { NeedsGit } from '../disk/needs-git.js';
-import { readOffset } from './encodings.js';
-import { HASH_BYTES } from './sorted-ids.js';
+import { readVarint } from './encodings.js';
 
 const HEADER_BYTES = 12;
-const EMPTY_BLOB = 'e69de29bb2d1d6434b8b29ae775ad8c2e48c5391';
+const VERSION_AT = 4;
+const ENTRY_COUNT_AT = 8;
+const EXTENSION_HEADER_BYTES = 8;
+
+// The fields of an entry. A time is 4 bytes of seconds and 4 of nanoseconds. The flags follow the id.
+const CTIME_AT = 0;
+const MTIME_AT = 8;
+const INODE_AT = 20;
 const MODE_AT = 24;
-const FLAGS_AT = 60;
-const NAME_AT = 62;
-const ASSUMED = 0x8000;
+const SIZE_AT = 36;
+const OID_AT = 40;
+const FLAGS_BYTES = 2;
+
+// The flags. With `EXTENDED`, a second set follows, which has `SKIP_WORKTREE` and intent-to-add.
+const ASSUME_UNCHANGED = 0x8000;
 const EXTENDED = 0x4000;
-const STAGE = 0x3000;
+const MERGE_STAGE = 0x3000;
+const NAME_LENGTH = 0x0fff;
 const SKIP_WORKTREE = 0x4000;
 
+// The parts of a mode, in the index as in stat data.
 export const FILE_TYPE = 0o170000;
 export const FOLDER = 0o040000;
 export const SYMLINK = 0o120000;
 export const GITLINK = 0o160000;
 export const OWNER_EXECUTES = 0o100;
+
+/** With SHA-1 and with SHA-256. */
+const EMPTY_BLOBS = [
+  'e69de29bb2d1d6434b8b29ae775ad8c2e48c5391',
+  '473a0f4c3be8a93681a267e3b1e9a7dcda1185436fe141f7749120a303721813',
+];
 const BEYOND_ASCII = /[\x80-\xff]/;
 
-/** Whether a file is just as git last saw it, and that was before `time`. */
-function isUntouched(bytes: DataView, at: number, stat: Stats, time: number): boolean {
-  const { ctimeMs, mtimeMs, size } = stat;
-  return (
-    ctimeMs < time &&
-    mtimeMs < time &&
-    ctimeMs === bytes.getUint32(at) * 1e3 + bytes.getUint32(at + 4) / 1e6 &&
-    mtimeMs === bytes.getUint32(at + 8) * 1e3 + bytes.getUint32(at + 12) / 1e6 &&
-    stat.ino >>> 0 === bytes.getUint32(at + 20) &&
-    size === bytes.getUint32(at + 36) &&
-    // Git notes a size of 0 for an entry that it does not trust.
-    (size !== 0 || oidAt(bytes, at) === EMPTY_BLOB)
-  );
+interface IndexBytes {
+  bytes: Buffer;
+  view: DataView;
+  hashBytes: number;
 }
 
-function oidAt(bytes: DataView, at: number): string {
-  return Buffer.from(bytes.buffer, bytes.byteOffset + at + 40, HASH_BYTES).toString('hex');
+function oidOfEntry({ bytes, hashBytes }: IndexBytes, entryAt: number): string {
+  return bytes.toString('hex', entryAt + OID_AT, entryAt + OID_AT + hashBytes);
+}
+
+/** True if a file's stat data are those of its entry, and it was last touched before `beforeMs`. */
+function isUntouched(file: IndexBytes, entryAt: number, stat: Stats, beforeMs: number): boolean {
+  const { view } = file;
+  const { ctimeMs, mtimeMs, size } = stat;
+  return (
+    ctimeMs < beforeMs &&
+    mtimeMs < beforeMs &&
+    ctimeMs === view.getUint32(entryAt + CTIME_AT) * 1e3 + view.getUint32(entryAt + CTIME_AT + 4) / 1e6 &&
+    mtimeMs === view.getUint32(entryAt + MTIME_AT) * 1e3 + view.getUint32(entryAt + MTIME_AT + 4) / 1e6 &&
+    stat.ino >>> 0 === view.getUint32(entryAt + INODE_AT) &&
+    size === view.getUint32(entryAt + SIZE_AT) &&
+    // Git also writes a size of 0 to mark an entry whose stat data it does not trust.
+    (size !== 0 || EMPTY_BLOBS.includes(oidOfEntry(file, entryAt)))
+  );
 }
 
 /** A view of one entry's bytes. */
 export class IndexEntry {
+  readonly path: string;
   readonly mode: number;
-  private readonly flags: number;
+  readonly #file: IndexBytes;
+  readonly #at: number;
+  readonly #flags: number;
 
-  constructor(
-    private readonly bytes: DataView,
-    private readonly at: number,
-    readonly path: string,
-  ) {
-    this.mode = bytes.getUint32(at + MODE_AT);
-    this.flags = bytes.getUint16(at + FLAGS_AT);
+  constructor(file: IndexBytes, at: number, path: string) {
+    this.path = path;
+    this.mode = file.view.getUint32(at + MODE_AT);
+    this.#file = file;
+    this.#at = at;
+    this.#flags = file.view.getUint16(at + OID_AT + file.hashBytes);
   }
 
-  isUntouched(stat: Stats, time: number): boolean {
-    return isUntouched(this.bytes, this.at, stat, time);
+  isUntouched(stat: Stats, beforeMs: number): boolean {
+    return isUntouched(this.#file, this.#at, stat, beforeMs);
   }
 
   get mtimeSeconds(): number {
-    return this.bytes.getUint32(this.at + 8);
+    return this.#file.view.getUint32(this.#at + MTIME_AT);
   }
 
   get size(): number {
-    return this.bytes.getUint32(this.at + 36);
+    return this.#file.view.getUint32(this.#at + SIZE_AT);
   }
 
   get oid(): string {
-    return oidAt(this.bytes, this.at);
+    return oidOfEntry(this.#file, this.#at);
   }
 
   get isConflicted(): boolean {
-    return (this.flags & STAGE) !== 0;
+    return (this.#flags & MERGE_STAGE) !== 0;
   }
 
+  /** True for assume-unchanged, skip-worktree and intent-to-add. */
   get hasFlags(): boolean {
-    return (this.flags & (ASSUMED | EXTENDED)) !== 0;
+    return (this.#flags & (ASSUME_UNCHANGED | EXTENDED)) !== 0;
   }
 
-  /** By assume-unchanged or skip-worktree. */
+  /** True if `git status` does not look at the file, because of assume-unchanged or skip-worktree. */
   get isOverlooked(): boolean {
-    const { flags } = this;
-    return (
-      (flags & ASSUMED) !== 0 ||
-      ((flags & EXTENDED) !== 0 && (this.bytes.getUint16(this.at + NAME_AT) & SKIP_WORKTREE) !== 0)
-    );
+    if (this.#flags & ASSUME_UNCHANGED) return true;
+    if (!(this.#flags & EXTENDED)) return false;
+    const { view, hashBytes } = this.#file;
+    const extendedFlags = view.getUint16(this.#at + OID_AT + hashBytes + FLAGS_BYTES);
+    return (extendedFlags & SKIP_WORKTREE) !== 0;
   }
 }
 
 export interface Index {
   paths: string[];
-  /** By its place in `paths`. */
-  entry: (place: number) => IndexEntry;
-  /** The answer for nearly all files, which need no `entry`: it is untouched since a second before that of the index. */
-  isSettled: (place: number, stat: Stats) => boolean;
-  /** The submodules, and the entries that have a conflict or any flag. */
+  /** The entry at a position in `paths`. */
+  entry: (position: number) => IndexEntry;
+  /** The quick test that nearly all files pass: the same mode and stat data, from a second before the index's own. */
+  isSurelyUnchanged: (position: number, stat: Stats) => boolean;
+  /** The submodules, and the entries that have a conflict or a flag. */
   unusual: IndexEntry[];
-  /** By folder, the tree that a commit of this index would have, where git has noted it. */
-  notedTrees: () => Map<string, string>;
-  /** A file changed at this time or later may differ from its entry with the same stat data. */
+  /** Git's "cache tree": by folder, the tree that a commit of this index would have, as far as git has noted it. */
+  cachedTrees: () => Map<string, string>;
+  /** When the index was written. A file that was changed then or later may differ despite equal stat data. */
   writtenMs: number;
 }
 
-/** Each tree is "<name>\0<entries> <subtrees>\n<id>", before its subtrees. With -1 entries it is stale, and has no id. */
-function parseTrees(bytes: Buffer, count: number): Map<string, string> {
-  const trees = new Map<string, string>();
-  let at = 0;
-  function parse(parent: string | undefined): void {
-    const nameEnd = bytes.indexOf(0, at);
-    const lineEnd = bytes.indexOf(10, nameEnd) + 1;
-    const folder = parent === undefined ? '' : `${parent}${bytes.toString('utf8', at, nameEnd)}/`;
-    const [entries = -1, subtrees = 0] = bytes
-      .toString('latin1', nameEnd + 1, lineEnd)
-      .split(' ')
-      .map(Number);
-    at = lineEnd + (entries < 0 ? 0 : HASH_BYTES);
-    if (entries >= 0 && (folder || entries === count)) trees.set(folder, bytes.toString('hex', lineEnd, at));
-    // Where the top is current, no other is needed.
-    for (let index = 0; index < subtrees && !trees.has(''); index++) parse(folder);
-  }
-  if (bytes.length > 0) parse(undefined);
-  return trees;
+interface Entries {
+  paths: string[];
+  /** Where the entry of each path starts. */
+  starts: number[];
+  unusual: IndexEntry[];
+  /** Where the extensions start. */
+  end: number;
 }
 
-function parseIndex(bytes: Buffer, writtenMs: number, keepsAll: boolean): Index {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const [isCompressed, count] = [view.getUint32(4) === 4, view.getUint32(8)];
-  // One conversion for the whole file; only a name beyond ASCII needs its own.
+function parseEntries(file: IndexBytes, { keepsAll }: { keepsAll: boolean }): Entries {
+  const { bytes, view } = file;
+  const count = view.getUint32(ENTRY_COUNT_AT);
+  // In version 4, a name starts with a part of the name before it, and entries have no padding.
+  const isCompressed = view.getUint32(VERSION_AT) === 4;
+  const flagsAt = OID_AT + file.hashBytes;
+  // Slicing one string is faster than decoding each name. Only a name beyond ASCII is decoded again.
   const text = bytes.toString('latin1');
-  const [paths, starts, unusual]: [string[], number[], IndexEntry[]] = [[], [], []];
+
+  const paths: string[] = [];
+  const starts: number[] = [];
+  const unusual: IndexEntry[] = [];
   let at = HEADER_BYTES;
   let name = '';
   for (let index = 0; index < count; index++) {
-    const flags = view.getUint16(at + FLAGS_AT);
-    let start = at + NAME_AT + (flags & EXTENDED ? 2 : 0);
-    let shared = '';
+    const flags = view.getUint16(at + flagsAt);
+    let nameAt = at + flagsAt + (flags & EXTENDED ? 2 * FLAGS_BYTES : FLAGS_BYTES);
+    let sharedPart = '';
     if (isCompressed) {
-      const [dropped, end] = readOffset(bytes, start);
-      shared = name.slice(0, name.length - dropped);
-      start = end;
+      const dropped = readVarint(bytes, nameAt);
+      sharedPart = name.slice(0, name.length - dropped.value);
+      nameAt = dropped.end;
     }
-    const end = text.indexOf('\0', start);
-    name = shared + text.slice(start, end);
-    if (Math.min(name.length, 0xfff) !== (flags & 0xfff)) throw new NeedsGit('its index is damaged');
-    const isUnusual = flags > 0xfff || view.getUint32(at + MODE_AT) === GITLINK;
+    const nameEnd = text.indexOf('\0', nameAt);
+    name = sharedPart + text.slice(nameAt, nameEnd);
+    if (Math.min(name.length, NAME_LENGTH) !== (flags & NAME_LENGTH)) throw new NeedsGit('its index is damaged');
+
+    const isUnusual = flags > NAME_LENGTH || view.getUint32(at + MODE_AT) === GITLINK;
     if (keepsAll || isUnusual) {
       const path = BEYOND_ASCII.test(name) ? Buffer.from(name, 'latin1').toString() : name;
       paths.push(path);
       starts.push(at);
-      if (isUnusual) unusual.push(new IndexEntry(view, at, path));
+      if (isUnusual) unusual.push(new IndexEntry(file, at, path));
     }
-    at = isCompressed ? end + 1 : at + ((end - at + 8) & ~7);
+    // Before version 4, one to eight NULs pad an entry to a multiple of 8 bytes.
+    at = isCompressed ? nameEnd + 1 : at + ((nameEnd - at + 8) & ~7);
+  }
+  return { paths, starts, unusual, end: at };
+}
+
+/** Checks all extensions, and returns the content of TREE, which is empty if there is none. */
+function findTreeExtension({ bytes, view, hashBytes }: IndexBytes, start: number): Buffer {
+  const checksumAt = bytes.length - hashBytes;
+  let content = bytes.subarray(0, 0);
+  let at = start;
+  while (at < checksumAt) {
+    const name = bytes.toString('latin1', at, at + 4);
+    // An extension that starts with a capital is optional. Any other changes what the entries mean.
+    if (!/^[A-Z]/.test(name)) throw new NeedsGit(`its index has the extension ${name}`);
+    const end = at + EXTENSION_HEADER_BYTES + view.getUint32(at + 4);
+    if (name === 'TREE') content = bytes.subarray(at + EXTENSION_HEADER_BYTES, end);
+    at = end;
+  }
+  if (at !== checksumAt) throw new NeedsGit('its index is damaged');
+  return content;
+}
+
+/**
+ * Each tree is "<name>\0<number of entries> <number of subtrees>\n<id>", followed by its subtrees. A tree that is
+ * out of date has -1 entries and no id. In the result, a folder ends in a slash, and the top folder is empty.
+ */
+function parseCachedTrees(content: Buffer, { view, hashBytes }: IndexBytes): Map<string, string> {
+  const trees = new Map<string, string>();
+  let at = 0;
+
+  function parseTree(parent: string | undefined): void {
+    const nameEnd = content.indexOf(0, at);
+    const lineEnd = content.indexOf('\n', nameEnd) + 1;
+    const isTop = parent === undefined;
+    const folder = isTop ? '' : `${parent}${content.toString('utf8', at, nameEnd)}/`;
+    const numbers = content.toString('latin1', nameEnd + 1, lineEnd).split(' ');
+    const [entries = -1, subtrees = 0] = numbers.map(Number);
+    at = entries < 0 ? lineEnd : lineEnd + hashBytes;
+
+    const isCurrent = isTop ? entries === view.getUint32(ENTRY_COUNT_AT) : entries >= 0;
+    if (isCurrent) trees.set(folder, content.toString('hex', lineEnd, at));
+    // If the top tree is current, no other is needed.
+    if (isTop && isCurrent) return;
+    for (let index = 0; index < subtrees; index++) parseTree(folder);
   }
 
-  let trees: Buffer = Buffer.alloc(0);
-  for (; at < bytes.length - HASH_BYTES; at += 8 + view.getUint32(at + 4)) {
-    const extension = text.slice(at, at + 4);
-    // One with a capital letter is a cache, which a reader may pass over.
-    if (!/^[A-Z]/.test(extension)) throw new NeedsGit(`its index has the extension ${extension}`);
-    if (extension === 'TREE') trees = bytes.subarray(at + 8, at + 8 + view.getUint32(at + 4));
-  }
-  if (at !== bytes.length - HASH_BYTES) throw new NeedsGit('its index is damaged');
+  if (content.length > 0) parseTree(undefined);
+  return trees;
+}
+
+interface ParseOptions {
+  hashBytes: number;
+  writtenMs: number;
+  keepsAll: boolean;
+}
+
+function parseIndex(bytes: Buffer, { hashBytes, writtenMs, keepsAll }: ParseOptions): Index {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const file = { bytes, view, hashBytes };
+  const { paths, starts, unusual, end } = parseEntries(file, { keepsAll });
+  const treeExtension = findTreeExtension(file, end);
   const writtenSecondMs = writtenMs - (writtenMs % 1000);
   return {
     paths,
-    entry: (place) => new IndexEntry(view, starts[place] as number, paths[place] as string),
-    isSettled(place, stat) {
-      const start = starts[place] as number;
-      const isAlike = ((stat.mode ^ view.getUint32(start + MODE_AT)) & (FILE_TYPE | OWNER_EXECUTES)) === 0;
-      return isAlike && isUntouched(view, start, stat, writtenSecondMs);
+    entry: (position) => new IndexEntry(file, starts[position] as number, paths[position] as string),
+    isSurelyUnchanged(position, stat) {
+      const entryAt = starts[position] as number;
+      const differingBits = stat.mode ^ view.getUint32(entryAt + MODE_AT);
+      const hasSameMode = (differingBits & (FILE_TYPE | OWNER_EXECUTES)) === 0;
+      return hasSameMode && isUntouched(file, entryAt, stat, writtenSecondMs);
     },
     unusual,
-    notedTrees: () => parseTrees(trees, count),
+    cachedTrees: () => parseCachedTrees(treeExtension, file),
     writtenMs,
   };
 }
 
 export interface IndexFile {
-  /** Without it, `parsed` has only the unusual entries. */
+  /** False if the index has more than `mostEntries`. Then `parsed` has only the unusual entries. */
   isWhole: boolean;
   parsed: () => Index;
 }
 
-export function readIndex(gitDir: string, mostEntries: number): IndexFile {
-  const file = `${gitDir}/index`;
-  if (!isReadable(file))
-    return { isWhole: true, parsed: () => parseIndex(Buffer.alloc(HEADER_BYTES + HASH_BYTES), 0, true) };
-  const descriptor = openSync(file, 'r');
+/** A missing index is an empty one. */
+export function readIndex(
+  gitDir: string,
+  { hashBytes, mostEntries }: { hashBytes: number; mostEntries: number },
+): IndexFile {
+  const path = `${gitDir}/index`;
+  const emptySize = HEADER_BYTES + hashBytes;
+  if (!isReadable(path)) {
+    const parsed = (): Index => parseIndex(Buffer.alloc(emptySize), { hashBytes, writtenMs: 0, keepsAll: true });
+    return { isWhole: true, parsed };
+  }
+
+  const descriptor = openSync(path, 'r');
   try {
-    // The time must be that of the very file that is read.
-    const { size, mtimeMs } = fstatSync(descriptor);
+    // Git may replace the index at any moment, and the time must be that of the very file that we read.
+    const { size, mtimeMs: writtenMs } = fstatSync(descriptor);
     const buffer = Buffer.allocUnsafe(size);
     const bytes = buffer.subarray(0, readSync(descriptor, buffer));
     const isKnown =
-      size >= HEADER_BYTES + HASH_BYTES &&
+      size >= emptySize &&
       bytes.toString('latin1', 0, 4) === 'DIRC' &&
-      [2, 3, 4].includes(bytes.readUInt32BE(4));
+      [2, 3, 4].includes(bytes.readUInt32BE(VERSION_AT));
     if (!isKnown) throw new NeedsGit('its index is damaged or of another version');
-    const isWhole = bytes.readUInt32BE(8) <= mostEntries;
-    return { isWhole, parsed: once(() => parseIndex(bytes, mtimeMs, isWhole)) };
+
+    const isWhole = bytes.readUInt32BE(ENTRY_COUNT_AT) <= mostEntries;
+    return { isWhole, parsed: once(() => parseIndex(bytes, { hashBytes, writtenMs, keepsAll: isWhole })) };
   } finally {
     closeSync(descriptor);
   }

@@ -1,15 +1,24 @@
-// A pack and its index, as gitformat-pack(5) describes them.
+// Reads single entries of a pack, with the help of its index. gitformat-pack(5) describes both files.
+//
+// An index of version 2 has a header, a fanout, the sorted object ids, a CRC for each, the offset of each in the
+// pack, and at its end the pack's checksum and its own.
 import { once } from '../../iter/once.js';
 import { NeedsGit } from '../disk/needs-git.js';
-import { LARGEST_OBJECT, readOffset } from './encodings.js';
+import { LARGEST_OBJECT, readVarint } from './encodings.js';
 import { inflate } from './inflate.js';
-import { PagedFile, pages, SHORT_PART } from './paged-file.js';
-import { FANOUT_BYTES, HASH_BYTES, SortedIds } from './sorted-ids.js';
+import { CONTIGUOUS_BYTES, PagedFile, pageBuffer } from './paged-file.js';
+import { FANOUT_BYTES, SortedIds } from './sorted-ids.js';
 
 const INDEX_SIGNATURE = 0xff744f63 | 0;
+const INDEX_VERSION = 2;
 const FANOUT_AT = 8;
 const IDS_AT = FANOUT_AT + FANOUT_BYTES;
-const FIRST_ENTRY_AT = 12;
+const CRC_BYTES = 4;
+const OFFSET_BYTES = 4;
+const PACK_HEADER_BYTES = 12;
+
+/** The types of entries by their numbers, without the two kinds of delta. */
+const TYPE_NAMES = ['', 'commit', 'tree', 'blob', 'tag'];
 const OFFSET_DELTA = 6;
 const REF_DELTA = 7;
 
@@ -18,75 +27,85 @@ export interface GitObject {
   content: Buffer;
 }
 
-export interface PackEntry {
-  type: number;
-  content: Buffer;
-  /** For a delta: its base's offset in this pack, or its id. */
+/** A whole object, or a delta, which has an empty `type`. */
+export interface PackEntry extends GitObject {
+  /** Only for a delta: the offset of its base in this pack, or the id of its base. */
   base: number | string | undefined;
 }
 
 export class Pack {
-  /** By offset, objects that deltas may build on. */
-  readonly unpacked = new Map<number, GitObject>();
+  /** Objects that further deltas are likely to build on, by offset. `ObjectStore` fills it. */
+  readonly deltaBases = new Map<number, GitObject>();
   readonly #index: PagedFile;
   readonly #data: PagedFile;
   readonly #ids: SortedIds;
-  /** Git's own check: a pack ends in its checksum, which the index has before its own. */
-  readonly #assertWhole = once(() => {
-    const last = ({ size }: PagedFile, back: number): number => Math.max(0, size - back * HASH_BYTES);
-    const checksum = this.#data.copy(last(this.#data, 1), HASH_BYTES);
-    if (!checksum.equals(this.#index.copy(last(this.#index, 2), HASH_BYTES)))
-      throw new NeedsGit('a pack does not match its index');
+  readonly #hashBytes: number;
+
+  /** Git makes the same check, which finds a pack or an index that was cut short. */
+  readonly #assertChecksumsMatch = once(() => {
+    const hashBytes = this.#hashBytes;
+    const inPack = this.#data.copy(Math.max(0, this.#data.size - hashBytes), hashBytes);
+    const inIndex = this.#index.copy(Math.max(0, this.#index.size - 2 * hashBytes), hashBytes);
+    if (!inPack.equals(inIndex)) throw new NeedsGit('a pack does not match its index');
   });
 
-  constructor(path: string) {
-    const index = new PagedFile(path);
-    if (index.int32At(0) !== INDEX_SIGNATURE || index.int32At(4) !== 2)
+  constructor(indexPath: string, hashBytes: number) {
+    const index = new PagedFile(indexPath);
+    if (index.int32At(0) !== INDEX_SIGNATURE || index.int32At(4) !== INDEX_VERSION)
       throw new NeedsGit('a pack is of another version');
     this.#index = index;
-    this.#data = new PagedFile(`${path.slice(0, -'idx'.length)}pack`);
-    this.#ids = new SortedIds(index, FANOUT_AT, IDS_AT);
+    this.#data = new PagedFile(`${indexPath.slice(0, -'idx'.length)}pack`);
+    this.#ids = new SortedIds(index, { fanoutAt: FANOUT_AT, idsAt: IDS_AT, hashBytes });
+    this.#hashBytes = hashBytes;
   }
 
+  /** Undefined if the object is not in this pack. */
   offsetOf(oid: string): number | undefined {
-    const place = this.#ids.placeOf(oid);
-    if (place === undefined) return undefined;
-    this.#assertWhole();
-    // The ids are followed by their checksums, and those by the offsets.
-    const offset = this.#index.int32At(IDS_AT + this.#ids.count * (HASH_BYTES + 4) + place * 4);
-    if (offset < FIRST_ENTRY_AT) throw new NeedsGit('a pack is damaged, or over 2 GiB');
+    const index = this.#ids.indexOf(oid);
+    if (index === undefined) return undefined;
+    this.#assertChecksumsMatch();
+    const offsetsAt = IDS_AT + this.#ids.count * (this.#hashBytes + CRC_BYTES);
+    const offset = this.#index.int32At(offsetsAt + index * OFFSET_BYTES);
+    // A negative number points into a further table of large offsets.
+    if (offset < PACK_HEADER_BYTES) throw new NeedsGit('a pack is damaged, or over 2 GiB');
     return offset;
   }
 
-  /** Of an object that is no delta, only the first `most` bytes are inflated. */
-  entryAt(offset: number, most: number): PackEntry {
+  /** Of a whole object, only the first `mostBytes` are inflated. A delta is always inflated in full. */
+  entryAt(offset: number, mostBytes: number): PackEntry {
     const start = this.#data.locate(offset);
     let at = start;
-    let byte = pages[at++] ?? 0;
-    const type = (byte >> 4) & 7;
-    let size = byte & 15;
-    for (let scale = 16; byte & 128; scale *= 128) {
-      byte = pages[at++] ?? 0;
-      size += (byte & 127) * scale;
+
+    // The first byte has the type and four bits of the size. While its high bit is set, seven more bits follow.
+    let byte = pageBuffer[at++] ?? 0;
+    const type = (byte >> 4) & 0b111;
+    let size = byte & 0b1111;
+    for (let scale = 16; byte & 0x80; scale *= 128) {
+      byte = pageBuffer[at++] ?? 0;
+      size += (byte & 0x7f) * scale;
     }
+    // A damaged size may be NaN.
+    const isSizeAllowed = size <= LARGEST_OBJECT;
+    if (type === 0 || !isSizeAllowed) throw new NeedsGit('an object is damaged or very large');
+
     let base: PackEntry['base'];
     if (type === REF_DELTA) {
-      base = pages.toString('hex', at, at + HASH_BYTES);
-      at += HASH_BYTES;
+      base = pageBuffer.toString('hex', at, at + this.#hashBytes);
+      at += this.#hashBytes;
     } else if (type === OFFSET_DELTA) {
-      const [distance, end] = readOffset(pages, at);
-      base = offset - distance;
-      at = end;
+      const distance = readVarint(pageBuffer, at);
+      base = offset - distance.value;
+      at = distance.end;
     }
-    if (type === 0 || !(size <= LARGEST_OBJECT)) throw new NeedsGit('an object is damaged or very large');
-    const wanted = base === undefined ? Math.min(size, most) : size;
-    // Deflating adds no more than this, with its tables.
-    const stored = wanted + (wanted >> 2) + 400;
-    const content =
-      at + stored <= start + SHORT_PART
-        ? inflate(pages, wanted, at, stored)
-        : inflate(this.#data.copy(offset + at - start, stored), wanted);
+
+    const wanted = base === undefined ? Math.min(size, mostBytes) : size;
+    // A pack does not say how long the deflated data is. This is an upper bound, with room for zlib's tables.
+    const deflatedBytes = wanted + (wanted >> 2) + 400;
+    const isInPage = at + deflatedBytes <= start + CONTIGUOUS_BYTES;
+    const content = isInPage
+      ? inflate(pageBuffer, wanted, at, deflatedBytes)
+      : inflate(this.#data.copy(offset + at - start, deflatedBytes), wanted);
     if (content.length !== wanted) throw new NeedsGit('an object is damaged');
-    return { type, content, base };
+    return { type: TYPE_NAMES[type] ?? '', content, base };
   }
 }

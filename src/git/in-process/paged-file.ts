@@ -1,21 +1,27 @@
-// Reads parts of large files. Fresh memory costs more than the read that fills it, so all files share some pages.
+// Reads small parts of large files: packs, their indexes and commit graphs.
+//
+// A file is read in pages of 16 KiB. Allocating fresh memory costs more than the read that fills it, so the pages
+// of all files go into the slots of one shared buffer. The slots are used in turn, and a new page evicts the old.
+//
+// Nobody has to close a `PagedFile`. The reader is synchronous, so all files are closed on the next tick, and a
+// file is opened again if it is needed after that.
 import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from 'node:fs';
 import { NeedsGit } from '../disk/needs-git.js';
 
 const PAGE_BYTES = 2 ** 14;
-/** Pages overlap by this much, so that no short part is split between two. */
-export const SHORT_PART = 2 ** 11;
-const SLOT_BYTES = PAGE_BYTES + SHORT_PART;
+/** Each slot also holds this much of the next page, so that this many bytes from any position are in one piece. */
+export const CONTIGUOUS_BYTES = 2 ** 11;
+const SLOT_BYTES = PAGE_BYTES + CONTIGUOUS_BYTES;
 const SLOTS = 256;
 
-export const pages = Buffer.allocUnsafeSlow(SLOTS * SLOT_BYTES);
-const view = new DataView(pages.buffer, pages.byteOffset);
-/** For each slot, what makes its file forget the page in it. The slots are used in turn. */
+export const pageBuffer = Buffer.allocUnsafeSlow(SLOTS * SLOT_BYTES);
+const pageView = new DataView(pageBuffer.buffer, pageBuffer.byteOffset);
+/** For each slot, the function that makes a file forget the page in it. */
 const evictions: (() => void)[] = [];
 let nextSlot = 0;
 
 /** A repository may have more packs than a process may have open files. */
-const MOST_OPEN = 32;
+const MOST_OPEN_FILES = 32;
 const descriptors = new Map<PagedFile, number>();
 
 function closeAll(): void {
@@ -23,65 +29,80 @@ function closeAll(): void {
   descriptors.clear();
 }
 
-function endWork(): void {
+function releaseAll(): void {
   closeAll();
-  // Most repositories need a few slots, so that the others are never touched.
+  // Most repositories need only a few slots. Starting over means that the memory of the others is never touched.
   nextSlot = 0;
 }
 
-/** Beyond its end it reads as zeros. It is open only until the current work is done, so nobody has to close it. */
+function isSameVersion(one: Stats, other: Stats): boolean {
+  return one.ino === other.ino && one.size === other.size && one.mtimeMs === other.mtimeMs;
+}
+
+/** Past its end, the file reads as zeros. */
 export class PagedFile {
   readonly #path: string;
-  /** By page, where that starts in `pages`. */
-  readonly #starts = new Map<number, number>();
-  #seen: Stats | undefined;
+  /** By page number, where that page starts in `pageBuffer`. */
+  readonly #loadedPages = new Map<number, number>();
+  #statAtFirstOpen: Stats | undefined;
 
   constructor(path: string) {
     this.#path = path;
   }
 
-  /** Where a short part of the file is in `pages`, until the next read. */
+  /** Where `pageBuffer` has the `CONTIGUOUS_BYTES` from this position on. The next read may overwrite them. */
   locate(position: number): number {
     const page = Math.floor(position / PAGE_BYTES);
-    return (this.#starts.get(page) ?? this.#load(page)) + (position % PAGE_BYTES);
+    const pageStart = this.#loadedPages.get(page) ?? this.#load(page);
+    return pageStart + (position % PAGE_BYTES);
   }
 
   int32At(position: number): number {
-    return view.getInt32(this.locate(position));
+    return pageView.getInt32(this.locate(position));
+  }
+
+  hexAt(position: number, length: number): string {
+    const start = this.locate(position);
+    return pageBuffer.toString('hex', start, start + length);
   }
 
   get size(): number {
-    if (!this.#seen) this.#open();
-    return this.#seen?.size ?? 0;
+    if (!this.#statAtFirstOpen) this.#open();
+    return this.#statAtFirstOpen?.size ?? 0;
   }
 
-  /** A part of any length. */
+  /** Reads a part of any length into a buffer of its own. The result is shorter if the file ends first. */
   copy(position: number, length: number): Buffer {
     const bytes = Buffer.allocUnsafe(length);
-    return bytes.subarray(0, readSync(this.#open(), bytes, 0, length, position));
+    const filled = readSync(this.#open(), bytes, 0, length, position);
+    return bytes.subarray(0, filled);
   }
 
   #load(page: number): number {
-    const start = nextSlot * SLOT_BYTES;
+    const slotStart = nextSlot * SLOT_BYTES;
     evictions[nextSlot]?.();
-    const filled = readSync(this.#open(), pages, start, SLOT_BYTES, page * PAGE_BYTES);
-    if (filled < SLOT_BYTES) pages.fill(0, start + filled, start + SLOT_BYTES);
-    const starts = this.#starts.set(page, start);
-    evictions[nextSlot] = () => starts.delete(page);
+    const filled = readSync(this.#open(), pageBuffer, slotStart, SLOT_BYTES, page * PAGE_BYTES);
+    if (filled < SLOT_BYTES) pageBuffer.fill(0, slotStart + filled, slotStart + SLOT_BYTES);
+
+    const loadedPages = this.#loadedPages;
+    loadedPages.set(page, slotStart);
+    evictions[nextSlot] = () => loadedPages.delete(page);
     nextSlot = (nextSlot + 1) % SLOTS;
-    return start;
+    return slotStart;
   }
 
   #open(): number {
     const known = descriptors.get(this);
     if (known !== undefined) return known;
-    if (descriptors.size === 0) process.nextTick(endWork);
-    if (descriptors.size >= MOST_OPEN) closeAll();
+    if (descriptors.size === 0) process.nextTick(releaseAll);
+    if (descriptors.size >= MOST_OPEN_FILES) closeAll();
+
+    // Without O_NONBLOCK, opening a pipe would wait for ever.
     const descriptor = openSync(this.#path, constants.O_RDONLY | constants.O_NONBLOCK);
-    const now = fstatSync(descriptor);
-    this.#seen ??= now;
-    // `git gc` writes a commit graph anew under the same name.
-    if (now.ino !== this.#seen.ino || now.size !== this.#seen.size || now.mtimeMs !== this.#seen.mtimeMs) {
+    const stat = fstatSync(descriptor);
+    this.#statAtFirstOpen ??= stat;
+    // `git gc` writes a new commit graph under the same name.
+    if (!isSameVersion(stat, this.#statAtFirstOpen)) {
       closeSync(descriptor);
       throw new NeedsGit('a file was replaced while it was read');
     }

@@ -1,34 +1,51 @@
-// The entry point of the in-process status. Starting git is most of what a status costs, so the common
-// cases are settled from the files: by proof, or not at all.
-
-import { pathExists, readText } from '../../files/read.js';
+// The in-process reader: the facts of a status, read from a repository's files without starting git.
+//
+// Starting git is most of what a status costs. On 210 real clones, a status takes 3.0 times as long without this
+// folder. The rule is that each answer is exactly git's. Wherever we cannot be sure of that, or git would be
+// faster, the reader throws `NeedsGit`, and `status/reader.ts` asks git for that one fact.
+//
+// - `work-tree.ts` compares the files with the index, and `trees.ts` the index with HEAD.
+// - `history.ts` walks commits, and `squash.ts` recognises squashed branches.
+// - `objects.ts` reads loose and packed objects.
+// - `settings.ts` decides whether we understand the config.
+// - The readers of refs and config are in `../disk`, because a scan needs them too.
+import { pathExists } from '../../files/read.js';
 import { compareBytes } from '../../iter/byte-order.js';
 import { once } from '../../iter/once.js';
 import type { Config } from '../disk/config.js';
 import { NeedsGit } from '../disk/needs-git.js';
-import { RefFiles, type Refs } from '../disk/refs.js';
+import { openRefStore } from '../disk/ref-store.js';
+import type { RefStore } from '../disk/refs.js';
 import { HEADS, REMOTES } from '../ref-names.js';
 import { configuredUpstream } from '../refspec.js';
 import { remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
-import type { Authorship, Facts, LocalBranch, WorkTreeChanges } from '../status/facts.js';
+import type { Authorship, Facts, LocalBranch, RemoteHead, WorkTreeChanges } from '../status/facts.js';
 import { commitDate, isDirty, NO_CHANGES } from '../status/types.js';
-import { readCommit, readSubject } from './commit.js';
+import { type RawCommit, readCommit, readSubject } from './commit.js';
 import { History } from './history.js';
 import { GITLINK, type Index, type IndexEntry, type IndexFile, readIndex } from './index-file.js';
 import { ObjectStore } from './objects.js';
-import { type Surroundings, storageConfig, workTreeSettings } from './settings.js';
+import { type Surroundings, understoodConfig, workTreeSettings } from './settings.js';
 import { onMainLine, SquashDetector } from './squash.js';
 import { compareWithIndex } from './trees.js';
 import { compareWorkTree } from './work-tree.js';
 
-/** Beyond this many, starting git pays; see docs/performance.md. */
+/** With more files than this in the index, starting git pays; see docs/performance.md. */
 const MOST_FILES = 4000;
 
-/** The parts of the reader, each made on first use. One that cannot be made throws `Unproved`. */
-interface Reader {
+export interface ReaderOptions {
+  /** There is no git to turn to. The reader then lifts its limits, and settles some doubts as best it can. */
+  isGitMissing?: boolean;
+  /** A store that the caller reads too, so that both see the same refs and nothing is read twice. */
+  refStore?: RefStore;
+}
+
+/** The parts of the reader. Each is made on first use, and throws `NeedsGit` if it cannot be made. */
+interface ReaderParts {
+  /** Also checks that we may read the repository at all. */
   config: () => Config;
-  refs: () => RefFiles;
+  refs: () => RefStore;
   store: ObjectStore;
   history: () => History;
   indexFile: () => IndexFile;
@@ -37,169 +54,175 @@ interface Reader {
 export function openReader(
   repository: Repository,
   surroundings: Surroundings,
-  isAlone: boolean,
-  listed?: Refs,
-): Reader {
-  const { commonDir, gitDir } = repository;
-  const config = once(() => storageConfig(repository, surroundings));
+  { isGitMissing = false, refStore = openRefStore(repository) }: ReaderOptions,
+): ReaderParts {
+  const { commonDir, gitDir, format } = repository;
+  const config = once(() => understoodConfig(repository, surroundings));
+  const store = new ObjectStore(repository, format.hashBytes);
+
   const refs = once(() => {
     config();
-    if (!repository.hasRefFiles) throw new NeedsGit('its refs are stored in another way');
-    const files = new RefFiles(commonDir);
-    if (files.hasAnyUnder('refs/replace')) throw new NeedsGit('it replaces objects');
-    return files;
+    if (!refStore) throw new NeedsGit('its refs are stored in another way');
+    if (refStore.hasAnyUnder('refs/replace')) throw new NeedsGit('it replaces objects');
+    return refStore;
   });
-  const store = new ObjectStore(repository);
   const history = once(() => {
-    if (!listed || [...listed.keys()].some((name) => name.startsWith('refs/replace/'))) refs();
+    // This rules out replaced objects, which would change the history.
+    refs();
     const usesGraph = config().getBoolean('core.commitgraph') ?? true;
-    return new History(store, commonDir, { isAlone, usesGraph });
+    return new History(store, commonDir, { isGitMissing, usesGraph });
   });
-  const indexFile = once(() => config() && readIndex(gitDir, isAlone ? Infinity : MOST_FILES));
+  const indexFile = once(() => {
+    config();
+    return readIndex(gitDir, { hashBytes: format.hashBytes, mostEntries: isGitMissing ? Infinity : MOST_FILES });
+  });
   return { config, refs, store, history, indexFile };
 }
 
-/**
- * Each fact is what git would say, or throws where git must say it. Each reads only what it needs.
- * `isAlone` is for a machine without git: it then has no limits, and settles more.
- * Refs that are not in files stay git's to tell; with them `listed`, the rest can still be proved.
- */
+/** Each fact reads only what it needs, and gives git's answer or throws. */
 export function readInProcess(
   repository: Repository,
   surroundings: Surroundings,
-  isAlone = false,
-  listed?: Refs,
+  options: ReaderOptions = {},
 ): Facts {
-  const { branch, commit, workTree, commonDir } = repository;
-  const { config, refs, store, history, indexFile } = openReader(repository, surroundings, isAlone, listed);
+  const { branch, commit, workTree, gitDir } = repository;
+  const { isGitMissing = false } = options;
+  const { config, refs, store, history, indexFile } = openReader(repository, surroundings, options);
   const index = (): Index => indexFile().parsed();
 
-  const branches = once(() =>
-    [...refs().under('refs/heads')]
-      .map(([ref, oid]): LocalBranch => {
-        const name = ref.slice(HEADS.length);
-        const upstream = configuredUpstream(config(), name);
-        return { name, oid, upstream, upstreamOid: upstream && refs().get(upstream) };
-      })
-      .sort((a, b) => compareBytes(a.name, b.name)),
-  );
-  const head = once(() => {
-    const oid =
-      commit ??
-      (listed
-        ? listed.get(HEADS + branch)
-        : (branches().find(({ name }) => name === branch)?.oid ?? refs().get(HEADS + branch)));
+  const branches = once((): LocalBranch[] => {
+    const found: LocalBranch[] = [];
+    for (const [ref, oid] of refs().under('refs/heads')) {
+      const name = ref.slice(HEADS.length);
+      const upstream = configuredUpstream(config(), name);
+      found.push({ name, oid, upstream, upstreamOid: upstream && refs().get(upstream) });
+    }
+    return found.sort((a, b) => compareBytes(a.name, b.name));
+  });
+
+  /** Undefined on a branch that has no commit yet. */
+  const headCommit = once((): RawCommit | undefined => {
+    const oid = commit ?? branches().find(({ name }) => name === branch)?.oid ?? refs().get(HEADS + branch);
     return oid === undefined ? undefined : history().commit(oid);
   });
-  const remoteHeads = once(() =>
-    [...remotesOf(repository).keys()].flatMap((remote) => {
+
+  const remoteHeads = once((): RemoteHead[] => {
+    const heads: RemoteHead[] = [];
+    for (const remote of remotesOf(repository).keys()) {
       const ref = refs().targetOf(`${REMOTES}${remote}/HEAD`);
       const oid = ref && refs().get(ref);
-      return ref && oid ? { remote, ref, oid } : [];
-    }),
-  );
+      if (ref && oid) heads.push({ remote, ref, oid });
+    }
+    return heads;
+  });
 
   function readChanges(untilFirst: boolean): WorkTreeChanges {
-    if (config() && !workTree && !pathExists(`${repository.gitDir}/index`)) return NO_CHANGES;
+    const allConfig = config();
+    if (!workTree && !pathExists(`${gitDir}/index`)) return NO_CHANGES;
     if (workTree && workTree !== repository.path) throw new NeedsGit('its work tree is elsewhere');
-    const settings = workTreeSettings(repository, config(), surroundings);
+    const settings = workTreeSettings(repository, allConfig, surroundings);
     if (!indexFile().isWhole) throw new NeedsGit('it has many files');
+
     const { unusual } = index();
+    // A conflict has up to three entries with the same path.
     const conflicted = new Set(unusual.filter((entry) => entry.isConflicted).map(({ path }) => path)).size;
-    if ((conflicted > 0 && !isAlone) || unusual.some((entry) => entry.hasFlags)) {
+    if ((conflicted > 0 && !isGitMissing) || unusual.some((entry) => entry.hasFlags))
       throw new NeedsGit('its index has conflicts, or sparse, assumed or intended files');
-    }
-    const { count: staged, mayHaveRenames } = compareWithIndex(store, head()?.tree, index());
+
+    const { count: staged, mayHaveRenames } = compareWithIndex(store, headCommit()?.tree, index());
     if (untilFirst && staged > 0) return { ...NO_CHANGES, staged };
-    if (mayHaveRenames && !isAlone) throw new NeedsGit('it may have renamed files');
+    if (mayHaveRenames && !isGitMissing) throw new NeedsGit('it may have renamed files');
     if (!workTree) return { ...NO_CHANGES, staged: staged + conflicted };
-    const { unstaged, untracked, unopened } = compareWorkTree(workTree, index(), settings, {
-      untilFirst,
-      contentDecides: isAlone,
-    });
+
+    const comparison = { untilFirst, isGitMissing };
+    const { unstaged, untracked, unopened } = compareWorkTree(workTree, index(), settings, comparison);
     return { staged, unstaged, untracked, conflicted, unopened };
   }
-  let allChanges: WorkTreeChanges | undefined;
+
+  let completeChanges: WorkTreeChanges | undefined;
 
   return {
     changes(untilFirst) {
-      const changes = allChanges ?? readChanges(untilFirst);
-      if (!untilFirst || !isDirty(changes)) allChanges = changes;
+      const changes = completeChanges ?? readChanges(untilFirst);
+      // A search for the first change that finds none has seen everything too.
+      if (!untilFirst || !isDirty(changes)) completeChanges = changes;
       return changes;
     },
+
+    /** We settle only the usual case, in which no file that git overlooks is on disk. */
     hiddenEdits() {
-      const isThere = ({ path }: IndexEntry): boolean =>
+      if (!workTree) return [];
+      // A name that is not UTF-8 cannot be looked up.
+      const mayBeOnDisk = ({ path }: IndexEntry): boolean =>
         path.includes('\uFFFD') || pathExists(`${workTree}/${path}`);
-      if (workTree && index().unusual.some((entry) => entry.isOverlooked && isThere(entry)))
+      if (index().unusual.some((entry) => entry.isOverlooked && mayBeOnDisk(entry)))
         throw new NeedsGit('git overlooks some of its files');
       return [];
     },
-    gitlinks: () =>
-      workTree
-        ? index()
-            .unusual.filter(({ mode }) => mode === GITLINK)
-            .map(({ path, oid }) => ({ path, oid }))
-        : [],
-    head() {
-      const { oid, seconds = 0 } = head() ?? {};
-      return oid ? { oid, date: commitDate(seconds), subject: readSubject(store, oid) } : null;
+
+    gitlinks() {
+      if (!workTree) return [];
+      const submodules = index().unusual.filter(({ mode }) => mode === GITLINK);
+      return submodules.map(({ path, oid }) => ({ path, oid }));
     },
+
+    head() {
+      const head = headCommit();
+      if (!head) return null;
+      return { oid: head.oid, date: commitDate(head.seconds), subject: readSubject(store, head.oid) };
+    },
+
     stashes() {
       if (!refs().get('refs/stash')) return 0;
-      return Math.max(1, (readText(`${commonDir}/logs/refs/stash`) ?? '').split('\n').length - 1);
+      // The ref holds work even if its reflog has expired.
+      return Math.max(1, refs().reflog('refs/stash').length);
     },
+
     branches,
     remoteHeads,
     trackingRefs: () => refs().under('refs/remotes'),
-    otherRefs(skipsPackedTags) {
-      const others = refs().packed(
-        skipsPackedTags
-          ? / refs\/(?!heads\/|remotes\/|stash\n|tags\/)/g
-          : / refs\/(?!heads\/|remotes\/|stash\n)/g,
-        true,
-      );
-      for (const [name, oid] of refs().looseUnder('refs', ['refs/heads', 'refs/remotes', 'refs/stash']))
-        others.set(name, oid);
-      return others;
-    },
-    worktreeRefs: () => refs() && new RefFiles(repository.gitDir).looseUnder('refs/worktree'),
+    otherRefs: (skipsClonedTags = false) => refs().otherRefs({ skipsClonedTags }),
+    worktreeRefs: () => refs().worktreeRefs(),
+
     divergence({ oid, upstreamOid }) {
       const { ours, theirs } = history().walk([oid], [upstreamOid], true);
       return { ahead: ours.size, behind: theirs.size };
     },
+
     unreached(tips, held) {
-      // Most are on an upstream or a default branch, and the other remote branches may be hundreds.
-      const usual = new Set(
-        listed
-          ? []
-          : [...branches().map(({ upstreamOid }) => upstreamOid), ...remoteHeads().map(({ oid }) => oid)],
-      );
-      const left = history().notFoundFrom(
-        tips,
-        held.filter((oid) => usual.has(oid)),
-      );
-      if (left.length === 0) return [];
-      const { ours } = history().walk(left, held, false);
-      return left.filter((oid) => ours.has(oid));
+      // Most tips are on an upstream or a default branch, so those come first. The other refs may be hundreds.
+      const upstreams = branches().map(({ upstreamOid }) => upstreamOid);
+      const defaultBranches = remoteHeads().map(({ oid }) => oid);
+      const likely = new Set([...upstreams, ...defaultBranches]);
+      const likelyHeld = held.filter((oid) => likely.has(oid));
+      const notFound = history().notFoundFrom(tips, likelyHeld);
+      if (notFound.length === 0) return [];
+
+      const { ours } = history().walk(notFound, held, false);
+      return notFound.filter((oid) => ours.has(oid));
     },
-    authorships(oids, needsEmail) {
+
+    authorships(oids, needsEmail = () => true) {
       const authorships = new Map<string, Authorship>();
-      for (const given of oids) {
-        const found = history().lookUp(given);
+      for (const givenOid of oids) {
+        const found = history().lookUp(givenOid);
         if (!found) continue;
         const { oid, seconds } = found;
-        const email =
-          needsEmail?.(found) === false ? undefined : (found.email ?? readCommit(store, oid)?.email);
-        authorships.set(given, { oid, seconds, email: email && Buffer.from(email, 'latin1').toString() });
+        // The commit graph has no emails, so one may cost reading the object.
+        const rawEmail = needsEmail(found) ? (found.email ?? readCommit(store, oid)?.email) : undefined;
+        const email = rawEmail && Buffer.from(rawEmail, 'latin1').toString();
+        authorships.set(givenOid, { oid, seconds, email });
       }
       return authorships;
     },
+
     squashedInto(base, tips) {
       const answers = new SquashDetector(store, history(), base).check(tips);
-      const isOpen = tips.some((tip) => answers.get(tip) === undefined);
-      if (isOpen && !isAlone) throw new NeedsGit('patches must be compared');
+      const isUndecided = tips.some((tip) => answers.get(tip) === undefined);
+      if (isUndecided && !isGitMissing) throw new NeedsGit('patches must be compared');
       return tips.filter((tip) => answers.get(tip));
     },
+
     onMainLine: (base, tips) => onMainLine(history(), base, tips),
   };
 }

@@ -1,5 +1,5 @@
-// The config that bears on a status. Whatever of it is not understood leaves that part to git.
-
+// Decides whether the in-process reader understands a repository's config, and collects the settings that bear on
+// what counts as a change. A setting that we do not know leaves the job to git.
 import { lstatSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { childPath } from '../../files/paths.js';
@@ -17,55 +17,67 @@ import { IgnoreRules } from './ignore-rules.js';
 export interface Surroundings {
   env: Environment;
   home: string;
-  /** Where git's system-wide files may be; undefined where that is not known. */
+  /** The folders that may hold git's system-wide files. Undefined if a wrapper script hides them. */
   systemFolders: string[] | undefined;
-  /** System, global and environment config. */
+  /** The system, global and environment config. */
   config: Config;
-  /** The user's ignore and attribute files, each read once a run. */
+  /** The text of the user's ignore and attribute files by path, so that each is read once in a run. */
   userFiles: Map<string, string>;
 }
 
 export interface WorkTreeSettings {
+  /** `core.fileMode` */
   trustsFileMode: boolean;
+  /** `core.autocrlf` */
   convertsLineEnds: boolean;
+  /** `core.ignoreCase` */
   ignoresCase: boolean;
+  /** `core.precomposeUnicode` */
   composesAccents: boolean;
-  /** From outside the work tree, as are the attributes. */
+  /** The rules of `info/exclude` and of the user's own ignore file. */
   outerIgnoreRules: () => IgnoreRules;
+  /** The lines of the system's and the user's attribute files, and of `info/attributes`. */
   outerAttributes: () => string;
 }
 
-const USER = process.geteuid?.();
+const USER_ID = process.geteuid?.();
 
-type Check = (value: string | null) => boolean;
+/** These sections can change what counts as a change. Each of their keys must be in one of the two lists below. */
+const SENSITIVE_SECTIONS = /^(?:core|index|attr|status)\./;
 
-const isBoolean: Check = (value) => booleanOf(value) !== undefined;
-const isPlainPath: Check = (value) => value !== null && /^(?:\/|~\/|$)/.test(value) && !value.includes('..');
-
-/** The keys that say how a repository is stored. Any other under `extensions` may change all of it. */
-const FORMAT = new Map<string, Check>([
-  ['core.repositoryformatversion', (value) => value === '0' || value === '1'],
-  ['extensions.worktreeconfig', isBoolean],
-  ['extensions.preciousobjects', isBoolean],
-  ['extensions.partialclone', Boolean],
-  ['extensions.refstorage', (value) => value === 'reftable'],
-]);
-
-/** The sections that can bear on what counts as a change. A key of theirs that is not listed below goes to git. */
-const GUARDED = /^(?:core|index|attr|status)\./;
-
-const IRRELEVANT = new RegExp(
-  '^(?:core\\.(?:editor|pager|askpass|sshcommand|gitproxy|hookspath|logallrefupdates|comment(?:char|string)|whitespace' +
-    '|abbrev|quotepath|compression|loosecompression|preloadindex|sharedrepository|commitgraph|safecrlf|eol' +
-    '|longpaths|fscache|fsmonitor|fsmonitorhookversion|fsync|fsyncmethod|fsyncobjectfiles|untrackedcache|multipackindex' +
-    '|bigfilethreshold|deltabasecachelimit|packedgitlimit|packedgitwindowsize|protectntfs|protecthfs|trustctime|checkstat' +
-    '|hidedotfiles|notesref|warnambiguousrefs|splitindex|createobject|filesreflocktimeout|packedrefstimeout' +
-    '|sparsecheckoutcone|repositoryformatversion|bare|worktree)' +
-    '|status\\.(?:showuntrackedfiles|short|branch|showstash|submodulesummary|relativepaths|renames|renamelimit' +
-    '|aheadbehind|displaycommentprefix)|index\\.(?:version|threads|skiphash|sparse|record\\w+))$',
+/** The keys in those sections that cannot change the counts of a status, or that other code takes care of. */
+const HARMLESS_KEYS = new Set(
+  [
+    // Other programs, and what git prints.
+    'core.editor core.pager core.askpass core.sshcommand core.gitproxy core.hookspath core.commentchar',
+    'core.commentstring core.whitespace core.abbrev core.quotepath core.notesref core.warnambiguousrefs',
+    // How git writes.
+    'core.logallrefupdates core.compression core.loosecompression core.sharedrepository core.safecrlf core.eol',
+    'core.fsync core.fsyncmethod core.fsyncobjectfiles core.createobject core.filesreflocktimeout',
+    'core.packedrefstimeout core.protectntfs core.protecthfs core.hidedotfiles core.longpaths',
+    // Caches and speed.
+    'core.preloadindex core.commitgraph core.fscache core.fsmonitor core.fsmonitorhookversion core.untrackedcache',
+    'core.multipackindex core.bigfilethreshold core.deltabasecachelimit core.packedgitlimit',
+    'core.packedgitwindowsize core.trustctime core.checkstat',
+    // The index itself shows what these did.
+    'core.splitindex core.sparsecheckoutcone index.version index.threads index.skiphash index.sparse',
+    'index.recordendofindexentries index.recordoffsettable',
+    // Opening the repository has applied these.
+    'core.repositoryformatversion core.bare core.worktree',
+    // These change only the layout of `git status`, or we override them when we run it.
+    'status.showuntrackedfiles status.short status.branch status.showstash status.submodulesummary',
+    'status.relativepaths status.renames status.renamelimit status.aheadbehind status.displaycommentprefix',
+  ].flatMap((line) => line.split(' ')),
 );
 
-const HANDLED = new Map<string, Check>([
+type ValueTest = (value: string | null) => boolean;
+
+const isBoolean: ValueTest = (value) => booleanOf(value) !== undefined;
+/** Empty, absolute or below the home folder. */
+const isPlainPath: ValueTest = (value) => value !== null && /^(?:\/|~\/|$)/.test(value) && !value.includes('..');
+
+/** The keys that we follow as git does, with the values for which we do. */
+const SUPPORTED_KEYS = new Map<string, ValueTest>([
   ['core.filemode', isBoolean],
   ['core.symlinks', (value) => booleanOf(value) === true],
   ['core.ignorecase', isBoolean],
@@ -76,72 +88,85 @@ const HANDLED = new Map<string, Check>([
   ['core.attributesfile', isPlainPath],
 ]);
 
-const mattersToFiles = ({ key }: ConfigEntry): boolean => GUARDED.test(key) && !IRRELEVANT.test(key);
+const bearsOnChanges = ({ key }: ConfigEntry): boolean => SENSITIVE_SECTIONS.test(key) && !HARMLESS_KEYS.has(key);
+const isSupported = ({ key, value }: ConfigEntry): boolean => SUPPORTED_KEYS.get(key)?.(value) ?? false;
 
-/** Git refuses another user's repository unless `safe.directory` names it. */
-export function isOwnedByUser({ path, gitDir }: Repository): boolean {
-  const paths = new Set([path, gitDir, ...(gitDir === path ? [] : [childPath(path, '.git')])]);
-  return USER === undefined || [...paths].every((each) => lstatSync(each).uid === USER);
+function isOwnedByUser({ path, gitDir }: Repository): boolean {
+  const paths = new Set([path, gitDir]);
+  if (gitDir !== path) paths.add(childPath(path, '.git'));
+  return USER_ID === undefined || [...paths].every((each) => lstatSync(each).uid === USER_ID);
 }
 
-/** All the config of a repository whose objects and index we can read as git does. */
-export function storageConfig(repository: Repository, surroundings: Surroundings): Config {
-  if (!isOwnedByUser(repository) && !isListedAsSafe(repository, surroundings))
+function isListedAsSafe({ path }: Repository, { config }: Surroundings): boolean {
+  if (config.isUncertainAbout(/^safe\./)) return false;
+  const listed = config.getList('safe.directory');
+  return listed.includes('*') || listed.includes(path);
+}
+
+/** Git refuses another user's repository unless `safe.directory` names it. */
+export function isTrusted(repository: Repository, surroundings: Surroundings): boolean {
+  return isOwnedByUser(repository) || isListedAsSafe(repository, surroundings);
+}
+
+/** The user's and the repository's config together. Throws `NeedsGit` if we must not read the repository. */
+export function understoodConfig(repository: Repository, surroundings: Surroundings): Config {
+  if (!isTrusted(repository, surroundings))
     throw new NeedsGit('it belongs to another user, and safe.directory does not name it');
   const config = Config.layered([surroundings.config, repository.config]);
-  const unknown =
-    config.entries.find(({ key, value }) => !(FORMAT.get(key)?.(value) ?? !key.startsWith('extensions.'))) ??
-    config.uncertain.find(({ key }) => /^(?:remote|branch)\..+\.|^include/.test(key));
-  if (unknown) throw new NeedsGit(`its git config sets ${unknown.key}`);
+  // An include that only git can judge may set upstreams, and one that we could not read may set anything.
+  const uncertain = config.uncertain.find(({ key }) => /^(?:remote|branch)\..+\.|^include/.test(key));
+  const unknownKey = repository.format.unknownSetting ?? uncertain?.key;
+  if (unknownKey !== undefined) throw new NeedsGit(`its git config sets ${unknownKey}`);
   return config;
 }
 
-export function isListedAsSafe({ path }: Repository, { config }: Surroundings): boolean {
-  const listed = config.getAll('safe.directory');
-  const current = listed.slice(listed.lastIndexOf('') + 1);
-  return !config.isUncertainAbout(/^safe\./) && (current.includes('*') || current.includes(path));
+/** Ignore and attribute files are read with one character for each byte; see `path-pattern.ts`. */
+function readRules(file: string): string {
+  return readTextIfThere(file, 'latin1') ?? '';
 }
 
 export function workTreeSettings(
   { commonDir }: Repository,
   config: Config,
-  surroundings: Surroundings,
+  { env, home, systemFolders, userFiles }: Surroundings,
 ): WorkTreeSettings {
-  const { env, home, systemFolders, userFiles } = surroundings;
-  const unknown =
-    config.entries.find((entry) => mattersToFiles(entry) && !HANDLED.get(entry.key)?.(entry.value)) ??
-    config.uncertain.find(mattersToFiles);
-  if (unknown) throw new NeedsGit(`its git config sets ${unknown.key}`);
+  const unsupported =
+    config.entries.find((entry) => bearsOnChanges(entry) && !isSupported(entry)) ??
+    config.uncertain.find(bearsOnChanges);
+  if (unsupported) throw new NeedsGit(`its git config sets ${unsupported.key}`);
   if (env.GIT_ATTR_SOURCE) throw new NeedsGit('GIT_ATTR_SOURCE is set');
 
-  const textOf = (file: string): string => readTextIfThere(file, 'latin1') ?? '';
-  const sharedText = (file: string): string => {
+  /** For a file that all repositories share. */
+  function readSharedRules(file: string): string {
     if (!isAbsolute(file)) throw new NeedsGit(`${file} is a relative path`);
-    return getOrCreate(userFiles, file, () => textOf(file));
-  };
-  const userText = (key: string, defaultName: string): string => {
-    const file = config.get(key) ?? join(userFolder(env, home), defaultName);
-    return file && sharedText(file.replace(/^~/, () => home));
-  };
-  const ignoresCase = config.getBoolean('core.ignorecase') ?? false;
+    return getOrCreate(userFiles, file, () => readRules(file));
+  }
 
+  /** Reads the file that a setting names, or else the one with `defaultName` in `~/.config/git`. */
+  function readUserRules(key: string, defaultName: string): string {
+    const file = config.get(key) ?? join(userFolder(env, home), defaultName);
+    return file === '' ? '' : readSharedRules(file.replace(/^~/, () => home));
+  }
+
+  const ignoresCase = config.getBoolean('core.ignorecase') ?? false;
   return {
     trustsFileMode: config.getBoolean('core.filemode') ?? true,
     convertsLineEnds: config.mayHave('core.autocrlf') && config.getBoolean('core.autocrlf') !== false,
     ignoresCase,
     composesAccents: config.getBoolean('core.precomposeunicode') ?? false,
+
     outerIgnoreRules() {
-      const user = new IgnoreRules(() => userText('core.excludesfile', 'ignore'), '', ignoresCase);
-      return new IgnoreRules(() => textOf(`${commonDir}/info/exclude`), '', ignoresCase, user);
+      const users = new IgnoreRules(() => readUserRules('core.excludesfile', 'ignore'), { ignoresCase });
+      return new IgnoreRules(() => readRules(`${commonDir}/info/exclude`), { ignoresCase, weaker: users });
     },
+
     outerAttributes() {
       const folders = booleanOf(env.GIT_ATTR_NOSYSTEM ?? '') ? [] : systemFolders;
       if (!folders) throw new NeedsGit('a wrapper hides where git keeps its attributes');
-      const system = folders.map((folder) => sharedText(join(folder, 'gitattributes')));
       return [
-        ...system,
-        userText('core.attributesfile', 'attributes'),
-        textOf(`${commonDir}/info/attributes`),
+        ...folders.map((folder) => readSharedRules(join(folder, 'gitattributes'))),
+        readUserRules('core.attributesfile', 'attributes'),
+        readRules(`${commonDir}/info/attributes`),
       ].join('\n');
     },
   };

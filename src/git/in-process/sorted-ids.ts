@@ -1,43 +1,50 @@
-import { type PagedFile, pages } from './paged-file.js';
+// Finds an object id in a pack index or a commit graph. Both files have a sorted list of ids, and before it a
+// "fanout": 256 numbers, of which number N counts the ids whose first byte is N or less.
+import type { PagedFile } from './paged-file.js';
 
-export const HASH_BYTES = 20;
 export const FANOUT_BYTES = 256 * 4;
 
-/** The sorted object ids of a pack index or a commit graph. Their fanout counts them up to each first byte. */
-export class SortedIds {
-  readonly count: number;
-
-  constructor(
-    private readonly file: PagedFile,
-    private readonly fanoutAt: number,
-    private readonly idsAt: number,
-  ) {
-    this.count = file.int32At(fanoutAt + FANOUT_BYTES - 4);
-  }
-
-  at(place: number): string {
-    return idAt(this.file, this.idsAt + place * HASH_BYTES);
-  }
-
-  placeOf(oid: string): number | undefined {
-    const { file, fanoutAt, idsAt } = this;
-    const start = Number.parseInt(oid.slice(0, 8), 16) | 0;
-    const byte = start >>> 24;
-    const end = file.int32At(fanoutAt + byte * 4);
-    let place = byte === 0 ? 0 : file.int32At(fanoutAt + byte * 4 - 4);
-    // These share their first byte, and so their sign.
-    for (let above = end; place < above; ) {
-      const middle = (place + above) >>> 1;
-      if (file.int32At(idsAt + middle * HASH_BYTES) < start) place = middle + 1;
-      else above = middle;
-    }
-    for (; place < end && file.int32At(idsAt + place * HASH_BYTES) === start; place++)
-      if (this.at(place) === oid) return place;
-    return undefined;
-  }
+interface IdListLayout {
+  fanoutAt: number;
+  idsAt: number;
+  hashBytes: number;
 }
 
-export function idAt(file: PagedFile, position: number): string {
-  const at = file.locate(position);
-  return pages.toString('hex', at, at + HASH_BYTES);
+export class SortedIds {
+  readonly count: number;
+  readonly #file: PagedFile;
+  readonly #layout: IdListLayout;
+
+  constructor(file: PagedFile, layout: IdListLayout) {
+    this.#file = file;
+    this.#layout = layout;
+    this.count = file.int32At(layout.fanoutAt + FANOUT_BYTES - 4);
+  }
+
+  at(index: number): string {
+    const { idsAt, hashBytes } = this.#layout;
+    return this.#file.hexAt(idsAt + index * hashBytes, hashBytes);
+  }
+
+  /** A binary search that compares only the first four bytes, as one number, which allocates nothing. */
+  indexOf(oid: string): number | undefined {
+    const file = this.#file;
+    const { fanoutAt, idsAt, hashBytes } = this.#layout;
+    const prefix = Number.parseInt(oid.slice(0, 8), 16) | 0;
+    const firstByte = prefix >>> 24;
+    const end = file.int32At(fanoutAt + firstByte * 4);
+
+    let low = firstByte === 0 ? 0 : file.int32At(fanoutAt + (firstByte - 1) * 4);
+    let high = end;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      // The numbers are signed, but all in this range have the same first byte, and so the same sign.
+      if (file.int32At(idsAt + middle * hashBytes) < prefix) low = middle + 1;
+      else high = middle;
+    }
+    for (let index = low; index < end && file.int32At(idsAt + index * hashBytes) === prefix; index++) {
+      if (this.at(index) === oid) return index;
+    }
+    return undefined;
+  }
 }

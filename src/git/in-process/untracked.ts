@@ -1,5 +1,4 @@
-// Which of the names that the index lacks count as untracked.
-
+// Tells whether `git status` would report a name that is in a folder but not in the index.
 import { lstatSync } from 'node:fs';
 import { isSymlink, readText } from '../../files/read.js';
 import { getOrCreate } from '../../iter/get-or-create.js';
@@ -9,76 +8,88 @@ import { NeedsGit } from '../disk/needs-git.js';
 import { Folder, listingOf } from './folder.js';
 import { IgnoreRules } from './ignore-rules.js';
 import type { Index } from './index-file.js';
-import { folded } from './path-pattern.js';
+import { foldCase } from './path-pattern.js';
 import type { WorkTreeSettings } from './settings.js';
 
-export class Untracked {
+const GITS_OWN_NAMES = /^\.git(?:ignore|attributes)?$/i;
+
+/** Every tracked file and every folder above one, in lower case. */
+function foldedPathsOf(index: Index): Set<string> {
+  const paths = new Set<string>();
+  for (const file of index.paths) {
+    let path = foldCase(file);
+    while (path !== '' && !paths.has(path)) {
+      paths.add(path);
+      path = path.slice(0, Math.max(0, path.lastIndexOf('/')));
+    }
+  }
+  return paths;
+}
+
+function isPlainRepository(path: string): boolean {
+  return plainClone(path) !== undefined && /^ref: refs\//.test(readText(`${path}/.git/HEAD`) ?? '');
+}
+
+function readIgnoreFile(file: string): string {
+  const text = readText(file, 'latin1') ?? '';
+  // Newer versions of git refuse to follow it, and older ones do follow it.
+  if (isSymlink(file)) throw new NeedsGit('a .gitignore is a symlink');
+  return text;
+}
+
+export class UntrackedFiles {
   readonly #top: string;
   readonly #settings: WorkTreeSettings;
-  /** Most folders hold nothing untracked, so their rules are worked out only on demand. */
-  readonly #rules = new Map<Folder, IgnoreRules | undefined>();
-  /** Every tracked file and folder, for a file system on which two spellings are one name. */
-  readonly #foldedPaths: () => Set<string>;
+  /** Most folders hold nothing untracked, so a folder's rules are worked out only when they are needed. */
+  readonly #rulesByFolder = new Map<Folder, IgnoreRules | undefined>();
+  readonly #foldedTrackedPaths: () => Set<string>;
 
   constructor(top: string, index: Index, settings: WorkTreeSettings) {
     this.#top = top;
     this.#settings = settings;
-    this.#foldedPaths = once(() => {
-      const paths = new Set<string>();
-      for (const path of index.paths) {
-        let part = folded(path);
-        while (part !== '' && paths.size < paths.add(part).size)
-          part = part.slice(0, Math.max(0, part.lastIndexOf('/')));
-      }
-      return paths;
-    });
+    this.#foldedTrackedPaths = once(() => foldedPathsOf(index));
   }
 
-  /** Whether `git status` has a line for this name. A folder has one if anything in it would. */
-  counts(folder: Folder, name: string): boolean {
-    const { ignoresCase, composesAccents } = this.#settings;
-    const path = folder.path + name;
+  /** True if `git status` has a line for this name. A folder gets one line if anything in it would get one. */
+  isReported(folder: Folder, name: string): boolean {
     const rules = this.#rulesIn(folder);
-    if (name.includes('\uFFFD')) throw new NeedsGit('a file name is not UTF-8');
-    if (composesAccents && name !== name.normalize()) throw new NeedsGit('a name has a decomposed accent');
-    if (
-      name === '.git' ||
-      (ignoresCase && /^\.git(?:ignore|attributes)?$/i.test(name) && name !== name.toLowerCase())
-    )
-      throw new NeedsGit("it has one of git's names in an odd place");
+    this.#assertPlainName(name);
     if (!rules) return false;
-    const stat = lstatSync(`${this.#top}/${path}`);
+
+    const path = folder.path + name;
+    const absolutePath = `${this.#top}/${path}`;
+    const stat = lstatSync(absolutePath);
     if (rules.ignores(path, stat.isDirectory())) return false;
-    if (ignoresCase && this.#foldedPaths().has(folded(path)))
+    if (this.#settings.ignoresCase && this.#foldedTrackedPaths().has(foldCase(path)))
       throw new NeedsGit('two names differ only in case');
     // Git passes over pipes, sockets and devices.
     if (!stat.isDirectory()) return stat.isFile() || stat.isSymbolicLink();
 
-    const inner = new Folder(`${path}/`, listingOf(`${this.#top}/${path}`), folder);
-    if (
-      inner.has('.git') &&
-      plainClone(`${this.#top}/${path}`) &&
-      /^ref: refs\//.test(readText(`${this.#top}/${path}/.git/HEAD`) ?? '')
-    )
-      return true;
-    return inner.untaken().some((each) => this.counts(inner, each));
+    const inner = new Folder(`${path}/`, listingOf(absolutePath), folder);
+    // Git reports another repository even if it has no files.
+    if (inner.has('.git') && isPlainRepository(absolutePath)) return true;
+    return inner.remainingNames().some((innerName) => this.isReported(inner, innerName));
   }
 
-  /** Undefined inside an ignored folder, where nothing untracked counts. */
+  #assertPlainName(name: string): void {
+    const { ignoresCase, composesAccents } = this.#settings;
+    if (name.includes('\uFFFD')) throw new NeedsGit('a file name is not UTF-8');
+    if (composesAccents && name !== name.normalize()) throw new NeedsGit('a name has a decomposed accent');
+    const isGitsNameInCapitals = ignoresCase && GITS_OWN_NAMES.test(name) && name !== name.toLowerCase();
+    if (name === '.git' || isGitsNameInCapitals) throw new NeedsGit("it has one of git's names in an odd place");
+  }
+
+  /** Undefined inside an ignored folder, where git reports nothing as untracked. */
   #rulesIn(folder: Folder): IgnoreRules | undefined {
-    return getOrCreate(this.#rules, folder, () => {
+    return getOrCreate(this.#rulesByFolder, folder, () => {
       const { path, parent } = folder;
       const { ignoresCase, outerIgnoreRules } = this.#settings;
       const outer = parent ? this.#rulesIn(parent) : outerIgnoreRules();
-      if (!outer || (parent && outer.ignores(path.slice(0, -1), true))) return undefined;
+      if (!outer) return undefined;
+      if (parent && outer.ignores(path.slice(0, -1), true)) return undefined;
       if (!folder.has('.gitignore')) return outer;
-      const read = (): string => {
-        const file = `${this.#top}/${path}.gitignore`;
-        const text = readText(file, 'latin1') ?? '';
-        if (isSymlink(file)) throw new NeedsGit('a .gitignore is a symlink');
-        return text;
-      };
-      return new IgnoreRules(read, path, ignoresCase, outer);
+      const read = (): string => readIgnoreFile(`${this.#top}/${path}.gitignore`);
+      return new IgnoreRules(read, { folder: path, ignoresCase, weaker: outer });
     });
   }
 }

@@ -1,3 +1,7 @@
+// Compares a work tree with its index, and counts what `git status --porcelain` would list as unstaged or untracked.
+//
+// The index is sorted by path, so one pass through it visits the folders depth first. Each folder is listed once.
+// `tracked-file.ts` compares each tracked file with its entry, and `untracked.ts` judges the names that are left.
 import { existsSync, lstatSync, type Stats } from 'node:fs';
 import { NeedsGit } from '../disk/needs-git.js';
 import type { Gitlink } from '../status/facts.js';
@@ -5,89 +9,112 @@ import { Attributes } from './attributes.js';
 import { Folder, listingOf } from './folder.js';
 import { FILE_TYPE, FOLDER, GITLINK, type Index } from './index-file.js';
 import type { WorkTreeSettings } from './settings.js';
-import { fileComparer } from './tracked-file.js';
-import { Untracked } from './untracked.js';
+import { TrackedFiles } from './tracked-file.js';
+import { UntrackedFiles } from './untracked.js';
 
-const IF_THERE = { throwIfNoEntry: false } as const;
-const statOf = (path: string): Stats | undefined => lstatSync(path, IF_THERE);
+const UNDEFINED_IF_MISSING = { throwIfNoEntry: false } as const;
+const statOf = (path: string): Stats | undefined => lstatSync(path, UNDEFINED_IF_MISSING);
+const isFolder = (stat: Stats): boolean => (stat.mode & FILE_TYPE) === FOLDER;
 
-export interface Reading {
+interface ComparisonOptions {
   /** Stop at the first difference. */
   untilFirst: boolean;
-  contentDecides: boolean;
+  isGitMissing: boolean;
 }
 
-/** How a work tree differs from its index, counted as the lines of `git status --porcelain`. It enters no submodule. */
+interface Differences {
+  unstaged: number;
+  untracked: number;
+  /** The submodules that are checked out. The caller must look into those. */
+  unopened: Gitlink[];
+}
+
 export function compareWorkTree(
   top: string,
   index: Index,
   settings: WorkTreeSettings,
-  { untilFirst, contentDecides }: Reading,
-): { unstaged: number; untracked: number; unopened: Gitlink[] } {
-  const { paths, isSettled } = index;
-  const found = { unstaged: 0, untracked: 0, unopened: [] as Gitlink[] };
-  const untracked = new Untracked(top, index, settings);
-  const differs = fileComparer({
+  { untilFirst, isGitMissing }: ComparisonOptions,
+): Differences {
+  const { paths, isSurelyUnchanged } = index;
+  const found: Differences = { unstaged: 0, untracked: 0, unopened: [] };
+  const untrackedFiles = new UntrackedFiles(top, index, settings);
+  const trackedFiles = new TrackedFiles({
     indexWrittenMs: index.writtenMs,
     trustsFileMode: settings.trustsFileMode,
-    contentDecides,
     attributes: new Attributes(top, settings),
+    isGitMissing,
   });
   const prefix = `${top}/`;
+  /** The position in the index of the next entry to compare. */
+  let position = 0;
   let isDone = false;
-  let next = 0;
 
   function count(kind: 'unstaged' | 'untracked'): void {
     found[kind]++;
     isDone = untilFirst;
   }
 
-  function compareFile(path: string, folder: Folder, isListed: boolean): void {
-    const place = next++;
+  /** Compares the entry at `position`, which is directly in `folder`. */
+  function compareEntry(path: string, folder: Folder): void {
+    const isListed = folder.tickOff(path.slice(folder.path.length)) !== undefined;
     const file = prefix + path;
     const stat = statOf(file);
-    if (stat && isListed && isSettled(place, stat)) return;
-    const entry = index.entry(place);
+    if (stat && isListed && isSurelyUnchanged(position, stat)) return;
+
+    const entry = index.entry(position);
     if (entry.isConflicted) return;
     if (path.includes('\uFFFD')) throw new NeedsGit('a file name may not be UTF-8');
     if (!stat) {
-      // Git falls back on the index's copy of a missing one.
+      // Git then reads the attributes from the index's copy.
       if (path.endsWith('.gitattributes')) throw new NeedsGit('a .gitattributes was deleted');
       count('unstaged');
-    } else if (!isListed) throw new NeedsGit('a name is spelt differently on disk');
-    else if (((stat.mode & FILE_TYPE) === FOLDER) !== (entry.mode === GITLINK))
-      throw new NeedsGit('a file and a folder have changed places');
-    else if (entry.mode !== GITLINK) {
-      if (differs(file, stat, entry, folder)) count('unstaged');
-    } else if (existsSync(`${file}/.git`)) found.unopened.push({ path, oid: entry.oid });
+      return;
+    }
+    // A file system that ignores case finds a file under a name that the listing does not have.
+    if (!isListed) throw new NeedsGit('a name is spelt differently on disk');
+
+    const isSubmodule = entry.mode === GITLINK;
+    if (isFolder(stat) !== isSubmodule) throw new NeedsGit('a file and a folder have changed places');
+    if (isSubmodule) {
+      if (existsSync(`${file}/.git`)) found.unopened.push({ path, oid: entry.oid });
+    } else if (trackedFiles.differs({ file, stat, entry, folder })) {
+      count('unstaged');
+    }
   }
 
-  function enter(parent: Folder, name: string): Folder {
+  /** Lists a folder in which the index has entries. A folder that was deleted gets an empty listing. */
+  function openSubfolder(parent: Folder, name: string): Folder {
     const path = parent.path + name;
-    const place = parent.take(name);
-    if (place === undefined || !parent.isSurelyFolder(place)) {
+    const listed = parent.tickOff(name);
+    // Some file systems do not give types in a listing, so only `lstat` can say that it is no folder.
+    if (!listed?.isDirectory()) {
       const stat = statOf(prefix + path);
       if (!stat) return new Folder(`${path}/`, [], parent);
-      if (place === undefined || (stat.mode & FILE_TYPE) !== FOLDER)
-        throw new NeedsGit('a folder has become a file, or is spelt differently');
+      if (!listed || !isFolder(stat)) throw new NeedsGit('a folder has become a file, or is spelt differently');
     }
     return new Folder(`${path}/`, listingOf(prefix + path), parent);
   }
 
-  /** Takes the entries below the folder, which follow each other. */
+  /** Compares all entries below the folder, which follow each other in the index, and then looks at what is left. */
   function compareFolder(folder: Folder): void {
     const start = folder.path;
-    for (let path = paths[next]; path?.startsWith(start) && !isDone; path = paths[next]) {
+    for (let path = paths[position]; path?.startsWith(start) && !isDone; path = paths[position]) {
       const slash = path.indexOf('/', start.length);
-      if (slash < 0) compareFile(path, folder, folder.take(path.slice(start.length)) !== undefined);
-      else compareFolder(enter(folder, path.slice(start.length, slash)));
+      if (slash >= 0) {
+        compareFolder(openSubfolder(folder, path.slice(start.length, slash)));
+      } else {
+        compareEntry(path, folder);
+        position++;
+      }
     }
-    if (folder.isUsedUp) return;
-    for (const name of folder.untaken()) if (!isDone && untracked.counts(folder, name)) count('untracked');
+    if (folder.isTickedOffInOrder) return;
+    for (const name of folder.remainingNames()) {
+      if (!isDone && untrackedFiles.isReported(folder, name)) count('untracked');
+    }
   }
 
-  const root = new Folder('', listingOf(top));
-  root.take('.git');
-  compareFolder(root);
+  const topFolder = new Folder('', listingOf(top));
+  topFolder.tickOff('.git');
+  compareFolder(topFolder);
   return found;
 }

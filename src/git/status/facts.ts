@@ -1,3 +1,5 @@
+// The questions that a status is made from. `../in-process/reader.ts` answers them from the files, and
+// `from-git.ts` by running git. Both give the same answers, so `reader.ts` can mix them.
 import type { Refs } from '../disk/refs.js';
 import type { Changes, Commit } from './types.js';
 
@@ -7,21 +9,23 @@ export interface Divergence {
 }
 
 export interface LocalBranch {
+  /** Without `refs/heads/`. */
   name: string;
   oid: string;
   /** A full ref name. */
   upstream: string | undefined;
-  /** Undefined where the upstream is gone. */
+  /** Undefined if there is no upstream, or if it is gone. */
   upstreamOid: string | undefined;
 }
 
-/** The branch that a remote's HEAD names. */
+/** The remote-tracking branch that a remote's HEAD points to. */
 export interface RemoteHead {
   remote: string;
   ref: string;
   oid: string;
 }
 
+/** A submodule's entry in the index. */
 export interface Gitlink {
   /** Relative to the work tree. */
   path: string;
@@ -34,37 +38,46 @@ export interface WorkTreeChanges extends Changes {
 }
 
 export interface Dated {
+  /** The committer's time. */
   seconds: number;
 }
 
 export interface Authorship extends Dated {
-  /** Of the commit itself, where a tag led to it. */
+  /** The id of the commit itself, also where a tag led to it. */
   oid: string;
+  /** The committer's. */
   email: string | undefined;
 }
 
-/** All that a status is made from. Each answer is git's, whether it comes from the proof or from git itself. */
 export interface Facts {
-  /** With `untilFirst`, the counts may stop at the first change. */
+  /** The counts of `git status`. With `untilFirst`, counting may stop at the first change. */
   changes: (untilFirst: boolean) => WorkTreeChanges;
-  /** Edited files that assume-unchanged or skip-worktree keep out of those. */
+  /** The edited files that `git status` does not show, because of assume-unchanged or skip-worktree. */
   hiddenEdits: () => string[];
   gitlinks: () => Gitlink[];
+  /** Null on a branch that has no commit yet. */
   head: () => Commit | null;
   stashes: () => number;
-  /** In byte order. */
+  /** Sorted by the bytes of their names. */
   branches: () => LocalBranch[];
   remoteHeads: () => RemoteHead[];
+  /** All refs under `refs/remotes`. */
   trackingRefs: () => Refs;
-  /** Tags, notes and all else but the stash. An annotated tag has its own id or that of what it tags.
-   * With `skipsPackedTags`, those may be left out. */
-  otherRefs: (skipsPackedTags?: boolean) => Refs;
-  /** Those under `refs/worktree`, which each worktree has to itself. */
+  /**
+   * Tags, notes and all other refs but the stash. An annotated tag has its own id or that of what it tags.
+   * With `skipsClonedTags`, the tags that came with the clone may be left out; see `cloned-tags.ts`.
+   */
+  otherRefs: (skipsClonedTags?: boolean) => Refs;
+  /** The refs under `refs/worktree`, which each worktree has to itself. */
   worktreeRefs: () => Refs;
+  /** Only for the current branch. */
   divergence: (branch: LocalBranch & { upstreamOid: string }) => Divergence;
-  /** Those of the commits `tips` that none of the commits or tags in `held` leads to. */
+  /** Those of the commits `tips` that are not in the history of any commit or tag in `held`. */
   unreached: (tips: readonly string[], held: readonly string[]) => string[];
-  /** By the id that was given. What is no commit, and no tag of one, is left out. An email that is not needed may be undefined. */
+  /**
+   * The commits that some ids lead to, by the id that was given. An id that leads to no commit is left out.
+   * Where `needsEmail` returns false, the email may be undefined.
+   */
   authorships: (oids: readonly string[], needsEmail?: (commit: Dated) => boolean) => Map<string, Authorship>;
   /** Of some tips that `base` does not contain, those that were squashed or rebased into it. */
   squashedInto: (base: string, tips: readonly string[]) => string[];

@@ -1,140 +1,143 @@
-// Whether a commit was made here or came from a remote, as far as the disk tells. Git keeps no record
-// of that for a tag, so this weighs the reflog, the last fetch, the committer and the age of the clone.
-
-import { existsSync } from 'node:fs';
+// Tells whether a commit was made in this clone or came from a remote, as far as the disk shows.
+//
+// A quick status needs this for a commit that no remote-tracking branch contains, such as that of a tag: the
+// user's own commit is unsaved work, and a fetched one is not. Git keeps no record of where a tag came from, so
+// this weighs the reflogs, the last fetch, the committer's email and the age of the clone.
 import { modifiedAt, pathExists, readText } from '../../files/read.js';
 import { once } from '../../iter/once.js';
 import { parseRemote } from '../../url/parse.js';
 import { Config } from '../disk/config.js';
-import { RefFiles } from '../disk/refs.js';
-import { HEADS, REMOTES } from '../ref-names.js';
-import type { ReflogEntry, Reflogs } from '../reflogs.js';
+import { isCloneEntry, type ReflogEntry, type RefStore } from '../disk/refs.js';
+import { HEADS } from '../ref-names.js';
+import type { Reflogs } from '../reflogs.js';
 import { remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
 import { fetchUrl } from '../url-rewrites.js';
+import { clonedTagTest } from './cloned-tags.js';
 import type { Authorship, Dated } from './facts.js';
 
-/** A reflog entry for a commit that the command made, where others only move to one. */
-const MAKES_COMMIT =
-  /^(?:commit|cherry-pick|revert|am|rebase(?! (?:-i )?\((?:start|finish|abort)\))|(?:merge|pull)(?!.*(?:Fast-forward$|\((?:start|finish)\))))\b/;
-const FETCHES_REQUEST = /^fetch .*\b(?:pull|merge-requests|changes)\/\d/;
+/** The reflog messages of commands that made the commit. Other commands only move to a commit that exists. */
+const MAKES_COMMIT = [
+  /^(?:commit|cherry-pick|revert|am)\b/,
+  /^rebase\b(?! (?:-i )?\((?:start|finish|abort)\))/,
+  /^(?:merge|pull)\b(?!.*(?:Fast-forward$|\((?:start|finish)\)))/,
+];
+const FETCHES_PULL_REQUEST = /^fetch .*\b(?:pull|merge-requests|changes)\/\d/;
+/** "<id>\t[not-for-merge]\t[branch 'name' of ]<url>". Captures the id and the URL. */
+const FETCH_HEAD_LINE = /^(\w+)\t.*\t(?:.*?' of )?(.*)$/gm;
+
+interface Evidence {
+  userConfig: Config;
+  reflogs: Reflogs;
+  /** Undefined where only git can read the refs. */
+  refStore: RefStore | undefined;
+}
 
 export class Provenance {
   readonly #repository: Repository;
-  readonly #userConfig: Config;
-  readonly #logs: Reflogs;
+  readonly #evidence: Evidence;
 
-  constructor(repository: Repository, userConfig: Config, reflogs: Reflogs) {
+  constructor(repository: Repository, evidence: Evidence) {
     this.#repository = repository;
-    this.#userConfig = userConfig;
-    this.#logs = reflogs;
+    this.#evidence = evidence;
   }
 
-  /** The commits that the reflogs show to be made here. */
-  readonly made = once(
-    () => new Set(this.#logs.heads().flatMap(({ oid, message }) => (MAKES_COMMIT.test(message) ? oid : []))),
-  );
-
-  /** What the clone began with, and what the last fetch brought. A bundle, or a folder that is no remote, may be gone. */
-  readonly #fetched = once(() => {
-    const cloned = this.#logs.heads().filter(({ message }) => message.startsWith('clone:'));
-    const config = Config.layered([this.#userConfig, this.#repository.config]);
-    const remotes = [...remotesOf(this.#repository).keys()].map((name) =>
-      fetchUrl(name, config).replace(/(?:\.git)?\/*$/, ''),
-    );
-    const isRemote = (url: string): boolean => remotes.includes(url) || parseRemote(url).kind !== 'local';
-    const lines = [
-      ...(readText(`${this.#repository.gitDir}/FETCH_HEAD`) ?? '').matchAll(
-        /^(\w+)\t.*\t(?:.*?' of )?(.*)$/gm,
-      ),
-    ];
-    return new Set([
-      ...cloned.map(({ oid }) => oid),
-      ...lines.flatMap(([, oid = '', url = '']) => (isRemote(url) ? oid : [])),
-    ]);
+  /** The ids of the commits that were made here, according to the reflogs. */
+  readonly made = once((): Set<string> => {
+    const entries = this.#evidence.reflogs.heads();
+    const commits = entries.filter(({ message }) => MAKES_COMMIT.some((pattern) => pattern.test(message)));
+    return new Set(commits.map(({ oid }) => oid));
   });
 
-  readonly #ownEmails = once(() => {
-    const { entries, uncertain: doubtful } = Config.layered([this.#userConfig, this.#repository.config]);
-    const configured = [...entries, ...doubtful].filter(
-      ({ key }) => key === 'user.email' || key === 'committer.email',
-    );
-    return new Set(
-      [...configured.map(({ value }) => value ?? ''), ...this.#logs.heads().map(({ email }) => email)].map(
-        (email) => email.toLowerCase(),
-      ),
-    );
+  readonly #config = once(() => Config.layered([this.#evidence.userConfig, this.#repository.config]));
+
+  /** The ids that the clone started with, and those that the last fetch brought. */
+  readonly #fetched = once((): Set<string> => {
+    const cloneEntries = this.#evidence.reflogs.heads().filter(isCloneEntry);
+    const fetched = new Set(cloneEntries.map(({ oid }) => oid));
+
+    // FETCH_HEAD spells a URL without `.git` and slashes at its end.
+    const remoteNames = [...remotesOf(this.#repository).keys()];
+    const remoteUrls = remoteNames.map((name) => fetchUrl(name, this.#config()).replace(/(?:\.git)?\/*$/, ''));
+    const fetchHead = readText(`${this.#repository.gitDir}/FETCH_HEAD`) ?? '';
+    for (const [, oid = '', url = ''] of fetchHead.matchAll(FETCH_HEAD_LINE)) {
+      // A bundle, or a folder that is no remote, may be gone by now.
+      if (remoteUrls.includes(url) || parseRemote(url).kind !== 'local') fetched.add(oid);
+    }
+    return fetched;
   });
 
-  /** The packed refs are still those that `git clone` wrote, just before the remote's HEAD. */
-  readonly #isPackedByClone = once(() => {
-    const { commonDir, hasRefFiles } = this.#repository;
-    const [remote] = remotesOf(this.#repository).keys();
-    const packedAt = modifiedAt(`${commonDir}/packed-refs`) ?? Number.POSITIVE_INFINITY;
-    const isUnchanged = hasRefFiles && packedAt <= (modifiedAt(`${commonDir}/${REMOTES}${remote}/HEAD`) ?? 0);
-    // Someone may have set that HEAD again after a `git gc`, which leaves this file.
-    return isUnchanged && !existsSync(`${commonDir}/info/refs`);
+  /** In lower case: each email that the config may give the user, and each that they have worked under here. */
+  readonly #ownEmails = once((): Set<string> => {
+    const { entries, uncertain } = this.#config();
+    const configured = [...entries, ...uncertain]
+      .filter(({ key }) => key === 'user.email' || key === 'committer.email')
+      .map(({ value }) => value ?? '');
+    const logged = this.#evidence.reflogs.heads().map(({ email }) => email);
+    return new Set([...configured, ...logged].map((email) => email.toLowerCase()));
   });
 
-  readonly #looseTags = once(() => new RefFiles(this.#repository.commonDir).looseUnder('refs/tags'));
+  readonly #clonedTagTest = once(() => clonedTagTest(this.#repository, this.#evidence.refStore));
 
-  /** Git writes this file once, when it makes the repository. */
-  readonly #startedAt = once(() => modifiedAt(`${this.#repository.commonDir}/description`) ?? 0);
+  /** Git writes the file `description` once, when it creates the repository. */
+  readonly #createdAtMs = once(() => modifiedAt(`${this.#repository.commonDir}/description`) ?? 0);
 
   wasCloned(): boolean {
-    return this.#logs.heads().some(({ message }) => message.startsWith('clone:'));
+    return this.#evidence.reflogs.heads().some(isCloneEntry);
   }
 
-  /** The commit or tag came with the clone or the last fetch. */
+  /** True if the commit or tag came with the clone or with the last fetch. */
   wasFetched(oid: string): boolean {
     return this.#fetched().has(oid) && !this.made().has(oid);
   }
 
-  /** As `git fetch origin pull/1/head:name` leaves a branch. */
+  /** True if a command such as `git fetch origin pull/1/head:name` put the branch at this commit. */
   isFetchedRequest(branch: string, oid: string): boolean {
-    const log = this.#logs.of(HEADS + branch);
-    return log.some((entry) => entry.oid === oid && FETCHES_REQUEST.test(entry.message));
+    const reflog = this.reflogOf(HEADS + branch);
+    return reflog.some((entry) => entry.oid === oid && FETCHES_PULL_REQUEST.test(entry.message));
   }
 
   /** The reflog of a branch or a remote-tracking ref, by its full name. */
   reflogOf(ref: string): ReflogEntry[] {
-    return this.#logs.of(ref);
+    return this.#evidence.reflogs.of(ref);
   }
 
-  /** In a bare clone: nothing has written the ref since `git clone`, whose last step is HEAD. */
+  /**
+   * For a bare clone, which has no reflogs: true if nothing has written the ref since `git clone`. That command
+   * packs all refs and writes HEAD last. A reftable does not show this.
+   */
   isAsCloned(ref: string): boolean {
     const { commonDir, config, hasRefFiles } = this.#repository;
     if (!hasRefFiles || !config.getBoolean('core.bare') || pathExists(`${commonDir}/${ref}`)) return false;
-    return (
-      (modifiedAt(`${commonDir}/packed-refs`) ?? Number.POSITIVE_INFINITY) <=
-      (modifiedAt(`${commonDir}/HEAD`) ?? 0)
-    );
+    const packedAt = modifiedAt(`${commonDir}/packed-refs`);
+    const headAt = modifiedAt(`${commonDir}/HEAD`);
+    return packedAt !== undefined && headAt !== undefined && packedAt <= headAt;
   }
 
-  /** Every packed tag came from a remote. That spares even listing a thousand of them. */
+  /** True if we can tell which tags came with the clone. The caller then need not even list those. */
   hasOnlyFetchedPackedTags(): boolean {
-    return this.#isPackedByClone();
+    return this.#clonedTagTest() !== undefined;
   }
 
-  /** False where a ref plainly came from a remote, which spares reading its commit. */
+  /** False if a ref plainly came from a remote, which saves reading its commit for `isOwn`. */
   mayBeOwn(ref: string, oid: string): boolean {
     if (this.made().has(oid)) return true;
-    const isClonedTag =
-      ref.startsWith('refs/tags/') && this.#isPackedByClone() && !this.#looseTags().has(ref);
-    return !isClonedTag && !this.wasFetched(oid) && !this.isAsCloned(ref);
+    if (ref.startsWith('refs/tags/') && this.#clonedTagTest()?.(ref)) return false;
+    return !this.wasFetched(oid) && !this.isAsCloned(ref);
   }
 
   isOlderThanClone({ seconds }: Dated): boolean {
-    return (seconds + 1) * 1000 <= this.#startedAt();
+    // A commit's time is rounded down to the second.
+    return (seconds + 1) * 1000 <= this.#createdAtMs();
   }
 
-  /** Whether the user goes by this address. Of one who has never given any, each may be theirs. */
+  /** True if the address may be the user's. If we know no address of theirs, any may be. */
   isOwnEmail(email: string | undefined): boolean {
     const emails = this.#ownEmails();
     return email === undefined || emails.size === 0 || emails.has(email.toLowerCase());
   }
 
-  /** The last word, by the commit itself. */
+  /** The final answer, by the commit's own time and committer. */
   isOwn(commit: Authorship): boolean {
     if (this.made().has(commit.oid)) return true;
     return !this.isOlderThanClone(commit) && this.isOwnEmail(commit.email) && !this.wasFetched(commit.oid);

@@ -3,7 +3,7 @@ import type isomorphicGit from 'isomorphic-git';
 import { Problem } from '../../problem.js';
 import { NeedsGit } from '../disk/needs-git.js';
 import { gitMissingProblem } from '../git.js';
-import { isListedAsSafe, isOwnedByUser, type Surroundings } from '../in-process/settings.js';
+import { isTrusted, type Surroundings } from '../in-process/settings.js';
 import type { Repository } from '../repository.js';
 
 export interface IsomorphicGit {
@@ -18,7 +18,7 @@ export async function loadIsomorphicGit(gitdir: string): Promise<IsomorphicGit> 
 }
 
 function assertTrusted(repository: Repository, surroundings: Surroundings): void {
-  if (isOwnedByUser(repository) || isListedAsSafe(repository, surroundings)) return;
+  if (isTrusted(repository, surroundings)) return;
   throw new Problem(
     'failed',
     'it belongs to another user; add it to safe.directory in your git config to trust it',

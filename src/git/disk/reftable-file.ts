@@ -1,0 +1,284 @@
+// Reads one table of a reftable stack. A table never changes once it is written, and has these parts:
+//
+//     header | ref blocks | ref index | object blocks and index | log blocks | log index | footer
+//
+// Any part between the header and the footer may be missing. We use none of the indexes. A scan needs only HEAD
+// and one branch, which sort near the start, and a status needs nearly all refs. So the ref blocks and the log
+// blocks are each read in order, and only as far as a question needs.
+import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
+import { NeedsGit } from './needs-git.js';
+import { SHA1_BYTES, SHA256_BYTES } from './format.js';
+import {
+  BLOCK_HEADER_BYTES,
+  damagedTable,
+  type LogRecord,
+  type RefRecord,
+  readLogBlock,
+  readRefBlock,
+  type TableInfo,
+} from './reftable-block.js';
+
+const MAGIC = 'REFT';
+const HEADER_BYTES_BY_VERSION = new Map([
+  [1, 24],
+  [2, 28],
+]);
+/** Version 2 names its hash at the end of the header. Version 1 always has SHA-1. */
+const HASH_BYTES_BY_NAME = new Map([
+  ['sha1', SHA1_BYTES],
+  ['s256', SHA256_BYTES],
+]);
+/** The footer is a copy of the header, five positions of 8 bytes each, and a CRC-32 of all that. */
+const FOOTER_POSITIONS_BYTES = 40;
+const CHECKSUM_BYTES = 4;
+const LONGEST_FOOTER = 28 + FOOTER_POSITIONS_BYTES + CHECKSUM_BYTES;
+
+const REF_BLOCK = 'r'.charCodeAt(0);
+const LOG_BLOCK = 'g'.charCodeAt(0);
+const INDEX_BLOCK = 'i'.charCodeAt(0);
+
+/** This much is read at once. It is all of most tables, and has HEAD and the branches of most others. */
+const FIRST_READ_BYTES = 2 ** 14;
+/** A larger table is left to git, which need not hold it in memory. */
+const LARGEST_TABLE = 2 ** 27;
+
+/** Loading zlib takes time that a scan of repositories with ref files should not spend. */
+const zlib = (): typeof import('node:zlib') => process.getBuiltinModule('node:zlib');
+
+interface FileEnds {
+  size: number;
+  start: Buffer;
+  end: Buffer;
+}
+
+/** Reads up to `length` bytes from the start of a file, and enough of its end to have the footer. */
+function readEnds(path: string, length: number): FileEnds {
+  // Without O_NONBLOCK, opening a pipe would wait for ever.
+  const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+  try {
+    const stat = fstatSync(descriptor);
+    const { size } = stat;
+    if (!stat.isFile() || size > LARGEST_TABLE) throw new NeedsGit('a reftable is very large, or no file');
+    const read = (position: number, count: number): Buffer => {
+      const bytes = Buffer.allocUnsafe(count);
+      if (readSync(descriptor, bytes, 0, count, position) !== count) throw damagedTable();
+      return bytes;
+    };
+    const start = read(0, Math.min(size, length));
+    const end = start.length === size ? start : read(size - LONGEST_FOOTER, LONGEST_FOOTER);
+    return { size, start, end };
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function readUint64(bytes: Buffer, position: number): number {
+  return bytes.readUInt32BE(position) * 2 ** 32 + bytes.readUInt32BE(position + 4);
+}
+
+/** Where the ref blocks or the log blocks are. */
+interface Extent {
+  start: number;
+  /** The start of the next part that the footer names. */
+  end: number;
+  /** The footer names only the top level of an index, so lower levels may lie before `end`. */
+  hasIndex: boolean;
+}
+
+interface TableLayout extends TableInfo {
+  headerBytes: number;
+  /** Each ref block but the last is padded with zeros to this size. */
+  blockSize: number;
+  refs: Extent;
+  logs: Extent;
+}
+
+/** Reads the header and the footer, and checks them against each other and the checksum. */
+function readLayout({ size, start, end }: FileEnds): TableLayout {
+  const headerBytes = HEADER_BYTES_BY_VERSION.get(start[MAGIC.length] ?? 0);
+  if (!headerBytes || start.toString('latin1', 0, MAGIC.length) !== MAGIC)
+    throw new NeedsGit('a reftable is damaged or of another version');
+  const footerBytes = headerBytes + FOOTER_POSITIONS_BYTES + CHECKSUM_BYTES;
+  const footerAt = size - footerBytes;
+  if (footerAt < headerBytes) throw damagedTable();
+
+  const footer = end.subarray(-footerBytes);
+  const repeatsHeader = footer.compare(start, 0, headerBytes, 0, headerBytes) === 0;
+  const checksum = zlib().crc32(footer.subarray(0, -CHECKSUM_BYTES));
+  if (!repeatsHeader || checksum !== footer.readUInt32BE(footerBytes - CHECKSUM_BYTES)) throw damagedTable();
+
+  // A position of 0 means that the part is missing, or else that it is the first of the file.
+  const refIndexAt = readUint64(footer, headerBytes);
+  const objectsAt = Math.floor(readUint64(footer, headerBytes + 8) / 32);
+  const logsAt = readUint64(footer, headerBytes + 24);
+  const logIndexAt = readUint64(footer, headerBytes + 32);
+  if (Math.max(refIndexAt, objectsAt, logsAt, logIndexAt) > footerAt) throw damagedTable();
+
+  const isEmpty = footerAt === headerBytes;
+  const startsWithLogs = start[headerBytes] === LOG_BLOCK && refIndexAt === 0 && logsAt === 0;
+  const refsEnd = isEmpty || startsWithLogs ? 0 : refIndexAt || objectsAt || logsAt || footerAt;
+  const logsEnd = startsWithLogs || logsAt > 0 ? logIndexAt || footerAt : 0;
+  const hashName = headerBytes > 24 ? start.toString('latin1', 24, headerBytes) : 'sha1';
+  return {
+    headerBytes,
+    blockSize: start.readUIntBE(5, 3),
+    minUpdateIndex: readUint64(start, 8),
+    maxUpdateIndex: readUint64(start, 16),
+    hashBytes: HASH_BYTES_BY_NAME.get(hashName) ?? 0,
+    refs: { start: 0, end: refsEnd, hasIndex: refIndexAt > 0 },
+    logs: { start: logsAt, end: logsEnd, hasIndex: logIndexAt > 0 },
+  };
+}
+
+interface ParsedBlock<Item> {
+  records: Item[];
+  nextBlockAt: number;
+}
+
+/** Gives undefined if there is no further block of its kind. */
+type BlockParser<Item> = (position: number, previousKey: string) => ParsedBlock<Item> | undefined;
+
+/** The ref records or the log records of a table, in the order of their keys. */
+export class Section<Item extends { key: string }> {
+  readonly #records: Item[] = [];
+  readonly #parseBlock: BlockParser<Item>;
+  #nextBlockAt: number | undefined;
+
+  constructor(start: number, parseBlock: BlockParser<Item>) {
+    this.#nextBlockAt = start;
+    this.#parseBlock = parseBlock;
+  }
+
+  find(key: string): Item | undefined {
+    const index = this.#indexOfFirstFrom(key);
+    const record = this.#records[index];
+    return record?.key === key ? record : undefined;
+  }
+
+  startingWith(prefix: string): Item[] {
+    const from = this.#indexOfFirstFrom(prefix);
+    // No byte of a key is as high as this character.
+    const to = this.#indexOfFirstFrom(`${prefix}\u0100`);
+    return this.#records.slice(from, to);
+  }
+
+  /** A binary search for the first record whose key is not before `key`. */
+  #indexOfFirstFrom(key: string): number {
+    this.#readBlocksUpTo(key);
+    let low = 0;
+    let high = this.#records.length;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if ((this.#records[middle] as Item).key < key) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  #readBlocksUpTo(key: string): void {
+    while (this.#nextBlockAt !== undefined) {
+      const lastKey = this.#records.at(-1)?.key ?? '';
+      if (lastKey >= key) return;
+      const block = this.#parseBlock(this.#nextBlockAt, lastKey);
+      for (const record of block?.records ?? []) this.#records.push(record);
+      this.#nextBlockAt = block?.nextBlockAt;
+    }
+  }
+}
+
+interface BlockHeader {
+  /** Counted from the block's start. */
+  firstRecordAt: number;
+  /** Counted from the block's start, without padding. For a log block, this is the length once inflated. */
+  length: number;
+}
+
+/** What `inflateSync` returns with the option `info`. */
+interface Inflated {
+  buffer: Buffer;
+  /** `bytesWritten` is how much of the input was used. */
+  engine: { bytesWritten: number };
+}
+
+export class ReftableFile {
+  readonly refs: Section<RefRecord>;
+  readonly logs: Section<LogRecord>;
+  readonly #path: string;
+  readonly #layout: TableLayout;
+  #bytes: Buffer;
+
+  /** Throws the system's error if the file cannot be opened. */
+  constructor(path: string, hashBytes: number) {
+    const ends = readEnds(path, FIRST_READ_BYTES);
+    this.#path = path;
+    this.#bytes = ends.start;
+    this.#layout = readLayout(ends);
+    if (this.#layout.hashBytes !== hashBytes) throw new NeedsGit('a reftable uses another hash');
+    this.refs = new Section(this.#layout.refs.start, (position, key) => this.#parseRefBlock(position, key));
+    this.logs = new Section(this.#layout.logs.start, (position, key) => this.#parseLogBlock(position, key));
+  }
+
+  #parseRefBlock(position: number, previousKey: string): ParsedBlock<RefRecord> | undefined {
+    const { refs, blockSize } = this.#layout;
+    const header = this.#blockHeaderAt(position, REF_BLOCK, refs);
+    if (!header) return undefined;
+    const end = position + header.length;
+    if (end > refs.end || (blockSize > 0 && header.length > blockSize)) throw damagedTable();
+
+    const file = this.#bytesUpTo(end + 1);
+    const block = { bytes: file.subarray(position, end), firstRecordAt: header.firstRecordAt, previousKey };
+    const isPadded = blockSize > 0 && file[end] === 0;
+    const nextBlockAt = isPadded ? position + blockSize : end;
+    return { records: readRefBlock(block, this.#layout), nextBlockAt };
+  }
+
+  #parseLogBlock(position: number, previousKey: string): ParsedBlock<LogRecord> | undefined {
+    const { logs } = this.#layout;
+    const header = this.#blockHeaderAt(position, LOG_BLOCK, logs);
+    if (!header) return undefined;
+    const { firstRecordAt, length } = header;
+    const deflatedAt = position + firstRecordAt;
+    const file = this.#bytesUpTo(logs.end);
+
+    let inflated: Inflated;
+    try {
+      const options = { info: true, chunkSize: Math.max(64, length), maxOutputLength: length };
+      inflated = zlib().inflateSync(file.subarray(deflatedAt, logs.end), options) as unknown as Inflated;
+    } catch {
+      throw damagedTable();
+    }
+    // The positions inside a block count its header too, which is not deflated.
+    const bytes = Buffer.concat([file.subarray(position, deflatedAt), inflated.buffer]);
+    if (bytes.length !== length) throw damagedTable();
+    return {
+      records: readLogBlock({ bytes, firstRecordAt, previousKey }, this.#layout),
+      nextBlockAt: deflatedAt + inflated.engine.bytesWritten,
+    };
+  }
+
+  /** Undefined where the blocks of this type have ended. */
+  #blockHeaderAt(position: number, type: number, extent: Extent): BlockHeader | undefined {
+    if (position === extent.end) return undefined;
+    // The first block includes the file's header.
+    const headerAt = position === 0 ? this.#layout.headerBytes : position;
+    const firstRecordAt = headerAt + BLOCK_HEADER_BYTES;
+    if (firstRecordAt > extent.end) throw damagedTable();
+
+    const file = this.#bytesUpTo(firstRecordAt);
+    if (file[headerAt] === INDEX_BLOCK && extent.hasIndex && position > extent.start) return undefined;
+    if (file[headerAt] !== type) throw damagedTable();
+    return { firstRecordAt: firstRecordAt - position, length: file.readUIntBE(headerAt + 1, 3) };
+  }
+
+  /** The file from its start, at least up to `end`. */
+  #bytesUpTo(end: number): Buffer {
+    if (end <= this.#bytes.length) return this.#bytes;
+    try {
+      this.#bytes = readEnds(this.#path, LARGEST_TABLE).start;
+    } catch {
+      throw new NeedsGit('a reftable was compacted while it was read');
+    }
+    if (end > this.#bytes.length) throw damagedTable();
+    return this.#bytes;
+  }
+}
