@@ -25,7 +25,8 @@ export function chooseReaders({ git, surroundings, env, open }: ReadersNeeds): R
   const gitOnly: StatusSources = { git, open, userConfig: surroundings.config, readInProcess: undefined };
   const inProcessFirst: StatusSources = {
     ...gitOnly,
-    readInProcess: (repository, refs) => readInProcess(repository, surroundings, isGitMissing, refs),
+    readInProcess: (repository, refStore) =>
+      readInProcess(repository, surroundings, { isGitMissing, refStore }),
   };
   const userAsksForGit = Boolean(env.GGMAN_ASK_GIT) && env.GGMAN_ASK_GIT !== '0';
   const usualSources = userAsksForGit && !isGitMissing ? gitOnly : inProcessFirst;

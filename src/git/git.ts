@@ -1,3 +1,4 @@
+// Runs the git program in a repository, and turns its failures into messages.
 import { tmpdir } from 'node:os';
 import { dirname } from 'node:path';
 import { Problem } from '../problem.js';
@@ -8,7 +9,10 @@ import { enclosingLayout, type Layout } from './disk/layout.js';
 import { assertNoSpecialFiles } from './disk/special-files.js';
 import { brokenGitWarning, oldVersionWarning } from './version.js';
 
-/** What git sets for its hooks to pin them to one repository. Inherited, it would pin all our children. */
+/**
+ * Git sets these for its hooks, to tie them to one repository. If we run inside a hook, we must not pass them on,
+ * or each git that we start would work on that repository.
+ */
 const REPOSITORY_VARIABLES = new Set([
   'GIT_ALTERNATE_OBJECT_DIRECTORIES',
   'GIT_COMMON_DIR',
@@ -32,6 +36,7 @@ const VERSION_TIMEOUT_MS = 10_000;
 export const MAX_OUTPUT_BYTES = 256 * 2 ** 20;
 /** We read git's messages, so they must be in English. The rest of the locale stays for hooks. */
 export const UNTRANSLATED: Environment = { LANGUAGE: 'C', LC_MESSAGES: 'C' };
+/** Keeps git from refreshing the index, and a partial clone from fetching what it lacks. */
 const READ_ONLY: Environment = {
   GIT_OPTIONAL_LOCKS: '0',
   GIT_NO_LAZY_FETCH: '1',
@@ -46,50 +51,62 @@ export function gitMissingProblem(what: string): Problem {
   return new Problem('failed', `${what} needs git; install it, or add it to PATH`);
 }
 
-const PROGRESS =
-  /^(?:remote: )?(?:[A-Z][a-z]+(?: [a-z]+)*: +\d+(?:%|, done|\s*$)|Total \d+ |\s*$)|^Fetching \S+$|^Warning: Permanently added/;
+/** The lines on git's standard error that say nothing about why it failed. */
+const NOISE = [
+  // Progress, such as "Receiving objects:  50%", and empty lines.
+  /^(?:remote: )?(?:[A-Z][a-z]+(?: [a-z]+)*: +\d+(?:%|, done|\s*$)|Total \d+ |\s*$)/,
+  /^Fetching \S+$|^Cloning into|^From /,
+  // The refs that a fetch has updated. A ref that it has rejected starts with " ! ", and stays.
+  /^ [ *+=t-] /,
+  // Advice, and ssh's note on a new host key.
+  /^(?:hint:|Please make sure|and the repository|Warning: Permanently added)/,
+];
+const MOST_MESSAGE_LINES = 6;
+const LONGEST_MESSAGE = 1000;
 
-/** Git's complaint on one line, without its advice and progress. */
-export function gitErrorMessage({ code, stderr }: ProcessResult): string {
-  const lines = stderr
-    .split(/[\r\n]+/)
-    .filter((line) => !PROGRESS.test(line))
-    .filter(
-      (line) =>
-        !/^(?:hint:|Cloning into|From |Please make sure|and the repository| [ *+=t!-] |\s*$)/.test(line),
-    )
-    .map((line) => line.replace(/^(?:fatal|error): /, '').trim());
-  return (
-    redact(
-      [...new Set(lines)]
-        .slice(-6)
-        .join('\n')
-        .replace(/([.:]?)\n/g, (_all, mark) => `${mark || ';'} `),
-    ).slice(0, 1000) || `git ended with exit code ${code}`
-  );
+function tidyErrorLine(line: string): string {
+  // Git pads the line of a rejected ref into columns.
+  if (line.startsWith(' ! ')) return line.slice(' ! '.length).replace(/ +/g, ' ').trim();
+  return line.replace(/^(?:fatal|error): /, '').trim();
 }
 
+/** Why git failed, on one line and without secrets. */
+export function gitErrorMessage({ code, stderr }: ProcessResult): string {
+  const reasons = stderr
+    .split(/[\r\n]+/)
+    .filter((line) => !NOISE.some((pattern) => pattern.test(line)))
+    .map(tidyErrorLine);
+  const lastReasons = [...new Set(reasons)].slice(-MOST_MESSAGE_LINES);
+  // A line that does not end in a full stop or a colon gets a semicolon.
+  const joined = lastReasons.join('\n').replace(/([.:]?)\n/g, (_end, mark) => `${mark || ';'} `);
+  return redact(joined).slice(0, LONGEST_MESSAGE) || `git ended with exit code ${code}`;
+}
+
+/** Git goes on after these warnings and succeeds, but its answer then leaves out work that may be there. */
+const INCOMPLETE_ANSWER =
+  /^warning: (?:could not open directory|ignoring broken ref)|^(?!warning: unable to access).*: Permission denied$/m;
+
 interface RunOptions {
-  /** An exit code that is an answer, not a failure. */
+  /** An exit code besides 0 that is an answer and not a failure, such as 1 for "not found". */
   alsoFine?: number;
   env?: Environment;
-  /** Lines for its standard input. */
+  /** Lines for git's standard input. */
   input?: readonly string[];
 }
 
 /** A repository, or just the folder of one. */
 type Target = Layout | { path: string };
 
-/** Runs the git program in a repository. */
 export class Git {
   readonly #find: () => string | undefined;
   readonly #processes: () => Promise<Processes>;
   readonly #home: string;
+  /** The paths given to `allowBareRepository`. */
   readonly #allowedBare = new Set<string>();
-  readonly #checked = new WeakSet<Target>();
+  readonly #checkedForSpecialFiles = new WeakSet<Target>();
   readonly #warn: (message: string) => void;
   #versionCheck: Promise<void> | undefined;
-  #dump: string | undefined;
+  #throwawayFolder: string | undefined;
   #found: { program: string | undefined } | undefined;
 
   constructor(
@@ -104,7 +121,7 @@ export class Git {
     this.#processes = processes;
   }
 
-  /** Undefined where there is none on PATH. */
+  /** The path of git, or undefined if it is not on PATH. */
   get program(): string | undefined {
     this.#found ??= { program: this.#find() };
     return this.#found.program;
@@ -131,15 +148,15 @@ export class Git {
     if (warning) this.#warn(warning);
   }
 
-  /** A folder for what git and its filters cannot be kept from writing. Undefined where none can be made. */
+  /** A temporary folder for what git and its filters cannot be kept from writing. Undefined if none can be made. */
   async throwawayFolder(): Promise<string | undefined> {
     const processes = await this.#processes();
     try {
-      this.#dump ??= processes.privateFolder(tmpdir());
+      this.#throwawayFolder ??= processes.privateFolder(tmpdir());
     } catch {
       // Git can answer without it.
     }
-    return this.#dump;
+    return this.#throwawayFolder;
   }
 
   /** Lets git work in a bare repository inside another repository. The caller has seen that it is not committed there. */
@@ -147,55 +164,55 @@ export class Git {
     this.#allowedBare.add(path);
   }
 
-  /** The ceiling keeps git from taking an outer repository for a damaged one. */
+  /** The command that runs git in a repository. Throws if git is missing, or would hang on a pipe in there. */
   command(target: Target, args: readonly string[], env: Environment = {}): Command {
     if (!this.program) throw gitMissingProblem('this repository');
     const { path } = target;
     const layout = 'gitDir' in target ? target : undefined;
-    if (layout && !this.#checked.has(layout)) assertNoSpecialFiles(layout);
-    this.#checked.add(target);
-    // `safe.bareRepository` guards against a bare repository that came along inside another, and still does.
-    const isNamedBare =
-      layout?.gitDir === path &&
-      (this.#allowedBare.has(path) || !enclosingLayout(dirname(path), [this.#home]));
-    return {
-      program: 'git',
-      args: isNamedBare ? ['-c', 'safe.bareRepository=all', ...args] : args,
-      cwd: path,
-      env: {
-        GIT_CEILING_DIRECTORIES: dirname(path),
-        ...(layout?.isOrphaned && { GIT_DIR: path, GIT_WORK_TREE: path }),
-        ...env,
-      },
-    };
+    if (layout && !this.#checkedForSpecialFiles.has(layout)) {
+      assertNoSpecialFiles(layout);
+      this.#checkedForSpecialFiles.add(layout);
+    }
+
+    // Without a ceiling, git would skip a damaged repository and work on one further up.
+    const location: Record<string, string> = { GIT_CEILING_DIRECTORIES: dirname(path) };
+    if (layout?.isOrphaned) {
+      location.GIT_DIR = path;
+      location.GIT_WORK_TREE = path;
+    }
+    const settings = layout && this.#isTrustedBare(layout) ? ['-c', 'safe.bareRepository=all'] : [];
+    return { program: 'git', args: [...settings, ...args], cwd: path, env: { ...location, ...env } };
   }
 
-  /** Git's output; a failure is thrown with git's reason. */
+  /**
+   * `safe.bareRepository=explicit` guards against a bare repository that was committed inside another repository,
+   * and so came from someone else. We keep that guard, and lift the setting for any other bare repository.
+   */
+  #isTrustedBare({ path, gitDir }: Layout): boolean {
+    if (gitDir !== path) return false;
+    return this.#allowedBare.has(path) || !enclosingLayout(dirname(path), [this.#home]);
+  }
+
+  /** Returns git's output. A failure is thrown as a `Problem` with git's reason. */
   async run(repository: Target, args: readonly string[], options: RunOptions = {}): Promise<string> {
     const command = this.command(repository, args, { ...UNTRANSLATED, ...options.env });
     const input = options.input?.map((line) => `${line}\n`).join('');
-    const outcome = await (await this.#processes()).capture({
+    const processes = await this.#processes();
+    const result = await processes.capture({
       ...command,
       input,
       maxBytes: MAX_OUTPUT_BYTES,
     });
-    if (outcome.code !== 0 && outcome.stderr) await this.checkVersion();
-    if (outcome.code !== 0 && outcome.code !== options.alsoFine)
-      throw new Problem('failed', gitErrorMessage(outcome));
-    if (outcome.truncated)
+    if (result.code !== 0 && result.stderr) await this.checkVersion();
+    if (result.code !== 0 && result.code !== options.alsoFine)
+      throw new Problem('failed', gitErrorMessage(result));
+    if (result.truncated)
       throw new Problem('failed', 'git printed more than 256 MiB; look at it with git itself');
-    // Git carries on past these, and its answer then leaves out work that may be there.
-    if (
-      /^warning: (?:could not open directory|ignoring broken ref)|^(?!warning: unable to access).*: Permission denied$/m.test(
-        outcome.stderr,
-      )
-    ) {
-      throw new Problem('failed', gitErrorMessage(outcome));
-    }
-    return outcome.stdout;
+    if (INCOMPLETE_ANSWER.test(result.stderr)) throw new Problem('failed', gitErrorMessage(result));
+    return result.stdout;
   }
 
-  /** `run` for a question: it writes nothing, takes no lock, fetches nothing and starts no monitor. */
+  /** `run` for a command that only asks. It takes no lock, fetches nothing and starts no file system monitor. */
   read(repository: Target, args: readonly string[], options: RunOptions = {}): Promise<string> {
     const env = { ...READ_ONLY, ...options.env };
     return this.run(repository, ['-c', 'core.fsmonitor=false', ...args], { ...options, env });

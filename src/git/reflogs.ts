@@ -38,7 +38,8 @@ export function reflogsInReftables(refs: ReftableRefs, { commonDir }: Layout): R
   const heads = gitDirs.flatMap((gitDir) => refs.headReflogOf(gitDir));
   function of(ref: string): ReflogEntry[] {
     const entries = unlessNeedsGit(() => refs.reflog(ref));
-    if (!entries) throw new Problem('failed', `the reflog of ${ref} is damaged; check the repository with "git fsck"`);
+    if (!entries)
+      throw new Problem('failed', `the reflog of ${ref} is damaged; check the repository with "git fsck"`);
     return entries;
   }
   return { heads: () => heads, of };
@@ -48,7 +49,12 @@ export function reflogsInReftables(refs: ReftableRefs, { commonDir }: Layout): R
 export async function reflogsFromGit(git: Git, layout: Layout): Promise<Reflogs> {
   const linkedHeads = worktreeGitDirs(layout.commonDir).map((gitDir) => `worktrees/${basename(gitDir)}/HEAD`);
   const heads = ['main-worktree/HEAD', ...linkedHeads];
-  const options = ['--walk-reflogs', '--no-show-signature', '--format=%gD%x00%H%x00%ge%x00%gs', '--ignore-missing'];
+  const options = [
+    '--walk-reflogs',
+    '--no-show-signature',
+    '--format=%gD%x00%H%x00%ge%x00%gs',
+    '--ignore-missing',
+  ];
   const refs = [...heads, 'refs/stash', '--glob=refs/heads/*', '--glob=refs/remotes/*'];
   const output = await git.read(layout, ['log', ...options, ...refs, '--']);
 

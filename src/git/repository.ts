@@ -123,7 +123,10 @@ interface OpenOptions {
 }
 
 /** Reads HEAD and the config from disk, and starts git only for what is not certain there. */
-export async function openRepository(found: Layout, { home, git, mayReadRefs }: OpenOptions): Promise<Repository> {
+export async function openRepository(
+  found: Layout,
+  { home, git, mayReadRefs }: OpenOptions,
+): Promise<Repository> {
   const { path, gitDir, isOrphaned } = found;
   // Even a full `.git` folder may have a `commondir` file, which a scan does not look for.
   const commonDir = found.commonDir === gitDir ? (commonDirOf(gitDir) ?? gitDir) : found.commonDir;

@@ -18,7 +18,11 @@ function resolveInStore(refs: RefStore, repository: Repository, name: string): s
 }
 
 /** The id behind `HEAD`, a full ref name or `BRANCH@{upstream}`. Undefined if there is no such ref. */
-export async function resolveRef(git: Git, repository: Repository, name: string): Promise<string | undefined> {
+export async function resolveRef(
+  git: Git,
+  repository: Repository,
+  name: string,
+): Promise<string | undefined> {
   const refs = openRefStore(repository);
   try {
     if (refs) return resolveInStore(refs, repository, name);

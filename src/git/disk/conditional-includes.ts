@@ -58,7 +58,8 @@ function expandFolderPattern(pattern: string, configFile: string, home: string):
   const literally = (folder: string): string => folder.replace(/[*?[\\]/g, '\\$&');
   let expanded = pattern;
   if (pattern.startsWith('~/')) expanded = literally(realLocation(home)) + pattern.slice(1);
-  else if (pattern.startsWith('./')) expanded = literally(dirname(realLocation(configFile))) + pattern.slice(1);
+  else if (pattern.startsWith('./'))
+    expanded = literally(dirname(realLocation(configFile))) + pattern.slice(1);
   else if (!isAbsolute(pattern)) expanded = `**/${pattern}`;
   if (!expanded.endsWith('/')) return expanded;
   // To git, `a/**` is what lies inside `a`. Picomatch would match `a` itself too.

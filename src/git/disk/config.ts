@@ -134,7 +134,9 @@ function readInclude(include: ConfigEntry, home: string, depth: number): Config 
 /** Replaces each include among the entries by what its file sets. */
 export function withIncludes(entries: readonly ConfigEntry[], home: string, depth = 0): Config {
   if (!entries.some(({ key }) => isInclude(key))) return new Config(entries);
-  const layers = entries.map((entry) => (isInclude(entry.key) ? readInclude(entry, home, depth) : new Config([entry])));
+  const layers = entries.map((entry) =>
+    isInclude(entry.key) ? readInclude(entry, home, depth) : new Config([entry]),
+  );
   return Config.layered(layers);
 }
 

@@ -28,10 +28,16 @@ interface Extension {
 const isBoolean = (value: string | null): boolean => booleanOf(value) !== undefined;
 
 const KNOWN_EXTENSIONS = new Map<string, Extension>([
-  ['extensions.objectformat', { accepts: (value) => value === 'sha1' || value === 'sha256', needsVersion1: true }],
+  [
+    'extensions.objectformat',
+    { accepts: (value) => value === 'sha1' || value === 'sha256', needsVersion1: true },
+  ],
   ['extensions.partialclone', { accepts: (value) => Boolean(value), needsVersion1: false }],
   ['extensions.preciousobjects', { accepts: isBoolean, needsVersion1: false }],
-  ['extensions.refstorage', { accepts: (value) => value === 'files' || value === 'reftable', needsVersion1: true }],
+  [
+    'extensions.refstorage',
+    { accepts: (value) => value === 'files' || value === 'reftable', needsVersion1: true },
+  ],
   ['extensions.relativeworktrees', { accepts: isBoolean, needsVersion1: true }],
   ['extensions.worktreeconfig', { accepts: isBoolean, needsVersion1: false }],
 ]);

@@ -85,7 +85,8 @@ function registeredWorktree(commonDir: string, gitDir: string): RegisteredWorktr
   if (atExpectedPath?.gitDir === gitDir)
     return { path: expectedPath, gitDir, layout: atExpectedPath, isCutOff: false, isLocked };
 
-  const found = findLeftBehind(gitDir, link) ?? atExpectedPath ?? findMovedAlong(commonDir, gitDir, expectedPath);
+  const found =
+    findLeftBehind(gitDir, link) ?? atExpectedPath ?? findMovedAlong(commonDir, gitDir, expectedPath);
   const isCutOff = found !== undefined && !pathExists(found.gitDir);
   const layout = isCutOff ? found : undefined;
   return { path: layout?.path ?? expectedPath, gitDir, layout, isCutOff, isLocked };

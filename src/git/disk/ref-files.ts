@@ -64,7 +64,8 @@ export class RefFiles implements RefStore {
   }
 
   hasAnyUnder(folder: string): boolean {
-    const mayHaveAny = this.#packedText().includes(` ${folder}/`) || existsSync(`${this.#commonDir}/${folder}`);
+    const mayHaveAny =
+      this.#packedText().includes(` ${folder}/`) || existsSync(`${this.#commonDir}/${folder}`);
     return mayHaveAny && this.under(folder).size > 0;
   }
 

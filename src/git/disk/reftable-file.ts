@@ -6,8 +6,8 @@
 // and one branch, which sort near the start, and a status needs nearly all refs. So the ref blocks and the log
 // blocks are each read in order, and only as far as a question needs.
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
-import { NeedsGit } from './needs-git.js';
 import { SHA1_BYTES, SHA256_BYTES } from './format.js';
+import { NeedsGit } from './needs-git.js';
 import {
   BLOCK_HEADER_BYTES,
   damagedTable,

@@ -15,7 +15,8 @@ const TABLE_LIST = /^(?:\w[\w.-]*\n)*$/;
 
 function openListedTables(folder: string, hashBytes: number): ReftableFile[] {
   const list = readText(`${folder}/tables.list`);
-  if (list === undefined || !TABLE_LIST.test(list)) throw new NeedsGit('its tables.list is missing or damaged');
+  if (list === undefined || !TABLE_LIST.test(list))
+    throw new NeedsGit('its tables.list is missing or damaged');
   const names = list.split('\n').slice(0, -1);
   return names.map((name) => new ReftableFile(`${folder}/${name}`, hashBytes));
 }
@@ -34,7 +35,10 @@ function openTables(folder: string, hashBytes: number): ReftableFile[] {
 }
 
 /** For each key that starts with `prefix`, the record of the newest table. They come in the order of the keys. */
-function newestRecords<Item extends { key: string }>(sections: readonly Section<Item>[], prefix: string): Item[] {
+function newestRecords<Item extends { key: string }>(
+  sections: readonly Section<Item>[],
+  prefix: string,
+): Item[] {
   const key = toKey(prefix);
   const lists = sections.map((section) => section.startingWith(key)).filter((list) => list.length > 0);
   return lists.reduce(mergeSorted, []);

@@ -57,7 +57,8 @@ export function applyDelta(base: Buffer, delta: Buffer): Buffer {
 
   const baseSize = readSize();
   const resultSize = readSize();
-  if (baseSize !== base.length || resultSize > LARGEST_OBJECT) throw new NeedsGit('a delta does not fit its base');
+  if (baseSize !== base.length || resultSize > LARGEST_OBJECT)
+    throw new NeedsGit('a delta does not fit its base');
 
   const result = Buffer.allocUnsafe(resultSize);
   let filled = 0;

@@ -59,7 +59,8 @@ export class Folder {
       remaining.set(entry.name, entry);
     }
     // Two names can read the same only if Node has replaced bytes that are not UTF-8.
-    if (this.#tickedInOrder + remaining.size < this.#listing.length) throw new NeedsGit('a file name is not UTF-8');
+    if (this.#tickedInOrder + remaining.size < this.#listing.length)
+      throw new NeedsGit('a file name is not UTF-8');
     return remaining;
   }
 }

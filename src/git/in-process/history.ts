@@ -123,7 +123,8 @@ export class History {
     if (known !== undefined) return known ?? undefined;
 
     const readSoFar = this.#commits.size;
-    if (readSoFar >= MOST_COMMITS && !this.#isGitMissing) throw new NeedsGit('much of its history must be read');
+    if (readSoFar >= MOST_COMMITS && !this.#isGitMissing)
+      throw new NeedsGit('much of its history must be read');
     // Most statuses need only one commit, and opening the graph does not pay for that.
     const fromGraph = readSoFar > 0 ? this.#graph()?.(oid) : undefined;
     const commit = fromGraph ?? readCommit(this.#store, oid);

@@ -66,7 +66,8 @@ export class IgnoreRules {
     const name = bytes.slice(bytes.lastIndexOf('/') + 1);
     for (let file: IgnoreRules | undefined = this; file; file = file.#weaker) {
       const relativePath = bytes.slice(file.#folderLength);
-      const applies = (rule: Rule): boolean => (isFolder || !rule.onlyFolders) && rule.matches(relativePath, name);
+      const applies = (rule: Rule): boolean =>
+        (isFolder || !rule.onlyFolders) && rule.matches(relativePath, name);
       const rule = file.#rules().find(applies);
       if (rule) return !rule.isNegated;
     }

@@ -169,7 +169,8 @@ function parseEntries(file: IndexBytes, { keepsAll }: { keepsAll: boolean }): En
     }
     const nameEnd = text.indexOf('\0', nameAt);
     name = sharedPart + text.slice(nameAt, nameEnd);
-    if (Math.min(name.length, NAME_LENGTH) !== (flags & NAME_LENGTH)) throw new NeedsGit('its index is damaged');
+    if (Math.min(name.length, NAME_LENGTH) !== (flags & NAME_LENGTH))
+      throw new NeedsGit('its index is damaged');
 
     const isUnusual = flags > NAME_LENGTH || view.getUint32(at + MODE_AT) === GITLINK;
     if (keepsAll || isUnusual) {
@@ -270,7 +271,8 @@ export function readIndex(
   const path = `${gitDir}/index`;
   const emptySize = HEADER_BYTES + hashBytes;
   if (!isReadable(path)) {
-    const parsed = (): Index => parseIndex(Buffer.alloc(emptySize), { hashBytes, writtenMs: 0, keepsAll: true });
+    const parsed = (): Index =>
+      parseIndex(Buffer.alloc(emptySize), { hashBytes, writtenMs: 0, keepsAll: true });
     return { isWhole: true, parsed };
   }
 

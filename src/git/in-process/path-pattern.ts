@@ -61,7 +61,8 @@ function bracketSource(token: string, { ignoresCase }: GlobOptions): string {
     // only beside its small letter, as in `[Dd]ebug`.
     const isRangeOfCapitals = from < to && from >= 'A' && to <= 'Z';
     const isBesideSmallLetter = from === to && members.includes(foldCase(from)) && !members.includes('-');
-    if (!isRangeOfCapitals && !isBesideSmallLetter) throw new NeedsGit('a pattern has a capital in a bracket');
+    if (!isRangeOfCapitals && !isBesideSmallLetter)
+      throw new NeedsGit('a pattern has a capital in a bracket');
     return `${literalSource(foldCase(from))}-${literalSource(foldCase(to))}`;
   }
 

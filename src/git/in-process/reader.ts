@@ -74,7 +74,10 @@ export function openReader(
   });
   const indexFile = once(() => {
     config();
-    return readIndex(gitDir, { hashBytes: format.hashBytes, mostEntries: isGitMissing ? Infinity : MOST_FILES });
+    return readIndex(gitDir, {
+      hashBytes: format.hashBytes,
+      mostEntries: isGitMissing ? Infinity : MOST_FILES,
+    });
   });
   return { config, refs, store, history, indexFile };
 }

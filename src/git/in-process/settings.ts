@@ -74,7 +74,8 @@ type ValueTest = (value: string | null) => boolean;
 
 const isBoolean: ValueTest = (value) => booleanOf(value) !== undefined;
 /** Empty, absolute or below the home folder. */
-const isPlainPath: ValueTest = (value) => value !== null && /^(?:\/|~\/|$)/.test(value) && !value.includes('..');
+const isPlainPath: ValueTest = (value) =>
+  value !== null && /^(?:\/|~\/|$)/.test(value) && !value.includes('..');
 
 /** The keys that we follow as git does, with the values for which we do. */
 const SUPPORTED_KEYS = new Map<string, ValueTest>([
@@ -88,7 +89,8 @@ const SUPPORTED_KEYS = new Map<string, ValueTest>([
   ['core.attributesfile', isPlainPath],
 ]);
 
-const bearsOnChanges = ({ key }: ConfigEntry): boolean => SENSITIVE_SECTIONS.test(key) && !HARMLESS_KEYS.has(key);
+const bearsOnChanges = ({ key }: ConfigEntry): boolean =>
+  SENSITIVE_SECTIONS.test(key) && !HARMLESS_KEYS.has(key);
 const isSupported = ({ key, value }: ConfigEntry): boolean => SUPPORTED_KEYS.get(key)?.(value) ?? false;
 
 function isOwnedByUser({ path, gitDir }: Repository): boolean {

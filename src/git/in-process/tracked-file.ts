@@ -68,7 +68,8 @@ export class TrackedFiles {
   #hasOtherContent({ file, stat, entry, folder }: TrackedFile): boolean {
     const { indexWrittenMs, attributes, isGitMissing } = this.#rules;
     this.#hashedBytes += stat.size;
-    if (this.#hashedBytes > MOST_HASHED_BYTES && !isGitMissing) throw new NeedsGit('much of it must be hashed');
+    if (this.#hashedBytes > MOST_HASHED_BYTES && !isGitMissing)
+      throw new NeedsGit('much of it must be hashed');
 
     const { oid } = entry;
     const isInIndex = (content: Buffer): boolean => blobId(content, oid.length) === oid;

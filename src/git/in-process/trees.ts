@@ -71,7 +71,8 @@ export function readFiles(
   for (const { folder, oid } of trees) {
     if (skips?.(folder, oid)) continue;
     for (const [name, entry] of readTree(store, oid)) {
-      if (entry.startsWith(FOLDER)) trees.push({ folder: `${folder}${name}/`, oid: entry.slice(FOLDER.length) });
+      if (entry.startsWith(FOLDER))
+        trees.push({ folder: `${folder}${name}/`, oid: entry.slice(FOLDER.length) });
       else files.set(folder + name, entry);
     }
   }
@@ -98,9 +99,14 @@ function enclosingFolder(path: string, folders: ReadonlySet<string>): string | u
  * How the index differs from HEAD's tree, which is undefined before the first commit. A folder whose cached tree
  * in the index equals HEAD's has no staged change, and is not read. Usually that holds for the top folder.
  */
-export function compareWithIndex(store: ObjectStore, headTree: string | undefined, index: Index): StagedChanges {
+export function compareWithIndex(
+  store: ObjectStore,
+  headTree: string | undefined,
+  index: Index,
+): StagedChanges {
   const cachedTrees = index.cachedTrees();
-  if (headTree && cachedTrees.get('') === headTree && store.has(headTree)) return { count: 0, mayHaveRenames: false };
+  if (headTree && cachedTrees.get('') === headTree && store.has(headTree))
+    return { count: 0, mayHaveRenames: false };
 
   const unchangedFolders = new Set<string>();
   function skipIfUnchanged(folder: string, oid: string): boolean {

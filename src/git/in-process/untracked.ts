@@ -76,7 +76,8 @@ export class UntrackedFiles {
     if (name.includes('\uFFFD')) throw new NeedsGit('a file name is not UTF-8');
     if (composesAccents && name !== name.normalize()) throw new NeedsGit('a name has a decomposed accent');
     const isGitsNameInCapitals = ignoresCase && GITS_OWN_NAMES.test(name) && name !== name.toLowerCase();
-    if (name === '.git' || isGitsNameInCapitals) throw new NeedsGit("it has one of git's names in an odd place");
+    if (name === '.git' || isGitsNameInCapitals)
+      throw new NeedsGit("it has one of git's names in an odd place");
   }
 
   /** Undefined inside an ignored folder, where git reports nothing as untracked. */

@@ -90,7 +90,8 @@ export function compareWorkTree(
     if (!listed?.isDirectory()) {
       const stat = statOf(prefix + path);
       if (!stat) return new Folder(`${path}/`, [], parent);
-      if (!listed || !isFolder(stat)) throw new NeedsGit('a folder has become a file, or is spelt differently');
+      if (!listed || !isFolder(stat))
+        throw new NeedsGit('a folder has become a file, or is spelt differently');
     }
     return new Folder(`${path}/`, listingOf(prefix + path), parent);
   }

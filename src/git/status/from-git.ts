@@ -104,7 +104,14 @@ export function factsFromGit(git: Git, repository: Repository): FactsFromGit {
     async head() {
       const hasCommit = repository.commit !== undefined || (await refRows()).has(HEADS + repository.branch);
       if (!hasCommit) return null;
-      const output = await read(['rev-list', '--max-count=1', '--encoding=UTF-8', '--format=%H %ct %s', 'HEAD', '--']);
+      const output = await read([
+        'rev-list',
+        '--max-count=1',
+        '--encoding=UTF-8',
+        '--format=%H %ct %s',
+        'HEAD',
+        '--',
+      ]);
       const [, oid = '', seconds, subject = ''] = /^commit \w+\n(\w+) (\d*) (.*?)\n?$/s.exec(output) ?? [];
       return { oid, date: commitDate(Number(seconds)), subject };
     },

@@ -58,7 +58,9 @@ export class Provenance {
 
     // FETCH_HEAD spells a URL without `.git` and slashes at its end.
     const remoteNames = [...remotesOf(this.#repository).keys()];
-    const remoteUrls = remoteNames.map((name) => fetchUrl(name, this.#config()).replace(/(?:\.git)?\/*$/, ''));
+    const remoteUrls = remoteNames.map((name) =>
+      fetchUrl(name, this.#config()).replace(/(?:\.git)?\/*$/, ''),
+    );
     const fetchHead = readText(`${this.#repository.gitDir}/FETCH_HEAD`) ?? '';
     for (const [, oid = '', url = ''] of fetchHead.matchAll(FETCH_HEAD_LINE)) {
       // A bundle, or a folder that is no remote, may be gone by now.

@@ -58,7 +58,10 @@ export class StatusReader {
   }
 
   /** Answers one of the questions in `Facts`. */
-  fact<Name extends keyof Facts>(name: Name, ...args: Parameters<Facts[Name]>): Promise<ReturnType<Facts[Name]>> {
+  fact<Name extends keyof Facts>(
+    name: Name,
+    ...args: Parameters<Facts[Name]>
+  ): Promise<ReturnType<Facts[Name]>> {
     const ask = (): Promise<unknown> => this.#ask(name, args);
     const answer = args.length > 0 ? ask() : getOrCreate(this.#answers, name, ask);
     return answer as Promise<ReturnType<Facts[Name]>>;
@@ -213,7 +216,8 @@ export class StatusReader {
   /** As in `git status`, a submodule has changed if it is at another commit than the index says, or is dirty. */
   async #hasSubmoduleChanged({ path, oid }: Gitlink): Promise<boolean> {
     const layout = layoutAt(`${this.repository.workTree}/${path}`);
-    if (!layout) throw new Problem('failed', `its submodule ${path} has a damaged .git; try "git submodule update"`);
+    if (!layout)
+      throw new Problem('failed', `its submodule ${path} has a damaged .git; try "git submodule update"`);
     const submodule = await this.readerOf(layout);
     const head = await submodule.fact('head');
     if (head && head.oid !== oid) return true;

@@ -142,7 +142,8 @@ async function listIndex(git: Git, repository: Repository): Promise<string> {
   const sparse = await list('--sparse').catch(() => undefined);
   if (!sparse) return list();
   const folders = [...sparse.matchAll(SPARSE_FOLDER_ROW)].map(([, name = '']) => name);
-  const mayBeOnDisk = (name: string): boolean => name.startsWith('"') || pathExists(`${repository.workTree}/${name}`);
+  const mayBeOnDisk = (name: string): boolean =>
+    name.startsWith('"') || pathExists(`${repository.workTree}/${name}`);
   return folders.some(mayBeOnDisk) ? list() : sparse;
 }
 
@@ -163,7 +164,11 @@ export function gitlinksIn(rows: readonly IndexRow[]): Gitlink[] {
 }
 
 /** Git must hash these files, because it may run a filter or convert line ends first. */
-async function rowsWithOtherContent(git: Git, repository: Repository, rows: readonly IndexRow[]): Promise<IndexRow[]> {
+async function rowsWithOtherContent(
+  git: Git,
+  repository: Repository,
+  rows: readonly IndexRow[],
+): Promise<IndexRow[]> {
   if (rows.length === 0) return [];
   // Git takes the paths from the folder that it runs in, which need not be the work tree.
   const { workTree, path } = repository;
@@ -174,7 +179,11 @@ async function rowsWithOtherContent(git: Git, repository: Repository, rows: read
 }
 
 /** The paths of the overlooked files that differ from the index. A missing one does not count. */
-export async function hiddenEditsFromGit(git: Git, repository: Repository, rows: readonly IndexRow[]): Promise<string[]> {
+export async function hiddenEditsFromGit(
+  git: Git,
+  repository: Repository,
+  rows: readonly IndexRow[],
+): Promise<string[]> {
   const top = Buffer.from(`${repository.workTree}/`);
   const edited: IndexRow[] = [];
   const toHash: IndexRow[] = [];

@@ -68,7 +68,7 @@ export async function fastForward(
   const { ahead, behind: commits } = await reader.fact('divergence', { ...current, upstreamOid: to });
   if (commits === 0) return undefined;
   if (ahead > 0) throw gitMissingProblem('a pull that must merge');
-  const { store: objects, history } = openReader(repository, surroundings, true);
+  const { store: objects, history } = openReader(repository, surroundings, { isGitMissing: true });
   const filesOf = (oid: string): TreeEntries => readFiles(objects, history().commit(oid).tree);
 
   const lock = `${repository.gitDir}/index.lock`;

@@ -9,7 +9,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { readEntries, unlessMissing } from '../../files/read.js';
-import { RefFiles } from '../../git/disk/refs.js';
+import { RefFiles } from '../../git/disk/ref-files.js';
 import { gitMissingProblem } from '../../git/git.js';
 import { HEADS } from '../../git/ref-names.js';
 import type { IsomorphicGit } from '../../git/without-git/isomorphic-git.js';

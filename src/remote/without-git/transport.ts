@@ -1,7 +1,7 @@
 import type { Staging } from '../../files/staging.js';
 import { Config } from '../../git/disk/config.js';
 import { layoutOfRemote } from '../../git/disk/layout.js';
-import { RefFiles } from '../../git/disk/refs.js';
+import { RefFiles } from '../../git/disk/ref-files.js';
 import { gitMissingProblem } from '../../git/git.js';
 import type { Surroundings } from '../../git/in-process/settings.js';
 import type { Repository } from '../../git/repository.js';

@@ -262,7 +262,7 @@ it.each([false, true])(
         env: world.env,
       });
       const untracked = new Set(listed.stdout.toString().split('\0'));
-      const ours = new IgnoreRules(() => Buffer.from(text).toString('latin1'), '', ignoresCase);
+      const ours = new IgnoreRules(() => Buffer.from(text).toString('latin1'), { ignoresCase });
       for (const file of files) {
         let isIgnored: boolean;
         try {
