@@ -11,39 +11,47 @@ import type { World } from './world.js';
 
 const USER_IGNORES = 'home/.config/git/ignore';
 
-/** How many states a file's tests go through together. */
+/** How many random states a test file goes through. Two files share the number in `STATES`. */
 export const statesOr = (usual: number) => (process.env.STATES ? Number(process.env.STATES) / 2 : usual);
 
+/** Reads the repository at `top` in this process, as it is at the moment of each call. */
 export function differential(world: World, top: string) {
-  const run = createContext({ env: world.env });
-  onTestFinished(run.dispose);
-  const open = () => run.open(layoutAt(top) ?? expect.unreachable());
-  // A thread reads the user's own ignore file once, as a run does.
-  const helpers = new Map<string, ReturnType<typeof startHelper>>();
-  const usersRules = () => (world.exists(USER_IGNORES) ? world.read(USER_IGNORES) : '');
+  const context = createContext({ env: world.env });
+  onTestFinished(context.dispose);
+  const open = () => context.open(layoutAt(top) ?? expect.unreachable());
 
-  return {
-    /** Gives git's status, after checking ours against it. */
-    async compare(story: string) {
-      run.surroundings.userFiles.clear();
-      const [repository, { stateOf }] = [await open(), await run.readers];
-      const { status } = await examine(stateOf(repository, true));
-      expect((await examine(stateOf(repository))).status, story).toEqual(status);
-      expect(await stateOf(repository).isDirty(), story).toBe(status.dirty);
-      const fromThread = await (await getOrCreate(helpers, usersRules(), () => startHelper(world)))(top);
-      expect(fromThread ?? status, `in a helper thread: ${story}`).toEqual(status);
-      return status;
-    },
+  // A thread reads the user's own ignore file only once, so each version of that file needs a new thread.
+  const threads = new Map<string, ReturnType<typeof startHelper>>();
+  async function statusFromThread() {
+    const usersRules = world.exists(USER_IGNORES) ? world.read(USER_IGNORES) : '';
+    const askThread = await getOrCreate(threads, usersRules, () => startHelper(world));
+    return askThread(top);
+  }
 
-    /** Whether the reader settles this without git. */
-    async proves(ask: (facts: Facts) => unknown) {
-      const facts = readInProcess(await open(), run.surroundings);
-      try {
-        ask(facts);
-        return true;
-      } catch {
-        return false;
-      }
-    },
-  };
+  /** Checks that we get the same status as by asking git for everything, and returns it. */
+  async function compare(story: string) {
+    context.surroundings.userFiles.clear();
+    const repository = await open();
+    const { stateOf } = await context.readers;
+    const { status: gits } = await examine(stateOf(repository, true));
+    const { status: ours } = await examine(stateOf(repository));
+    expect(ours, story).toEqual(gits);
+    expect(await stateOf(repository).isDirty(), story).toBe(gits.dirty);
+    // A thread gives no status where it would need git.
+    expect((await statusFromThread()) ?? gits, `in a helper thread: ${story}`).toEqual(gits);
+    return gits;
+  }
+
+  /** True if the in-process reader answers all that `ask` asks, without turning to git. */
+  async function answersInProcess(ask: (facts: Facts) => unknown) {
+    const facts = readInProcess(await open(), context.surroundings);
+    try {
+      ask(facts);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  return { open, compare, answersInProcess };
 }

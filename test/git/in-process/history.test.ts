@@ -64,7 +64,7 @@ it.each(ROUNDS)('agrees with git wherever the refs of random history %i stand', 
   if (shape === 'shallow') world.write(`${top}/.git/shallow`, any() + any());
   if (shape === 'grafted') world.write(`${top}/.git/info/grafts`, `${oids[30]} ${oids[5]}\n`);
 
-  const { compare, proves } = differential(world, top);
+  const { compare, answersInProcess } = differential(world, top);
   for (let state = 0; state < STATES_A_HISTORY; state++) {
     const refs = [
       'heads/main',
@@ -83,7 +83,7 @@ it.each(ROUNDS)('agrees with git wherever the refs of random history %i stand', 
     const [main = '', side = '', , upstream = ''] = set.map(([, oid]) => oid.trim());
     proved.steps++;
     const branch = { name: 'main', oid: main, upstream: '', upstreamOid: upstream };
-    if (await proves((facts) => [facts.divergence(branch), facts.unreached([side], [upstream])]))
+    if (await answersInProcess((facts) => [facts.divergence(branch), facts.unreached([side], [upstream])]))
       proved.walks++;
   }
 });
@@ -107,8 +107,8 @@ function behindWithGraph() {
 }
 
 it('reads the commit graph, unless that is turned off or cut short', async () => {
-  const { sh, lose, branch, proves } = behindWithGraph();
-  const usesGraph = () => proves((facts) => expect(facts.divergence(branch).behind).toBe(2));
+  const { sh, lose, branch, answersInProcess } = behindWithGraph();
+  const usesGraph = () => answersInProcess((facts) => expect(facts.divergence(branch).behind).toBe(2));
   lose('@{u}~');
   expect(await usesGraph()).toBe(true);
   sh('git config core.commitGraph false');
@@ -158,8 +158,8 @@ it('finds objects that are borrowed at second hand, through a linked folder of a
   world.sh(
     'git clone -qs first second; git clone -qs second r; mv r/.git/objects store; ln -s $W/store r/.git/objects',
   );
-  const { proves } = differential(world, world.at('r'));
-  expect(await proves((facts) => expect(facts.head()?.subject).toBe('first'))).toBe(true);
+  const { answersInProcess } = differential(world, world.at('r'));
+  expect(await answersInProcess((facts) => expect(facts.head()?.subject).toBe('first'))).toBe(true);
 });
 
 it('does not read on in a file that was replaced', async () => {

@@ -190,7 +190,7 @@ it.each(ROUNDS)('agrees with git after each step of random sequence %i', async (
     world.sh(`git config filter.upper.clean 'tr a-z0-9 A-Z'; git config core.ignoreCase ${number === 0}`, {
       cwd: top,
     });
-    const { compare, proves } = differential(world, top);
+    const { compare, answersInProcess } = differential(world, top);
     for (const [index, [action, file, number]] of steps.entries()) {
       try {
         if (EDITS.includes(action)) edit(world, top, action, file, number);
@@ -209,7 +209,7 @@ it.each(ROUNDS)('agrees with git after each step of random sequence %i', async (
       const status = await compare(story);
       expect(status, story).toMatchObject(counts);
       proved.steps++;
-      if (await proves((facts) => facts.changes(false))) proved[status.dirty ? 'dirty' : 'clean']++;
+      if (await answersInProcess((facts) => facts.changes(false))) proved[status.dirty ? 'dirty' : 'clean']++;
     }
   }
 });
@@ -313,9 +313,9 @@ it.each(SET_UPS)('%s is settled in process: %s', async (name, isProved, setUp) =
   const world = new World();
   const top = world.clone('hub.test/a/b');
   world.sh(setUp, { cwd: top });
-  const { compare, proves } = differential(world, top);
+  const { compare, answersInProcess } = differential(world, top);
   await compare(name);
-  expect(await proves((facts) => facts.changes(false))).toBe(isProved);
+  expect(await answersInProcess((facts) => facts.changes(false))).toBe(isProved);
 });
 
 it('does not take a name that is not UTF-8 for a tracked one that reads the same', async () => {
