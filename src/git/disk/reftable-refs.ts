@@ -72,10 +72,19 @@ export class ReftableRefs implements RefStore {
     return this.#reflogIn(this.#stackIn(gitDir), 'HEAD');
   }
 
-  /** The transaction in which `git clone` checked out HEAD. Undefined if the reflog does not have it. */
+  /**
+   * The number of the last transaction of `git clone`, which checked out HEAD. Undefined if the tables do not show
+   * it. A ref with a lower number came from the remote, and has not changed since.
+   */
   readonly cloneUpdateIndex = once((): number | undefined => {
-    const oldest = this.#stackIn(this.#commonDir).logsStartingWith('HEAD\0').at(-1);
-    return oldest?.entry && isCloneEntry(oldest.entry) ? updateIndexOf(oldest) : undefined;
+    const stack = this.#stackIn(this.#commonDir);
+    const oldest = stack.logsStartingWith('HEAD\0').at(-1);
+    if (!oldest?.entry || !isCloneEntry(oldest.entry)) return undefined;
+    const lastIndex = updateIndexOf(oldest);
+    // `git refs migrate` keeps that entry, but gives the number 1 to all refs, the user's own too. Only in a clone
+    // that was never migrated does the remote's HEAD have a number in between.
+    const isInBetween = ({ updateIndex }: RefRecord): boolean => updateIndex > 1 && updateIndex < lastIndex;
+    return stack.refsStartingWith('refs/remotes/').some(isInBetween) ? lastIndex : undefined;
   });
 
   /** True for a tag that `git clone` wrote, and that has not changed since. */
@@ -84,12 +93,15 @@ export class ReftableRefs implements RefStore {
     return record !== undefined && this.#isClonedTag(record);
   }
 
-  /**
-   * `git clone` creates HEAD in transaction 1, then writes the remote's refs, and checks out HEAD last. A ref
-   * from transaction 1 does not count: `git refs migrate` writes all refs there, the user's own too.
-   */
+  /** The same for any ref of a bare clone, which has no reflog. Its first transaction has all refs, its second HEAD. */
+  isFromBareClone(name: string): boolean {
+    return (
+      this.#record(name)?.updateIndex === 1 && this.#stackIn(this.#commonDir).ref('HEAD')?.updateIndex === 2
+    );
+  }
+
   #isClonedTag({ key, updateIndex }: RefRecord): boolean {
-    return key.startsWith('refs/tags/') && updateIndex > 1 && updateIndex < (this.cloneUpdateIndex() ?? 0);
+    return key.startsWith('refs/tags/') && updateIndex < (this.cloneUpdateIndex() ?? 0);
   }
 
   #stackIn(gitDir: string): ReftableStack {

@@ -65,7 +65,7 @@ export interface Facts {
   trackingRefs: () => Refs;
   /**
    * Tags, notes and all other refs but the stash. An annotated tag has its own id or that of what it tags.
-   * With `skipsClonedTags`, the tags that came with the clone may be left out; see `cloned-tags.ts`.
+   * With `skipsClonedTags`, the tags that came with the clone may be left out; see `cloned-refs.ts`.
    */
   otherRefs: (skipsClonedTags?: boolean) => Refs;
   /** The refs under `refs/worktree`, which each worktree has to itself. */

@@ -3,7 +3,7 @@
 // A quick status needs this for a commit that no remote-tracking branch contains, such as that of a tag: the
 // user's own commit is unsaved work, and a fetched one is not. Git keeps no record of where a tag came from, so
 // this weighs the reflogs, the last fetch, the committer's email and the age of the clone.
-import { modifiedAt, pathExists, readText } from '../../files/read.js';
+import { modifiedAt, readText } from '../../files/read.js';
 import { once } from '../../iter/once.js';
 import { parseRemote } from '../../url/parse.js';
 import { Config } from '../disk/config.js';
@@ -13,7 +13,7 @@ import type { Reflogs } from '../reflogs.js';
 import { remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
 import { fetchUrl } from '../url-rewrites.js';
-import { clonedTagTest } from './cloned-tags.js';
+import { clonedTagTest, isFromBareClone } from './cloned-refs.js';
 import type { Authorship, Dated } from './facts.js';
 
 /** The reflog messages of commands that made the commit. Other commands only move to a commit that exists. */
@@ -104,16 +104,9 @@ export class Provenance {
     return this.#evidence.reflogs.of(ref);
   }
 
-  /**
-   * For a bare clone, which has no reflogs: true if nothing has written the ref since `git clone`. That command
-   * packs all refs and writes HEAD last. A reftable does not show this.
-   */
+  /** For a bare clone, which has no reflogs: true if nothing has written the ref since `git clone`. */
   isAsCloned(ref: string): boolean {
-    const { commonDir, config, hasRefFiles } = this.#repository;
-    if (!hasRefFiles || !config.getBoolean('core.bare') || pathExists(`${commonDir}/${ref}`)) return false;
-    const packedAt = modifiedAt(`${commonDir}/packed-refs`);
-    const headAt = modifiedAt(`${commonDir}/HEAD`);
-    return packedAt !== undefined && headAt !== undefined && packedAt <= headAt;
+    return isFromBareClone(this.#repository, this.#evidence.refStore, ref);
   }
 
   /** True if we can tell which tags came with the clone. The caller then need not even list those. */

@@ -34,7 +34,7 @@ it('agrees with git on what became of a branch', async () => {
   const world = new World();
   const top = world.init('root/r');
   world.git(top, 'remote', 'add', 'origin', 'git@hub.test:a/b.git');
-  const { compare, proves } = differential(world, top);
+  const { compare, answersInProcess } = differential(world, top);
   const seen = { merged: 0, open: 0, proved: 0 };
   for (const each of fc.sample(story, { seed: SEED, numRuns: Math.ceil(statesOr(192)) })) {
     const [own, before, fate, after] = each;
@@ -52,7 +52,7 @@ it('agrees with git on what became of a branch', async () => {
     );
     const { merged } = await compare(JSON.stringify(each));
     seen[merged.length > 0 ? 'merged' : 'open']++;
-    if (await proves((facts) => facts.squashedInto(base, [tip]))) seen.proved++;
+    if (await answersInProcess((facts) => facts.squashedInto(base, [tip]))) seen.proved++;
   }
   if (process.env.STATES) console.log(seen);
   expect(Math.min(seen.merged, seen.open)).toBeGreaterThan(2);
@@ -68,8 +68,8 @@ it.each(['', '--filter=blob:none', '--filter=tree:0'])(
       git clone -q --no-local ${filter} ${url} r; cd r; git switch -qc idea; echo mine >>README; git commit -qam mine`);
     for (const _ of 'ab') world.push('hub.test/a/b', 'README');
     const [tip = '', base = ''] = world.sh('cd r; git fetch -q; git rev-parse idea origin/main');
-    const { compare, proves } = differential(world, world.at('r'));
+    const { compare, answersInProcess } = differential(world, world.at('r'));
     expect((await compare(filter)).unsaved).toBe(true);
-    expect(await proves((facts) => expect(facts.squashedInto(base, [tip])).toEqual([]))).toBe(true);
+    expect(await answersInProcess((facts) => expect(facts.squashedInto(base, [tip])).toEqual([]))).toBe(true);
   },
 );

@@ -1,8 +1,8 @@
-// Tells which tags are still just as `git clone` wrote them. Such a tag came from the remote, so a status need
-// not read its commit, and a clone may have a thousand of them. Git keeps no reflog for tags, so each ref
-// backend has its own evidence. Where that is missing or doubtful, no tag counts as cloned.
+// Tells which refs are still just as `git clone` wrote them. Such a ref came from the remote, so a status need not
+// read its commit, and a clone may have a thousand tags. Git keeps no reflog for tags or in a bare clone, so each
+// ref backend has its own evidence. Where that is missing or doubtful, no ref counts as cloned.
 import { existsSync } from 'node:fs';
-import { modifiedAt } from '../../files/read.js';
+import { modifiedAt, pathExists } from '../../files/read.js';
 import { once } from '../../iter/once.js';
 import { unlessNeedsGit } from '../disk/needs-git.js';
 import { RefFiles, readReflogFile } from '../disk/ref-files.js';
@@ -45,4 +45,20 @@ export function clonedTagTest(repository: Repository, refs: RefStore | undefined
     return (tag) => !looseTags().has(tag);
   }
   return undefined;
+}
+
+/** True if the repository is a bare clone, and nothing has written this ref since `git clone`. */
+export function isFromBareClone(
+  { commonDir, config }: Repository,
+  refs: RefStore | undefined,
+  ref: string,
+): boolean {
+  if (!refs || !config.getBoolean('core.bare')) return false;
+  if (refs instanceof ReftableRefs) return unlessNeedsGit(() => refs.isFromBareClone(ref)) ?? false;
+
+  // `git clone --bare` packs all refs, and writes HEAD last.
+  if (pathExists(`${commonDir}/${ref}`)) return false;
+  const packedAt = modifiedAt(`${commonDir}/packed-refs`);
+  const headAt = modifiedAt(`${commonDir}/HEAD`);
+  return packedAt !== undefined && headAt !== undefined && packedAt <= headAt;
 }
