@@ -19,10 +19,9 @@ export interface ShellContext {
   signal: AbortSignal | undefined;
 }
 
-export interface StepsResult {
-  /** How many steps succeeded. If that is not all of them, the next one failed. */
-  completed: number;
-  /** What the step that failed has printed. */
+export interface StepResult {
+  succeeded: boolean;
+  /** What the step has printed, on both its streams. */
   output: string;
 }
 
@@ -35,20 +34,21 @@ export function shellLine({ program, args, cwd, env = {} }: Command): string {
   return `{ cd ${quote(cwd)} && ${assignments.join('')}${commandLine([program, ...args])}; }`;
 }
 
-/** Reads the output of run-steps.sh. */
-async function readResult(stdout: Readable): Promise<StepsResult> {
-  let completed = 0;
+/** Reads the output of run-steps.sh, which was given `count` steps. */
+async function readResults(stdout: Readable, count: number): Promise<StepResult[]> {
+  const results: StepResult[] = [];
   let lines: string[] = [];
   for await (const line of createInterface({ input: stdout })) {
     if (line === 'ggman-steps-end') break;
     if (line === 'ggman-step-done') {
-      completed++;
+      results.push({ succeeded: true, output: lines.join('\n') });
       lines = [];
     } else {
       lines.push(line);
     }
   }
-  return { completed, output: lines.join('\n') };
+  if (results.length < count) results.push({ succeeded: false, output: lines.join('\n') });
+  return results;
 }
 
 function waitForProcessScript(pid: number | undefined): string {
@@ -56,12 +56,15 @@ function waitForProcessScript(pid: number | undefined): string {
   return `n=0; while [ $n -lt ${tries} ] && kill -0 ${pid}; do sleep 0.1; n=$((n + 1)); done`;
 }
 
-/** Runs lines of shell in order, up to the first that fails. They have no terminal, and get the further variables `env`. */
+/**
+ * Runs lines of shell in order, up to the first that fails, and returns a result for each that has run.
+ * They have no terminal. `env` is added to their environment.
+ */
 export async function tryUninterrupted(
   context: ShellContext,
   steps: readonly string[],
   env: Environment = {},
-): Promise<StepsResult> {
+): Promise<StepResult[]> {
   const { reaper } = await context.processes;
   context.signal?.throwIfAborted();
   const shell = spawn('/bin/sh', [], {
@@ -77,7 +80,7 @@ export async function tryUninterrupted(
     shell.stdin.on('error', () => {});
     // The steps go through standard input, because the size of a program's arguments is limited.
     shell.stdin.end(`set -- ${steps.map(quote).join(' ')}\n${runSteps}`);
-    return await readResult(shell.stdout);
+    return await readResults(shell.stdout, steps.length);
   } finally {
     cancelWait();
     shell.stdout.destroy();
@@ -86,13 +89,14 @@ export async function tryUninterrupted(
 }
 
 /** The error for a step that failed: `Blocked` if it ran into another git, or else git's own complaint. */
-export function stepError({ output }: StepsResult): Problem {
+export function stepError({ output }: StepResult): Problem {
   const result = { code: 1, stdout: '', stderr: output, truncated: false };
   return conflictWithOtherGit(output) ?? new Problem('failed', gitErrorMessage(result));
 }
 
 /** Like `tryUninterrupted`, but throws if a step fails. */
 export async function runUninterrupted(context: ShellContext, steps: readonly string[]): Promise<void> {
-  const result = await tryUninterrupted(context, steps);
-  if (result.completed < steps.length) throw stepError(result);
+  const results = await tryUninterrupted(context, steps);
+  const failed = results.find(({ succeeded }) => !succeeded);
+  if (failed) throw stepError(failed);
 }

@@ -21,7 +21,7 @@ import { messageOf, Problem, problemOf } from '../../problem.js';
 import { inOrderOpener } from '../../record/open-in-order.js';
 import { nameOf, type RepoRecord, withError, withFields } from '../../record/record.js';
 import { Probe } from '../../remote/probe/probe.js';
-import { hasNothingToFetch, isMissingWorktree, type Redirect } from '../update/stage.js';
+import { hasNothingToFetch, type Redirect } from '../update/stage.js';
 import type { BranchSync, SyncDetails, SyncResult } from './results.js';
 import { createRepoContext, type SyncRun } from './sync-context.js';
 import { type RepositoryOutcome, syncRepository } from './sync-repository.js';
@@ -128,7 +128,6 @@ export function sync(
 
   async function syncRecord(record: RepoRecord, signal: AbortSignal): Promise<SyncedRecord> {
     try {
-      if (isMissingWorktree(context, record)) return skip(record, 'its folder is gone');
       const repository = await open(record);
       if (hasNothingToFetch(repository)) return skip(record, 'no remote');
       const syncedName = syncedNames.get(repository.commonDir);

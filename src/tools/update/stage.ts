@@ -7,7 +7,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Needs } from '../../context/context.js';
 import { LOOKAHEAD, type RunTransfer, type TransferOptions, Transfers } from '../../context/transfers.js';
-import { pathExists } from '../../files/read.js';
 import { remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
 import { listRefs } from '../../git/resolve-ref.js';
@@ -17,8 +16,7 @@ import type { Stage } from '../../iter/pipe.js';
 import { schedule } from '../../iter/schedule.js';
 import { Semaphore } from '../../iter/semaphore.js';
 import { inOrderOpener } from '../../record/open-in-order.js';
-import { type FoundRecord, nameOf, type RepoRecord, withError } from '../../record/record.js';
-import { pathOf } from '../../record/repository-of.js';
+import { type FoundRecord, nameOf, withError } from '../../record/record.js';
 import { Probe } from '../../remote/probe/probe.js';
 import type { Pulled } from '../../remote/transport.js';
 import { explainRenamedDefault } from './renamed-default.js';
@@ -85,11 +83,6 @@ export function remotesToFetch(repository: Repository): string[] {
 export function hasNothingToFetch(repository: Repository): boolean {
   if (remotesOf(repository).size > 0) return false;
   return !repository.config.named('branch', 'remote').some(({ value }) => /[:/]/.test(value ?? ''));
-}
-
-/** A repository goes on listing a worktree whose folder was deleted by hand. That is no reason to fail. */
-export function isMissingWorktree(context: Needs<'cwd'>, record: RepoRecord): boolean {
-  return record.worktreeOf !== undefined && !pathExists(pathOf(context, record));
 }
 
 function whyNotPullable({ kind, branch, config }: Repository): string | undefined {
@@ -188,7 +181,6 @@ export function update(
     signal: AbortSignal,
     onRedirect: (redirect: Redirect) => void,
   ): Promise<Update> {
-    if (isMissingWorktree(context, record)) return { result: 'skipped', note: 'its folder is gone' };
     const repository = await open(record);
     if (hasNothingToFetch(repository)) return { result: 'skipped', note: 'no remote' };
     const shared = getOrCreate(sharedByCommonDir, repository.commonDir, () => ({

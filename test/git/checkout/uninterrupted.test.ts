@@ -25,7 +25,10 @@ describe.each(['SIGINT', 'SIGKILL'] as const)('%s in the middle of a checkout', 
     world.write('signalled', '');
 
     await running.ended;
-    if (signal === 'SIGKILL') await until(() => world.processes().length === 0, 'its processes end');
+    if (signal === 'SIGKILL') {
+      await until(() => world.processes().length === 0, 'its processes end');
+      await until(() => world.run('find root -name "ggman-*"').out === '', 'the old files are removed');
+    }
     const check = `
       git status -sb
       git rev-list --count main

@@ -130,11 +130,12 @@ function expectedSnapshot(world: World, before: string[]) {
     git ls-files --others --ignored --exclude-standard`);
   if (guarded.some((file) => incoming.some((other) => overlaps(file, other)))) return before;
 
-  // Git takes every submodule to the recorded commit. Sync leaves one alone that the user has moved.
-  const hasMovedLib = succeeds(
-    '[ -e lib/.git ] && [ $(git -C lib rev-parse HEAD) != $(git rev-parse HEAD:lib) ]',
+  // Git takes every submodule to the recorded commit, and also fetches for one that is not checked out.
+  // Sync does neither for a submodule that the user has moved or deinitialised.
+  const libFollows = succeeds(
+    '[ -e lib/.git ] && [ $(git -C lib rev-parse HEAD) = $(git rev-parse HEAD:lib) ]',
   );
-  const recursion = hasMovedLib ? '--no-recurse-submodules' : '--recurse-submodules';
+  const recursion = libFollows ? '--recurse-submodules' : '--no-recurse-submodules';
 
   // Git's pull detaches a submodule even with `update = merge`. Sync keeps it on its branch.
   const staysOnBranch = succeeds(

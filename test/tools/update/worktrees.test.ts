@@ -41,9 +41,3 @@ it('sync fetches once, and moves the branches of all the worktrees', () => {
   expect(output).toContain('skipped    feat (synced with clone)');
   expect(world.sh('ls root/clone/f root/feat/g')).toHaveLength(2);
 });
-
-it('sync skips the record of a worktree whose folder is gone', () => {
-  const world = syncWorld();
-  const input = JSON.stringify({ path: world.at('gone'), worktreeOf: world.at('root/clone') });
-  expect(world.sh('gg-sync --text', { input })[0]).toBe('skipped    $W/gone (its folder is gone)');
-});
