@@ -36,15 +36,22 @@ function needsAttention({ branches }: SyncResult): boolean {
   return branches.some(({ result }) => result === 'diverged' || result === 'blocked');
 }
 
-function nextStepLines({ mergedBranches, mergedAndCheckedOut, forksBehind }: NextSteps): string[] {
+/** The commands keep this run's filters, so that they act on the same repositories. */
+function nextStepLines(session: Session, nextSteps: NextSteps): string[] {
+  const { mergedBranches, mergedAndCheckedOut, forksBehind } = nextSteps;
   const merged = (count: number): string => pluralize(count, 'merged branch', 'merged branches');
   const lines: string[] = [];
-  if (mergedBranches > 0) lines.push(`"ggman prune" would delete ${merged(mergedBranches)}`);
-  if (mergedAndCheckedOut > 0) {
-    lines.push(`${merged(mergedAndCheckedOut)} checked out; see "ggman prune --checked-out"`);
+  if (mergedBranches > 0) {
+    lines.push(`"${session.ggmanCommand('prune')}" would delete ${merged(mergedBranches)}`);
   }
-  if (forksBehind > 0)
-    lines.push(`"ggman sync --from upstream" would update ${pluralize(forksBehind, 'fork')}`);
+  if (mergedAndCheckedOut > 0) {
+    const command = session.ggmanCommand('prune', '--checked-out');
+    lines.push(`${merged(mergedAndCheckedOut)} checked out; see "${command}"`);
+  }
+  if (forksBehind > 0) {
+    const command = session.ggmanCommand('sync', '--from', 'upstream');
+    lines.push(`"${command}" would update ${pluralize(forksBehind, 'fork')}`);
+  }
   return lines;
 }
 
@@ -67,7 +74,7 @@ export function syncView(session: Session): { view: View; hooks: SyncHooks } {
     if (!divergence || from === null) return [branchLine(record, branch, detailsOf(branch))];
     const counts = `${divergence.ahead} ahead of ${divergence.upstream.label} and ${commits} behind`;
     if (mergedNames.includes(name))
-      return [branchLine(record, branch, `${counts}; it is merged, see "ggman prune"`)];
+      return [branchLine(record, branch, `${counts}; it is merged, so prune can delete it`)];
     const { remark, command } = await adviseOnDiverged(context, repository, {
       name,
       from,
@@ -118,7 +125,7 @@ export function syncView(session: Session): { view: View; hooks: SyncHooks } {
       await out.lines(linesForRecord(record));
     }
     await summary.print();
-    await out.lines(nextStepLines(nextSteps));
+    await out.lines(nextStepLines(session, nextSteps));
   };
 
   return { view, hooks: { onSynced, onSkipped: (record, reason) => skipReasons.set(record.path, reason) } };

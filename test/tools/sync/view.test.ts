@@ -36,6 +36,14 @@ it('shows what moved, could not move or was skipped, counts each clone once, and
   ]);
 });
 
+it('keeps the filters in the command that it points to', () => {
+  const world = syncWorld();
+  makeClones(world, { a: 'topic feat; squash feat', b: 'topic feat; squash feat' });
+  expect(world.sh('ggman --path root/a sync').at(-1)).toMatch(
+    /^"ggman --path \S*root\/a prune" would delete 1 /,
+  );
+});
+
 describe('the command for a diverged branch', () => {
   const AS_COLLEAGUE = 'git config user.email colleague@example.org';
 
@@ -87,7 +95,7 @@ describe('the command for a diverged branch', () => {
       squash task`);
     expect(commands).toEqual([]);
     expect(output).toContain(
-      'diverged   clone: task (1 ahead of origin/main and 1 behind; it is merged, see "ggman prune")',
+      'diverged   clone: task (1 ahead of origin/main and 1 behind; it is merged, so prune can delete it)',
     );
   });
 
