@@ -11,13 +11,18 @@ it('its settings hold, and its stream comes back with roots, a pinned commit and
   world.env.GGROOT = undefined;
   world.write('home/.gitconfig', world.read('home/.gitconfig') + fixture('gitconfig'));
   world.write('saved', fixture('repos.ndjson').replaceAll('/home/me', world.at('home')));
+  // With these dates, the first commit gets the id that the stream has pinned.
   world.sh(`
-    git init -q seed; git init -q home/work/node_modules/left-out
+    git init -q seed
+    git init -q home/work/node_modules/left-out
     GIT_AUTHOR_DATE=2024-01-02T03:04:05Z GIT_COMMITTER_DATE=2024-01-02T03:04:05Z git -C seed commit -q --allow-empty -m pinned
-    git -C seed commit -q --allow-empty -m later; git clone -q --bare seed remotes/hub.test/a/b.git`);
+    git -C seed commit -q --allow-empty -m later
+    git clone -q --bare seed remotes/hub.test/a/b.git
+    gg-clone <saved`);
   const fields = "jq -c '[.path, .root, .rel, .kind, .branch, .commit, .mirror, .remotes, .tags]'";
-  const restored = world.sh(`gg-clone <saved >/dev/null; gg-scan | ${fields}`);
-  expect([restored.length, restored]).toEqual([3, world.sh(`${fields} saved`)]);
+  const restored = world.sh(`gg-scan | ${fields}`);
+  expect(restored).toHaveLength(3);
+  expect(restored).toEqual(world.sh(`${fields} saved`));
   expect(world.sh('ggman where c/d')).toEqual(['$W/home/work/hub.test/c/d']);
 });
 
@@ -25,14 +30,17 @@ it('its settings hold, and its stream comes back with roots, a pinned commit and
 const UNFINISHED: Record<string, Record<string, string | null>> = JSON.parse(fixture('unfinished.json'));
 const PLACE = 'root/hub.test/a/b';
 
+const CLONE_AT_PLACE = [`${PLACE}/.git`, `${PLACE}/README`];
+
+// `hasArrived` says whether the killed run had already made the rename that puts the folder in its place.
 it.each([
-  ['overwrite', false, [`${PLACE}/.git`]],
-  ['fill', true, [`${PLACE}/.git`, `${PLACE}/README`]],
-  ['move', true, [`${PLACE}/.git`, `${PLACE}/README`]],
-  ['copy', true, [`${PLACE}/.git`, `${PLACE}/README`]],
-  ['copy', false, [`${PLACE}/.git`, `${PLACE}/README`, 'root/old/.git', 'root/old/README']],
-  ['removal', true, []],
-])('its unfinished %s is settled (arrived: %s)', (job, hasArrived, left) => {
+  { job: 'overwrite', hasArrived: false, left: [`${PLACE}/.git`] },
+  { job: 'fill', hasArrived: true, left: CLONE_AT_PLACE },
+  { job: 'move', hasArrived: true, left: CLONE_AT_PLACE },
+  { job: 'copy', hasArrived: true, left: CLONE_AT_PLACE },
+  { job: 'copy', hasArrived: false, left: [...CLONE_AT_PLACE, 'root/old/.git', 'root/old/README'] },
+  { job: 'removal', hasArrived: true, left: [] },
+])('its unfinished $job is finished or undone (arrived: $hasArrived)', ({ job, hasArrived, left }) => {
   const world = new World();
   const files = Object.entries(UNFINISHED[job] ?? {});
   expect(files).not.toEqual([]);

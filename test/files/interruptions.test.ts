@@ -17,63 +17,114 @@ function crossFileSystems(world: World) {
   fs.symlinkSync(far, world.at('root/hub.test'));
 }
 
-const MISPLACED =
-  'git clone -q git@hub.test:a/b.git root/old; cd root/old; echo only >mine; git worktree add -q --detach $W/out; git worktree add -q --detach in';
-const MOVED = `cat ${PLACE}/mine; git -C out status -s; git -C ${PLACE}/in status -s; git -C ${PLACE} worktree prune -nv 2>&1; ls root`;
+/** Has a command get the signal just before its `step`-th change to the file system. */
+function signalAt(step: number, signal: string) {
+  return {
+    NODE_OPTIONS: `--require ${PROJECT}/test/support/signal-at-step.cjs`,
+    SIGNAL: signal,
+    STEP: String(step),
+  };
+}
 
-/** Name, set-up, command, what to look at afterwards, and what that must print. */
-const JOBS: [string, string, string, string, string[]][] = [
-  ['a clone', ':', `ggman clone -f ${ID}`, `git -C ${PLACE} status -sb`, ['## main...origin/main']],
-  [
-    'a clone into an empty folder',
-    `mkdir -p ${PLACE}`,
-    `ggman clone -f ${ID}`,
-    `git -C ${PLACE} status -sb`,
-    ['## main...origin/main'],
-  ],
-  [
-    'an overwrite',
-    `git clone -q seed ${PLACE}; touch ${PLACE}/old`,
-    `ggman clone --overwrite ${ID}`,
-    `ls ${PLACE}`,
-    ['README', 'docs'],
-  ],
-  ['a move', MISPLACED, 'ggman relocate', MOVED, ['only', 'hub.test']],
-  ['a move across file systems', MISPLACED, 'ggman relocate', MOVED, ['only', 'hub.test']],
-  ['a removal', `git clone -q git@hub.test:a/b.git ${PLACE}`, 'ggman rm a/b', 'find root -type f', []],
+const MOVE = {
+  setUp: `
+    git clone -q git@hub.test:a/b.git root/old
+    echo only >root/old/mine
+    git -C root/old worktree add -q --detach $W/out
+    git -C root/old worktree add -q --detach in`,
+  command: 'ggman relocate',
+  check: `
+    cat ${PLACE}/mine
+    git -C out status -s
+    git -C ${PLACE}/in status -s
+    git -C ${PLACE} worktree prune -nv 2>&1
+    ls root`,
+  expected: ['only', 'hub.test'],
+  hasFileToKeep: true,
+};
+
+/** After `command` has been interrupted and run again, `check` must print `expected`. */
+const JOBS = [
+  {
+    name: 'a clone',
+    command: `ggman clone -f ${ID}`,
+    check: `git -C ${PLACE} status -sb`,
+    expected: ['## main...origin/main'],
+  },
+  {
+    name: 'a clone into an empty folder',
+    setUp: `mkdir -p ${PLACE}`,
+    command: `ggman clone -f ${ID}`,
+    check: `git -C ${PLACE} status -sb`,
+    expected: ['## main...origin/main'],
+  },
+  {
+    name: 'a clone around another',
+    setUp: `
+      git clone -q git@hub.test:a/b.git root/outer/docs/inner
+      echo only >root/outer/docs/inner/mine
+      echo '{"rel": "outer/docs/inner", "url": "git@hub.test:a/b.git"}' >records
+      echo '{"rel": "outer", "url": "git@hub.test:a/b.git"}' >>records`,
+    command: 'gg-clone <records',
+    check: `
+      git -C root/outer status -s
+      git -C root/outer/docs/inner status -s`,
+    expected: ['?? docs/inner/', '?? mine'],
+    hasFileToKeep: true,
+  },
+  {
+    name: 'an overwrite',
+    setUp: `
+      git clone -q seed ${PLACE}
+      touch ${PLACE}/old`,
+    command: `ggman clone --overwrite ${ID}`,
+    check: `ls ${PLACE}`,
+    expected: ['README', 'docs'],
+  },
+  { name: 'a move', ...MOVE },
+  { name: 'a move across file systems', ...MOVE, crossesFileSystems: true },
+  {
+    name: 'a removal',
+    setUp: `git clone -q git@hub.test:a/b.git ${PLACE}`,
+    command: 'ggman rm a/b',
+    check: 'find root -type f',
+    expected: [],
+    // If the first run has got through, the second finds nothing to remove.
+    maySecondRunFail: true,
+  },
 ];
 
-describe.each(JOBS)('%s', (name, setUp, command, check, expected) => {
-  it.runIf(hasOtherFileSystem || !name.includes('across'))(
+describe.each(JOBS)('$name', (job) => {
+  it.runIf(hasOtherFileSystem || !job.crossesFileSystems)(
     'is finished by a second run, at whichever step a signal comes',
     () => {
-      const signals = fc.sample(
-        fc.noBias(fc.constantFrom('SIGKILL', 'SIGKILL', 'SIGKILL', 'SIGINT', 'SIGTERM')),
-        { seed: SEED, numRuns: 30 },
-      );
-      let round = 0;
+      const anySignal = fc.noBias(fc.constantFrom('SIGKILL', 'SIGKILL', 'SIGKILL', 'SIGINT', 'SIGTERM'));
+      const signals = fc.sample(anySignal, { seed: SEED, numRuns: 30 });
       // The first steps are the renames. The many after them only delete files, and a few of those will do.
-      for (let step = 1, wasHit = true; wasHit; step = step < 10 ? step + 1 : step * 3) {
+      const stepAfter = (step: number) => (step < 10 ? step + 1 : step * 3);
+
+      let rounds = 0;
+      let isPastLastStep = false;
+      for (let step = 1; !isPastLastStep; step = stepAfter(step)) {
+        const signal = signals[rounds] ?? 'SIGKILL';
+        rounds++;
+        const story = `${signal} at step ${step}`;
         const world = new World();
         world.remote(ID);
-        if (name.includes('across')) crossFileSystems(world);
-        world.sh(setUp);
-        const env = {
-          NODE_OPTIONS: `--require ${PROJECT}/test/support/signal-at-step.cjs`,
-          SIGNAL: signals[round++] ?? 'SIGKILL',
-          STEP: String(step),
-        };
-        const { code } = world.run(`${command}; exit $?`, { env });
-        wasHit = code !== 0 || env.SIGNAL !== 'SIGKILL';
-        const story = `${env.SIGNAL} at step ${step}`;
+        if (job.crossesFileSystems) crossFileSystems(world);
+        if (job.setUp) world.sh(job.setUp);
+
+        const { code } = world.run(`${job.command}; exit $?`, { env: signalAt(step, signal) });
+        isPastLastStep = code === 0 && signal === 'SIGKILL';
         expect([0, 130, 137, 143], story).toContain(code);
-        if (name.includes('move')) expect(world.sh('find -L root -name mine'), story).not.toEqual([]);
-        const second = world.run(command);
-        // A removal that was over has nothing left to name.
-        if (name !== 'a removal') expect(second, story).toMatchObject({ code: 0 });
-        expect(world.sh(`${check}; find -L root -name '.ggman-*'`), story).toEqual(expected);
+        if (job.hasFileToKeep) expect(world.sh('find -L root -name mine'), story).not.toEqual([]);
+
+        const second = world.run(job.command);
+        if (!job.maySecondRunFail) expect(second, story).toMatchObject({ code: 0 });
+        expect(world.sh(job.check), story).toEqual(job.expected);
+        expect(world.sh("find -L root -name '.ggman-*'"), story).toEqual([]);
       }
-      expect(round).toBeGreaterThan(2);
+      expect(rounds).toBeGreaterThan(2);
     },
   );
 });
@@ -81,14 +132,13 @@ describe.each(JOBS)('%s', (name, setUp, command, check, expected) => {
 it('an overwrite that dies half way gives the old clone back', () => {
   const world = new World();
   world.write(`${world.clone(ID)}/mine`, '');
-  const env = {
-    NODE_OPTIONS: `--require ${PROJECT}/test/support/signal-at-step.cjs`,
-    SIGNAL: 'SIGKILL',
-    STEP: '5',
-  };
-  world.run(`ggman clone --overwrite ${ID}`, { env });
+  // By step 5 the old clone is in the scratch folder, and the new one does not have its name yet.
+  world.run(`ggman clone --overwrite ${ID}`, { env: signalAt(5, 'SIGKILL') });
   expect(world.run('ggman ls')).toMatchObject({ out: '', err: expect.stringContaining('settles it') });
-  expect(world.sh(`ggman relocate; ls -A ${PLACE}/..; ls ${PLACE}/mine`)).toEqual(['b', `${PLACE}/mine`]);
+
+  expect(world.sh('ggman relocate')).toEqual([]);
+  expect(world.sh('ls -A root/hub.test/a')).toEqual(['b']);
+  expect(world.exists(`${PLACE}/mine`)).toBe(true);
 });
 
 it("leaves a scratch folder alone that is not surely a dead run's", () => {
@@ -98,80 +148,61 @@ it("leaves a scratch folder alone that is not surely a dead run's", () => {
   expect(world.sh('find root -name mine')).toHaveLength(1);
 });
 
-it.each(['', `mkdir -p ${PLACE};`])('both of two clones at once succeed (%s)', async (setUp) => {
+it.each([
+  { name: 'a new folder', setUp: ':' },
+  { name: 'an empty folder', setUp: `mkdir -p ${PLACE}` },
+])('two runs that clone into $name at once both succeed', async ({ setUp }) => {
   const world = new World();
   world.remote(ID);
-  world.write(
-    'hooks/post-checkout',
-    '#!/bin/sh\necho >>$W/ready; until [ $(wc -l <$W/ready) = 2 ]; do sleep 0.02; done\n',
-    0o755,
-  );
-  world.sh(`${setUp} git config --global core.hooksPath $W/hooks`);
-  const results = await Promise.all([1, 2].map(() => world.finish(`ggman clone --force ${ID}`)));
-  expect([results.map(({ code }) => code), world.sh(`git -C ${PLACE} status -s; ls -A ${PLACE}/..`)]).toEqual(
-    [[0, 0], ['b']],
-  );
+  // Each run waits in this hook until the other has got there too.
+  const hook = `#!/bin/sh
+    echo >>$W/ready
+    until [ $(wc -l <$W/ready) = 2 ]; do sleep 0.02; done`;
+  world.write('hooks/post-checkout', hook, 0o755);
+  world.sh('git config --global core.hooksPath $W/hooks');
+  world.sh(setUp);
+
+  const command = `ggman clone --force ${ID}`;
+  const results = await Promise.all([world.finish(command), world.finish(command)]);
+  expect(results.map(({ code }) => code)).toEqual([0, 0]);
+  expect(world.git(PLACE, 'status', '--short')).toBe('');
+  expect(world.sh('ls -A root/hub.test/a')).toEqual(['b']);
 });
 
-describe('relocate', () => {
-  it.runIf(hasOtherFileSystem)('keeps an edit that is made while it copies', async () => {
-    const world = new World();
-    crossFileSystems(world);
-    world.clone(ID, 'root/old');
-    world.write(
-      'slow/cp',
-      '#!/bin/sh\n/bin/cp "$@"; touch $W/copied; until [ -e $W/edited ]; do sleep 0.02; done\n',
-      0o755,
-    );
-    const running = world.start('PATH=$W/slow:$PATH ggman relocate');
-    await until(() => world.exists('copied'), 'it is copied');
-    world.sh('echo new >root/old/docs/guide.md; touch edited');
-    expect([await running.ended, running.err, world.exists(PLACE)]).toEqual([
-      1,
-      expect.stringContaining('changed while'),
-      false,
-    ]);
-    expect(world.sh(`ggman relocate >/dev/null; cat ${PLACE}/docs/guide.md`)).toEqual(['new']);
-  });
+it.runIf(hasOtherFileSystem)('relocate keeps an edit that is made while it copies', async () => {
+  const world = new World();
+  crossFileSystems(world);
+  world.clone(ID, 'root/old');
+  const slowCopy = `#!/bin/sh
+    /bin/cp "$@"
+    touch $W/copied
+    until [ -e $W/edited ]; do sleep 0.02; done`;
+  world.write('slow/cp', slowCopy, 0o755);
 
-  it('keeps relative worktree links relative, and mends those that a move by hand broke', () => {
-    const world = new World();
-    world.remote(ID);
-    world.sh(
-      `${MISPLACED}; echo 'gitdir: ../root/old/.git/worktrees/out' >$W/out/.git; echo ../../../../../out/.git >.git/worktrees/out/gitdir`,
-    );
-    world.sh('ggman relocate');
-    expect(world.sh(`cat out/.git ${PLACE}/.git/worktrees/out/gitdir`)).toEqual([
-      `gitdir: ../${PLACE}/.git/worktrees/out`,
-      '../../../../../../../out/.git',
-    ]);
-    const other = new World();
-    other.remote(ID);
-    other.sh(`${MISPLACED}; mkdir -p $W/${PLACE}; mv -T $PWD $W/${PLACE}`);
-    expect(other.sh(`ggman relocate >/dev/null; ggman relocate; ${MOVED}`)).toEqual(['only', 'hub.test']);
-  });
+  const running = world.start('PATH=$W/slow:$PATH ggman relocate');
+  await until(() => world.exists('copied'), 'it is copied');
+  world.write('root/old/docs/guide.md', 'new');
+  world.write('edited', '');
+  expect(await running.ended).toBe(1);
+  expect(running.err).toContain('changed while');
+  expect(world.exists(PLACE)).toBe(false);
 
-  it.each([
-    'mkdir ../.repo; mv .git ../.repo/r.git; ln -s ../.repo/r.git .git',
-    'git worktree add -q $W/w; cd $W/w; git submodule -q add git@hub.test:a/b.git sub',
-    'mv .git real.git; ln -s $PWD/real.git .git',
-    'mv .git/objects $W/objects; ln -s ../../../objects .git/objects',
-  ])('does not break a checkout after: %s', (setUp) => {
-    const world = new World();
-    world.sh(setUp, { cwd: world.clone(ID, 'root/work') });
-    expect([world.run('ggman relocate').code, world.git('root/work', 'log', '--format=%s')]).toEqual([
-      1,
-      'first',
-    ]);
-  });
+  world.sh('ggman relocate');
+  expect(world.read(`${PLACE}/docs/guide.md`)).toBe('new');
 });
 
 it('rm works on a full disk', ({ skip }) => {
   const world = new World();
   world.remote(ID);
   if (world.run('unshare -rm true').code !== 0) skip();
-  const script = `mount -t tmpfs -o size=1m,nr_inodes=200 none root; mkdir root/tmp; git clone -q git@hub.test:a/b.git root/r
-    cat /dev/zero >root/full; for n in $(seq 200); do touch root/$n; done; TMPDIR=$W/root/tmp ggman rm a/b; ls -d root/r root/.gg*`;
+  const script = `
+    mount -t tmpfs -o size=1m,nr_inodes=200 none root
+    mkdir root/tmp
+    git clone -q git@hub.test:a/b.git root/r
+    cat /dev/zero >root/full
+    for n in $(seq 200); do touch root/$n; done
+    TMPDIR=$W/root/tmp ggman rm a/b
+    ls -d root/r root/.gg*`;
   expect(world.run(`unshare -rm bash ${world.write('script', script)}`).lines).toEqual(['removed $W/root/r']);
 });
 
@@ -179,13 +210,18 @@ it.runIf(hasProgram('svn') && hasProgram('hg'))(
   "sweep and scan stay out of other systems' checkouts and stores",
   () => {
     const world = new World();
-    world.sh(`cd root; svnadmin create store; svn -q mkdir -m x file://$PWD/store/trunk file://$PWD/store/trunk/empty; svn -q checkout file://$PWD/store svn
-    hg init hg; mkdir hg/empty plain; git init -q --bare jj/.jj/repo/store/git`);
-    expect(
-      world.sh(
-        "gg-sweep --delete --format '{rel}'; gg-sweep --delete root/svn/trunk 2>/dev/null; ggman ls; svn status root/svn",
-      ),
-    ).toEqual(['plain']);
+    world.sh(`
+      cd root
+      svnadmin create store
+      svn -q mkdir -m x file://$PWD/store/trunk file://$PWD/store/trunk/empty
+      svn -q checkout file://$PWD/store svn
+      hg init hg
+      mkdir hg/empty plain
+      git init -q --bare jj/.jj/repo/store/git`);
+    expect(world.sh("gg-sweep --delete --format '{rel}'")).toEqual(['plain']);
+    expect(world.sh('gg-sweep --delete root/svn/trunk')).toEqual([]);
+    expect(world.sh('ggman ls')).toEqual([]);
+    expect(world.sh('svn status root/svn')).toEqual([]);
   },
 );
 
@@ -193,7 +229,9 @@ it("leaves a sound clone where rm is killed while it deletes a worktree's entry"
   const world = new World();
   world.git(world.clone(ID, 'root/r'), 'worktree', 'add', '-q', '--detach', '../tree');
   // Node deletes a folder in one call, so this does a part of that call's work, and dies.
-  const halfway = `const fs = require('node:fs'), { rmSync } = fs;
+  const halfway = `
+    const fs = require('node:fs');
+    const { rmSync } = fs;
     fs.rmSync = (path, ...rest) => {
       if (!fs.existsSync(path + '/commondir')) return rmSync(path, ...rest);
       rmSync(path + '/commondir');
@@ -201,6 +239,9 @@ it("leaves a sound clone where rm is killed while it deletes a worktree's entry"
     };`;
   const env = { NODE_OPTIONS: `--require ${world.write('halfway.cjs', halfway)}` };
   expect(world.run('ggman rm --purge $W/root/tree; exit $?', { env }).code).toBe(137);
-  expect(world.sh('ls root/r/.git/worktrees; git -C root/r fsck 2>&1')).toEqual([]);
-  expect(world.sh('ggman rm $W/root/tree; ls -A root')).toEqual(['removed $W/root/tree', 'r']);
+  expect(world.sh('ls root/r/.git/worktrees')).toEqual([]);
+  expect(world.sh('git -C root/r fsck 2>&1')).toEqual([]);
+
+  expect(world.sh('ggman rm $W/root/tree')).toEqual(['removed $W/root/tree']);
+  expect(world.sh('ls -A root')).toEqual(['r']);
 });

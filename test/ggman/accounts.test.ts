@@ -17,7 +17,8 @@ function withInclude(condition: string, settings = '[user]\nemail = me@work.test
 it('judges each condition as git does', ({ skip }) => {
   const world = new World();
   if (/version 2\.3[0-5]\./.test(world.git('.', '--version'))) skip('this git has no hasconfig');
-  const [repository, url] = [world.init('home/My (old) code/.b+c'), 'https://hub.test/a/b.git'];
+  const repository = world.init('home/My (old) code/.b+c');
+  const url = 'https://hub.test/a/b.git';
   world.git(repository, 'remote', 'add', 'origin', url);
   const folders = [
     '~/',
@@ -27,8 +28,6 @@ it('judges each condition as git does', ({ skip }) => {
     './*/.b+c/.git',
     '.b+c/',
     'b+c/',
-  ];
-  const more = [
     '~/*/.git',
     '~/**/.git',
     '~/[L-N]y*/',
@@ -48,9 +47,10 @@ it('judges each condition as git does', ({ skip }) => {
     '*',
   ];
   const conditions = [
-    ...[...folders, ...more].flatMap((pattern) => [`gitdir:${pattern}`, `gitdir/i:${pattern}`]),
+    ...folders.flatMap((pattern) => [`gitdir:${pattern}`, `gitdir/i:${pattern}`]),
     ...urls.map((pattern) => `hasconfig:remote.*.url:${pattern}`),
   ];
+  // Each condition includes a file that sets one key, so git's config shows which conditions are met.
   const text = conditions
     .map((condition, index) => {
       world.write(`home/${index}`, `[met]\nc${index} = "${condition}"\n`);
@@ -59,52 +59,68 @@ it('judges each condition as git does', ({ skip }) => {
     .join('');
   const listed = new Config(parseConfig(text, world.write('home/.gitconfig', text)));
   const here = { gitDirs: [`${repository}/.git`], remoteUrls: [url] };
-  expect(includesOnlyIn(here, {}, listed, world.at('home')).map(({ condition }) => condition)).toEqual(
-    lines(world.git(repository, 'config', '--get-regexp', '^met')).map((line) => line.replace(/^\S+ /, '')),
-  );
+  const metForUs = includesOnlyIn(here, {}, listed, world.at('home')).map(({ condition }) => condition);
+  const settings = lines(world.git(repository, 'config', '--get-regexp', '^met'));
+  const metForGit = settings.map((line) => line.replace(/^\S+ /, ''));
+  expect(metForUs).toEqual(metForGit);
 });
 
 it.each([
-  ['relocate', 'gitdir:$W/root/work/', 'no longer applies'],
-  ['relocate', 'gitdir:hub.test/', 'applies'],
-  ['relocate', 'gitdir:$W/root/', undefined],
-  ['fix', 'hasconfig:remote.*.url:https://hub.test/**', 'no longer applies'],
-])('%s names it where it changes what "%s" says', (command, condition, said) => {
+  { command: 'relocate', condition: 'gitdir:$W/root/work/', note: 'no longer applies' },
+  { command: 'relocate', condition: 'gitdir:hub.test/', note: 'applies' },
+  { command: 'relocate', condition: 'gitdir:$W/root/', note: undefined },
+  { command: 'fix', condition: 'hasconfig:remote.*.url:https://hub.test/**', note: 'no longer applies' },
+])('$command names it where it changes what $condition says', ({ command, condition, note }) => {
   const world = withInclude(condition);
   world.git(world.clone(ID, 'root/work/b'), 'remote', 'set-url', 'origin', `https://${ID}.git`);
-  const err = said ? expect.stringMatching(new RegExp(`^.*includeIf ".*" ${said}, .*user.email.*\n$`)) : '';
-  for (const flag of ['--simulate', ''])
-    expect(world.run(`ggman ${command} ${flag}`)).toMatchObject({ code: 0, err });
+  const err = note ? expect.stringMatching(new RegExp(`^.*includeIf ".*" ${note}, .*user.email.*\n$`)) : '';
+  expect(world.run(`ggman ${command} --simulate`)).toMatchObject({ code: 0, err });
+  expect(world.run(`ggman ${command}`)).toMatchObject({ code: 0, err });
 });
 
 it.each(['/', '/.git'])('clones under an includeIf for the folder of the clone itself (%s)', (end) => {
-  const settings = (world: World) =>
-    `[url "${world.at('remotes/hub.test')}/"]\ninsteadOf = git@only.test:\n[core]\nautocrlf = true\nsymlinks = false\n`;
   const world = withInclude(`gitdir:$W/root/only.test/a/b${end}`);
-  world.write('home/job', settings(world));
+  const included = `
+    [url "${world.at('remotes/hub.test')}/"]
+      insteadOf = git@only.test:
+    [core]
+      autocrlf = true
+      symlinks = false
+  `;
+  world.write('home/job', included);
   // What comes after the include outranks it.
   world.sh("echo '[core] autocrlf = false' >>home/.gitconfig");
   world.remote(ID);
-  const made = `cat root/only.test/a/b/{.git/config,README} | cksum; rm -r root/only.test`;
-  expect(world.sh(`ggman clone only.test/a/b >/dev/null; ${made}`)).toEqual(
-    world.sh(`git clone -q git@only.test:a/b.git root/only.test/a/b; ${made}`),
+
+  function resultOf(command: string) {
+    world.sh(command);
+    const config = world.read('root/only.test/a/b/.git/config');
+    const checkedOutFile = world.read('root/only.test/a/b/README');
+    world.sh('rm -r root/only.test');
+    return { config, checkedOutFile };
+  }
+  expect(resultOf('ggman clone only.test/a/b')).toEqual(
+    resultOf('git clone -q git@only.test:a/b.git root/only.test/a/b'),
   );
 });
 
 describe.runIf(hasProgram('ssh'))('an ssh alias', () => {
   const HOSTS = [
-    ['hub.test-work', 'hub.test', 'hub.test'],
-    ['work', 'ssh.hub.test', 'hub.test'],
-    ['work.hub.test', 'hub.test', 'hub.test'],
-    ['hub.work', 'hub.test', 'hub.test'],
-    ['lab.test', 'altssh.lab.test', 'lab.test'],
-    ['git.corp.test', 'gate.corp.test', 'git.corp.test'],
-    ['code.test', '127.0.0.1', 'code.test'],
+    { alias: 'hub.test-work', hostName: 'hub.test', site: 'hub.test' },
+    { alias: 'work', hostName: 'ssh.hub.test', site: 'hub.test' },
+    { alias: 'work.hub.test', hostName: 'hub.test', site: 'hub.test' },
+    { alias: 'hub.work', hostName: 'hub.test', site: 'hub.test' },
+    { alias: 'lab.test', hostName: 'altssh.lab.test', site: 'lab.test' },
+    { alias: 'git.corp.test', hostName: 'gate.corp.test', site: 'git.corp.test' },
+    { alias: 'code.test', hostName: '127.0.0.1', site: 'code.test' },
   ];
 
   function aliasedWorld() {
     const world = new World();
-    world.write('ssh-config', HOSTS.map(([name, real]) => `Host ${name}\nHostName ${real}\n`).join(''));
+    world.write(
+      'ssh-config',
+      HOSTS.map(({ alias, hostName }) => `Host ${alias}\nHostName ${hostName}\n`).join(''),
+    );
     world.git('.', 'config', '--global', 'core.sshCommand', `ssh -F ${world.at('ssh-config')}`);
     return world;
   }
@@ -112,11 +128,15 @@ describe.runIf(hasProgram('ssh'))('an ssh alias', () => {
   it('has the web page of its host', () => {
     const world = aliasedWorld();
     world.git('.', 'config', '--global', 'url.git@hub.test-work:.insteadOf', 'short:');
-    const input = [...HOSTS.map(([name]) => `git@${name}:a/b.git`), 'short:a/b', 'https://hub.work/a/b'].join(
-      '\n',
-    );
+    const cases = [
+      ...HOSTS.map(({ alias, site }) => ({ url: `git@${alias}:a/b.git`, site })),
+      { url: 'short:a/b', site: 'hub.test' },
+      // Only ssh knows aliases.
+      { url: 'https://hub.work/a/b', site: 'hub.work' },
+    ];
+    const input = cases.map(({ url }) => url).join('\n');
     expect(world.sh("gg-canon --format '{web}'", { input })).toEqual(
-      [...HOSTS.map(([, , site]) => site), 'hub.test', 'hub.work'].map((site) => `https://${site}/a/b`),
+      cases.map(({ site }) => `https://${site}/a/b`),
     );
   });
 
@@ -124,10 +144,17 @@ describe.runIf(hasProgram('ssh'))('an ssh alias', () => {
     const world = aliasedWorld();
     const cwd = world.clone(ID);
     world.git(cwd, 'remote', 'set-url', 'origin', 'git@hub.test-work:a/b.git');
-    expect(
-      world.sh(`ggman url; ggman url --reclone; gg-clone ${ID} --format '{clone.result}'`, { cwd }),
-    ).toEqual([`https://${ID}`, 'git clone git@hub.test-work:a/b.git', 'present']);
+    expect(world.sh('ggman url', { cwd })).toEqual([`https://${ID}`]);
+    expect(world.sh('ggman url --reclone', { cwd })).toEqual(['git clone git@hub.test-work:a/b.git']);
+    expect(world.sh(`gg-clone ${ID} --format '{clone.result}'`)).toEqual(['present']);
+
     world.git(cwd, 'remote', 'set-url', 'origin', 'git@lab.test:a/b.git');
     expect(world.run(`gg-clone ${ID}`).err).toContain('another repository');
+  });
+
+  it('is the same repository to gg-clone --if-missing', () => {
+    const world = aliasedWorld();
+    world.git(world.clone(ID, 'root/job'), 'remote', 'set-url', 'origin', 'git@work:a/b.git');
+    expect(world.sh(`gg-clone --if-missing ${ID} --format '{clone.result} {rel}'`)).toEqual(['present job']);
   });
 });

@@ -1,3 +1,4 @@
+// `schedule` and `mapConcurrent`. Delays are turns of the event loop, so no test depends on a clock.
 import { setImmediate as turn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { from, range, toArray } from 'ix/asynciterable';
@@ -22,7 +23,8 @@ describe('schedule', () => {
           let most = 0;
           const workers = delays.map((delay, index) => async () => {
             started.push(index);
-            most = Math.max(most, ++running);
+            running++;
+            most = Math.max(most, running);
             await turns(delay);
             running--;
             return index;
@@ -35,18 +37,21 @@ describe('schedule', () => {
     ));
 
   it.each([
-    [false, [1, 0]],
-    [true, [1, 2, 3, 0]],
-  ])('with force %s waits for the running ones and throws the first error', async (force, expected) => {
-    const ended: number[] = [];
-    const workers = [9, 1, 1, 1].map((delay, index) => async () => {
-      await turns(delay);
-      ended.push(index);
-      if (index < 2) throw new Error(`worker ${index}`);
-    });
-    await expect(schedule(workers, { limit: 2, force })).rejects.toThrow('worker 1');
-    expect(ended).toEqual(expected);
-  });
+    { force: false, endOrder: [1, 0] },
+    { force: true, endOrder: [1, 2, 3, 0] },
+  ])(
+    'with force $force waits for the running ones and throws the first error',
+    async ({ force, endOrder }) => {
+      const ended: number[] = [];
+      const workers = [9, 1, 1, 1].map((delay, index) => async () => {
+        await turns(delay);
+        ended.push(index);
+        if (index < 2) throw new Error(`worker ${index}`);
+      });
+      await expect(schedule(workers, { limit: 2, force })).rejects.toThrow('worker 1');
+      expect(ended).toEqual(endOrder);
+    },
+  );
 });
 
 describe('mapConcurrent', () => {

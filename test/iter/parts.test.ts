@@ -1,3 +1,4 @@
+// The small tools of src/iter.
 import { setImmediate as turn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { from, toArray } from 'ix/asynciterable';
@@ -26,10 +27,10 @@ describe('produce', () => {
       let next = 0;
       while (await emit(next)) next++;
       await turn();
-      end = [next, closed.aborted];
+      end = { next, isClosed: closed.aborted };
     });
     for await (const item of numbers) if (item === 2) break;
-    expect(end).toEqual([2, true]);
+    expect(end).toEqual({ next: 2, isClosed: true });
   });
 });
 
@@ -52,7 +53,10 @@ it('batches leave when full, when due and at the end', async () => {
     yield 4;
   }
   const seen: number[][] = [];
-  await drain(batches(source(), 5, 2), (batch) => seen.push(batch) === 2 && release());
+  for await (const batch of batches(source(), 5, 2)) {
+    seen.push(batch);
+    if (seen.length === 2) release();
+  }
   expect(seen).toEqual([[1, 2], [3], [4]]);
 });
 
@@ -60,13 +64,32 @@ describe('Semaphore', () => {
   it('admits its size, then the waiting in order', async () => {
     const semaphore = new Semaphore(1);
     const order: number[] = [];
-    expect([semaphore.size, semaphore.tryLock(), semaphore.tryLock()]).toEqual([1, true, false]);
+    expect(semaphore.size).toBe(1);
+    expect(semaphore.tryLock()).toBe(true);
+    expect(semaphore.tryLock()).toBe(false);
     const waiting = [1, 2].map((name) => semaphore.use(() => order.push(name)));
     await turn();
     expect(order).toEqual([]);
     semaphore.unlock();
     await Promise.all(waiting);
     expect(order).toEqual([1, 2]);
+  });
+
+  it('admits more at once when it grows, and fewer as holders leave when it shrinks', async () => {
+    const semaphore = new Semaphore(1);
+    const admitted: string[] = [];
+    for (const name of ['a', 'b', 'c']) void semaphore.lock().then(() => admitted.push(name));
+    semaphore.size = 2;
+    await turn();
+    expect(admitted).toEqual(['a', 'b']);
+
+    semaphore.size = 1;
+    semaphore.unlock();
+    await turn();
+    expect(admitted).toEqual(['a', 'b']);
+    semaphore.unlock();
+    await turn();
+    expect(admitted).toEqual(['a', 'b', 'c']);
   });
 
   it.each([0, 2])('of size %i throws on an unlock without a lock', (size) => {

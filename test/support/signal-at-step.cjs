@@ -5,8 +5,11 @@ let steps = 0;
 for (const name of ['renameSync', 'rmSync', 'rmdirSync', 'mkdtempSync', 'writeFileSync', 'unlinkSync']) {
   const original = fs[name];
   fs[name] = (path, ...rest) => {
-    if (!String(path).startsWith(process.env.TMPDIR) && ++steps === Number(process.env.STEP))
-      process.kill(process.pid, process.env.SIGNAL);
+    const isTemporaryFile = String(path).startsWith(process.env.TMPDIR);
+    if (!isTemporaryFile) {
+      steps++;
+      if (steps === Number(process.env.STEP)) process.kill(process.pid, process.env.SIGNAL);
+    }
     return original(path, ...rest);
   };
 }

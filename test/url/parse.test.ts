@@ -1,3 +1,4 @@
+// Parsing URLs, hiding their secrets, and making their canonical form.
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { fromBrowser, webPage } from '../../src/url/browser.js';
@@ -8,40 +9,43 @@ import { redact, withoutSecrets } from '../../src/url/login.js';
 import { idOf, parseRemote, parseUrl } from '../../src/url/parse.js';
 
 it.each([
-  ['git@h.org:a/b.git', 'h.org/a/b'],
-  ['me@h.org:b', 'h.org/me/b'],
-  ['h.org:22/a', 'h.org/22/a'],
-  ['h.org:a@v2', 'h.org/a@v2'],
-  ['h.org:a@v2/b', 'h.org/a@v2/b'],
-  ['j.doe:pw@h.org/a', 'h.org/j.doe/a'],
-  ['h.org\\a\\b', 'h.org/a/b'],
-  ['ssh://me:pw@h.org:2222/~me/b.git/', 'h.org/me/~me/b'],
-  ['HTTPS://token@h.org//a/b/.git', 'h.org/a/b'],
-  ['git+https://u:p@h.org/a', 'h.org/a'],
-  ['https://u:p/w@h.org/a', 'h.org/a'],
-  ['ssh://git@[::1]:22/a', '[::1]/a'],
-  ['[git@h.org:2222]:a/b', 'h.org/a/b'],
-  ...[
-    '',
-    '/srv/a',
-    './a',
-    '~/a',
-    'file:///a',
-    'C:\\a',
-    'x::y',
-    'h.org/../a',
-    '-o:a',
-    'ssh://-o/a',
-    'h.org/a/.git/b',
-  ].map((url) => [url, null]),
-])('the id of %j is %j', (url, id) => expect(idOf(parseUrl(url as string))).toBe(id));
+  { url: 'git@h.org:a/b.git', id: 'h.org/a/b' },
+  { url: 'me@h.org:b', id: 'h.org/me/b' },
+  { url: 'h.org:22/a', id: 'h.org/22/a' },
+  { url: 'h.org:a@v2', id: 'h.org/a@v2' },
+  { url: 'h.org:a@v2/b', id: 'h.org/a@v2/b' },
+  { url: 'j.doe:pw@h.org/a', id: 'h.org/j.doe/a' },
+  { url: 'h.org\\a\\b', id: 'h.org/a/b' },
+  { url: 'ssh://me:pw@h.org:2222/~me/b.git/', id: 'h.org/me/~me/b' },
+  { url: 'HTTPS://token@h.org//a/b/.git', id: 'h.org/a/b' },
+  { url: 'git+https://u:p@h.org/a', id: 'h.org/a' },
+  { url: 'https://u:p/w@h.org/a', id: 'h.org/a' },
+  { url: 'ssh://git@[::1]:22/a', id: '[::1]/a' },
+  { url: '[git@h.org:2222]:a/b', id: 'h.org/a/b' },
+])('the id of $url is $id', ({ url, id }) => {
+  expect(idOf(parseUrl(url))).toBe(id);
+});
+
+it.each([
+  '',
+  '/srv/a',
+  './a',
+  '~/a',
+  'file:///a',
+  'C:\\a',
+  'x::y',
+  'h.org/../a',
+  '-o:a',
+  'ssh://-o/a',
+  'h.org/a/.git/b',
+])('%j has no id', (url) => {
+  expect(idOf(parseUrl(url))).toBe(null);
+});
 
 it('reads a configured remote without a colon as a path, as git does', () => {
-  expect(['h.org/a/b', 'a/b:c', 'h.org:a'].map((url) => parseRemote(url).kind)).toEqual([
-    'local',
-    'local',
-    'hosted',
-  ]);
+  expect(parseRemote('h.org/a/b').kind).toBe('local');
+  expect(parseRemote('a/b:c').kind).toBe('local');
+  expect(parseRemote('h.org:a').kind).toBe('hosted');
 });
 
 const name = fc.stringMatching(/^[a-z][\w-]{0,6}$/);
@@ -50,7 +54,8 @@ const components = fc.tuple(name, fc.array(name, { minLength: 1, maxLength: 4 })
 it('finds the same components in every form, and in the canonical one', () =>
   fc.assert(
     fc.property(components, ([site, parts]) => {
-      const [host, path] = [`${site}.org`, parts.join('/')];
+      const host = `${site}.org`;
+      const path = parts.join('/');
       for (const url of [
         `${host}/${path}`,
         `git@${host}:${path}.git`,
@@ -80,7 +85,8 @@ it('keeps any password out of a URL and of text', () =>
       (start, more) => {
         const url = `${start}me:SECRET${more}@h.org/a`;
         const clean = start === 'ssh://' ? 'ssh://me@h.org/a' : `${start}h.org/a`;
-        expect([withoutSecrets(url), redact(`at '${url}' now`)]).toEqual([clean, `at '${clean}' now`]);
+        expect(withoutSecrets(url)).toBe(clean);
+        expect(redact(`at '${url}' now`)).toBe(`at '${clean}' now`);
       },
     ),
   ));
@@ -97,23 +103,20 @@ it('leaves alone what only looks like a login', () => {
 });
 
 it.each([
-  ['ssh://%@^/$.git', 'ssh://a@h.org/b.git'],
-  ['!x:', 'x:a/b'],
-  ['$-^', 'h.org/a/b-^'],
-  ['^^^^%', 'h.orgab^%'],
-  ['$$', 'https://h.org/a/b/'],
-])('the CANSPEC %s gives %s', (spec, result) =>
-  expect(applyCanspec(parseUrl('https://h.org/a/b/'), spec)).toBe(result),
-);
+  { spec: 'ssh://%@^/$.git', result: 'ssh://a@h.org/b.git' },
+  { spec: '!x:', result: 'x:a/b' },
+  { spec: '$-^', result: 'h.org/a/b-^' },
+  { spec: '^^^^%', result: 'h.orgab^%' },
+  { spec: '$$', result: 'https://h.org/a/b/' },
+])('the CANSPEC $spec gives $result', ({ spec, result }) => {
+  expect(applyCanspec(parseUrl('https://h.org/a/b/'), spec)).toBe(result);
+});
 
 it('carries a login only to the same web server', () => {
   const url = parseUrl('https://u:p@h.org/a');
-  const specs = ['https://$.git', 'https://other.org/$', 'http://$'];
-  expect(specs.map((spec) => applyCanspec(url, spec))).toEqual([
-    'https://u:p@h.org/a.git',
-    'https://other.org/h.org/a',
-    'http://h.org/a',
-  ]);
+  expect(applyCanspec(url, 'https://$.git')).toBe('https://u:p@h.org/a.git');
+  expect(applyCanspec(url, 'https://other.org/$')).toBe('https://other.org/h.org/a');
+  expect(applyCanspec(url, 'http://$')).toBe('http://h.org/a');
 });
 
 it.each([
@@ -143,16 +146,18 @@ it('reads a CANFILE however it was saved', () => {
 });
 
 it.each([
-  ['https://h.org/a/b/tree/main/docs?x=1#y', 'https://h.org/a/b'],
-  ['https://h.org/a/b/c/-/merge_requests/1', 'https://h.org/a/b/c'],
-  ['https://h.org/a/b/pull/3/files', 'https://h.org/a/b'],
-  ['https://h.org/a/b#readme', 'https://h.org/a/b'],
-  ['https://h.org/a/tree/blob/main/x', 'https://h.org/a/tree'],
-  ['https://h.org/a/b/tree/c.git', 'https://h.org/a/b/tree/c.git'],
-  ['git@h.org:a/b/tree/c', 'git@h.org:a/b/tree/c'],
-])('the pasted %s means %s', (pasted, url) => expect(fromBrowser(pasted)).toBe(url));
+  { pasted: 'https://h.org/a/b/tree/main/docs?x=1#y', url: 'https://h.org/a/b' },
+  { pasted: 'https://h.org/a/b/c/-/merge_requests/1', url: 'https://h.org/a/b/c' },
+  { pasted: 'https://h.org/a/b/pull/3/files', url: 'https://h.org/a/b' },
+  { pasted: 'https://h.org/a/b#readme', url: 'https://h.org/a/b' },
+  { pasted: 'https://h.org/a/tree/blob/main/x', url: 'https://h.org/a/tree' },
+  { pasted: 'https://h.org/a/b/tree/c.git', url: 'https://h.org/a/b/tree/c.git' },
+  { pasted: 'git@h.org:a/b/tree/c', url: 'git@h.org:a/b/tree/c' },
+])('the pasted $pasted means $url', ({ pasted, url }) => {
+  expect(fromBrowser(pasted)).toBe(url);
+});
 
 it("keeps a web server's port in the page, and drops an ssh port", () => {
-  const pages = ['https://h.org:8443/a.git', 'ssh://git@h.org:2222/a'].map((url) => webPage(parseUrl(url)));
-  expect(pages).toEqual(['https://h.org:8443/a', 'https://h.org/a']);
+  expect(webPage(parseUrl('https://h.org:8443/a.git'))).toBe('https://h.org:8443/a');
+  expect(webPage(parseUrl('ssh://git@h.org:2222/a'))).toBe('https://h.org/a');
 });

@@ -40,6 +40,7 @@ export const command: Command = defineCommand({
     ...TIMEOUT,
   },
   passesOn: GIT_OPTIONS_WITH_VALUE,
+  dryRunAdvice: '"gg-clone --simulate URL" prints what it would run',
   examples: [
     'ggman clone https://github.com/hello/world',
     'ggman clone --to /tmp/w github.com/hello/world --depth 1',

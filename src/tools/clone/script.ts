@@ -41,8 +41,8 @@ export function simulateClone(context: Context, options: CloneOptions): Stage<Re
       const decision = await decide(record, plan);
       if (decision.isPresent) return [];
       if (decision.hasInnerClones) {
-        const reason = `${plan.destination} holds other clones, and git cannot clone around them`;
-        throw new Problem('failed', `${reason}; run this without --simulate`);
+        const reason = `${plan.destination} holds other clones, and git itself cannot clone around them`;
+        throw new Problem('failed', `no script can make it: ${reason}`);
       }
       if (decision.note) context.report.warn(`${plan.destination}: ${decision.note}`);
       scripted.add(plan);
