@@ -1,18 +1,11 @@
 // The spellings of a dry run, and the rule that no hint leads from a dry run to a real one.
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { allOptions, type Declaration } from '../../src/cli/arguments/declaration.js';
 import { parseArguments } from '../../src/cli/arguments/parse.js';
+import { DECLARATIONS } from '../support/declarations.js';
 import { World } from '../support/world.js';
 
-// The build supplies this constant to the bundles.
-vi.stubGlobal('BUILD', {});
-const { allCommands } = await import('../../src/ggman/commands/all.js');
-const { TOP_LEVEL } = await import('../../src/ggman/shared/top-level.js');
-const { TOOLS } = await import('../../src/tools/all.js');
-
-const tools = await Promise.all(Object.values(TOOLS).map(async (load) => (await load()).tool));
-const declarations: Declaration[] = [TOP_LEVEL, ...(await allCommands()), ...tools];
-const withDryRun = declarations.filter(({ options }) => options.simulate);
+const withDryRun = DECLARATIONS.filter(({ options }) => options.simulate);
 
 function complaintAbout(word: string, declaration: Declaration) {
   try {
@@ -65,7 +58,7 @@ describe('a request for a dry run', () => {
     ...['--simualte', '--check', '--noop', '--no-act', '--pretend', '--preview', '--print', '--test'],
   ];
 
-  it.each(declarations)('is answered by $name with no other option than --simulate', (declaration) => {
+  it.each(DECLARATIONS)('is answered by $name with no other option than --simulate', (declaration) => {
     const allowed = 'simulate' in allOptions(declaration) ? ['--simulate'] : [];
     const suggestions = requests.flatMap((word) => {
       const complaint = complaintAbout(word, declaration) ?? '';

@@ -53,6 +53,8 @@ export interface Declaration<Name extends string = string> {
   passesOn?: 'program' | 'after-dashes' | readonly string[];
   /** For a command without `simulate`: what to tell a user who asks it for a dry run. */
   dryRunAdvice?: string;
+  /** What to say about an unknown option that resembles none of the command's own. */
+  unknownOptionAdvice?: string;
 }
 
 type OptionSource = Pick<Declaration, 'options' | 'shared'>;

@@ -44,7 +44,7 @@ export function nearestWord(word: string, candidates: readonly string[]): string
   }
 
   const [nearest] = candidates.toSorted((a, b) => mistakesTo(a) - mistakesTo(b));
-  const allowedMistakes = Math.max(1, Math.ceil(letterCount / LETTERS_PER_MISTAKE));
+  const allowedMistakes = Math.max(1, Math.floor(letterCount / LETTERS_PER_MISTAKE));
   return nearest !== undefined && mistakesTo(nearest) <= allowedMistakes ? nearest : undefined;
 }
 
@@ -60,10 +60,10 @@ function dryRunHint({ options, dryRunAdvice }: Declaration): string {
 }
 
 function hintForLongOption(spelling: string, declaration: Declaration): string {
-  const dryRunSpellings = [...DRY_RUN_SPELLINGS, ...OTHER_DRY_RUN_SPELLINGS];
-  const nearest = nearestWord(spelling, [...dryRunSpellings, ...longSpellings(allOptions(declaration))]);
+  if (OTHER_DRY_RUN_SPELLINGS.includes(spelling)) return dryRunHint(declaration);
+  const nearest = nearestWord(spelling, [...DRY_RUN_SPELLINGS, ...longSpellings(allOptions(declaration))]);
   if (nearest === undefined) return '';
-  return dryRunSpellings.includes(nearest) ? dryRunHint(declaration) : ` did you mean ${nearest}?`;
+  return DRY_RUN_SPELLINGS.includes(nearest) ? dryRunHint(declaration) : ` did you mean ${nearest}?`;
 }
 
 /** After a `ggman` command, the short filters exist only in upper case, so that is the one guess for a letter. */
@@ -80,5 +80,6 @@ function hintForLetter(spelling: string, declaration: Declaration): string {
 export function unknownOptionMessage(spelling: string, declaration: Declaration): string {
   const isLong = spelling.startsWith('--');
   const hint = isLong ? hintForLongOption(spelling, declaration) : hintForLetter(spelling, declaration);
-  return `unknown option ${spelling};${hint}`;
+  const advice = declaration.unknownOptionAdvice ? ` ${declaration.unknownOptionAdvice};` : '';
+  return `unknown option ${spelling};${hint || advice}`;
 }

@@ -16,6 +16,7 @@ export const TOP_LEVEL: Declaration = {
   // The first operand is the command's name, and the words after it are read by that command's declaration.
   passesOn: 'program',
   dryRunAdvice: "for a dry run, put --simulate right after the command's name",
+  unknownOptionAdvice: "a command's own options go after its name",
   examples: [
     'ggman --unsaved status',
     'ggman audit',
