@@ -149,10 +149,13 @@ export function compilePathPattern(text: string): (path: string) => boolean {
   const pattern = text.replace(ANCHORS, '').replace(/\/$/, '');
   // A folder's name may itself hold `[`, `^` or `$`, and must still match when it is typed back.
   const spellings = [foldCase(text), foldCase(pattern)];
-  const hasGlobs = pattern.includes('/') && isGlob(pattern);
+  const hasSlash = pattern.includes('/');
+  const hasGlobs = hasSlash && isGlob(pattern);
   const scorers = hasGlobs ? pattern.split('/').map((part) => scorerFor(part, { fuzzy: false })) : undefined;
 
   return (path) => {
+    // This settles the usual case of a one-word pattern, without the cost of folding every path.
+    if (path.includes('/') !== hasSlash) return false;
     if (spellings.includes(foldCase(path))) return true;
     if (!scorers) return false;
     const folders = path.split('/');

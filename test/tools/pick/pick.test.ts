@@ -115,8 +115,13 @@ describe('gg-pick', () => {
     expect(await running.ended).toBe(0);
   });
 
-  it('exits with 4 where there is no terminal', () => {
-    expect(new World().run('gg-scan | gg-pick').code).toBe(4);
+  it('exits with 4 where there is no terminal, and names a command that works there', () => {
+    const world = usualWorld();
+    const { code, err } = world.run('gg-scan | gg-pick');
+    expect(code).toBe(4);
+
+    const suggested = /use (.*)/.exec(err)?.[1].replace('PATTERN', 'mars');
+    expect(world.records(`gg-scan | ${suggested}`)).toMatchObject([{ rel: 'hub.test/hello/mars' }]);
   });
 });
 
