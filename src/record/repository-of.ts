@@ -2,9 +2,10 @@
 import { resolve } from 'node:path';
 import type { Needs } from '../context/context.js';
 import { hasUndecodableName, pathExists } from '../files/read.js';
-import { layoutNamed, plainClone } from '../git/disk/layout.js';
+import { type Layout, layoutNamed, plainClone } from '../git/disk/layout.js';
 import type { Repository } from '../git/repository.js';
 import { Problem, reasonOf } from '../problem.js';
+import { commandLine } from '../process/quote.js';
 import type { RepoRecord } from './record.js';
 
 function whyNoRepository(path: string): string {
@@ -32,6 +33,13 @@ export function pathOf(context: Needs<'cwd'>, { path }: RepoRecord): string {
   return resolve(context.cwd, path);
 }
 
+/** After a repository was moved by hand, git cannot run in its worktrees, so the repair must run in the repository. */
+function assertStillLinked(worktree: Layout, repositoryPath: string): void {
+  if (pathExists(worktree.gitDir) || !layoutNamed(repositoryPath)) return;
+  const repair = commandLine(['git', '-C', repositoryPath, 'worktree', 'repair', worktree.path]);
+  throw new Problem('failed', `its .git points to ${worktree.gitDir}, which is gone; run: ${repair}`);
+}
+
 /**
  * Opens the repository at the record's path. Stages act on this and not on the record's other fields, because
  * those may be old and their URLs lack the passwords.
@@ -41,5 +49,6 @@ export async function repositoryOf(context: Needs<'cwd' | 'open'>, record: RepoR
   // The first test takes one system call, and settles nearly every case.
   const layout = plainClone(path) ?? layoutNamed(path);
   if (!layout) throw noRepository(path);
+  if (typeof record.worktreeOf === 'string') assertStillLinked(layout, record.worktreeOf);
   return context.open(layout);
 }

@@ -72,9 +72,13 @@ export function describedStatus(
       const fields = await ask({ path: record.path, states, wants: 'record' });
       return fields ? withFields(record, fields) : record;
     } catch (error) {
-      if (states.length === 0) return withError(await describeRecord(context, record), TOOL, error);
-      context.report.fail(`${nameOf(record)}: cannot read its state: ${messageOf(error)}`);
-      return record;
+      if (states.length > 0) {
+        context.report.fail(`${nameOf(record)}: cannot read its state: ${messageOf(error)}`);
+        return record;
+      }
+      // If the repository cannot even be opened, this finds the same error, with advice that uses the whole record.
+      const described = await describeRecord(context, record, TOOL);
+      return described.error ? described : withError(described, TOOL, error);
     }
   });
 }

@@ -123,6 +123,18 @@ describe('worktrees', () => {
     expect(rowsOf(world, 'ggman --for work/web status')).toMatchObject([{ name: 'work/web' }]);
   });
 
+  it('get a command that mends them after their clone was moved by hand', () => {
+    const world = worldWithWorktrees();
+    world.sh(`mv ${CLONE} "root/it's moved"`);
+    world.run('ggman status >table');
+
+    const commands = world.sh("sed -n 's/.*; run: //p' table");
+    expect(commands).toHaveLength(3);
+    world.sh("sed -n 's/.*; run: //p' table | sh");
+    expect(world.run('ggman status')).toMatchObject({ code: 0, err: '' });
+    expect(rowsOf(world).map(({ state }) => state)).toEqual(['worktree', '~1', 'ok', 'ok', 'ok']);
+  });
+
   it('pass a filter by state on their own, and count as their repository', () => {
     const world = worldWithWorktrees();
     expect(rowsOf(world, 'ggman --dirty status')).toMatchObject([{ branch: 'fix/login', isIndented: false }]);
