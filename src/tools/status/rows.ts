@@ -66,13 +66,13 @@ export function urgencyRank(row: Row): number {
   return URGENCIES.indexOf(urgencyOf(row));
 }
 
-function stateOf({ status, branch, isFolderGone }: Row): string {
+function stateTextOf({ status, branch, isFolderGone }: Row): string {
   const state = status ? describeState(status, branch) : '';
   return isFolderGone ? `folder gone ${state}`.trimEnd() : state;
 }
 
 export function isOk(row: Row): boolean {
-  return !row.error && row.status !== undefined && stateOf(row) === '';
+  return !row.error && row.status !== undefined && stateTextOf(row) === '';
 }
 
 export function cellsOf(row: Row): Cell[] {
@@ -81,14 +81,14 @@ export function cellsOf(row: Row): Cell[] {
   const indent: Cell = { text: row.isIndented ? '└' : '', style: 'dim' };
   const name: Cell = { text: nameOf(row), style: status?.unsaved ? 'bold' : undefined };
   if (!status && row.isFolderGone)
-    return [{ text: '' }, indent, name, { text: '' }, { text: stateOf(row), style }];
+    return [{ text: '' }, indent, name, { text: '' }, { text: stateTextOf(row), style }];
   if (!status) return [{ text: 'E', style }, indent, name];
   return [
     { text: status.unsaved ? '*' : '', style },
     indent,
     name,
     { text: branch ?? '(detached)' },
-    { text: stateOf(row) || 'ok', style },
+    { text: stateTextOf(row) || 'ok', style },
     { text: status.head ? ageOf(status.head.date) : '', style: 'dim' },
     { text: status.head?.subject ?? 'no commits', style: 'dim' },
   ];
@@ -99,7 +99,7 @@ function ownStatusOf(worktree: Status, branch: string, repository: Status | unde
   const unpushed = worktree.unpushed.filter((name) => name === branch);
   const own = { ...worktree, stashes: 0, synced: isCurrentBranchSynced(worktree), unpushed };
   // The commits of a branch outlive the worktree, so they are a loss of the repository. The row still shows them.
-  const hasUnpushedWork = unpushed.length > 0 && (repository === undefined || hasBranchLoss(repository));
+  const hasUnpushedWork = unpushed.length > 0 && repository !== undefined && hasBranchLoss(repository);
   if (hasUnpushedWork) own.losses = [...worktree.losses, { kind: 'branch', detail: branch }];
   return own;
 }

@@ -54,6 +54,13 @@ function withoutOkRows(group: readonly Row[]): Row[] {
   return group.filter((row) => !isOk(row) || row.countsAs === undefined);
 }
 
+/** True if the filter asks for repositories that are out of sync. Two opposite states cancel out. */
+function wantsUnsynced(states: readonly string[]): boolean {
+  const wants = (state: string, opposite: string): boolean =>
+    states.includes(state) && !states.includes(opposite);
+  return wants('unsynced', 'synced') || wants('tarnished', 'pristine');
+}
+
 /** The table of `ggman status`. */
 export function overview(options: OverviewOptions): View {
   const { checked, states, height = Number.POSITIVE_INFINITY } = options;
@@ -63,7 +70,9 @@ export function overview(options: OverviewOptions): View {
   const goneRows = options.goneWorktrees.map((worktree): Row => ({ ...worktree, isFolderGone: true }));
 
   return async (records, out) => {
-    const groups = arrangeRows([...(await toArray(records)), ...goneRows], checkedPaths);
+    let groups = arrangeRows([...(await toArray(records)), ...goneRows], checkedPaths);
+    // A worktree passes such a filter by any branch of its repository, but its row tells only of its own.
+    if (wantsUnsynced(states)) groups = groups.map(withoutOkRows);
     const allRows = groups.flat();
     const summary = new Summary();
     for (const row of allRows) summary.add(row);

@@ -143,6 +143,15 @@ describe('worktrees', () => {
     );
   });
 
+  it("are not shown as unsynced for a branch that is only their repository's", () => {
+    const world = worldWithWorktrees();
+    world.sh(`
+      git -C ${INSIDE} checkout -q README
+      git -C ${CLONE} commit -q --allow-empty -m ahead`);
+
+    expect(rowsOf(world, 'ggman --unsynced status')).toMatchObject([{ name: 'work/api', state: '↑1' }]);
+  });
+
   it('keep the row of their repository in a folded table', async () => {
     const world = worldWithWorktrees();
     world.sh(`
