@@ -119,7 +119,8 @@ export class Session {
    * it could act on other repositories than the ones that the user has just seen.
    */
   ggmanCommand(...words: string[]): string {
-    return commandLine(['ggman', ...this.filterWords, ...words]);
+    // A pattern may be a pasted URL with credentials in it.
+    return commandLine(['ggman', ...this.filterWords.map(redact), ...words]);
   }
 
   /**

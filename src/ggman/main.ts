@@ -21,8 +21,8 @@ import { unknownCommand } from './shared/unknown-command.js';
 
 function assertNoFilter(command: Command, args: Arguments): void {
   const filter = Object.keys(FILTERS_BEFORE_COMMAND.options).find((name) => args.has(name));
-  if (filter)
-    throw usageProblem(command, `${command.name} takes no filter, but got --${filter};`, 'arguments');
+  if (filter === undefined) return;
+  throw usageProblem(command, `${command.name} takes no filter, but got --${filter};`, 'arguments');
 }
 
 /** `ggman clone` hands unknown options to git. A filter among them is a mistake, which git could misread. */

@@ -19,10 +19,11 @@ function withoutMark(word: string): string {
 
 /** Translates our `URL [DIR…]` into cac's `<URL> [...DIR]`. Words after `--` are no operands. */
 function inCacSyntax(operands: string): string {
-  return operands
-    .replace(/ \[-- .*/, '')
-    .replace(/(?<=^| )[^[ ]+/g, '<$&>')
-    .replace(/(\w+)\u2026/g, '...$1');
+  const [beforeDashes = ''] = operands.split(' [-- ');
+  const words = beforeDashes.split(' ').filter((word) => word !== '');
+  const bracketed = words.map((word) => (word.startsWith('[') ? word : `<${word}>`));
+  // \u2026 is the ellipsis. A bundle loads faster if it is all ASCII.
+  return bracketed.join(' ').replace(/(\w+)\u2026/g, '...$1');
 }
 
 /** A command's parsed arguments. A getter throws a `Problem` for a value of the wrong type. */
