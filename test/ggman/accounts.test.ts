@@ -78,6 +78,32 @@ it.each([
   expect(world.run(`ggman ${command}`)).toMatchObject({ code: 0, err });
 });
 
+describe('an includeIf "worktree:"', () => {
+  /** Older versions of git take this condition for one that is never met. */
+  function gitKnowsIt() {
+    const world = withInclude('worktree:$W/probe');
+    return world.git(world.init('probe'), 'config', 'user.email') === 'me@work.test';
+  }
+
+  it('is named by relocate where the move turns it off', ({ skip }) => {
+    if (!gitKnowsIt()) skip('this git has no such condition');
+    const world = withInclude('worktree:$W/root/work/');
+    world.clone(ID, 'root/work/b');
+    expect(world.run('ggman relocate')).toMatchObject({
+      code: 0,
+      err: expect.stringContaining('no longer applies'),
+    });
+  });
+
+  it("holds while a clone is made for the clone's own folder", ({ skip }) => {
+    if (!gitKnowsIt()) skip('this git has no such condition');
+    const world = withInclude(`worktree:$W/root/${ID}`, '[core]\nautocrlf = true\n');
+    world.remote(ID);
+    world.sh(`ggman clone ${ID}`);
+    expect(world.read(`root/${ID}/README`)).toContain('\r\n');
+  });
+});
+
 it.each(['/', '/.git'])('clones under an includeIf for the folder of the clone itself (%s)', (end) => {
   const world = withInclude(`gitdir:$W/root/only.test/a/b${end}`);
   const included = `

@@ -1,6 +1,6 @@
 // Works out the git config of a clone that does not exist yet.
 //
-// People choose an ssh key or a URL rewrite with `includeIf "gitdir:…"`, which goes by the clone's folder. We
+// People choose an ssh key or a URL rewrite with an `includeIf` that goes by the clone's folder. We
 // need those settings before the transfer. And as we clone into a scratch folder, an `includeIf` that names the
 // clone's own folder would not apply there, so its settings must be handed to git in another way.
 
@@ -35,8 +35,8 @@ export async function futureConfig(
   }
 
   const cloneIn = (folder: string): IncludeContext => {
-    const gitDir = makesBareRepository(plan) ? folder : join(folder, '.git');
-    return { gitDirs: [gitDir] };
+    if (makesBareRepository(plan)) return { gitDirs: [folder] };
+    return { gitDirs: [join(folder, '.git')], workTree: folder };
   };
   // Git judges an `includeIf` only inside a repository, so it is asked in an empty one beside the destination.
   return context.staging.use(dirname(destination), async (scratch) => {

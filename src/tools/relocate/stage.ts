@@ -28,8 +28,8 @@ import { MovePlanner } from './plan.js';
 
 /** Adds `changes` to each record: the shell commands for its move. */
 export function relocate(context: Context, options: RelocateOptions): Stage<FoundRecord, ChangedRecord> {
-  return async function* (source) {
-    let remaining = await toArray(source);
+  return async function* (records) {
+    let remaining = await toArray(records);
     const moves = new MovesSoFar(context);
     const planner = new MovePlanner(context, options, moves, remaining);
 
@@ -87,17 +87,23 @@ async function includesChangedBy(
   record: FoundRecord,
   repository: Repository,
 ): Promise<string[]> {
-  const gitDirBelowTop = pathBelow(repository.gitDir, record.path);
-  if (from === to || gitDirBelowTop === null) return [];
+  if (from === to) return [];
+  const { gitDir, workTree } = repository;
+  const before = { gitDirs: [gitDir], workTree };
+  // If only a symlink moves, the real paths stay.
+  const workTreeMoves = workTree !== undefined && !record.link;
+  const after = { gitDirs: [gitDir], workTree: workTreeMoves ? to : workTree };
 
-  // Git tries a condition on the real path, and on the path through the symlinks that the user came by.
-  const gitDirsBefore = [repository.gitDir];
-  for (const root of context.roots) {
-    const rel = pathBelow(from, root.real);
-    if (rel !== null) gitDirsBefore.push(join(root.path, rel, gitDirBelowTop));
+  // A git folder outside the repository's folder does not move.
+  const gitDirBelowTop = pathBelow(gitDir, record.path);
+  if (gitDirBelowTop !== null) {
+    // Git also tries `gitdir:` on the path by which the user came, which may lead through symlinks.
+    for (const root of context.roots) {
+      const rel = pathBelow(from, root.real);
+      if (rel !== null) before.gitDirs.push(join(root.path, rel, gitDirBelowTop));
+    }
+    const movedGitDir = join(to, gitDirBelowTop);
+    after.gitDirs = record.link ? [gitDir, movedGitDir] : [movedGitDir];
   }
-  const gitDirsAfter = [join(to, gitDirBelowTop)];
-  // If only a symlink moves, the real path stays.
-  if (record.link) gitDirsAfter.push(repository.gitDir);
-  return changedIncludes(context, repository, { gitDirs: gitDirsBefore }, { gitDirs: gitDirsAfter });
+  return changedIncludes(context, repository, before, after);
 }

@@ -7,11 +7,15 @@
 // We write them ourselves, through the journal, because `git worktree repair` after the move would leave a gap for
 // a Ctrl-C, and would make relative links absolute.
 
-import { basename, dirname, isAbsolute, relative, resolve } from 'node:path';
+import { basename, dirname, isAbsolute, relative } from 'node:path';
 import { isInside, realLocation } from '../../files/paths.js';
-import { pathExists, readText } from '../../files/read.js';
+import { readText } from '../../files/read.js';
 import { type Layout, layoutAt } from '../../git/disk/layout.js';
-import { type RegisteredWorktree, registeredWorktrees } from '../../git/disk/linked-folders.js';
+import {
+  isLeftBehindBy,
+  type RegisteredWorktree,
+  registeredWorktrees,
+} from '../../git/disk/linked-folders.js';
 
 export interface WorktreeRepair {
   /** Whether the repository's folder is its git folder. */
@@ -44,7 +48,7 @@ export async function planWorktreeRepair(
     if (staysIntact) continue;
     const worktree = isWhereGitExpects(registered)
       ? registered.path
-      : (await findWorktreesUnderRoots()).find((path) => belongsTo(path, gitDir));
+      : (await findWorktreesUnderRoots()).find((path) => belongsTo(path, repository, gitDir));
     if (!worktree) continue;
 
     const links = [
@@ -68,17 +72,12 @@ function isWhereGitExpects({ gitDir, layout, isCutOff }: RegisteredWorktree): bo
 }
 
 /** Whether the worktree is the one of the entry `gitDir`, although that entry does not lead to it. */
-function belongsTo(worktree: string, gitDir: string): boolean {
-  const linkedGitDir = layoutAt(worktree)?.gitDir;
-  if (linkedGitDir === undefined) return false;
-  // Only the worktree was moved, and it still names its entry.
-  if (linkedGitDir === gitDir) return true;
-
-  // The repository was moved, and both links are relative. The worktree names the entry's old path, and from
-  // there the entry's own link must lead back to the worktree.
-  if (pathExists(linkedGitDir) || !hasSameEntryName(linkedGitDir, gitDir)) return false;
-  const linkBack = readText(`${gitDir}/gitdir`)?.replace(/\n$/, '') ?? '';
-  return resolve(linkedGitDir, linkBack) === `${worktree}/.git`;
+function belongsTo(worktree: string, repository: Layout, gitDir: string): boolean {
+  const layout = layoutAt(worktree);
+  if (!layout) return false;
+  // If only the worktree was moved, it still names its entry.
+  if (layout.gitDir === gitDir) return true;
+  return hasSameEntryName(layout.gitDir, gitDir) && isLeftBehindBy(repository.gitDir, layout);
 }
 
 function hasSameEntryName(gitDir: string, otherGitDir: string): boolean {
