@@ -187,6 +187,11 @@ post_checkout = git clone git@hub.test:a/plugin.git
       records: [record({ branch: 'topic' })],
     },
     {
+      name: 'reads a file whose lines end in CR alone',
+      mrconfig: `[DEFAULT]\r[app]\rcheckout = git clone ${URL}\r`,
+      records: [record()],
+    },
+    {
       name: 'takes options after the URL, and a folder with a colon or a space',
       mrconfig: `[my café]\ncheckout=git clone -q "${URL}" 'a: b' --branch=v1 -o up\n`,
       records: [record({ rel: 'my café', branch: 'v1', remote: 'up' })],
