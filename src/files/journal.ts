@@ -1,7 +1,7 @@
 // Putting a folder in its place can take several renames, and a run can be killed between any two. So the run
-// first writes a journal into its scratch folder. One rename is the commit point. `finishOrUndo` looks whether
-// that rename has happened, and then does the remaining steps or takes back the earlier ones. The same function
-// ends a normal run and cleans up after a killed one.
+// first writes a journal into its scratch folder. One rename is the commit point. `finishOrUndo` looks
+// whether that rename has happened, and then does the remaining steps or takes back the earlier ones. The
+// same function ends a normal run and cleans up after a killed one.
 //
 // A journal is a stored format: the journals that older releases left behind must keep working.
 

@@ -10,8 +10,8 @@ import { isFolder } from './read.js';
 import type { Root } from './roots.js';
 
 /**
- * Which folder to take where several differ only in case. `smart` prefers the URL's own spelling, `fold` takes
- * the first in byte order, and `none` never takes another spelling.
+ * Which folder to take where several differ only in case. `smart` prefers the URL's own spelling, `fold`
+ * takes the first in byte order, and `none` never takes another spelling.
  */
 export type CaseRule = 'smart' | 'fold' | 'none';
 

@@ -38,7 +38,9 @@ export function isRunning(pid: number, startTime: string): boolean {
   return startTime === '' || current.startTime === '' || current.startTime === startTime;
 }
 
-/** A Mac has no machine-id and takes a new host name from each network, so two of its folders stand for it. */
+/**
+ * A Mac has no machine-id and takes a new host name from each network, so two of its folders stand for it.
+ */
 const thisMachineToken = once(() => {
   const machine =
     emptyOnError(() => readFileSync('/etc/machine-id', 'latin1').trim()) ||

@@ -1,6 +1,7 @@
-// A file name is bytes, and need not be UTF-8. Node's strings would turn such bytes into U+FFFD and lose them.
-// Here each byte from 0x80 up of such a name is held as one character of Unicode's private use area, U+F780 to
-// U+F7FF. A valid name that has one of those characters is escaped too, so decoding is never ambiguous.
+// A file name is bytes, and need not be UTF-8. Node's strings would turn such bytes into U+FFFD and lose
+// them. Here each byte from 0x80 up of such a name is held as one character of Unicode's private use area,
+// U+F780 to U+F7FF. A valid name that has one of those characters is escaped too, so decoding is never
+// ambiguous.
 
 import { isUtf8 } from 'node:buffer';
 import { readdirSync, readlinkSync } from 'node:fs';

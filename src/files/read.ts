@@ -72,7 +72,9 @@ export function readText(path: string, encoding: 'utf8' | 'latin1' = 'utf8'): st
   return readSmall(path, encoding) ?? readTextIfThere(path, encoding);
 }
 
-/** `readText` for a file that is often missing or large. It stats first, which costs less than a failed read. */
+/**
+ * `readText` for a file that is often missing or large. It stats first, which costs less than a failed read.
+ */
 export function readTextIfThere(path: string, encoding: 'utf8' | 'latin1' = 'utf8'): string | undefined {
   return isReadable(path) ? unlessMissing(() => readFileSync(path, encoding)) : undefined;
 }

@@ -17,7 +17,9 @@ export function removeEmptyFolders(folder: string, mayRemove: (folder: string) =
   }
 }
 
-/** Like `rm -rf`, but it also removes read-only folders, as git-annex and Go make them. It follows no symlink. */
+/**
+ * Like `rm -rf`, but it also removes read-only folders, as git-annex and Go make them. It follows no symlink.
+ */
 export function removeTree(path: string): void {
   try {
     rmSync(path, { recursive: true, force: true });

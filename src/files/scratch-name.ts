@@ -53,12 +53,14 @@ export function isAbandoned(path: string): boolean {
 /** What to tell the user about a scratch folder that a scan has found. */
 export function adviceOnScratchFolder(path: string): string {
   const advice = parseScratchName(path)
-    ? '"ggman relocate", or the same command again, settles it'
+    ? '"ggman relocate", or the same command again, finishes or undoes it'
     : 'it may hold the only copy of a clone, so look inside before you delete it';
   return `an unfinished clone, move or removal; ${advice}`;
 }
 
-/** Makes this process the owner of an abandoned folder. Returns its new path, unless another run was faster. */
+/**
+ * Makes this process the owner of an abandoned folder. Returns its new path, unless another run was faster.
+ */
 export function takeOver(path: string): string | undefined {
   const { role = 'work', suffix = '' } = parseScratchName(path) ?? {};
   const ownPath = join(dirname(path), scratchName(role) + suffix);

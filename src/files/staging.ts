@@ -1,10 +1,10 @@
-// This folder has what every command needs of the file system: paths (paths.ts), safe reads (read.ts), the roots
-// and a URL's folder under them (roots.ts, places.ts), and scratch folders, which this file hands out.
+// This folder has what every command needs of the file system: paths (paths.ts), safe reads (read.ts), the
+// roots and a URL's folder under them (roots.ts, places.ts), and scratch folders, which this file hands out.
 //
-// A clone, move or restore is put together in a scratch folder beside its destination and then renamed, so half
-// of it never looks like a repository. A scan passes over scratch folders. If a run is killed, the next run that
-// works in the same folder sees by the name that the owner is gone (scratch-name.ts), and finishes or undoes the
-// job (journal.ts).
+// A clone, move or restore is put together in a scratch folder beside its destination and then renamed, so
+// half of it never looks like a repository. A scan passes over scratch folders. If a run is killed, the next
+// run that works in the same folder sees by the name that the owner is gone (scratch-name.ts), and finishes
+// or undoes the job (journal.ts).
 
 import { type Dirent, mkdirSync, mkdtempSync, readdirSync } from 'node:fs';
 import { dirname } from 'node:path';
@@ -37,7 +37,9 @@ export class Staging {
     this.#stopWriters = stopWriters;
   }
 
-  /** Makes a scratch folder in `parent`. Missing parents are made too, and removed again if they stay empty. */
+  /**
+   * Makes a scratch folder in `parent`. Missing parents are made too, and removed again if they stay empty.
+   */
   make(parent: string): ScratchFolder {
     if (!this.#searchedParents.has(parent)) {
       this.#searchedParents.add(parent);
@@ -110,7 +112,10 @@ export class Staging {
   }
 }
 
-/** Files such as `.DS_Store` do not count, and nor does the scratch folder of a run that is filling the folder. */
+/**
+ * Files such as `.DS_Store` do not count, and nor does the scratch folder of a run that is filling the
+ * folder.
+ */
 export function isEmptyFolder(path: string): boolean {
   const counts = (entry: Dirent): boolean => !isJunkFile(entry) && !isInUse(entry.name);
   return isRealFolder(path) && !readdirSync(path, { withFileTypes: true }).some(counts);

@@ -1,10 +1,11 @@
-// Groups a stream's items, so that a table can align several rows without making the user wait for all of them.
+// Groups a stream's items, so that a table can align several rows without making the user wait for all of
+// them.
 
 import { produce } from './produce.js';
 
 /**
- * A batch is passed on when it has `maxSize` items, or `maxWaitMs` after its first item. The `bufferCountOrTime`
- * of ix does the same, but keeps its timer running after the source has ended.
+ * A batch is passed on when it has `maxSize` items, or `maxWaitMs` after its first item. The
+ * `bufferCountOrTime` of ix does the same, but keeps its timer running after the source has ended.
  */
 export function batches<T>(source: AsyncIterable<T>, maxWaitMs: number, maxSize: number): AsyncIterable<T[]> {
   return produce(async (emit, closed) => {

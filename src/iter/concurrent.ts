@@ -1,5 +1,5 @@
-// A `map` that works on several items at a time, and slows down when its consumer does. The `flatMap` of ix has no
-// such back-pressure: it would read all the input, and hold all the results.
+// A `map` that works on several items at a time, and slows down when its consumer does. The `flatMap` of ix
+// has no such back-pressure: it would read all the input, and hold all the results.
 
 import { setMaxListeners } from 'node:events';
 import type { Stage } from './pipe.js';
@@ -35,7 +35,9 @@ export function mapConcurrent<In, Out>(
   return (source) => produce((emit, closed) => new ConcurrentMap(worker, options, emit).run(source, closed));
 }
 
-/** One pass over a source. A single loop starts the workers, and sleeps whenever there is no room for another. */
+/**
+ * One pass over a source. A single loop starts the workers, and sleeps whenever there is no room for another.
+ */
 class ConcurrentMap<In, Out> {
   readonly #worker: Worker<In, Out>;
   readonly #options: ConcurrencyOptions<Out>;
@@ -102,7 +104,10 @@ class ConcurrentMap<In, Out> {
     }
   }
 
-  /** The source's next answer. A stop ends the wait, so that a source without input cannot keep the stream open. */
+  /**
+   * The source's next answer. A stop ends the wait, so that a source without input cannot keep the stream
+   * open.
+   */
   async #nextUnlessStopped(iterator: AsyncIterator<In>): Promise<IteratorResult<In> | undefined> {
     let answer: IteratorResult<In> | undefined;
     iterator.next().then(

@@ -9,8 +9,8 @@ const BYTES_TO_DETECT = 4;
 type Transcoder = (chunk?: Uint8Array) => Uint8Array;
 
 /**
- * The same text as UTF-8. `name` is what messages call it. A UTF-8 byte-order mark is left for the caller, since
- * joined files have such marks on later lines too.
+ * The same text as UTF-8. `name` is what messages call it. A UTF-8 byte-order mark is left for the caller,
+ * since joined files have such marks on later lines too.
  */
 export function toUtf8(bytes: Uint8Array, name: string): Uint8Array {
   const transcode = transcoderFor(bytes, name);
@@ -37,7 +37,9 @@ export async function* streamToUtf8(
   yield transcode ? transcode() : toUtf8(firstBytes, name);
 }
 
-/** UTF-16 and UTF-32 show in their byte-order mark or, without one, in the zero bytes around ASCII letters. */
+/**
+ * UTF-16 and UTF-32 show in their byte-order mark or, without one, in the zero bytes around ASCII letters.
+ */
 function transcoderFor(start: Uint8Array, name: string): Transcoder {
   const areZero = (...positions: number[]): boolean => positions.every((position) => start[position] === 0);
 

@@ -1,17 +1,20 @@
 // Spreads many small jobs, such as reading the status of one repository, over worker threads.
 //
-// The threads are only ever a help. `offer` either returns a thread's answer, or returns undefined, and then the
-// caller does the job itself. So a thread that is slow to start, fails or dies costs time, but never a result.
+// The threads are only ever a help. `offer` either returns a thread's answer, or returns undefined, and then
+// the caller does the job itself. So a thread that is slow to start, fails or dies costs time, but never a
+// result.
 //
 // The method is work stealing, with the main thread as the thief:
 //
-// 1. `offer` numbers a job and posts it to the thread with the shortest queue. It also writes the number into a
-//    slot of an array that it shares with that thread. A number in its slot means "nobody has started this job".
-// 2. To start a job, one must claim it: set its slot to 0 with an atomic compare-and-exchange. Only one thread can
-//    succeed, so no job is done twice. A thread skips the jobs in its queue that it can no longer claim.
-// 3. The main thread claims jobs too, one in each turn of its event loop, from the longest queue. It hands such a
-//    job back to the caller by answering undefined. So the main thread works while threads are still starting,
-//    and no job waits behind one that takes long.
+// 1. `offer` numbers a job and posts it to the thread with the shortest queue. It also writes the number into
+//    a slot of an array that it shares with that thread. A number in its slot means "nobody has started this
+//    job".
+// 2. To start a job, one must claim it: set its slot to 0 with an atomic compare-and-exchange. Only one
+//    thread can succeed, so no job is done twice. A thread skips the jobs in its queue that it can no longer
+//    claim.
+// 3. The main thread claims jobs too, one in each turn of its event loop, from the longest queue. It hands
+//    such a job back to the caller by answering undefined. So the main thread works while threads are still
+//    starting, and no job waits behind one that takes long.
 //
 // Messages alone could not do step 3, because a busy thread would not read a message that withdraws a job.
 
@@ -30,7 +33,9 @@ export interface HelperOptions {
 
 interface HelperThread {
   worker: Worker;
-  /** Shared with the thread. It has the number of each job that is not yet claimed, at `slotOf` that number. */
+  /**
+   * Shared with the thread. It has the number of each job that is not yet claimed, at `slotOf` that number.
+   */
   claims: Int32Array;
   /** By job number, the function that resolves the job's `offer`. */
   pending: Map<number, (answer: unknown) => void>;
@@ -98,8 +103,8 @@ export class HelperThreads {
   }
 
   /**
-   * A thread's answer to the job, or undefined if the caller must do the job. Either comes in a later turn of the
-   * event loop, so answers and signals get through between the caller's own jobs.
+   * A thread's answer to the job, or undefined if the caller must do the job. Either comes in a later turn of
+   * the event loop, so answers and signals get through between the caller's own jobs.
    */
   async offer(job: unknown): Promise<unknown> {
     this.#jobsOffered++;
@@ -138,7 +143,9 @@ export class HelperThreads {
     this.#isStealing = false;
   }
 
-  /** Hands the oldest unclaimed job of the longest queue back to the caller. Returns false if there is none. */
+  /**
+   * Hands the oldest unclaimed job of the longest queue back to the caller. Returns false if there is none.
+   */
   #stealOneJob(): boolean {
     for (const { claims, pending } of this.#threadsByQueueLength().reverse()) {
       for (const [jobNumber, resolve] of pending) {
@@ -196,8 +203,8 @@ export class HelperThreads {
 }
 
 /**
- * The helper thread's side. `prepare` runs once, and returns the function that does a job. A job that throws is
- * answered with undefined, so the main thread repeats it and reports the error.
+ * The helper thread's side. `prepare` runs once, and returns the function that does a job. A job that throws
+ * is answered with undefined, so the main thread repeats it and reports the error.
  */
 export function serve<Job, Data>(prepare: (data: Data) => (job: Job) => Promise<unknown>): void {
   const { parentPort, workerData } = process.getBuiltinModule('node:worker_threads');

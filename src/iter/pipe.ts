@@ -1,11 +1,14 @@
-// This folder has the general tools for iteration and concurrency, and knows nothing of git. Every command is a
-// chain of stages over an async iterable of records. This file chains them. concurrent.ts runs a stage's work side
-// by side, with produce.ts and wakeup.ts under it. index.ts names what the package exports as `ggman/iter`.
+// This folder has the general tools for iteration and concurrency, and knows nothing of git. Every command is
+// a chain of stages over an async iterable of records. This file chains them. concurrent.ts runs a stage's
+// work side by side, with produce.ts and wakeup.ts under it. index.ts names what the package exports as
+// `ggman/iter`.
 
 /** One step of a pipeline. It does nothing until its result is iterated. */
 export type Stage<In, Out = In> = (source: AsyncIterable<In>) => AsyncIterable<Out>;
 
-/** Chains stages. The `pipe` method of ix wraps each stage, which costs time for every item. This does not. */
+/**
+ * Chains stages. The `pipe` method of ix wraps each stage, which costs time for every item. This does not.
+ */
 export function pipe<A, B>(source: AsyncIterable<A>, a: Stage<A, B>): AsyncIterable<B>;
 export function pipe<A, B, C>(source: AsyncIterable<A>, a: Stage<A, B>, b: Stage<B, C>): AsyncIterable<C>;
 export function pipe<A, B, C, D>(

@@ -23,7 +23,9 @@ export class Pool<Item> {
     this.#slots = new Semaphore(options.limit);
   }
 
-  /** Lends an item to `work`, once one is free. If `work` throws, the item may be broken, and is discarded. */
+  /**
+   * Lends an item to `work`, once one is free. If `work` throws, the item may be broken, and is discarded.
+   */
   use<T>(work: (item: Item) => T | Promise<T>): Promise<T> {
     return this.#slots.use(async () => {
       const item = await this.#take();

@@ -5,9 +5,9 @@ import { setMaxListeners } from 'node:events';
 import { Wakeup } from './wakeup.js';
 
 /**
- * `emit` resolves to true once the consumer is done with the value, so awaiting it gives back-pressure. If the
- * consumer has closed, `emit` resolves to false, and `closed` aborts. An error that the producer throws reaches the
- * consumer after all emitted values.
+ * `emit` resolves to true once the consumer is done with the value, so awaiting it gives back-pressure. If
+ * the consumer has closed, `emit` resolves to false, and `closed` aborts. An error that the producer throws
+ * reaches the consumer after all emitted values.
  */
 export type Producer<T> = (emit: (value: T) => Promise<boolean>, closed: AbortSignal) => Promise<void>;
 
@@ -48,7 +48,8 @@ export async function* produce<T>(producer: Producer<T>): AsyncGenerator<T, void
         await stateChanged.wait();
         continue;
       }
-      // The value stays in the queue during the yield, so that its `emit` gets false if the consumer closes here.
+      // The value stays in the queue during the yield, so that its `emit` gets false if the consumer closes
+      // here.
       yield next.value;
       queue.shift();
       next.resolveEmit(true);

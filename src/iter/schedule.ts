@@ -7,8 +7,8 @@ import { type ConcurrencyOptions, mapConcurrent } from './concurrent.js';
 export type ScheduleOptions = Pick<ConcurrencyOptions<unknown>, 'limit' | 'force' | 'signal'>;
 
 /**
- * Starts the workers in order, and returns their results in that order. After a failure it starts no more unless
- * `force` is set, waits for those that are running, and throws the first error.
+ * Starts the workers in order, and returns their results in that order. After a failure it starts no more
+ * unless `force` is set, waits for those that are running, and throws the first error.
  */
 export function schedule<T>(
   workers: Iterable<(signal: AbortSignal) => T | Promise<T>>,

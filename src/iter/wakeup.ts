@@ -1,5 +1,5 @@
-// A condition variable for one waiter. Use it as `while (!isReady()) await wakeup.wait()`, and call `notify` after
-// each change that may make `isReady` true. A `notify` while nobody waits does nothing.
+// A condition variable for one waiter. Use it as `while (!isReady()) await wakeup.wait()`, and call `notify`
+// after each change that may make `isReady` true. A `notify` while nobody waits does nothing.
 
 export class Wakeup {
   #wake: (() => void) | undefined;

@@ -1,4 +1,5 @@
-// The stages behind `ggman find-branch` and `ggman find-file`. Each passes on the repositories that have the thing.
+// The stages behind `ggman find-branch` and `ggman find-file`. Each passes on the repositories that have the
+// thing.
 
 import { join } from 'node:path';
 import type { Needs } from '../context/context.js';

@@ -1,7 +1,7 @@
 // The stage behind `ggman fix`. It sets every remote to its canonical URL, and can remove unused remotes.
 //
-// A CANFILE is the user's own word, and is applied without question. Without one, the default rule's ssh URL is only
-// a guess. So that URL is tried first, and a remote that works is never changed to one that does not.
+// A CANFILE is the user's own word, and is applied without question. Without one, the default rule's ssh URL
+// is only a guess. So that URL is tried first, and a remote that works is never changed to one that does not.
 
 import type { Needs } from '../context/context.js';
 import { LOOKAHEAD, type TransferOptions, Transfers } from '../context/transfers.js';

@@ -1,4 +1,5 @@
-// The work of `ggman link`: a repository outside the root gets a symlink in the folder where its clone belongs.
+// The work of `ggman link`: a repository outside the root gets a symlink in the folder where its clone
+// belongs.
 
 import { symlinkSync } from 'node:fs';
 import { dirname } from 'node:path';

@@ -1,5 +1,6 @@
-// The stage behind `ggman tag add` and `ggman tag remove`. A tag is a label for choosing repositories with `--tag`.
-// It is a value of `ggman.tag` in the repository's own config, and has nothing to do with git's tags.
+// The stage behind `ggman tag add` and `ggman tag remove`. A tag is a label for choosing repositories with
+// `--tag`. It is a value of `ggman.tag` in the repository's own config, and has nothing to do with git's
+// tags.
 
 import type { Needs } from '../context/context.js';
 import { assertEditable } from '../git/edit.js';

@@ -1,4 +1,5 @@
-// Converts between a repository's URL and what people copy: a browser's address, a Markdown link, or owner/name.
+// Converts between a repository's URL and what people copy: a browser's address, a Markdown link, or
+// owner/name.
 
 import { isHttp } from './login.js';
 import { type ParsedUrl, parseUrl } from './parse.js';

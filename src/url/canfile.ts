@@ -1,5 +1,5 @@
-// The CANFILE (`~/.ggman`) holds the user's rules for the canonical form of a URL. Each line is `PATTERN CANSPEC`,
-// or a CANSPEC for all URLs, and the first line that matches wins. canspec.ts explains the CANSPEC.
+// The CANFILE (`~/.ggman`) holds the user's rules for the canonical form of a URL. Each line is `PATTERN
+// CANSPEC`, or a CANSPEC for all URLs, and the first line that matches wins. canspec.ts explains the CANSPEC.
 
 import { Problem } from '../problem.js';
 import { applyCanspec, KEEP_URL } from './canspec.js';
@@ -10,7 +10,9 @@ import { compilePattern } from './pattern.js';
 export interface CanonRule {
   matches: (url: ParsedUrl) => boolean;
   spec: string;
-  /** Set if the rule makes a relative path. `ggman canon` may print one, but no remote should be set to it. */
+  /**
+   * Set if the rule makes a relative path. `ggman canon` may print one, but no remote should be set to it.
+   */
   whyNoRemote?: Problem;
 }
 
@@ -20,8 +22,8 @@ const DEFAULT_PORTS = new Map(
 );
 
 /**
- * The rule for a user with no CANFILE: ssh as the user `git`. It leaves alone the URLs that it would break: those
- * with a port of their own, with an alias for a host, or with a scheme that belongs to a remote helper.
+ * The rule for a user with no CANFILE: ssh as the user `git`. It leaves alone the URLs that it would break:
+ * those with a port of their own, with an alias for a host, or with a scheme that belongs to a remote helper.
  */
 export const DEFAULT_RULE: CanonRule = {
   spec: 'git@^:$.git',
@@ -73,8 +75,8 @@ function parseRule({ number, text }: ListLine, file: string): CanonRule {
   return rule;
 }
 
-// Any text is a valid CANSPEC, so a typing mistake shows only in what it makes. Each is tried on a sample URL whose
-// components are letters that no rule has, and which therefore show where each component went.
+// Any text is a valid CANSPEC, so a typing mistake shows only in what it makes. Each is tried on a sample URL
+// whose components are letters that no rule has, and which therefore show where each component went.
 const SAMPLE_HOST = '\u0126';
 const SAMPLE_OWNER = '\u00d8';
 const SAMPLE_NAME = '\u014a';

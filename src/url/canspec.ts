@@ -33,8 +33,8 @@ function expand(spec: string, components: readonly string[]): string {
 }
 
 /**
- * The user and password of an http(s) URL are not components, but the remote would break without them. They are
- * carried over only to the same server, and never from https to http.
+ * The user and password of an http(s) URL are not components, but the remote would break without them. They
+ * are carried over only to the same server, and never from https to http.
  */
 function withCredentialsOf(original: ParsedUrl, rewritten: string): string {
   const { login } = splitLogin(original.text);

@@ -1,4 +1,5 @@
-// Splits a file with one entry on each line, such as a CANFILE or a file of patterns, however an editor saved it.
+// Splits a file with one entry on each line, such as a CANFILE or a file of patterns, however an editor saved
+// it.
 
 import { toUtf8 } from '../iter/encoding.js';
 import { Problem } from '../problem.js';

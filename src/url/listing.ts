@@ -1,10 +1,12 @@
-// Recognises what people pipe in as a list of repositories: the JSON of a hosting provider, a list of URLs, or by
-// mistake the manifest of another tool.
+// Recognises what people pipe in as a list of repositories: the JSON of a hosting provider, a list of URLs,
+// or by mistake the manifest of another tool.
 
 import { isObject } from '../iter/fields.js';
 import { parseUrl } from './parse.js';
 
-/** The fields in which GitHub, `gh`, GitLab, Gitea and Azure give a URL to clone. Those for ssh come first. */
+/**
+ * The fields in which GitHub, `gh`, GitLab, Gitea and Azure give a URL to clone. Those for ssh come first.
+ */
 export const URL_KEYS = [
   'ssh_url',
   'sshUrl',

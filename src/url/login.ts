@@ -1,6 +1,7 @@
 // Finds the `user:password` part of a URL, which is called its login here, and keeps it out of what we show.
 //
-// `new URL()` will not do: git also takes `user@host:path`, and passwords with characters that a URL should escape.
+// `new URL()` will not do: git also takes `user@host:path`, and passwords with characters that a URL should
+// escape.
 
 interface LoginSplit {
   /** The scheme with its `://` as written, or nothing. */
@@ -28,7 +29,9 @@ const PASSWORD_WITHOUT_SCHEME = /^([^/\\:@[]*:[^/]*)@(?=[^/:@]+[/:])/;
 /** `host.org:name@v2/x` looks like it has a password, but the `@` is in its path. */
 const AT_SIGN_IN_PATH = /^[^:]*\.[^:]*:[^/]*@[^/:.@]+\//;
 
-/** `://USER@` or `://USER:PASSWORD@` in running text. The second kind of password is one with a slash in it. */
+/**
+ * `://USER@` or `://USER:PASSWORD@` in running text. The second kind of password is one with a slash in it.
+ */
 const LOGIN_IN_TEXT = /:\/\/([^\s/"<>?#:[]*)(?::[^\s/"<>]*|:(?!\d*\/)[^\s"<>@]{1,200})?@/g;
 /** A terminal's colour codes may stand between the scheme and its `://`. */
 const ENDS_IN_HTTP = /https?(?:.\[[\d;]*[mK])*$/i;

@@ -1,17 +1,19 @@
-// This folder works on the text of URLs, and does no I/O. Its central idea is a URL's components: the host, the
-// user unless that is `git`, and the parts of the path without a final `.git`. Every spelling of one repository
-// has the same components:
+// This folder works on the text of URLs, and does no I/O. Its central idea is a URL's components: the host,
+// the user unless that is `git`, and the parts of the path without a final `.git`. Every spelling of one
+// repository has the same components:
 //
 //     git@example.org:a/b.git, https://example.org/a/b, example.org/a/b  ->  example.org, a, b
 //
-// The components give a clone its folder under the root, are what patterns match (pattern.ts), and are what the
-// canonical URL is built from (canspec.ts, canfile.ts). This file finds them.
+// The components give a clone its folder under the root, are what patterns match (pattern.ts), and are what
+// the canonical URL is built from (canspec.ts, canfile.ts). This file finds them.
 
 import { Problem } from '../problem.js';
 import { publicUserOf, REMOTE_HELPER_PREFIX, splitLogin, withoutSecrets } from './login.js';
 
 export interface ParsedUrl {
-  /** A URL on a host, a local path, or `NAME::ADDRESS` for a remote helper. Only the first is ever rewritten. */
+  /**
+   * A URL on a host, a local path, or `NAME::ADDRESS` for a remote helper. Only the first is ever rewritten.
+   */
   kind: 'hosted' | 'local' | 'helper';
   /** As given, with any password. */
   text: string;

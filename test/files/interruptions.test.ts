@@ -134,7 +134,10 @@ it('an overwrite that dies half way gives the old clone back', () => {
   world.write(`${world.clone(ID)}/mine`, '');
   // By step 5 the old clone is in the scratch folder, and the new one does not have its name yet.
   world.run(`ggman clone --overwrite ${ID}`, { env: signalAt(5, 'SIGKILL') });
-  expect(world.run('ggman ls')).toMatchObject({ out: '', err: expect.stringContaining('settles it') });
+  expect(world.run('ggman ls')).toMatchObject({
+    out: '',
+    err: expect.stringContaining('finishes or undoes it'),
+  });
 
   expect(world.sh('ggman relocate')).toEqual([]);
   expect(world.sh('ls -A root/hub.test/a')).toEqual(['b']);

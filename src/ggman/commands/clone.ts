@@ -86,7 +86,9 @@ export const command: Command = defineCommand({
   },
 });
 
-/** A word such as `a/b` could be a URL. But if it goes to git unchanged, git clones the folder of that name. */
+/**
+ * A word such as `a/b` could be a URL. But if it goes to git unchanged, git clones the folder of that name.
+ */
 function isLocalPath(context: Context, url: ParsedUrl, { exactUrl }: CloneOptions): boolean {
   if (url.kind === 'local') return true;
   const goesUnchanged = exactUrl || canonicalOf(context, url) === url.text;

@@ -1,5 +1,5 @@
-// The stage behind `gg-canon`. It adds three fields that follow from a record's URL: `canonical` is the URL by the
-// user's CANFILE, `where` is the folder where its clone belongs, and `web` is its web page.
+// The stage behind `gg-canon`. It adds three fields that follow from a record's URL: `canonical` is the URL
+// by the user's CANFILE, `where` is the folder where its clone belongs, and `web` is its web page.
 
 import type { Needs } from '../../context/context.js';
 import type { Stage } from '../../iter/pipe.js';

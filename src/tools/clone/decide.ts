@@ -45,7 +45,7 @@ export function createDecider(
     return existing.hasRemote(await context.open(layout), urls);
   }
 
-  /** The user must have named both the folder and the clones in it, because no scan will see those any more. */
+  /** An outer clone hides the inner ones from a scan, so the input must name the folders of both. */
   function holdsListedClones({ destination, hasRel }: ClonePlan): boolean {
     const clones = hasRel ? innerClonesOf(destination) : [];
     return clones.length > 0 && clones.every((clone) => input.lists(clone));
@@ -81,7 +81,8 @@ export function createDecider(
     if (otherPath && options.ifMissing) return { isPresent: true, path: otherPath };
     if (obstacle) throw new Problem('failed', obstacle);
 
-    const note = otherPath && `${otherPath} has this remote too; --if-missing makes no second clone`;
+    const note =
+      otherPath && `${otherPath} has this remote too; with --if-missing, there would be no second clone`;
     return { isPresent: false, hasInnerClones: holdsListedClones(plan), note };
   };
 }

@@ -1,7 +1,7 @@
 // Works out the git config of a clone that does not exist yet.
 //
-// People choose an ssh key or a URL rewrite with an `includeIf` that goes by the clone's folder. We
-// need those settings before the transfer. And as we clone into a scratch folder, an `includeIf` that names the
+// People choose an ssh key or a URL rewrite with an `includeIf` that goes by the clone's folder. We need
+// those settings before the transfer. And as we clone into a scratch folder, an `includeIf` that names the
 // clone's own folder would not apply there, so its settings must be handed to git in another way.
 
 import { basename, dirname, join } from 'node:path';
@@ -38,7 +38,8 @@ export async function futureConfig(
     if (makesBareRepository(plan)) return { gitDirs: [folder] };
     return { gitDirs: [join(folder, '.git')], workTree: folder };
   };
-  // Git judges an `includeIf` only inside a repository, so it is asked in an empty one beside the destination.
+  // Git judges an `includeIf` only inside a repository, so it is asked in an empty one beside the
+  // destination.
   return context.staging.use(dirname(destination), async (scratch) => {
     const empty = cloneAt(join(scratch, basename(destination)));
     await git.run({ path: scratch }, ['init', '--quiet', '--template=', empty.path]);

@@ -26,8 +26,9 @@ export class CloneInput {
   }
 
   /**
-   * A job for each record, in order, and as a rule at once. But a clone is made around other clones only if the
-   * input lists those. So if a folder holds one that may still come, the jobs wait for the end of the input.
+   * A job for each record, in order, and as a rule at once. But a clone is made around other clones only if
+   * the input lists those. So if a folder holds one that may still come, the jobs wait for the end of the
+   * input.
    */
   async *jobs(records: AsyncIterable<RepoRecord>): AsyncGenerator<CloneJob, void> {
     const waiting: CloneJob[] = [];

@@ -1,5 +1,5 @@
-// A scan lists worktrees and submodules, but they cannot be cloned on their own. If the input has their repository
-// too, that is no failure, so they are dropped here with a note.
+// A scan lists worktrees and submodules, but they cannot be cloned on their own. If the input has their
+// repository too, that is no failure, so they are dropped here with a note.
 
 import type { Needs } from '../../context/context.js';
 import { hasFolderAbove } from '../../files/paths.js';
@@ -13,7 +13,9 @@ export function isPartOfRepository(kind: RepoRecord['kind']): kind is keyof type
   return kind === 'worktree' || kind === 'submodule';
 }
 
-/** Keeps the order. If a repository may still come later in the input, the records wait for the input's end. */
+/**
+ * Keeps the order. If a repository may still come later in the input, the records wait for the input's end.
+ */
 export function passOverParts(context: Needs<'report'>): Stage<RepoRecord> {
   return async function* (records) {
     const listed = new ListedRepositories();

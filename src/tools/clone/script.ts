@@ -112,7 +112,9 @@ function gitIn(plan: ClonePlan, ...args: string[]): string {
   return commandLine(['git', option, plan.destination, ...args]);
 }
 
-/** A shell `if` that looks for the pin in the order that pin.ts does, and checks out the first that it finds. */
+/**
+ * A shell `if` that looks for the pin in the order that pin.ts does, and checks out the first that it finds.
+ */
 function checkOutCommand(plan: ClonePlan, pin: Pin): string {
   const clonedRemote = plan.remote ?? 'origin';
   const cases = [...casesIfFetched(plan, pin, clonedRemote), ...casesByFetch(plan, pin, clonedRemote)];

@@ -4,7 +4,7 @@
 //   pass-over.ts  drops it if it is a worktree or submodule of a repository in the input
 //   input.ts      works out its URL and folder, with plan.ts
 //   decide.ts     looks whether the clone is there, and whether its folder is free
-//   make.ts       clones into a scratch folder, checks out the pinned version with pin.ts, and renames the result
+//   make.ts       clones into a scratch folder, checks out the pin (pin.ts), and renames the result
 //
 // Clones run side by side, except that one waits for earlier ones in its folder, above it or below it.
 // script.ts is `--simulate`, which writes shell commands instead of calling make.ts.
@@ -24,7 +24,7 @@ import { repositoryOf } from '../../record/repository-of.js';
 import { TransferProblem } from '../../remote/failure.js';
 import { isOwnerAndName } from '../../url/browser.js';
 import { withoutSecrets } from '../../url/login.js';
-import { createDecider } from './decide.js';
+import { createDecider, type Decide } from './decide.js';
 import { CloneInput, type CloneJob } from './input.js';
 import { type MakeOptions, makeClone } from './make.js';
 import type { CloneOptions, SingleClone } from './options.js';
@@ -50,7 +50,7 @@ class CloneRun {
   readonly #options: CloneOptions;
   readonly #single: SingleClone | undefined;
   readonly #input: CloneInput;
-  readonly #decide: ReturnType<typeof createDecider>;
+  readonly #decide: Decide;
   readonly #transfers: Transfers;
   readonly #isFirstErrorOfHost = firstHostErrorFilter();
   readonly #unfinished = new Set<{ destination: string; done: Promise<unknown> }>();
@@ -79,8 +79,9 @@ class CloneRun {
       const onDisk = await this.#afterOverlappingClones(plan.destination, () =>
         this.#cloneIfNeeded(record, plan, signal),
       );
-      if (onDisk.result === 'present' && plan.pin)
+      if (onDisk.result === 'present' && plan.pin) {
         await this.#noteOtherVersion(onDisk.path, plan.pin, signal);
+      }
       return await resultRecord(this.#context, record, onDisk);
     } catch (error) {
       if (problemOf(error)?.kind === 'configuration') throw error;

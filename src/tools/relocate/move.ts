@@ -37,7 +37,9 @@ export function moveScript({ from, to, linkTarget, junkFiles, repair }: FolderMo
   }
   if (repair) {
     // Under `safe.bareRepository=explicit`, git works in a bare repository only if `--git-dir` names it.
-    commands.push(['git', repair.isBare ? '--git-dir' : '-C', to, 'worktree', 'repair', ...repair.worktrees]);
+    const git = ['git', repair.isBare ? '--git-dir' : '-C', to];
+    const options = repair.usesRelativePaths ? ['--relative-paths'] : [];
+    commands.push([...git, 'worktree', 'repair', ...options, ...repair.worktrees]);
   }
   return commands.map(commandLine);
 }
@@ -72,8 +74,9 @@ export async function moveFolder(context: MoveContext, move: FolderMove): Promis
 }
 
 /**
- * Copies the folder into `targetScratch`, and moves the original into a scratch folder on its own file system.
- * The copy gets its name only if the original has not changed meanwhile. Otherwise the journal puts it back.
+ * Copies the folder into `targetScratch`, and moves the original into a scratch folder on its own file
+ * system. The copy gets its name only if the original has not changed meanwhile. Otherwise the journal puts
+ * it back.
  */
 async function moveAcrossFileSystems(
   context: MoveContext,

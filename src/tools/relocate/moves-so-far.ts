@@ -1,5 +1,5 @@
-// Tells whether a destination is free, given the moves of this run. A simulation changes nothing on disk, so the
-// disk alone cannot tell. A real run goes by the same list, and so both give the same answers.
+// Tells whether a destination is free, given the moves of this run. A simulation changes nothing on disk, so
+// the disk alone cannot tell. A real run goes by the same list, and so both give the same answers.
 
 import type { Needs } from '../../context/context.js';
 import { isInside, selfAndAncestors, withRealParent } from '../../files/paths.js';
@@ -37,7 +37,10 @@ export class MovesSoFar {
 
   assertFree(from: string, to: string): void {
     if (isInside(withRealParent(to), withRealParent(from)) && !isSymlink(from)) {
-      throw new Problem('failed', `not moved: its place ${to} is inside itself; move it elsewhere first`);
+      throw new Problem(
+        'failed',
+        `not moved: its destination ${to} is inside itself; move it elsewhere first`,
+      );
     }
     if (this.#isTaken(to)) throw new DestinationBlocked(`${to} is taken; move away what is there`);
 

@@ -29,7 +29,9 @@ export function assertMovable(repository: Repository, dependencies: readonly Dep
   if (reason) throw new Problem('failed', `not moved: ${reason}`);
 }
 
-/** The submodules of an outside worktree point into the repository's git folder, and no repair covers them. */
+/**
+ * The submodules of an outside worktree point into the repository's git folder, and no repair covers them.
+ */
 function breaksSubmodulesOfWorktree({ path, gitDir }: Repository): string | undefined {
   const worktree = registeredWorktrees(gitDir).find(
     (each) => each.layout && !isInside(each.path, path) && submoduleGitDirs(each.gitDir).length > 0,

@@ -43,7 +43,10 @@ export class MovePlanner {
     this.#dependencies = once(() => dependenciesUnderRoots(context));
   }
 
-  /** Whether the record is a clone inside another selected one, as with `--nested`. It goes where that one goes. */
+  /**
+   * Whether the record is a clone inside another selected one, as with `--nested`. It goes where that one
+   * goes.
+   */
   isPartOfOuterClone({ path, link }: FoundRecord): boolean {
     if (link) return false;
     for (const folder of selfAndAncestors(dirname(path))) {
@@ -97,7 +100,7 @@ export class MovePlanner {
       const command = commandLine(['ggman', 'link', target]);
       throw new Problem(
         'failed',
-        `not moved: it lies in a linked folder; to give it its place, run: ${command}`,
+        `not moved: it lies in a linked folder; to link it on its own, run: ${command}`,
       );
     }
     this.#moves.assertFree(link, to);

@@ -1,5 +1,5 @@
-// The stage behind `ggman relocate`. It moves each repository to its place, which is ROOT/host/owner/name by the
-// URL of its remote, and keeps its linked worktrees working. For each repository:
+// The stage behind `ggman relocate`. It moves each repository to its place, which is ROOT/host/owner/name by
+// the URL of its remote, and keeps its linked worktrees working. For each repository:
 //
 //   plan.ts            decides whether it moves, and where to
 //   moves-so-far.ts    checks that the destination is free
@@ -7,8 +7,8 @@
 //   worktree-links.ts  works out the new links between the repository and its worktrees
 //   move.ts            moves the folder, and writes the same as shell commands
 //
-// One repository may stand in the place of another. So those that are blocked are tried again, round after round,
-// for as long as a round moves anything.
+// One repository may stand in the place of another. So those that are blocked are tried again, round after
+// round, for as long as a round moves anything.
 
 import { join } from 'node:path';
 import { toArray } from 'ix/asynciterable/toarray';

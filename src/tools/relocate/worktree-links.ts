@@ -3,9 +3,9 @@
 //     WORKTREE/.git                 "gitdir: REPOSITORY/.git/worktrees/NAME"
 //     .git/worktrees/NAME/gitdir    "WORKTREE/.git"
 //
-// Either path may be absolute or relative, and a move breaks one or both. This file works out their new contents.
-// We write them ourselves, through the journal, because `git worktree repair` after the move would leave a gap for
-// a Ctrl-C, and would make relative links absolute.
+// Either path may be absolute or relative, and a move breaks one or both. This file works out their new
+// contents. We write them ourselves, through the journal, because `git worktree repair` after the move would
+// leave a gap for a Ctrl-C, and would make relative links absolute.
 
 import { basename, dirname, isAbsolute, relative } from 'node:path';
 import { isInside, realLocation } from '../../files/paths.js';
@@ -16,10 +16,13 @@ import {
   type RegisteredWorktree,
   registeredWorktrees,
 } from '../../git/disk/linked-folders.js';
+import type { Repository } from '../../git/repository.js';
 
 export interface WorktreeRepair {
   /** Whether the repository's folder is its git folder. */
   isBare: boolean;
+  /** Whether the repository has the extension that `git worktree add --relative-paths` sets. */
+  usesRelativePaths: boolean;
   /** The paths of the worktrees after the move. */
   worktrees: string[];
   /** The paths of the link files after the move, with their new contents. */
@@ -33,7 +36,7 @@ export interface WorktreeRepair {
  * `findWorktreesUnderRoots` costs a scan, so it is called only if a worktree is not where git expects it.
  */
 export async function planWorktreeRepair(
-  repository: Layout,
+  repository: Repository,
   to: string,
   findWorktreesUnderRoots: () => Promise<string[]>,
 ): Promise<WorktreeRepair | undefined> {
@@ -41,7 +44,12 @@ export async function planWorktreeRepair(
   const afterMove = (path: string): string =>
     isInside(path, from) ? realLocation(to) + path.slice(from.length) : path;
 
-  const repair: WorktreeRepair = { isBare: repository.gitDir === from, worktrees: [], linkFiles: [] };
+  const repair: WorktreeRepair = {
+    isBare: repository.gitDir === from,
+    usesRelativePaths: repository.config.getBoolean('extensions.relativeworktrees') === true,
+    worktrees: [],
+    linkFiles: [],
+  };
   for (const registered of registeredWorktrees(repository.gitDir)) {
     const { gitDir, layout, isCutOff } = registered;
     const staysIntact = from === to && layout !== undefined && !isCutOff;
@@ -65,7 +73,7 @@ export async function planWorktreeRepair(
   return repair.worktrees.length > 0 ? repair : undefined;
 }
 
-/** A worktree of another repository may have taken the folder of one of ours, so the entry's name must fit too. */
+/** Another repository's worktree may have taken the folder, so the name of the entry must fit too. */
 function isWhereGitExpects({ gitDir, layout, isCutOff }: RegisteredWorktree): boolean {
   if (!layout) return false;
   return !isCutOff || hasSameEntryName(layout.gitDir, gitDir);

@@ -1,6 +1,7 @@
-// The stage behind `gg-sweep` and `ggman sweep`. It finds the folders that hold nothing but empty folders, such as
-// those that a moved or deleted clone leaves behind, and can remove them. It walks depth first and reports children
-// before their parent, so `rmdir` works in that order. It stays out of repositories, which may need their empty folders.
+// The stage behind `gg-sweep` and `ggman sweep`. It finds the folders that hold nothing but empty folders,
+// such as those that a moved or deleted clone leaves behind, and can remove them. It walks depth first and
+// reports children before their parent, so `rmdir` works in that order. It stays out of repositories, which
+// may need their empty folders.
 
 import { type Dirent, rmdirSync } from 'node:fs';
 import { resolve } from 'node:path';
@@ -35,7 +36,8 @@ export async function* sweep(
   context.signal?.throwIfAborted();
   const isExcluded = exclusions(context);
   const yieldToEventLoop = eventLoopYielder(context);
-  // A root is swept even if it or the home folder is a repository. Git needs the folder of each submodule there.
+  // A root is swept even if it or the home folder is a repository. Git needs the folder of each submodule
+  // there.
   const submoduleFolders = new Set(context.boundaries.flatMap(submoduleFoldersOf));
   // The given folders may overlap.
   const reported = new Set<string>();

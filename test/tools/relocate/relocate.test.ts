@@ -193,6 +193,15 @@ describe('a command that it prints', () => {
     expect(world.exists('oops')).toBe(false);
   });
 
+  it('keeps relative worktrees relative', ({ skip }) => {
+    const world = new World();
+    world.clone(ID, 'root/old');
+    const added = world.run('git -C root/old worktree add -q --relative-paths $W/tree');
+    if (added.code !== 0) skip('this git has no relative worktrees');
+    world.sh('ggman relocate --simulate | bash -e');
+    expect(world.read('tree/.git')).toBe(`gitdir: ../${PLACE}/.git/worktrees/tree\n`);
+  });
+
   it('works for a bare repository under safe.bareRepository=explicit', () => {
     const world = new World();
     world.sh(`
