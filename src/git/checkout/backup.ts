@@ -3,7 +3,16 @@
 // Whatever stops git from writing a new file, such as a broken smudge filter or a full disk, usually stops it from
 // writing the old one back too. So each old file gets a hard link in the git folder. A link copies no data, and it
 // keeps the old content, because git deletes a file before it writes the new version.
-import { type BigIntStats, linkSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
+import {
+  type BigIntStats,
+  linkSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  renameSync,
+  rmdirSync,
+  unlinkSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 import { quote } from '../../process/quote.js';
 import type { Reaper } from '../../process/reaper.js';
@@ -60,8 +69,15 @@ export class Backup {
   }
 
   discard(): void {
-    if (this.#folder !== undefined) rmSync(this.#folder, { recursive: true, force: true });
-    this.#cancelCleanup?.();
+    if (this.#folder === undefined) return;
+    try {
+      // This takes a third of the time of a recursive `rmSync`, which first looks at each file.
+      for (const name of readdirSync(this.#folder)) unlinkSync(`${this.#folder}/${name}`);
+      rmdirSync(this.#folder);
+      this.#cancelCleanup?.();
+    } catch {
+      // The move is over, so this is no failure. The reaper tries again when the run ends.
+    }
   }
 
   #tryLink(path: string): string | undefined {
