@@ -7,6 +7,7 @@ import type { Git } from '../git.js';
 import { HEADS } from '../ref-names.js';
 import type { Repository } from '../repository.js';
 import { operationOf } from '../status/from-git.js';
+import { suggestedGitCommand } from '../suggested-command.js';
 import { Blocked } from './blocked.js';
 
 interface WorktreeContext {
@@ -74,8 +75,9 @@ export async function checkoutOf(
     throw new Blocked(`it is checked out in ${worktree.path} and ${second.path}; switch one of them away`);
   }
   if (!worktree.workTree || worktree.kind === 'bare') {
+    const command = suggestedGitCommand(mainLayout(repository), 'worktree', 'list');
     throw new Blocked(
-      'it is checked out in a worktree that cannot be found; run "git worktree repair" or "git worktree prune"',
+      `it is checked out in a worktree that cannot be found; repair or prune that, see "${command}"`,
     );
   }
   await assertNoOperation(context.git, worktree);

@@ -3,11 +3,11 @@
 // Git would fetch these during the move. Fetching them first keeps the move short, and gives these transfers the
 // run's credentials and time limits.
 import { messageOf, Problem } from '../../problem.js';
-import { commandLine } from '../../process/quote.js';
 import type { Git } from '../git.js';
 import { REMOTES } from '../ref-names.js';
 import { mainRemote, remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
+import { suggestedGitCommand } from '../suggested-command.js';
 import type { CheckoutContext, CheckoutNetwork, Move } from './types.js';
 
 /** The start of a `git fetch` that writes only the refs that its arguments name, and deletes no tag. */
@@ -71,7 +71,7 @@ function sourcesOf({ submodule, oid, publishedUrl }: WantedCommit): FetchSource[
 }
 
 function warnOfNewUrl({ report }: CheckoutContext, { superproject, path }: WantedCommit): void {
-  const command = commandLine(['git', '-C', superproject.path, 'submodule', 'sync', '--', path]);
+  const command = suggestedGitCommand(superproject, 'submodule', 'sync', '--', path);
   report.warn(
     `${superproject.path}: fetched the submodule ${path} from its URL in .gitmodules; to make that its remote, run: ${command}`,
   );

@@ -44,7 +44,10 @@ async function plan(context: CheckoutContext, network: CheckoutNetwork, move: Mo
 async function moveCheckout(context: CheckoutContext, network: CheckoutNetwork, move: Move): Promise<void> {
   const { reaper } = await context.processes;
   const moves = await plan(context, network, move);
-  for (const each of moves) each.changes = await retryWhileLocked(() => checkMove(context.git, each));
+  for (const each of moves) {
+    // Changes that were staged already are the user's, so an undo must leave them alone.
+    each.changes = await retryWhileLocked(() => checkMove(context.git, each));
+  }
 
   const checked = moves.map((each) => ({ ...each, backup: new Backup(each.worktree, each.changes, reaper) }));
   try {

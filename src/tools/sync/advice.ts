@@ -9,7 +9,7 @@ import { HEADS } from '../../git/ref-names.js';
 import type { Repository } from '../../git/repository.js';
 import { resolveRef } from '../../git/resolve-ref.js';
 import { operationOf } from '../../git/status/from-git.js';
-import { commandLine } from '../../process/quote.js';
+import { suggestedGitCommand } from '../../git/suggested-command.js';
 import type { ForkBranch, Upstream } from './results.js';
 
 type AdviceContext = Needs<'git' | 'open'>;
@@ -42,7 +42,7 @@ async function forkPoint(
   return output.trim() || undefined;
 }
 
-/** The author's email of each commit in a range. */
+/** The author of each commit in a range, as `<email>` in lower case. */
 async function authorsOf(git: Git, repository: Repository, range: string[]): Promise<string[]> {
   const output = await git.read(repository, ['log', '--no-show-signature', '--format=<%ae>', ...range, '--']);
   return linesOf(output.toLowerCase());
@@ -54,50 +54,64 @@ async function worktreeForRebase(
   repository: Repository,
   branch: string,
 ): Promise<Repository | undefined> {
-  const [user] = await worktreesUsingBranch(context, repository, branch);
-  const worktree = user ?? (await context.open(mainLayout(repository)));
+  const [checkout] = await worktreesUsingBranch(context, repository, branch);
+  const worktree = checkout ?? (await context.open(mainLayout(repository)));
   if (!worktree.workTree || worktree.kind === 'bare') return undefined;
+  // The rebase would leave a detached HEAD, and with it any commits that only HEAD has.
+  if (worktree.branch === null) return undefined;
   return (await operationOf(context.git, worktree)) ? undefined : worktree;
 }
 
+/** A short name as people type it, unless git would take that for an option, a tag or a local branch. */
+async function safeNameOf(git: Git, repository: Repository, ref: string, shortName: string): Promise<string> {
+  if (shortName.startsWith('-')) return ref;
+  for (const other of [`refs/tags/${shortName}`, HEADS + shortName]) {
+    if (other !== ref && (await resolveRef(git, repository, other))) return ref;
+  }
+  return shortName;
+}
+
+/** Undefined where a rebase could do harm, or where that cannot be told. */
 async function rebaseAdvice(
   context: AdviceContext,
   repository: Repository,
   { name, from, to, upstream, ahead }: DivergedBranch,
 ): Promise<Advice | undefined> {
   const { git } = context;
-  // Only the reflog of a local ref can tell which commits the remote once had and has since dropped.
-  if (upstream.ref === undefined) return undefined;
+  // Git would take such a name for an option. A clone gets it if the remote's default branch has it.
+  if (name.startsWith('-')) return undefined;
   const worktree = await worktreeForRebase(context, repository, name);
+  if (!worktree) return undefined;
+
+  // Only the upstream's reflog can tell which commits the remote once had and has since dropped.
+  if (upstream.ref === undefined) return undefined;
   const base = await forkPoint(git, repository, upstream.ref, from);
-  if (!worktree || base === undefined) return undefined;
+  if (base === undefined) return undefined;
   // If the branch itself was once at the upstream's commit, the user has rewritten it, and means to push.
-  if ((await forkPoint(git, repository, HEADS + name, to)) === to) return undefined;
+  const isRewritten = (await forkPoint(git, repository, HEADS + name, to)) === to;
+  if (isRewritten) return undefined;
 
   const email = await git.read(worktree, ['config', 'user.email'], { alsoFine: 1 });
   const user = `<${email.trim().toLowerCase()}>`;
   const replayed = await authorsOf(git, repository, ['--no-merges', from, '--not', base, '--remotes']);
   const dropped = await authorsOf(git, repository, [base, '--not', to]);
-  // Any further commit is a merge, or has been pushed somewhere.
-  const hasOtherCommits = replayed.length + dropped.length !== ahead;
-  if (hasOtherCommits || dropped.includes(user) || replayed.some((author) => author !== user))
-    return undefined;
+  const hasMergesOrPushedCommits = replayed.length + dropped.length !== ahead;
+  if (hasMergesOrPushedCommits) return undefined;
+  if (dropped.includes(user) || replayed.some((author) => author !== user)) return undefined;
 
-  const rebase = ['git', '-C', worktree.path, 'rebase'];
+  const onto = await safeNameOf(git, repository, upstream.ref, upstream.label);
   if (dropped.length === 0) {
-    return { remark: 'to put yours on top', command: commandLine([...rebase, upstream.label, name]) };
+    return { remark: 'to put yours on top', command: suggestedGitCommand(worktree, 'rebase', onto, name) };
   }
   return {
     remark: `${upstream.label} has dropped ${dropped.length} of the ${ahead}; to keep only yours`,
-    command: commandLine([...rebase, '--onto', upstream.label, base.slice(0, 12), name]),
+    command: suggestedGitCommand(worktree, 'rebase', '--onto', onto, base.slice(0, 12), name),
   };
 }
 
 function compareAdvice(repository: Repository, { name, to, upstream }: DivergedBranch): Advice {
-  // Under `safe.bareRepository = explicit`, git refuses `-C` for a bare repository.
-  const where = repository.kind === 'bare' ? [`--git-dir=${repository.gitDir}`] : ['-C', repository.path];
   const range = `${HEADS}${name}...${upstream.ref ?? to.slice(0, 12)}`;
-  const command = commandLine(['git', ...where, 'log', '--oneline', '--left-right', range]);
+  const command = suggestedGitCommand(repository, 'log', '--oneline', '--left-right', range);
   return { remark: 'to compare them', command };
 }
 

@@ -6,6 +6,7 @@ import { fastForwardCheckout } from '../../git/checkout/move.js';
 import { symbolicRefTarget } from '../../git/default-branch.js';
 import { HEADS } from '../../git/ref-names.js';
 import { resolveRef } from '../../git/resolve-ref.js';
+import { suggestedGitCommand } from '../../git/suggested-command.js';
 import { messageOf } from '../../problem.js';
 import type { BranchResult, Upstream } from './results.js';
 import type { RepoSyncContext } from './sync-context.js';
@@ -52,8 +53,15 @@ async function assertSignedIfWanted(
   const args = ['log', '--max-count=1', '--no-show-signature', '--format=%G?', to, '--'];
   const verdict = await repo.context.git.read(repo.repository, args);
   if (verdict.trim() === 'G') return;
+  const command = suggestedGitCommand(
+    repo.repository,
+    'show',
+    '--no-patch',
+    '--show-signature',
+    to.slice(0, 12),
+  );
   throw new Blocked(
-    `merge.verifySignatures is set, and ${upstream.label} has no trusted signature; check it with git verify-commit`,
+    `your settings ask for a trusted signature, and ${upstream.label} has none; see "${command}"`,
   );
 }
 

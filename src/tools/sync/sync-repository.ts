@@ -4,14 +4,14 @@ import { remotesOf } from '../../git/remotes.js';
 import { resolveRef } from '../../git/resolve-ref.js';
 import { messageOf, Problem } from '../../problem.js';
 import { redact } from '../../url/login.js';
-import { remotesToFetch } from '../update/stage.js';
+import { followedUrls, remotesToFetch } from '../update/stage.js';
 import { followDefaultBranch } from './default-branch.js';
 import { fastForward } from './fast-forward.js';
 import { type Fetched, fetchRemote } from './fetch.js';
 import { findForkBranch, whyNoForkBranch } from './fork.js';
 import type { BranchResult, ForkBranch } from './results.js';
 import { type RepoSyncContext, reopen } from './sync-context.js';
-import { followedUrls, planFastForwards } from './upstreams.js';
+import { planFastForwards } from './upstreams.js';
 
 export interface RepositoryOutcome {
   /** The fetches of named remotes that succeeded. */

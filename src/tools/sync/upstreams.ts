@@ -2,7 +2,6 @@
 import { NeedsGit } from '../../git/disk/needs-git.js';
 import { HEADS } from '../../git/ref-names.js';
 import { configuredUpstream } from '../../git/refspec.js';
-import { remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
 import { resolveRef } from '../../git/resolve-ref.js';
 import { withoutSecrets } from '../../url/login.js';
@@ -16,17 +15,6 @@ interface Branch {
   /** Null if it has no commit yet. */
   oid: string | null;
   upstream: Upstream | undefined;
-}
-
-/** The URLs and paths that stand in `branch.<name>.remote` in place of a remote's name, each with its branches. */
-export function followedUrls(repository: Repository): Map<string, string[]> {
-  const remotes = remotesOf(repository);
-  const urls = new Map<string, string[]>();
-  for (const { subsection: branch, value } of repository.config.named('branch', 'remote')) {
-    const isUrl = value && /[:/]/.test(value) && !remotes.has(value);
-    if (isUrl) urls.set(value, [...(urls.get(value) ?? []), branch]);
-  }
-  return urls;
 }
 
 function shortName(ref: string): string {

@@ -73,14 +73,11 @@ export function syncView(session: Session): { view: View; hooks: SyncHooks } {
     const { name, from, to, commits, divergence } = branch;
     if (!divergence || from === null) return [branchLine(record, branch, detailsOf(branch))];
     const counts = `${divergence.ahead} ahead of ${divergence.upstream.label} and ${commits} behind`;
-    if (mergedNames.includes(name))
+    if (mergedNames.includes(name)) {
       return [branchLine(record, branch, `${counts}; it is merged, so prune can delete it`)];
-    const { remark, command } = await adviseOnDiverged(context, repository, {
-      name,
-      from,
-      to,
-      ...divergence,
-    });
+    }
+    const diverged = { name, from, to, ...divergence };
+    const { remark, command } = await adviseOnDiverged(context, repository, diverged);
     return [branchLine(record, branch, `${counts}; ${remark}, run this`), `  → ${command}`];
   }
 
@@ -103,8 +100,9 @@ export function syncView(session: Session): { view: View; hooks: SyncHooks } {
 
     const mergedNames = merged.map(({ name }) => name);
     const lines: string[] = [];
-    for (const branch of branches)
+    for (const branch of branches) {
       lines.push(...(await linesForBranch(record, repository, branch, mergedNames)));
+    }
     branchLines.set(record.path, lines);
   }
 

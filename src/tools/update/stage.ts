@@ -79,10 +79,19 @@ export function remotesToFetch(repository: Repository): string[] {
   );
 }
 
-/** True if a repository has no remote, and no branch that follows a URL or a path. */
+/** The URLs and paths that stand in `branch.<name>.remote` in place of a remote's name, each with its branches. */
+export function followedUrls(repository: Repository): Map<string, string[]> {
+  const remotes = remotesOf(repository);
+  const urls = new Map<string, string[]>();
+  for (const { subsection: branch, value } of repository.config.named('branch', 'remote')) {
+    const isUrl = value && /[:/]/.test(value) && !remotes.has(value);
+    if (isUrl) getOrCreate(urls, value, () => []).push(branch);
+  }
+  return urls;
+}
+
 export function hasNothingToFetch(repository: Repository): boolean {
-  if (remotesOf(repository).size > 0) return false;
-  return !repository.config.named('branch', 'remote').some(({ value }) => /[:/]/.test(value ?? ''));
+  return remotesOf(repository).size === 0 && followedUrls(repository).size === 0;
 }
 
 function whyNotPullable({ kind, branch, config }: Repository): string | undefined {

@@ -3,7 +3,7 @@ import type { View } from '../../cli/records/write.js';
 import type { Session } from '../../cli/session.js';
 import { unfinishedLines, withUnfinished } from '../../cli/views/summary.js';
 import { pluralize } from '../../cli/views/table.js';
-import { commandLine } from '../../process/quote.js';
+import { suggestedGitCommand } from '../../git/suggested-command.js';
 import { nameOf, type RepoRecord } from '../../record/record.js';
 import { withoutSecrets } from '../../url/login.js';
 import type { Redirect, Update, UpdatedRecord, UpdateHooks } from './stage.js';
@@ -37,9 +37,7 @@ export class Summary {
 
   addRedirect(record: RepoRecord, { repository, remote, url }: Redirect): void {
     const newUrl = withoutSecrets(url);
-    // Under `safe.bareRepository = explicit`, git refuses `-C` for a bare repository.
-    const where = repository.kind === 'bare' ? [`--git-dir=${repository.gitDir}`] : ['-C', repository.path];
-    const command = commandLine(['git', ...where, 'remote', 'set-url', remote, newUrl]);
+    const command = suggestedGitCommand(repository, 'remote', 'set-url', remote, newUrl);
     this.#redirectLines.set(command, `moved: ${nameOf(record)} is now at ${newUrl}`);
   }
 

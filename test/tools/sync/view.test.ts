@@ -86,6 +86,14 @@ describe('the command for a diverged branch', () => {
     expect(world.exists('oops')).toBe(false);
   });
 
+  it('spells the upstream out where a local branch has the same short name', () => {
+    const { subjects } = pasteAdvice(`
+      git branch origin/main
+      save mine
+      theirs 'save g'`);
+    expect(subjects('main')).toEqual(['save mine', 'save g', 'first']);
+  });
+
   it('is not given for a branch that was squashed, which prune deletes', () => {
     const { output, commands } = pasteAdvice(`
       git switch -qc task -t origin/main
@@ -124,6 +132,23 @@ describe('the command for a diverged branch', () => {
         theirs 'git reset -q --hard HEAD~; save g; git push -qf'
         git fetch -q
         git reflog expire --expire=all --all`,
+    },
+    {
+      name: 'a rebase would leave a detached HEAD',
+      setUp: `
+        save mine
+        git switch -qd
+        save only-here
+        theirs 'save g'`,
+    },
+    {
+      name: "the branch's name looks like an option",
+      setUp: `
+        git update-ref refs/heads/--root HEAD
+        git symbolic-ref HEAD refs/heads/--root
+        git branch -q --set-upstream-to origin/main
+        save mine
+        theirs 'save g'`,
     },
     {
       name: "the branch has someone else's commit",
