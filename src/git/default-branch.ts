@@ -2,11 +2,11 @@
 import { NeedsGit } from './disk/needs-git.js';
 import { openRefStore } from './disk/ref-store.js';
 import type { Git } from './git.js';
-import { HEADS, REMOTES } from './ref-names.js';
+import { HEADS, REMOTES, USUAL_DEFAULTS } from './ref-names.js';
 import type { Repository } from './repository.js';
 
 /** The refs that stand in for the default branch of a remote that names none. */
-export const USUAL_DEFAULTS: readonly string[] = [`${HEADS}main`, `${HEADS}master`];
+export const USUAL_DEFAULT_REFS: readonly string[] = USUAL_DEFAULTS.map((name) => HEADS + name);
 
 /** The ref that a symbolic ref points to, whether or not that exists. */
 export async function symbolicRefTarget(
@@ -32,5 +32,5 @@ export async function knownDefaultBranches(
 ): Promise<readonly string[]> {
   const folder = `${REMOTES}${remote}/`;
   const target = await symbolicRefTarget(git, repository, `${folder}HEAD`);
-  return target?.startsWith(folder) ? [HEADS + target.slice(folder.length)] : USUAL_DEFAULTS;
+  return target?.startsWith(folder) ? [HEADS + target.slice(folder.length)] : USUAL_DEFAULT_REFS;
 }

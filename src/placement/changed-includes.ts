@@ -6,6 +6,7 @@ import {
   type ConditionalInclude,
   type IncludeContext,
   includesOnlyIn,
+  unknownConditions,
 } from '../git/disk/conditional-includes.js';
 import { Config } from '../git/disk/config.js';
 import { configFromGit, type Repository } from '../git/repository.js';
@@ -15,7 +16,14 @@ function describeChange({ condition, file, settings }: ConditionalInclude, chang
   return `includeIf "${condition}" ${change}, which sets ${[...keys].join(', ')} from ${file}`;
 }
 
-/** One sentence for each `includeIf` that applies only `before` or only `after` a change of folder or URLs. */
+function describeUnknown(condition: string): string {
+  return `includeIf "${condition}" may apply differently; check that with "git config --list --show-origin"`;
+}
+
+/**
+ * One sentence for each `includeIf` that applies only `before` or only `after` a change of folder or URLs, and for
+ * each with a condition that we do not know.
+ */
 export async function changedIncludes(
   { git, home, surroundings }: Needs<'git' | 'home' | 'surroundings'>,
   repository: Repository,
@@ -33,5 +41,6 @@ export async function changedIncludes(
   return [
     ...turnedOff.map((include) => describeChange(include, 'no longer applies')),
     ...turnedOn.map((include) => describeChange(include, 'applies')),
+    ...unknownConditions(config).map(describeUnknown),
   ];
 }

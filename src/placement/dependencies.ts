@@ -6,7 +6,7 @@ import type { Needs } from '../context/context.js';
 import { isInside, realLocation } from '../files/paths.js';
 import { adviceOnScratchFolder } from '../files/scratch-name.js';
 import { commonDirOf, type Layout, layoutAt } from '../git/disk/layout.js';
-import { alternates, linkedWorktrees, submoduleGitDirs } from '../git/disk/linked-folders.js';
+import { alternates, isLeftBehindBy, linkedWorktrees, submoduleGitDirs } from '../git/disk/linked-folders.js';
 import { type WalkOptions, walk } from '../git/disk/walk.js';
 import { remotesOf } from '../git/remotes.js';
 import { readOwnConfig } from '../git/repository.js';
@@ -109,6 +109,13 @@ export function dependenciesOn(
     for (const path of linkedWorktrees(gitDir)) {
       worktrees.push({ from: realLocation(path), to: gitDir, kind: 'worktree' });
     }
+  }
+  // A worktree with relative links points nowhere once its repository has been moved by hand.
+  for (const { from, kind } of underRoots) {
+    const layout = kind === 'worktree' ? layoutAt(from) : undefined;
+    if (!layout || worktrees.some((known) => known.from === from)) continue;
+    const gitDir = [...gitDirs].find((each) => isLeftBehindBy(each, layout));
+    if (gitDir) worktrees.push({ from, to: gitDir, kind });
   }
   const worktreePaths = new Set(worktrees.map(({ from }) => from));
   const fromOutside = underRoots.filter(

@@ -1,14 +1,26 @@
-import type { Dirent } from 'node:fs';
+// Refuses a repository in which a named pipe or a device has taken the place of one of git's files. Git would open
+// it and wait for ever, and one such repository would hold up a whole run.
+import { type Dirent, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { childPath } from '../../files/paths.js';
 import { isReadable, readEntries, SpecialFile } from '../../files/read.js';
 import type { Layout } from './layout.js';
 
-/** Where git opens what it finds, and so would wait for ever on a pipe. */
-const FLAT_FOLDERS = ['', 'info', 'objects/info', 'objects/pack', 'logs', 'logs/refs'];
-const IN_WORK_TREE = ['.git', '.gitignore', '.gitattributes', '.gitmodules'];
+/** Git opens the files that it finds directly in these parts of a git folder, and all below `refs`. */
+const FOLDERS_THAT_GIT_READS = ['', 'info', 'objects/info', 'objects/pack', 'logs', 'logs/refs'];
+const WORK_TREE_FILES_THAT_GIT_READS = ['.git', '.gitignore', '.gitattributes', '.gitmodules'];
 
-function check(folder: string, goesDown: boolean): void {
+/** Follows symlinks. */
+function checkFile(path: string): void {
+  try {
+    isReadable(path);
+  } catch (error) {
+    // Git will report any other trouble.
+    if (error instanceof SpecialFile) throw error;
+  }
+}
+
+function checkFolder(folder: string, { recursive = false } = {}): void {
   let entries: Dirent[] = [];
   try {
     entries = readEntries(folder);
@@ -16,25 +28,21 @@ function check(folder: string, goesDown: boolean): void {
     // Git will name a folder that it cannot read.
   }
   for (const entry of entries) {
+    // The file system monitor keeps a socket in the git folder.
+    if (entry.isFile() || entry.isSocket()) continue;
     const path = childPath(folder, entry.name);
-    if (entry.isDirectory() && goesDown) check(path, true);
-    // The file system monitor keeps a socket here.
-    else if (!entry.isFile() && !entry.isDirectory() && !entry.isSocket()) assertOrdinary(path);
+    if (!entry.isDirectory()) checkFile(path);
+    else if (recursive) checkFolder(path, { recursive });
   }
 }
 
-function assertOrdinary(path: string): void {
-  try {
-    isReadable(path);
-  } catch (error) {
-    if (error instanceof SpecialFile) throw error;
-  }
-}
-
-/** Throws where a pipe or a device stands in the place of one of git's files. */
+/** Throws `SpecialFile` for the first one. */
 export function assertNoSpecialFiles({ path, gitDir, commonDir }: Layout): void {
-  if (gitDir !== commonDir) check(gitDir, false);
-  for (const folder of FLAT_FOLDERS) check(join(commonDir, folder), false);
-  check(`${commonDir}/refs`, true);
-  for (const name of IN_WORK_TREE) assertOrdinary(childPath(path, name));
+  if (gitDir !== commonDir) checkFolder(gitDir);
+  for (const folder of FOLDERS_THAT_GIT_READS) checkFolder(join(commonDir, folder));
+  checkFolder(`${commonDir}/refs`, { recursive: true });
+  for (const each of new Set([commonDir, gitDir])) {
+    if (existsSync(`${each}/reftable`)) checkFolder(`${each}/reftable`);
+  }
+  for (const name of WORK_TREE_FILES_THAT_GIT_READS) checkFile(childPath(path, name));
 }

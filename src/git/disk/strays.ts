@@ -1,3 +1,5 @@
+// Finds "strays": the files below a folder that are in no repository. No status and no archive of a repository
+// covers them, so the commands that check, save or delete a whole folder must name them.
 import { type Dirent, readdirSync } from 'node:fs';
 import { isJunkName } from '../../files/junk-names.js';
 import { childPath } from '../../files/paths.js';
@@ -10,39 +12,55 @@ import { layoutAt } from './layout.js';
 
 export interface Stray {
   path: string;
-  /** Why it could not be read, where that is the trouble. */
+  /** Only for a folder that could not be read: the reason. */
   failure?: string;
 }
 
-function look(path: string, skips: readonly string[]): { strays: Stray[]; hasRepository: boolean } {
-  let entries: Dirent[];
-  try {
-    entries = readdirSync(path, { withFileTypes: true }).sort((a, b) => compareBytes(a.name, b.name));
-  } catch (error) {
-    return { strays: [{ path, failure: reasonOf(error) }], hasRepository: true };
-  }
-  const found = { strays: [] as Stray[], hasRepository: false };
-  for (const entry of entries.filter(({ name }) => !skips.includes(name) && !isJunkName(name))) {
-    const inner = childPath(path, entry.name);
-    if (entry.isFile()) found.strays.push({ path: inner });
-    if (!entry.isDirectory()) continue;
-    if (!entry.name.startsWith(UNFINISHED_PREFIX) && layoutAt(inner)) {
-      found.hasRepository = true;
-      continue;
-    }
-    // No scan goes into these, so nothing in them has been checked.
-    const isUnscanned =
-      entry.name === '.git' || entry.name.startsWith(UNFINISHED_PREFIX) || isForeignCheckout(inner);
-    const { strays, hasRepository } = isUnscanned
-      ? { strays: readEntries(inner).map(() => ({ path })), hasRepository: false }
-      : look(inner, []);
-    found.hasRepository ||= hasRepository;
-    if (strays.length > 0) found.strays = found.strays.concat(hasRepository ? strays : { path: inner });
-  }
-  return found;
+interface Contents {
+  strays: Stray[];
+  /** If so, the folder cannot be named as one stray. */
+  mayHaveRepository: boolean;
 }
 
-/** What lies below a folder in no repository: files, and whole folders that hold files but no repository. Links are not followed. */
+function contentsOfSubfolder(path: string, name: string): Contents {
+  const isUnfinished = name.startsWith(UNFINISHED_PREFIX);
+  if (!isUnfinished && layoutAt(path)) return { strays: [], mayHaveRepository: true };
+
+  // No scan goes into these, so nothing in them has been checked, not even a repository.
+  if (isUnfinished || name === '.git' || isForeignCheckout(path)) {
+    const isEmpty = readEntries(path).length === 0;
+    return { strays: isEmpty ? [] : [{ path }], mayHaveRepository: false };
+  }
+  const contents = contentsOf(path, []);
+  const isAllStray = contents.strays.length > 0 && !contents.mayHaveRepository;
+  return isAllStray ? { strays: [{ path }], mayHaveRepository: false } : contents;
+}
+
+function contentsOf(folder: string, skippedNames: readonly string[]): Contents {
+  let entries: Dirent[];
+  try {
+    entries = readdirSync(folder, { withFileTypes: true }).sort((a, b) => compareBytes(a.name, b.name));
+  } catch (error) {
+    return { strays: [{ path: folder, failure: reasonOf(error) }], mayHaveRepository: true };
+  }
+
+  const contents: Contents = { strays: [], mayHaveRepository: false };
+  for (const entry of entries) {
+    if (skippedNames.includes(entry.name) || isJunkName(entry.name)) continue;
+    const path = childPath(folder, entry.name);
+    if (entry.isFile()) contents.strays.push({ path });
+    if (!entry.isDirectory()) continue;
+    const inner = contentsOfSubfolder(path, entry.name);
+    for (const stray of inner.strays) contents.strays.push(stray);
+    if (inner.mayHaveRepository) contents.mayHaveRepository = true;
+  }
+  return contents;
+}
+
+/**
+ * A folder that has files but no repository counts as one stray. Symlinks are neither followed nor listed.
+ * `skips` names entries directly in `folder` to leave out.
+ */
 export function straysIn(folder: string, { skips = [] }: { skips?: readonly string[] } = {}): Stray[] {
-  return look(folder, skips).strays;
+  return contentsOf(folder, skips).strays;
 }

@@ -1,4 +1,6 @@
-/** Counts, as `git status --porcelain` lists them. */
+// The shape of a status, as it appears in a record. Scripts and programs read these fields, so their names stay.
+
+/** Numbers of lines in `git status --porcelain`. */
 export interface Changes {
   staged: number;
   unstaged: number;
@@ -7,7 +9,7 @@ export interface Changes {
 }
 
 export interface Branches {
-  /** Of the current branch, as are `ahead`, `behind` and `gone`. */
+  /** The short name of the current branch's upstream. `ahead`, `behind` and `gone` are about that too. */
   upstream: string | null;
   ahead: number | null;
   behind: number | null;
@@ -40,9 +42,10 @@ export type LossKind =
   | 'large-files'
   | 'unknown';
 
+/** Something that deleting the repository's folder would lose. */
 export interface Loss {
   kind: LossKind;
-  /** For people. */
+  /** A description for people, whose wording may change. */
   detail: string;
 }
 
@@ -55,7 +58,7 @@ export interface Status extends Changes, Branches {
   losses: Loss[];
   /** Local branches whose upstream is gone, and whose changes the remote's default branch has. */
   merged: string[];
-  /** That of the remote, as last seen. */
+  /** The remote's default branch, as the clone last saw it. */
   defaultBranch: string | null;
   head: Commit | null;
   /** Only in a deep status: the paths that git ignores, and the user's own hooks. */
@@ -68,6 +71,11 @@ export function isDirty({ staged, unstaged, untracked, conflicted }: Changes): b
   return staged + unstaged + untracked + conflicted > 0;
 }
 
+/** A commit may have any time, but a `Date` ends soon after this. */
+const LATEST_SECONDS = 8e12;
+
+/** Formats a commit's time for `Commit.date`. */
 export function commitDate(seconds: number): string {
-  return new Date(Math.min(seconds || 0, 8e12) * 1000).toISOString().replace('.000Z', 'Z');
+  const date = new Date(Math.min(seconds || 0, LATEST_SECONDS) * 1000);
+  return date.toISOString().replace('.000Z', 'Z');
 }

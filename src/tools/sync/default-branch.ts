@@ -2,7 +2,7 @@
 import { Blocked, retryWhileLocked } from '../../git/checkout/blocked.js';
 import { assertNoOperation, worktreesUsingBranch } from '../../git/checkout/branch-worktrees.js';
 import { runUninterrupted, shellLine } from '../../git/checkout/uninterrupted.js';
-import { knownDefaultBranches, symbolicRefTarget, USUAL_DEFAULTS } from '../../git/default-branch.js';
+import { knownDefaultBranches, symbolicRefTarget, USUAL_DEFAULT_REFS } from '../../git/default-branch.js';
 import { HEADS, REMOTES } from '../../git/ref-names.js';
 import { listRefs, resolveRef } from '../../git/resolve-ref.js';
 import { messageOf } from '../../problem.js';
@@ -56,7 +56,7 @@ async function trackedOldDefault(
   const { remote, refsBefore } = fetched;
   const knownDefaults = await knownDefaultBranches(git, repo.repository, remote);
   if (knownDefaults.includes(branch.merge)) return true;
-  if (!USUAL_DEFAULTS.includes(branch.merge)) return false;
+  if (!USUAL_DEFAULT_REFS.includes(branch.merge)) return false;
   // `<remote>/HEAD` may have moved on before main or master was deleted. Then the new default has all its commits.
   const trackingRef = `${REMOTES}${remote}/${branch.merge.slice(HEADS.length)}`;
   const oldTip = refsBefore.get(trackingRef) ?? refsBefore.get(HEADS + branch.name);

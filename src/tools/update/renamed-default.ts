@@ -1,6 +1,6 @@
 // Explains a pull that has failed because the remote's default branch has a new name.
 import type { RunTransfer } from '../../context/transfers.js';
-import { knownDefaultBranches, USUAL_DEFAULTS } from '../../git/default-branch.js';
+import { knownDefaultBranches, USUAL_DEFAULT_REFS } from '../../git/default-branch.js';
 import type { Git } from '../../git/git.js';
 import { HEADS } from '../../git/ref-names.js';
 import type { Repository } from '../../git/repository.js';
@@ -18,7 +18,7 @@ export async function explainRenamedDefault(
   if (!/no such ref was fetched|couldn't find remote ref/.test(messageOf(pullError))) return undefined;
   const remote = repository.config.get(`branch.${repository.branch}.remote`) ?? '';
   const merge = repository.config.get(`branch.${repository.branch}.merge`) ?? '';
-  const possibleDefaults = [...USUAL_DEFAULTS, ...(await knownDefaultBranches(git, repository, remote))];
+  const possibleDefaults = [...USUAL_DEFAULT_REFS, ...(await knownDefaultBranches(git, repository, remote))];
   if (!possibleDefaults.includes(merge)) return undefined;
 
   const { refs, head } = await runTransfer(remote, (_transport, attempt) =>
