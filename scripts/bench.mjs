@@ -3,6 +3,7 @@
 import { argv, fs, os, path } from 'zx';
 import { timeCarry } from './bench/carry.mjs';
 import { Workshop } from './bench/fleet.mjs';
+import { canMakeReftables, GIT_3_DEFAULTS, timeGit3Defaults } from './bench/git-3.mjs';
 import { livedInFleet } from './bench/lived-in.mjs';
 import { measureMillion, timeGrowth, timeJobs } from './bench/many.mjs';
 import { timeHttps, timeSsh } from './bench/network.mjs';
@@ -35,6 +36,12 @@ const PARTS = {
   status: async () => timeStatus(...(await livedIn()), folder),
   others: async () => timeOtherTools(...(await livedIn()), folder),
   search: async () => timeSearch(...(await livedIn()), folder),
+  async git3() {
+    if (!canMakeReftables(workshop)) return console.error('the part "git3" needs git 2.45 or later on PATH');
+    const options = { name: 'git-3', gitDefaults: GIT_3_DEFAULTS };
+    const git3 = await fleetNamed('git-3', () => livedInFleet(workshop, options));
+    timeGit3Defaults(await fleetNamed('lived-in', () => livedInFleet(workshop)), git3);
+  },
   many: async () => timeJobs('1,000 small clones', await small()),
   async uneven() {
     const fleet = await fleetNamed('uneven', () => workshop.unevenFleet());

@@ -7,8 +7,8 @@ const WORDS =
   );
 const ENDINGS = ['js', 'ts', 'py', 'go', 'md', 'json'];
 
-/** Numbers below a bound, the same in every run. */
-function diceFrom(seed) {
+/** Gives a function for random numbers below a bound, which are the same in every run. */
+function seededRandom(seed) {
   let state = seed * 7919 + 1;
   return (bound) => {
     state = (state * 48271) % 2147483647;
@@ -30,22 +30,23 @@ function ignoreFile(word) {
   return [...rules, 'build/', '*.log', '*.py[cod]', '[Dd]ebug/', 'Icon\r\r', '!keep.log', ''].join('\n');
 }
 
+/** A main line with merges of one-commit topics, 25 open branches, and annotated tags. */
 export function historyOf({ files, commits, tags }, seed) {
-  const dice = diceFrom(seed);
-  const word = () => WORDS[dice(WORDS.length)];
+  const random = seededRandom(seed);
+  const word = () => WORDS[random(WORDS.length)];
   const sentence = (length) => Array.from({ length }, word).join(' ');
   const data = (text) => `data ${Buffer.byteLength(text)}\n${text}\n`;
 
   // Real projects have about four files to a folder, a few levels deep.
   const folders = [''];
   while (folders.length < files / 4)
-    folders.push(`${folders[dice(Math.ceil(folders.length / 4))]}${word()}${folders.length}/`);
+    folders.push(`${folders[random(Math.ceil(folders.length / 4))]}${word()}${folders.length}/`);
   const paths = Array.from(
     { length: files - 3 },
     (_, index) => `${folders[index % folders.length]}${word()}${index}.${ENDINGS[index % 6]}`,
   );
   const texts = new Map(
-    paths.map((file) => [file, Array.from({ length: 10 + dice(120) }, () => sentence(8))]),
+    paths.map((file) => [file, Array.from({ length: 10 + random(120) }, () => sentence(8))]),
   );
   texts.set('README', [sentence(50)]);
   texts.set('.gitignore', [ignoreFile(word)]);
@@ -55,8 +56,8 @@ export function historyOf({ files, commits, tags }, seed) {
   ]);
   const put = (file) => `M 644 inline ${file}\n${data(`${texts.get(file).join('\n')}\n`)}`;
   const edit = () => {
-    const file = paths[dice(paths.length)];
-    texts.get(file)[dice(10)] = sentence(8);
+    const file = paths[random(paths.length)];
+    texts.get(file)[random(10)] = sentence(8);
     return put(file);
   };
 
@@ -65,29 +66,30 @@ export function historyOf({ files, commits, tags }, seed) {
   const person = () => `Dev ${mark % 31} <dev${mark % 31}@example.org> ${1.5e9 + mark * 40_000} +0000`;
   function commit(ref, parents, changes) {
     // The noise stands for a signature, which most merged commits have.
-    const noise = Array.from({ length: dice(2) * 8 }, (_, line) =>
+    const noise = Array.from({ length: random(2) * 8 }, (_, line) =>
       createHash('sha512').update(`${mark} ${line}`).digest('base64'),
     );
     const links = parents.map((parent, index) => `${index === 0 ? 'from' : 'merge'} :${parent}\n`).join('');
-    const message = [sentence(6), '', sentence(dice(60)), ...noise].join('\n');
-    parts.push(`commit ${ref}\nmark :${++mark}\ncommitter ${person()}\n${data(message)}${links}${changes}\n`);
+    const message = [sentence(6), '', sentence(random(60)), ...noise].join('\n');
+    mark++;
+    parts.push(`commit ${ref}\nmark :${mark}\ncommitter ${person()}\n${data(message)}${links}${changes}\n`);
     return mark;
   }
 
-  const line = [commit('refs/heads/main', [], [...texts.keys()].map(put).join(''))];
+  const mainLine = [commit('refs/heads/main', [], [...texts.keys()].map(put).join(''))];
   while (mark < commits) {
     const change = edit();
     const merged =
-      dice(4) === 0
-        ? [commit('refs/heads/topic', [line.at(-1 - dice(Math.min(5, line.length)))], change)]
+      random(4) === 0
+        ? [commit('refs/heads/topic', [mainLine.at(-1 - random(Math.min(5, mainLine.length)))], change)]
         : [];
-    line.push(commit('refs/heads/main', [line.at(-1), ...merged], change));
+    mainLine.push(commit('refs/heads/main', [mainLine.at(-1), ...merged], change));
   }
   for (let index = 0; index < 25; index++)
-    commit(`refs/heads/${word()}-${index}`, [line.at(-1 - dice(line.length))], edit());
+    commit(`refs/heads/${word()}-${index}`, [mainLine.at(-1 - random(mainLine.length))], edit());
   for (let index = 0; index < tags; index++) {
     // Some releases are made off the main line.
-    const base = line[Math.floor((index * line.length) / tags)];
+    const base = mainLine[Math.floor((index * mainLine.length) / tags)];
     const target = index % 20 === 0 ? commit('refs/releases', [base], edit()) : base;
     parts.push(`tag v${index}\nfrom :${target}\ntagger ${person()}\n${data(`release ${index}`)}`);
   }
