@@ -1,4 +1,12 @@
-// What an archive holds. It is a stored format, which docs/archive-format.md describes.
+// The archive that `ggman save` writes and `ggman restore` reads. It is a gzipped tar of numbered items. An item is
+// one repository with all that belongs to it: a manifest, then its files, then a checksum. The manifest says what was
+// left out of the files, and how to get that back from the remotes.
+//
+// This file has the names and types of the format, `write.ts` and `read.ts` stream it, and `isolated-git.ts` and
+// `index-file.ts` are what save and restore share for reading a repository. The format is stored data, which
+// docs/archive-format.md describes: no field here may be renamed.
+//
+// Each path in an archive is the absolute, real path on the machine that saved it, as `decodeFileName` spells it.
 
 import { createHash, type Hash } from 'node:crypto';
 import type { RepoRecord } from '../record/record.js';
@@ -6,48 +14,72 @@ import type { RepoRecord } from '../record/record.js';
 export const FORMAT = 'ggman-archive';
 export const VERSION = 1;
 
-export const HEADER = 'ggman-archive.json';
-export const LIST = 'repos.ndjson';
-export const SAMPLES = 'samples/';
-/** The members of an item, each after its number and a slash. */
-export const MANIFEST = 'manifest.json';
-export const FILES = 'files';
-export const CHECKSUM = 'checksum';
-export const VOID = 'void';
+export const HEADER_MEMBER = 'ggman-archive.json';
+export const RECORDS_MEMBER = 'repos.ndjson';
+export const SAMPLES_PREFIX = 'samples/';
 
-/** Here and below, a path is absolute and real on the machine that saved it, and spelt as by `textOf`. */
+/** The names of the tar members of one item. */
+export interface ItemMemberNames {
+  manifest: string;
+  /** The absolute path of each file follows this. */
+  filesPrefix: string;
+  checksum: string;
+  /** Stands in place of the checksum if the item does not count. */
+  voidMark: string;
+}
+
+export function itemMemberNames(number: number): ItemMemberNames {
+  return {
+    manifest: `${number}/manifest.json`,
+    filesPrefix: `${number}/files`,
+    checksum: `${number}/checksum`,
+    voidMark: `${number}/void`,
+  };
+}
+
 export interface Header {
   format: typeof FORMAT;
   version: number;
+  /** An ISO 8601 time. */
   created: string;
   home: string;
   roots: string[];
 }
 
-/** A folder, or a stray file, that comes back in one piece. */
+/** A folder, or a file in no repository, that comes back in one piece. */
 export interface SavedFolder {
   path: string;
-  /** Where a symlink under a root led to it. */
+  /** The path under a root that led here through a symlink. */
   foundAt?: string;
-  /** Absent for a git folder or work tree that only belongs to another tree. */
+  /** Absent for a git folder or work tree that only belongs to another folder of the item. */
   record?: RepoRecord;
-  /** It was taken only because another tree needs it, and is expected to have moved on. */
+  /** `rm` did not delete this folder, and saved it only because the deleted one needs it. */
   stays?: true;
 }
 
 /** A git folder with objects of its own. */
 export interface SavedGitDir {
   path: string;
-  /** The name and URL of each remote that it relies on. */
+  /** The remotes to which objects were left. */
   remotes: [name: string, url: string][];
-  /** The commits that those remotes must still have. */
+  /** The commits that were left to the remotes, and that the user's refs and reflogs name or build on. */
   needs: string[];
-  /** The refs that `packed-refs` does not give. */
+  /** The refs that the saved `packed-refs` does not give. */
   refs: [name: string, oid: string][];
-  /** What a remote had, and only the reflog of a remote-tracking ref or a file such as FETCH_HEAD names. */
+  /** Objects left to the remotes that only a remote-tracking reflog or a file such as FETCH_HEAD names. */
   mentioned: string[];
-  /** How many files of git-annex were left to its remotes. */
+  /** How many files of git-annex were left to the remotes. */
   annexed: number;
+}
+
+/** Stands for an index that `git read-tree` can make again. */
+export interface IndexAsTree {
+  tree: string;
+  /** The mode and time of the index file. */
+  mode: number;
+  mtime: number;
+  /** The entries' mtimes, run-length encoded. 0 marks an entry whose file has been touched since. */
+  times: [count: number, mtime: number][];
 }
 
 /** A work tree, and the git folder that has its index. */
@@ -57,34 +89,42 @@ export interface SavedWorkTree {
   workTree: string;
   gitDir: string;
   commonDir: string;
-  /** The commit of HEAD, and the ref that it stands on. */
+  /** The commit of HEAD. Absent on an unborn branch. */
   head?: string;
+  /** The branch of HEAD, with `refs/heads/`. Absent when detached. */
   ref?: string;
-  /** In the place of an index that is just a tree. `times` has the mtimes of its entries in runs; 0 is for one that is stale. */
-  index?: { tree: string; mode: number; mtime: number; times: [count: number, mtime: number][] };
-  /** The paths of the index that are not to be written from their blobs. */
+  index?: IndexAsTree;
+  /** The paths in the index whose files differ from their blobs, or are deleted. */
   except: string[];
-  /** It gives the modes of what is written from blobs, but for those in `modes`. */
+  /** Gives the modes of the files that are written from blobs, except those in `modes`. */
   umask: number;
   modes: [path: string, mode: number][];
-  /** The files to be made from LFS content that a remote has. */
+  /** The files whose LFS content was left to a remote. */
   lfs: LfsFile[];
 }
 
 export interface LfsFile {
+  /** Relative to the work tree. */
   path: string;
   oid: string;
   size: number;
   mode: number;
 }
 
-/** An item is a repository with all that belongs to it, or a stray. */
+/** A file, folder or repository that should be in the archive, and is not. */
+export interface NotSaved {
+  path: string;
+  reason: string;
+}
+
 export interface Manifest {
   trees: SavedFolder[];
   stores: SavedGitDir[];
   checkouts: SavedWorkTree[];
   /** Git's sample hooks are alike in most clones, so the archive has each text once. */
   samples: [path: string, id: string, mode: number][];
+  /** Only in an item that has nothing else. */
+  notSaved?: NotSaved[];
 }
 
 export interface TarMember {
@@ -95,22 +135,39 @@ export interface TarMember {
   /** In whole seconds. */
   mtime: number;
   size: number;
+  /** Of a symlink. */
   target?: string;
 }
 
-/**
- * Whether a symlink in a git folder is stored as what it leads to. Tools such as `repo` share these parts among
- * clones, and git would write through them. An old kind of symbolic ref is a symlink too, and stays one.
- */
-export const isFollowed = (below: string, target: string): boolean =>
-  /^(?:(?:objects|refs|logs|reftable)(?:\/|$)|(?:packed-refs|config|info|shallow|lfs)$)/.test(below) &&
-  !/^refs\/(?!.*\.\.)/s.test(target);
+/** The parts of a git folder that git writes to, and that tools such as `repo` share among clones by symlinks. */
+const SHARABLE_PART = /^(?:(?:objects|refs|logs|reftable)(?:\/|$)|(?:packed-refs|config|info|shallow|lfs)$)/;
+/** The target of a symbolic ref of the old kind, which is a symlink. */
+const SYMBOLIC_REF_TARGET = /^refs\/(?!.*\.\.)/s;
 
-export const sampleId = (content: Buffer): string =>
-  createHash('sha256').update(content).digest('hex').slice(0, 12);
+/** True if a symlink in a git folder is stored as the file or folder that it leads to. */
+export function isFollowedLink(pathInGitDir: string, target: string): boolean {
+  return SHARABLE_PART.test(pathInGitDir) && !SYMBOLIC_REF_TARGET.test(target);
+}
 
-/** An item's checksum takes its manifest, and then each member's `summaryOf` and content. */
-export const startChecksum = (manifest: Buffer): Hash => createHash('sha256').update(manifest);
+/** The mode of a file that is written from its blob, unless `modes` names another. */
+export function defaultFileMode(indexMode: number, umask: number): number {
+  const isExecutable = (indexMode & 0o100) !== 0;
+  return (isExecutable ? 0o777 : 0o666) & ~umask;
+}
 
-export const summaryOf = ({ type, mode, size, path, target = '' }: TarMember): string =>
-  `${type} ${mode.toString(8)} ${size} ${path}\0${target}\0`;
+export function defaultFolderMode(umask: number): number {
+  return 0o777 & ~umask;
+}
+
+export function sampleId(content: Buffer): string {
+  return createHash('sha256').update(content).digest('hex').slice(0, 12);
+}
+
+/** An item's checksum covers its manifest, and then each member's `checksumLine` and content. */
+export function startChecksum(manifest: Buffer): Hash {
+  return createHash('sha256').update(manifest);
+}
+
+export function checksumLine({ type, mode, size, path, target = '' }: TarMember): string {
+  return `${type} ${mode.toString(8)} ${size} ${path}\0${target}\0`;
+}

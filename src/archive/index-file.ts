@@ -1,11 +1,15 @@
-// Just enough of gitformat-index(5) to change the numbers of an index's entries.
+// Edits the stat data in a git index file (see gitformat-index(5)).
+//
+// An index remembers each file's inode and times, by which git knows a file as unchanged without reading it. A restored
+// file has another inode. So save blanks the stat data that still match, and restore fills in the new values. Git then
+// sees the same files as changed that it saw before.
 
 import { createHash } from 'node:crypto';
 import { type BigIntStats, lstatSync } from 'node:fs';
 import { encodeFileName } from '../files/raw-names.js';
 
-/** Where an entry has each of its 32-bit numbers. */
-const AT = {
+/** Where each 32-bit number lies in an entry. */
+const FIELD_OFFSETS = {
   ctime: 0,
   ctimeNs: 4,
   mtime: 8,
@@ -17,56 +21,65 @@ const AT = {
   gid: 32,
   size: 36,
 };
-const OID_AT = 40;
-const EXTENDED = 0x4000;
-const BILLION = 1_000_000_000n;
-/** Caches that hold for one place only, and the tables of offsets that their loss would make wrong. */
-const DROPPED = /^(?:UNTR|FSMN|EOIE|IEOT)$/;
+const OID_OFFSET = 40;
+const FILE_HEADER_BYTES = 12;
+export const EXTENSION_HEADER_BYTES = 8;
+/** The other bits of an entry's flags hold the length of its name. */
+const FLAG_BITS = 0xf000;
+const HAS_EXTENDED_FLAGS = 0x4000;
+const KNOWN_VERSIONS = [2, 3, 4];
+const NANOSECONDS = 1_000_000_000n;
+/** Caches that are valid for one folder only, and the tables of offsets that would be wrong without those. */
+const DROPPED_EXTENSIONS = ['UNTR', 'FSMN', 'EOIE', 'IEOT'];
 
-export type Field = keyof typeof AT;
-export type Numbers = Record<Exclude<Field, 'mode'>, number>;
+export type Field = keyof typeof FIELD_OFFSETS;
+export type StatData = Record<Exclude<Field, 'mode'>, number>;
 
-export interface StoredEntry {
-  at: number;
-  /** Empty for one that a split index replaces. */
+export interface EditableEntry {
+  /** Where it starts in the file. */
+  offset: number;
+  /** Empty for an entry of a split index that replaces one in the shared index. */
   name: Buffer;
-  /** Its stage and marks, such as assume-unchanged. */
+  /** Its stage, and marks such as assume-unchanged. */
   flags: number;
 }
 
-/** What an index would remember of a file. */
-export function statDataOf(file: string): Numbers | undefined {
+/** What an index would remember of a file. Undefined if there is no such file. */
+export function statDataOf(file: string): StatData | undefined {
   let stat: BigIntStats;
   try {
     stat = lstatSync(encodeFileName(file), { bigint: true });
   } catch {
     return undefined;
   }
-  const low = (number: bigint): number => Number(BigInt.asUintN(32, number));
+  const low32 = (number: bigint): number => Number(BigInt.asUintN(32, number));
   return {
-    ctime: low(stat.ctimeNs / BILLION),
-    ctimeNs: low(stat.ctimeNs % BILLION),
-    mtime: low(stat.mtimeNs / BILLION),
-    mtimeNs: low(stat.mtimeNs % BILLION),
-    dev: low(stat.dev),
-    ino: low(stat.ino),
-    uid: low(stat.uid),
-    gid: low(stat.gid),
-    size: low(stat.size),
+    ctime: low32(stat.ctimeNs / NANOSECONDS),
+    ctimeNs: low32(stat.ctimeNs % NANOSECONDS),
+    mtime: low32(stat.mtimeNs / NANOSECONDS),
+    mtimeNs: low32(stat.mtimeNs % NANOSECONDS),
+    dev: low32(stat.dev),
+    ino: low32(stat.ino),
+    uid: low32(stat.uid),
+    gid: low32(stat.gid),
+    size: low32(stat.size),
   };
 }
 
+export const oidBytesOf = (algorithm: string): number => (algorithm === 'sha1' ? 20 : 32);
+
 export class EditableIndex {
   readonly version: number;
-  readonly entries: StoredEntry[] = [];
-  /** Each with its signature and length in front. */
+  readonly entries: EditableEntry[] = [];
+  /** Each has its signature and length in front. */
   readonly extensions: Buffer[] = [];
   readonly oidBytes: number;
+  /** The file's header and entries. */
   readonly #bytes: Buffer;
 
-  /** Undefined for a version that is not known. The bytes become its own. */
+  /** Undefined for an unknown version. The index is edited in `bytes`, not in a copy. */
   static parse(bytes: Buffer, algorithm: string): EditableIndex | undefined {
-    return [2, 3, 4].includes(bytes.readUInt32BE(4)) ? new EditableIndex(bytes, algorithm) : undefined;
+    return KNOWN_VERSIONS.includes(bytes.readUInt32BE(4)) ? new EditableIndex(bytes, algorithm) : undefined;
   }
 
   private constructor(
@@ -74,27 +87,32 @@ export class EditableIndex {
     readonly algorithm: string,
   ) {
     this.version = bytes.readUInt32BE(4);
-    this.oidBytes = algorithm === 'sha1' ? 20 : 32;
-    let at = 12;
-    for (let left = bytes.readUInt32BE(8); left > 0; left--) at = this.#readEntry(bytes, at);
-    this.#bytes = bytes.subarray(0, at);
-    for (let end = at; at < bytes.length - this.oidBytes; at = end) {
-      end = at + 8 + bytes.readUInt32BE(at + 4);
-      if (!DROPPED.test(bytes.toString('latin1', at, at + 4))) this.extensions.push(bytes.subarray(at, end));
+    this.oidBytes = oidBytesOf(algorithm);
+    const entryCount = bytes.readUInt32BE(8);
+    let offset = FILE_HEADER_BYTES;
+    while (this.entries.length < entryCount) offset = this.#readEntry(bytes, offset);
+    this.#bytes = bytes.subarray(0, offset);
+
+    const checksumOffset = bytes.length - this.oidBytes;
+    while (offset < checksumOffset) {
+      const signature = bytes.toString('latin1', offset, offset + 4);
+      const end = offset + EXTENSION_HEADER_BYTES + bytes.readUInt32BE(offset + 4);
+      if (!DROPPED_EXTENSIONS.includes(signature)) this.extensions.push(bytes.subarray(offset, end));
+      offset = end;
     }
   }
 
-  get({ at }: StoredEntry, field: Field): number {
-    return this.#bytes.readUInt32BE(at + AT[field]);
+  get({ offset }: EditableEntry, field: Field): number {
+    return this.#bytes.readUInt32BE(offset + FIELD_OFFSETS[field]);
   }
 
-  set({ at }: StoredEntry, numbers: Partial<Numbers>): void {
-    for (const [field, number] of Object.entries(numbers))
-      this.#bytes.writeUInt32BE(number, at + AT[field as Field]);
+  set({ offset }: EditableEntry, values: Partial<StatData>): void {
+    for (const [field, value] of Object.entries(values))
+      this.#bytes.writeUInt32BE(value, offset + FIELD_OFFSETS[field as Field]);
   }
 
-  oidOf({ at }: StoredEntry): Buffer {
-    return this.#bytes.subarray(at + OID_AT, at + OID_AT + this.oidBytes);
+  oidOf({ offset }: EditableEntry): Buffer {
+    return this.#bytes.subarray(offset + OID_OFFSET, offset + OID_OFFSET + this.oidBytes);
   }
 
   toBuffer(): Buffer {
@@ -102,24 +120,44 @@ export class EditableIndex {
     return Buffer.concat([body, createHash(this.algorithm).update(body).digest()]);
   }
 
-  /** Gives the offset of the next. */
-  #readEntry(bytes: Buffer, at: number): number {
-    const flags = bytes.readUInt16BE(at + OID_AT + this.oidBytes) & 0xf000;
-    let start = at + OID_AT + this.oidBytes + (flags & EXTENDED ? 4 : 2);
+  /** Returns the offset of the next entry. */
+  #readEntry(bytes: Buffer, offset: number): number {
+    const flagsOffset = offset + OID_OFFSET + this.oidBytes;
+    const flags = bytes.readUInt16BE(flagsOffset) & FLAG_BITS;
+    const nameOffset = flagsOffset + (flags & HAS_EXTENDED_FLAGS ? 4 : 2);
     if (this.version < 4) {
-      const end = bytes.indexOf(0, start);
-      this.entries.push({ at, flags, name: bytes.subarray(start, end) });
-      return at + ((end - at + 8) & ~7);
+      const nameEnd = endOfName(bytes, nameOffset);
+      this.entries.push({ offset, flags, name: bytes.subarray(nameOffset, nameEnd) });
+      // One to eight NULs pad the entry to a multiple of eight bytes.
+      return offset + ((nameEnd - offset + 8) & ~7);
     }
-    // The name is that of the entry before, less so many bytes, and then its own ending.
-    let dropped = -1;
-    for (let byte = 0x80; byte & 0x80; start++) {
-      byte = bytes.readUInt8(start);
-      dropped = (dropped + 1) * 0x80 + (byte & 0x7f);
-    }
-    const [before = Buffer.of(), end] = [this.entries.at(-1)?.name, bytes.indexOf(0, start)];
-    const name = Buffer.concat([before.subarray(0, before.length - dropped), bytes.subarray(start, end)]);
-    this.entries.push({ at, flags, name });
-    return end + 1;
+
+    // Version 4 stores how many bytes to cut from the end of the previous name, and then what to append.
+    const cut = readVarint(bytes, nameOffset);
+    const nameEnd = endOfName(bytes, cut.end);
+    const previous = this.entries.at(-1)?.name ?? Buffer.of();
+    const prefix = previous.subarray(0, previous.length - cut.value);
+    this.entries.push({ offset, flags, name: Buffer.concat([prefix, bytes.subarray(cut.end, nameEnd)]) });
+    return nameEnd + 1;
   }
+}
+
+function endOfName(bytes: Buffer, start: number): number {
+  const end = bytes.indexOf(0, start);
+  if (end < 0) throw new Error('its index file is cut short');
+  return end;
+}
+
+/** Reads git's variable-width integer: seven bits a byte, with the high bit set on all bytes but the last. */
+function readVarint(bytes: Buffer, start: number): { value: number; end: number } {
+  let value = -1;
+  let end = start;
+  let hasMore = true;
+  while (hasMore) {
+    const byte = bytes.readUInt8(end);
+    value = (value + 1) * 0x80 + (byte & 0x7f);
+    hasMore = byte >= 0x80;
+    end++;
+  }
+  return { value, end };
 }

@@ -1,19 +1,16 @@
-// Git's plumbing, run where nothing of a repository's own has a say: no hook, filter, graft or promisor.
+// Runs git's plumbing on a repository's objects from a scratch repository. No hook, filter, graft or promisor setting
+// of the real repository applies there, so git neither starts a program nor changes its answers for them.
 
 import { copyFileSync, readdirSync } from 'node:fs';
 import type { Needs } from '../context/context.js';
 import { fullConfig } from '../context/transfers.js';
-import { decodeFileName, encodeFileName, isUtf8Name } from '../files/raw-names.js';
-import { pathExists, readTextIfThere } from '../files/read.js';
+import { pathExists } from '../files/read.js';
 import type { Config } from '../git/disk/config.js';
-import { linesOf } from '../git/git.js';
+import { type Git, linesOf } from '../git/git.js';
 import type { Repository } from '../git/repository.js';
-import { unquoted } from '../git/status/work-tree-from-git.js';
 import type { Command, Environment } from '../process/command.js';
 import { ScratchStore } from '../unsaved/remotes/scratch-store.js';
-
-export const SYMLINK = 0o120000;
-export const GITLINK = 0o160000;
+import { configArgs, GITLINK_MODE, unquotePath } from './git-text.js';
 
 export interface ListedIndexEntry {
   path: string;
@@ -21,119 +18,139 @@ export interface ListedIndexEntry {
   oid: string;
   /** Above 0 for a side of a conflict. */
   stage: number;
-  /** A checkout writes its blob: it is no conflict, no submodule, and not outside a sparse checkout. */
-  isWritten: boolean;
+  /** True if a checkout writes its blob: it is no conflict, no submodule, and not outside a sparse checkout. */
+  isCheckedOut: boolean;
 }
 
-/** For git's `--stdin`, and what `pathFrom` reads. */
-export function quotedPath(path: string): string {
-  if (isUtf8Name(path) && !/[\p{Cc}"\\]/u.test(path)) return path;
-  const escaped = Buffer.from(encodeFileName(path))
-    .toString('latin1')
-    .replace(/[^ !#-[\]-~]/g, (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, '0')}`);
-  return `"${escaped}"`;
+export interface GitInput {
+  /** Lines for git's standard input. */
+  input?: readonly string[];
+  env?: Environment;
 }
 
-export const pathFrom = (quoted: string): string =>
-  quoted.startsWith('"') ? decodeFileName(unquoted(quoted)) : quoted;
-
-export function packedRefsIn(commonDir: string): Map<string, string> {
-  const rows = (readTextIfThere(`${commonDir}/packed-refs`) ?? '').matchAll(/^([0-9a-f]+) ([^\n]+)$/gm);
-  return new Map([...rows].map(([, oid = '', name = '']) => [name, oid]));
+export interface IsolatedGitOptions {
+  /** Git works right in this folder of objects, so what it fetches or writes lands there. */
+  objects?: string;
+  /** Stands in for the config that git reads in the repository. */
+  config?: Config;
 }
 
-/** The user's own settings that would change an answer, or start a program. */
-const NEUTRAL = [
+/** These override the user's global settings that would change an answer. */
+const NEUTRAL_SETTINGS = [
   'core.quotePath=true',
-  'core.hooksPath=/dev/null',
   'core.symlinks=true',
   'core.ignoreCase=false',
   'core.precomposeUnicode=false',
   'core.sparseCheckout=false',
-].flatMap((setting) => ['-c', setting]);
+];
 
-/** A scratch store for one repository. Dispose of it after use. */
+/** The hooks that the plumbing of a save or restore would start. */
+const HOOK_EVENTS = ['reference-transaction', 'post-index-change', 'pre-auto-gc'];
+
+/** The arguments that keep git from running any hook, be it a file or set in the config. */
+export function withoutHooks(config: Config): string[] {
+  const entries = [...config.entries, ...config.uncertain];
+  // The first gits with hooks in the config can turn a hook off only by its name, which `-c` cuts at a `=`.
+  const names = entries.flatMap(({ key }) => /^hook\.([^=]+)\.event$/.exec(key)?.[1] ?? []);
+  const switches = [...new Set([...HOOK_EVENTS, ...names])].map((name) => `hook.${name}.enabled=false`);
+  return configArgs(['core.hooksPath=/dev/null', ...switches]);
+}
+
+export function objectFormatOf(config: Config): string {
+  return config.get('extensions.objectformat') ?? 'sha1';
+}
+
+export function isPartialClone(config: Config): boolean {
+  return config.named('remote', 'promisor').length > 0 || config.mayHave('extensions.partialclone');
+}
+
+/** Dispose of it after use. */
 export class IsolatedGit {
-  readonly #git: Needs<'git'>['git'];
+  readonly #git: Git;
   readonly #env: Environment;
+  readonly #settings: string[];
 
-  /** With `objects`, it works right in that folder of objects, and what it fetches lands there. */
   static async open(
     context: Needs<'git' | 'processes' | 'surroundings'>,
     repository: Repository,
-    objects?: string,
+    options: IsolatedGitOptions = {},
   ): Promise<IsolatedGit> {
-    const config = await fullConfig(context, repository);
+    const config = options.config ?? (await fullConfig(context, repository));
     const scratch = await ScratchStore.open(context, repository, config);
-    return new IsolatedGit(context, repository, config, scratch, objects);
+    return new IsolatedGit(context.git, repository, config, scratch, options.objects);
   }
 
   private constructor(
-    { git }: Needs<'git'>,
+    git: Git,
     readonly repository: Repository,
-    /** All that git reads in the repository. */
+    /** All the config that git reads in the real repository. */
     readonly config: Config,
     readonly scratch: ScratchStore,
     objects: string | undefined,
   ) {
     this.#git = git;
-    this.#env = { GIT_DIR: scratch.path, ...(objects && { GIT_OBJECT_DIRECTORY: objects }) };
+    this.#env = objects ? { ...scratch.env, GIT_OBJECT_DIRECTORY: objects } : scratch.env;
+    this.#settings = [...configArgs(NEUTRAL_SETTINGS), ...withoutHooks(config)];
   }
 
   get algorithm(): string {
-    return this.repository.config.get('extensions.objectformat') ?? 'sha1';
+    return objectFormatOf(this.repository.config);
   }
 
   get isPartial(): boolean {
-    const { config } = this.repository;
-    return config.named('remote', 'promisor').length > 0 || config.mayHave('extensions.partialclone');
+    return isPartialClone(this.repository.config);
   }
 
-  async lines(args: readonly string[], input?: readonly string[], env?: Environment): Promise<string[]> {
+  /** Runs git, which cannot reach a remote, and returns its output. */
+  text(args: readonly string[], { input, env }: GitInput = {}): Promise<string> {
     const options = { input, env: { ...this.#env, ...env } };
-    return linesOf(await this.#git.read({ path: this.scratch.path }, [...NEUTRAL, ...args], options));
+    return this.#git.read({ path: this.scratch.path }, [...this.#settings, ...args], options);
   }
 
-  /** For a `Line` to run. */
+  async lines(args: readonly string[], options?: GitInput): Promise<string[]> {
+    return linesOf(await this.text(args, options));
+  }
+
+  /** A git command that talks to a remote, for a transfer to run. */
   command(args: readonly string[], input?: readonly string[]): Command {
-    const command = this.#git.command({ path: this.scratch.path }, [...NEUTRAL, ...args], this.#env);
+    const command = this.#git.command({ path: this.scratch.path }, [...this.#settings, ...args], this.#env);
     return { ...command, input: input?.map((line) => `${line}\n`).join('') };
   }
 
-  /** Those of these objects that are not here. */
+  /** Returns those of the objects that the repository does not have. */
   async missing(oids: Iterable<string>): Promise<string[]> {
     const input = [...new Set(oids)];
-    const lines =
-      input.length > 0 ? await this.lines(['cat-file', '--batch-check=%(objectname)'], input) : [];
-    return input.filter((oid, index) => lines[index] !== oid);
+    if (input.length === 0) return [];
+    const answers = await this.lines(['cat-file', '--batch-check=%(objectname)'], { input });
+    return input.filter((oid, index) => answers[index] !== oid);
   }
 
-  /** The environment in which git reads the index of that git folder. */
-  withIndexOf(gitDir: string): Environment {
-    // Git looks for the other half of a split index in its own folder.
-    for (const name of readdirSync(gitDir).filter((each) => each.startsWith('sharedindex.')))
-      copyFileSync(`${gitDir}/${name}`, `${this.scratch.path}/${name}`);
+  /** The environment in which git reads the index of a git folder. */
+  envForIndex(gitDir: string): Environment {
+    // Git looks for the shared half of a split index in its own git folder.
+    const sharedHalves = readdirSync(gitDir).filter((name) => name.startsWith('sharedindex.'));
+    for (const name of sharedHalves) copyFileSync(`${gitDir}/${name}`, `${this.scratch.path}/${name}`);
     return { GIT_INDEX_FILE: `${gitDir}/index` };
   }
 
-  /** Also the conflicts that were resolved, which git can bring back. */
-  async indexOf(gitDir: string): Promise<ListedIndexEntry[]> {
+  /** The entries of a git folder's index, with the sides of resolved conflicts, which git can bring back. */
+  async listIndex(gitDir: string): Promise<ListedIndexEntry[]> {
     if (!pathExists(`${gitDir}/index`)) return [];
-    const rows = await this.lines(
-      ['ls-files', '--stage', '-t', '--resolve-undo'],
-      undefined,
-      this.withIndexOf(gitDir),
-    );
-    return rows.map((row) => {
-      const tab = row.indexOf('\t');
-      const [tag, digits = '', oid = '', stage] = row.slice(0, tab).split(' ');
-      const mode = Number.parseInt(digits, 8);
-      const isWritten = tag === 'H' && stage === '0' && mode !== GITLINK;
-      return { path: pathFrom(row.slice(tab + 1)), mode, oid, stage: Number(stage), isWritten };
-    });
+    const env = this.envForIndex(gitDir);
+    const rows = await this.lines(['ls-files', '--stage', '-t', '--resolve-undo'], { env });
+    return rows.map(parseIndexRow);
   }
 
   dispose(): void {
     this.scratch.dispose();
   }
+}
+
+/** Reads `TAG MODE OID STAGE<tab>PATH`. The tag of an ordinary entry is H. */
+function parseIndexRow(row: string): ListedIndexEntry {
+  const tab = row.indexOf('\t');
+  const [tag, octalMode = '', oid = '', stage] = row.slice(0, tab).split(' ');
+  const mode = Number.parseInt(octalMode, 8);
+  const isCheckedOut = tag === 'H' && stage === '0' && mode !== GITLINK_MODE;
+  return { path: unquotePath(row.slice(tab + 1)), mode, oid, stage: Number(stage), isCheckedOut };
 }

@@ -1,4 +1,7 @@
-import { RESTORE_DETAILS, RESTORE_OPTIONS, runRestore } from '../../tools/restore/options.js';
+// ggman restore: the same as gg-restore, with text as its usual output.
+
+import { RESTORE_DETAILS, RESTORE_OPTIONS } from '../../tools/restore/options.js';
+import { runRestore } from '../../tools/restore/run.js';
 import { type Command, defineCommand } from '../shared/command.js';
 
 export const command: Command = defineCommand({

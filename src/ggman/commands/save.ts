@@ -1,5 +1,8 @@
+// ggman save: saves the repositories that pass the filters, or everything under the roots.
+
 import { hasFilter } from '../../tools/filter/stage.js';
-import { runSave, SAVE_DETAILS, SAVE_OPTIONS } from '../../tools/save/options.js';
+import { SAVE_DETAILS, SAVE_OPTIONS } from '../../tools/save/options.js';
+import { runSave } from '../../tools/save/run.js';
 import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
 import { select } from '../shared/select.js';
 

@@ -6,9 +6,10 @@ import { wrap } from '../../cli/terminal/wrap.js';
 import { countRepositories, paint, pluralize, type Style } from '../../cli/views/table.js';
 import { isFolder } from '../../files/read.js';
 import { firstHostErrorFilter, nameOf } from '../../record/record.js';
+import { isBuildOutput } from '../../unsaved/build-output.js';
 import type { Finding } from '../../unsaved/checks/finding.js';
 import { redact } from '../../url/login.js';
-import { isBuildOutput, namesOf } from './ignored-paths.js';
+import { namesOf } from './ignored-paths.js';
 import { type AuditedRecord, FINDINGS, type StrayRecord } from './stage.js';
 
 const WIDEST = 80;

@@ -1,95 +1,121 @@
-// The files of a work tree whose LFS content the archive has left to a remote.
+// Writes the files of a work tree whose LFS content the archive has left to a remote. Content that cannot be had
+// costs only its own file, which comes back as a pointer.
 
-import { chmodSync, constants, copyFileSync, mkdirSync, renameSync, symlinkSync } from 'node:fs';
-import { dirname } from 'node:path';
-import type { LfsFile, SavedWorkTree } from '../../archive/format.js';
-import type { Context } from '../../context/context.js';
+import {
+  chmodSync,
+  constants,
+  copyFileSync,
+  mkdirSync,
+  renameSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { isDiskFull } from '../../archive/disk-full.js';
+import { defaultFolderMode, type LfsFile, type SavedWorkTree } from '../../archive/format.js';
+import { configArgs } from '../../archive/git-text.js';
+import { withoutHooks } from '../../archive/isolated-git.js';
 import { pathExists, readText } from '../../files/read.js';
 import { Problem } from '../../problem.js';
-import type { Command } from '../../process/command.js';
+import { commandLine } from '../../process/quote.js';
 import { commitText, lfsObjectPath } from '../../unsaved/large-files/lfs.js';
 import { pointerText } from '../../unsaved/large-files/lfs-pointers.js';
 import { ScratchStore } from '../../unsaved/remotes/scratch-store.js';
-import type { Fetcher } from './fetch.js';
-import type { StagingArea } from './staging-area.js';
+import { type Job, markFailed } from './job.js';
+import { listOf } from './messages.js';
+import type { StagedRepository } from './staged-repository.js';
 
-/** git-lfs fetches what a commit names, so it gets one that names just this. Gives its complaint, if it has one. */
-async function fetchInto(
-  context: Context,
-  { bench, store, contact }: Fetcher,
-  { storage, files, ownSettings }: { storage: string; files: readonly LfsFile[]; ownSettings: string },
-): Promise<string> {
-  const { repository, config } = bench;
-  const scratch = await ScratchStore.open(context, repository, config, { empty: true });
-  const settings = [
+interface Download {
+  files: readonly LfsFile[];
+  /** The folder that git-lfs is to use as its store. */
+  folder: string;
+  /** The text of the work tree's `.lfsconfig`, which may name the server. */
+  lfsConfig: string;
+}
+
+export async function writeLfsFiles(
+  job: Job,
+  repository: StagedRepository,
+  checkout: SavedWorkTree,
+): Promise<void> {
+  const { staging } = job;
+  const { workTree, commonDir, umask, lfs } = checkout;
+  if (lfs.length === 0) return;
+  const folder = `${staging.manifestFolderOf(commonDir).scratch}/lfs`;
+  mkdirSync(folder, { recursive: true });
+  const inStore = (oid: string): string => `${commonDir}/lfs/${lfsObjectPath(oid)}`;
+  const downloaded = (oid: string): string => `${folder}/${lfsObjectPath(oid)}`;
+  // An earlier work tree may have fetched the content, or an existing clone may have it.
+  const sourceOf = (oid: string): string | undefined =>
+    staging.regularFile(inStore(oid)) ?? [staging.finalPath(inStore(oid)), downloaded(oid)].find(pathExists);
+
+  const files = lfs.filter(({ oid }) => !sourceOf(oid));
+  const lfsConfigFile = staging.regularFile(`${workTree}/.lfsconfig`);
+  const lfsConfig = lfsConfigFile ? (readText(lfsConfigFile) ?? '') : '';
+  const complaint =
+    files.length > 0 ? await download(job, repository, { files, folder, lfsConfig }) : undefined;
+
+  const notFetched: string[] = [];
+  for (const { path, oid, size, mode } of lfs) {
+    const source = sourceOf(oid);
+    if (!source) notFetched.push(path);
+    const write = (file: string | Buffer): void => {
+      if (source) copyFileSync(source, file, constants.COPYFILE_EXCL | constants.COPYFILE_FICLONE);
+      else writeFileSync(file, pointerText({ oid, size }), { flag: 'wx' });
+      chmodSync(file, mode);
+    };
+    staging.create(`${workTree}/${path}`, write, defaultFolderMode(umask));
+    if (source === downloaded(oid)) staging.create(inStore(oid), (file) => renameSync(source, file));
+  }
+  if (notFetched.length === 0) return;
+  const cause = `could not fetch the LFS content of ${listOf(notFetched)} (${complaint ?? 'no remote is left'})`;
+  const pull = commandLine(['git', '-C', staging.finalPath(workTree), 'lfs', 'pull']);
+  const advice = `the clone is there with pointer files in their place; with git-lfs and a remote that has it, run: ${pull}`;
+  markFailed(job, workTree, new Problem('failed', `${cause}; ${advice}`));
+}
+
+/** git-lfs fetches what a commit names, so it gets a scratch commit that names just these files. Returns its first complaint. */
+async function download(
+  { context }: Job,
+  { git, fetcher }: StagedRepository,
+  { files, folder, lfsConfig }: Download,
+): Promise<string | undefined> {
+  const scratch = await ScratchStore.open(context, git.repository, git.config, { empty: true });
+  // git-lfs installs its hooks wherever it runs, so it needs a real folder for them.
+  const lfsSettings = [
     `core.hooksPath=${scratch.path}/hooks`,
     'lfs.storage=lfs',
     'lfs.fetchinclude=',
     'lfs.fetchexclude=',
-  ].flatMap((each) => ['-c', each]);
-  const run = (...args: string[]): Command =>
-    context.git.command({ path: scratch.path }, [...settings, ...args], scratch.env);
-  let complaint = '';
+  ];
+  const settings = [...withoutHooks(git.config), ...configArgs(lfsSettings)];
+  let complaint: string | undefined;
   try {
-    // git-lfs would take an absolute `lfs.storage` for that of a remote on this machine too.
-    symlinkSync(storage, `${scratch.path}/lfs`);
+    // git-lfs would apply an absolute `lfs.storage` to a remote on this machine too, hence the symlink.
+    symlinkSync(folder, `${scratch.path}/lfs`);
     const pointers = files.map((file): [string, string] => [file.oid, pointerText(file)]);
-    const input = commitText('refs/heads/scratch', [['.lfsconfig', ownSettings], ...pointers]);
+    const input = commitText('refs/heads/scratch', [['.lfsconfig', lfsConfig], ...pointers]);
     await context.git.read({ path: scratch.path }, [...settings, 'fast-import', '--quiet'], {
       input,
       env: scratch.env,
     });
-    for (const [remote] of store.remotes) {
-      if (files.every(({ oid }) => pathExists(`${storage}/${lfsObjectPath(oid)}`))) break;
-      const env = { GIT_LFS_FORCE_PROGRESS: '1' };
-      const command = run('lfs', 'fetch', remote, 'scratch');
-      await contact(remote, (_transport, line) =>
-        line.runOrThrow({ ...command, env: { ...command.env, ...env } }),
-      ).catch((error: unknown) => {
-        if (!(error instanceof Problem)) throw error;
-        complaint ||= error.message;
-      });
+
+    const env = { ...scratch.env, GIT_LFS_FORCE_PROGRESS: '1' };
+    for (const remote of fetcher.remotes) {
+      if (files.every(({ oid }) => pathExists(`${folder}/${lfsObjectPath(oid)}`))) break;
+      const command = context.git.command(
+        { path: scratch.path },
+        [...settings, 'lfs', 'fetch', remote, 'scratch'],
+        env,
+      );
+      try {
+        await fetcher.runTransfer(remote, (_transport, attempt) => attempt.runOrThrow(command));
+      } catch (error) {
+        if (!(error instanceof Problem) || isDiskFull(error)) throw error;
+        complaint ??= error.message;
+      }
     }
     return complaint;
   } finally {
     scratch.dispose();
-  }
-}
-
-export async function writeLfsFiles(
-  context: Context,
-  assembly: StagingArea,
-  checkout: SavedWorkTree,
-  fetcher: Fetcher,
-): Promise<void> {
-  const { workTree, commonDir, umask, lfs } = checkout;
-  if (lfs.length === 0) return;
-  if (!lfs.every(({ oid }) => /^[0-9a-f]{64}$/.test(oid)))
-    throw new Problem('failed', 'the archive names LFS content wrongly');
-  const part = assembly.partOf(commonDir);
-  const storage = `${dirname(dirname(part.staged))}/lfs`;
-  const stored = (oid: string): string => `${commonDir}/lfs/${lfsObjectPath(oid)}`;
-  const sourceOf = (oid: string): string | undefined =>
-    assembly.file(stored(oid)) ??
-    [assembly.final(stored(oid)), `${storage}/${lfsObjectPath(oid)}`].find(pathExists);
-
-  const files = lfs.filter(({ oid }) => !sourceOf(oid));
-  const ownSettings = readText(assembly.file(`${workTree}/.lfsconfig`) ?? '/dev/null') ?? '';
-  mkdirSync(storage, { recursive: true });
-  const complaint =
-    files.length > 0 ? await fetchInto(context, fetcher, { storage, files, ownSettings }) : '';
-  for (const { path, oid, mode } of lfs) {
-    const source = sourceOf(oid);
-    if (!source)
-      throw new Problem(
-        'failed',
-        `could not fetch the LFS content of ${path}, which needs git-lfs and a remote that has it: ${complaint}`,
-      );
-    const write = (file: string | Buffer): void => {
-      copyFileSync(source, file, constants.COPYFILE_EXCL | constants.COPYFILE_FICLONE);
-      chmodSync(file, mode);
-    };
-    assembly.create(`${workTree}/${path}`, write, 0o777 & ~umask);
-    if (source.startsWith(storage)) assembly.create(stored(oid), (file) => renameSync(source, file));
   }
 }

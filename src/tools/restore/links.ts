@@ -1,53 +1,74 @@
-// The files by which a work tree and its git folders find each other.
+// Mends the files by which a work tree and its git folders find each other, for the places where those will be.
 
 import { readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, relative, resolve } from 'node:path';
 import type { SavedWorkTree } from '../../archive/format.js';
-import type { Needs } from '../../context/context.js';
 import { parseConfig } from '../../git/disk/config-syntax.js';
+import type { Job } from './job.js';
 import type { StagingArea } from './staging-area.js';
 
-/** What a link must say to lead from a folder to its target, or undefined where it does. A relative one stays so. */
-function mended(text: string, from: string, target: string): string | undefined {
-  if (resolve(from, text) === target) return undefined;
-  return isAbsolute(text) ? target : relative(from, target);
+/** A file or symlink that holds a path. Both paths here are saved ones. */
+interface Link {
+  file: string;
+  target: string;
+  /** What comes before the path in the file. */
+  prefix?: string;
 }
 
-export async function mendLinks(
-  { git }: Needs<'git'>,
-  assembly: StagingArea,
-  checkout: SavedWorkTree,
-): Promise<void> {
-  const { path, workTree, gitDir, commonDir } = checkout;
-  const links = [
-    [`${path}/.git`, 'gitdir: ', gitDir],
-    [`${gitDir}/gitdir`, '', `${path}/.git`],
-    [`${gitDir}/commondir`, '', commonDir],
-  ] as const;
-  for (const [link, prefix, target] of links) {
-    const member = assembly.members.get(link);
-    if (!member || member.type === 'directory' || !assembly.partOf(link).isFree) continue;
-    const file = assembly.staged(link);
-    const old =
-      member.target ??
-      readFileSync(file, 'utf8')
-        .slice(prefix.length)
-        .replace(/[\r\n]+$/, '');
-    const text = mended(old, dirname(assembly.final(link)), assembly.final(target));
-    if (text === undefined) continue;
-    if (member.type === 'symlink') {
-      rmSync(file);
-      symlinkSync(text, file);
-    } else writeFileSync(file, `${prefix}${text}\n`);
-  }
+export async function mendLinks(job: Job, checkout: SavedWorkTree): Promise<void> {
+  const { path, gitDir, commonDir } = checkout;
+  mendLink(job.staging, { file: `${path}/.git`, target: gitDir, prefix: 'gitdir: ' });
+  mendLink(job.staging, { file: `${gitDir}/gitdir`, target: `${path}/.git` });
+  mendLink(job.staging, { file: `${gitDir}/commondir`, target: commonDir });
+  if (job.staging.actionFor(gitDir) !== 'create') return;
+  await mendWorkTreeSetting(job, checkout, `${gitDir}/config`);
+  await mendWorkTreeSetting(job, checkout, `${gitDir}/config.worktree`);
+}
 
-  for (const name of assembly.partOf(gitDir).isFree ? ['config', 'config.worktree'] : []) {
-    const file = assembly.file(`${gitDir}/${name}`);
-    const old =
-      file &&
-      parseConfig(readFileSync(file, 'utf8'), file).findLast(({ key }) => key === 'core.worktree')?.value;
-    const text = old && mended(old, assembly.final(gitDir), assembly.final(workTree));
-    if (file && text !== undefined && text !== null && old)
-      await git.run({ path: '/' }, ['config', '--file', file, '--replace-all', 'core.worktree', text || '.']);
+/** The path that leads from a folder to the target, or undefined if the old one does. A relative path stays relative. */
+function correctedPath(old: string, from: string, target: string): string | undefined {
+  if (resolve(from, old) === target) return undefined;
+  return isAbsolute(old) ? target : relative(from, target) || '.';
+}
+
+function mendLink(staging: StagingArea, { file, target, prefix = '' }: Link): void {
+  const member = staging.members.get(file);
+  if (!member || member.type === 'directory' || staging.actionFor(file) !== 'create') return;
+  const staged = staging.stagedPath(file);
+  const readPath = (): string => {
+    const line = readFileSync(staged, 'utf8').replace(/[\r\n]+$/, '');
+    return line.slice(prefix.length);
+  };
+  const old = member.type === 'symlink' ? (member.target ?? '') : readPath();
+  const corrected = correctedPath(old, dirname(staging.finalPath(file)), staging.finalPath(target));
+  if (corrected === undefined) return;
+  if (member.type === 'symlink') {
+    rmSync(staged);
+    symlinkSync(corrected, staged);
+  } else {
+    writeFileSync(staged, `${prefix}${corrected}\n`);
   }
+}
+
+async function mendWorkTreeSetting(
+  { context, staging }: Job,
+  { gitDir, workTree }: SavedWorkTree,
+  config: string,
+): Promise<void> {
+  const file = staging.regularFile(config);
+  if (!file) return;
+  const old = parseConfig(readFileSync(file, 'utf8'), file).findLast(
+    ({ key }) => key === 'core.worktree',
+  )?.value;
+  if (!old) return;
+  const corrected = correctedPath(old, staging.finalPath(gitDir), staging.finalPath(workTree));
+  if (corrected === undefined) return;
+  await context.git.run({ path: '/' }, [
+    'config',
+    '--file',
+    file,
+    '--replace-all',
+    'core.worktree',
+    corrected,
+  ]);
 }

@@ -1,6 +1,9 @@
+// gg-restore: brings back the repositories of an archive, and prints their records.
+
 import { defineTool, type Tool } from '../../cli/command.js';
 import { OUTPUT_OPTIONS, outputMode } from '../../cli/records/write.js';
-import { RESTORE_DETAILS, RESTORE_OPTIONS, runRestore } from './options.js';
+import { RESTORE_DETAILS, RESTORE_OPTIONS } from './options.js';
+import { runRestore } from './run.js';
 
 export const tool: Tool = defineTool({
   name: 'gg-restore',

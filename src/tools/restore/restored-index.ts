@@ -1,4 +1,5 @@
-// The index of a restored work tree, which `tools/save/saved-index.ts` has blanked or left out.
+// Completes the index of a restored work tree. Save has blanked its stat data, or has left it out as just a tree (see
+// `src/archive/index-file.ts`).
 
 import {
   chmodSync,
@@ -12,25 +13,38 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
-import type { SavedWorkTree } from '../../archive/format.js';
-import { EditableIndex, statDataOf } from '../../archive/index-file.js';
+import type { IndexAsTree, SavedWorkTree } from '../../archive/format.js';
+import { configArgs } from '../../archive/git-text.js';
+import { type EditableEntry, EditableIndex, statDataOf } from '../../archive/index-file.js';
 import type { IsolatedGit } from '../../archive/isolated-git.js';
 import { decodeFileName, encodeFileName } from '../../files/raw-names.js';
 import type { StagingArea } from './staging-area.js';
 
-/** It has the names that the saved one had, and the plainest format. */
-const PLAIN = ['core.protectHFS=false', 'core.protectNTFS=false', 'core.splitIndex=false', 'index.version=2'];
+/** With these, git accepts all the names that the saved index had, and writes its plainest format. */
+export const PLAIN_INDEX = configArgs([
+  'core.protectHFS=false',
+  'core.protectNTFS=false',
+  'core.splitIndex=false',
+  'index.version=2',
+]);
 
-export async function makeIndex(
-  assembly: StagingArea,
+/** An entry whose file git knew as unchanged when it was saved. */
+interface CleanEntry {
+  entry: EditableEntry;
+  /** The saved path of its file. */
+  path: string;
+  mtime: number;
+}
+
+export async function makeIndexFromTree(
+  staging: StagingArea,
+  git: IsolatedGit,
   { gitDir, index }: SavedWorkTree,
-  bench: IsolatedGit,
 ): Promise<void> {
   if (!index) return;
-  const made = `${bench.scratch.path}/made-index`;
-  const args = [...PLAIN.flatMap((setting) => ['-c', setting]), 'read-tree', '--', index.tree];
-  await bench.lines(args, undefined, { GIT_INDEX_FILE: made });
-  assembly.create(`${gitDir}/index`, (file) => {
+  const made = `${git.scratch.path}/made-index`;
+  await git.text([...PLAIN_INDEX, 'read-tree', '--', index.tree], { env: { GIT_INDEX_FILE: made } });
+  staging.create(`${gitDir}/index`, (file) => {
     copyFileSync(made, file, constants.COPYFILE_EXCL);
     chmodSync(file, index.mode);
     utimesSync(file, index.mtime, index.mtime);
@@ -38,26 +52,44 @@ export async function makeIndex(
   rmSync(made);
 }
 
-/** To be called once all files are there. Each file that git knew as unchanged also gets its time back. */
-export function refreshIndex(
-  assembly: StagingArea,
-  checkout: SavedWorkTree,
-  { algorithm }: IsolatedGit,
-): void {
-  const file = assembly.file(`${checkout.gitDir}/index`);
-  const index = file && EditableIndex.parse(readFileSync(file), algorithm);
+/** Call this once all files are there. Each file that git knew as unchanged gets its time back, and its entry its stat data. */
+export function refreshIndex(staging: StagingArea, git: IsolatedGit, checkout: SavedWorkTree): void {
+  const file = staging.regularFile(`${checkout.gitDir}/index`);
+  if (!file) return;
+  const index = EditableIndex.parse(readFileSync(file), git.algorithm);
   if (!index) return;
-  const times = checkout.index?.times.flatMap(([count, mtime]) => Array<number>(count).fill(mtime));
-  for (const [place, entry] of index.entries.entries()) {
-    const mtime = times?.[place] ?? (index.get(entry, 'ctime') === 0 ? index.get(entry, 'mtime') : 0);
-    const path = `${checkout.workTree}/${decodeFileName(entry.name)}`;
-    const staged = mtime > 0 && assembly.hasFolder(dirname(path)) && assembly.staged(path);
-    if (!staged || !statDataOf(staged)) continue;
+  for (const { entry, path, mtime } of cleanEntries(index, checkout)) {
+    if (!staging.hasDirectory(dirname(path))) continue;
+    const staged = staging.stagedPath(path);
+    if (!statDataOf(staged)) continue;
     lutimesSync(encodeFileName(staged), mtime, mtime);
     index.set(entry, statDataOf(staged) ?? {});
   }
-  // By this time git knows which files were written too late to be judged by theirs.
+  // By the time of the index itself, git knows which files were written too late to be judged by theirs.
   const { mtime } = statSync(file);
   writeFileSync(file, index.toBuffer());
   utimesSync(file, mtime, mtime);
+}
+
+/** The saved paths of the files that git knew as unchanged. This works only before `refreshIndex`. */
+export function cleanPaths(staging: StagingArea, git: IsolatedGit, checkout: SavedWorkTree): Set<string> {
+  const file = staging.regularFile(`${checkout.gitDir}/index`);
+  const index = file ? EditableIndex.parse(readFileSync(file), git.algorithm) : undefined;
+  return new Set(index ? cleanEntries(index, checkout).map(({ path }) => path) : []);
+}
+
+function cleanEntries(index: EditableIndex, checkout: SavedWorkTree): CleanEntry[] {
+  const listedTimes = runLengthDecode(checkout.index?.times ?? []);
+  const clean: CleanEntry[] = [];
+  for (const entry of index.entries) {
+    const isBlanked = index.get(entry, 'ctime') === 0;
+    const mtime = listedTimes.next().value ?? (isBlanked ? index.get(entry, 'mtime') : 0);
+    if (mtime > 0) clean.push({ entry, path: `${checkout.workTree}/${decodeFileName(entry.name)}`, mtime });
+  }
+  return clean;
+}
+
+function* runLengthDecode(runs: IndexAsTree['times']): Generator<number, undefined> {
+  for (const [count, value] of runs) for (let done = 0; done < count; done++) yield value;
+  return undefined;
 }

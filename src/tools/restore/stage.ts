@@ -1,14 +1,20 @@
+// Brings back the repositories of an archive that `save` has written. The rule is to give back everything that can be
+// had, and to overwrite nothing.
+//
+// An archive is a stream, so this file unpacks one item after another into scratch folders beside their destinations.
+// The slow part then runs for many items at a time: `steps.ts` has that, in order. `lost-history/` deals with remotes
+// that have lost something since the save, and `existing/` with adding to a clone that is there already.
+
 import { createReadStream } from 'node:fs';
-import { from } from 'ix/asynciterable/asynciterablex';
-import { toArray } from 'ix/asynciterable/toarray';
-import { ArchiveReader } from '../../archive/read.js';
+import { ArchiveReader, type StoredItem } from '../../archive/read.js';
 import type { Context } from '../../context/context.js';
-import { type TransferOptions, Transfers } from '../../context/transfers.js';
-import { expandPath, isInside } from '../../files/paths.js';
+import { Transfers } from '../../context/transfers.js';
+import { expandPath } from '../../files/paths.js';
+import { layoutAt } from '../../git/disk/layout.js';
 import { gitMissingProblem } from '../../git/git.js';
 import { mapConcurrent } from '../../iter/concurrent.js';
-import { pipe, type Stage } from '../../iter/pipe.js';
-import { placeFields } from '../../placement/locate.js';
+import type { Stage } from '../../iter/pipe.js';
+import { foundRecord } from '../../placement/locate.js';
 import { Problem } from '../../problem.js';
 import { describeRecord } from '../../record/describe.js';
 import {
@@ -18,110 +24,134 @@ import {
   withFields,
   withoutFields,
 } from '../../record/record.js';
-import { match } from '../filter/match.js';
-import { ItemRestore, type RestoreRun } from './item-restore.js';
-import { type Placed, Placer } from './placer.js';
-import type { Verdict } from './present.js';
+import { Destinations, recordAtDestination } from './destinations.js';
+import { ItemRestore } from './item.js';
+import type { Outcome, RestoreRun } from './job.js';
+import { Selection } from './selection.js';
 
-export interface RestoreOptions extends TransferOptions {
-  /** Only the repositories that match one of these. */
+export interface RestoreOptions {
+  /** Only the repositories that match one of these patterns or paths. Default: all. */
   patterns?: readonly string[];
-  /** Write nothing, and contact no remote. */
+  /** If a destination holds a clone of the same project, add to that clone what it lacks. */
+  intoExisting?: boolean;
+  /** Put each repository at the path where it was saved, also outside the roots. */
+  inPlace?: boolean;
+  /** Only find out what would happen. Nothing is written under the roots, and no remote is contacted. */
   simulate?: boolean;
-  /** Is put around the work on each record. */
-  follow?: (stage: Stage<RepoRecord>) => Stage<RepoRecord>;
+  /** How many repositories at a time. Default: 16. */
+  jobs?: number;
+  /** The time limit for each repository's fetches; 0 is none. */
+  timeoutSeconds?: number;
 }
 
-export type RestoredRecord = RepoRecord & Required<Pick<RepoRecord, 'restore'>>;
+export interface RestoreResult {
+  /** `present` if the destination had the saved work already. After `failed`, the record's `error` says what to do. */
+  result: 'restored' | 'present' | 'failed';
+}
+
+export type RestoredRecord = RepoRecord & { restore: RestoreResult };
+
+/** What our own commands need beyond the options. */
+export interface RestoreHooks {
+  /** Wraps the stage that does the work on each record, as for a progress line. */
+  wrapWork?: (stage: Stage<RepoRecord>) => Stage<RepoRecord>;
+}
 
 const TOOL = 'gg-restore';
 const AT_A_TIME = 16;
+/** An item with a larger manifest is finished before the next is read, so that only one such is in memory. */
+const LARGE_MANIFEST_BYTES = 2 ** 20;
 
-/** Under this key, a record that has been unpacked has the rest of the work on it. */
+/** Under this key, the record of an unpacked repository carries the rest of the work on it. */
 const FINISH = Symbol('finish');
-type Unpacked = FoundRecord & { [FINISH]: (signal: AbortSignal) => Promise<Verdict> };
+type UnpackedRecord = FoundRecord & { [FINISH]: (signal: AbortSignal) => Promise<Outcome> };
 
-function recordOf(context: Context, { tree, destination }: Placed): FoundRecord {
-  return {
-    ...withoutFields(tree.record ?? {}, 'link', 'root'),
-    path: destination,
-    ...placeFields(context, destination),
-  };
-}
-
-async function isWanted(
-  context: Context,
-  placed: readonly Placed[],
-  patterns: readonly string[],
-): Promise<boolean> {
-  const paths = patterns.map((pattern) => expandPath(pattern, context));
-  if (
-    patterns.length === 0 ||
-    placed.some(({ tree, destination }) => paths.includes(tree.path) || paths.includes(destination))
-  )
-    return true;
-  const records = placed.filter(({ tree }) => tree.record).map((each) => recordOf(context, each));
-  return (await toArray(pipe(from(records), match(context, { patterns })))).length > 0;
-}
-
-/** Unpacks one item after another, as fast as their records are taken. */
-async function* unpacked(
-  run: RestoreRun,
-  input: () => AsyncIterable<Buffer>,
-  patterns: readonly string[],
-): AsyncGenerator<Unpacked, void> {
-  const { context, file } = run;
-  if (!context.git.program) throw gitMissingProblem('restoring');
-  const underWay = new Set<ItemRestore>();
-  let placer: Placer | undefined;
-  let hasMatched = false;
-  for await (const item of (await ArchiveReader.open(input(), file ?? 'the input')).items()) {
-    placer ??= new Placer(context, item.header);
-    const placed = placer.place(item.manifest.trees);
-    if (!(await isWanted(context, placed, patterns))) {
-      await item.unpack();
-      continue;
-    }
-    hasMatched = true;
-    const overlaps = ({ destination: a }: Placed): boolean =>
-      placed.some(({ destination: b }) => isInside(a, b) || isInside(b, a));
-    for (const earlier of underWay) if (earlier.placed.some(overlaps)) await earlier.done;
-    const arrival = new ItemRestore(run, item, placed);
-    if (!(await arrival.unpack())) continue;
-    for (const each of placed.filter(({ tree }) => tree.record))
-      yield { ...recordOf(context, each), [FINISH]: (signal) => arrival.verdictOn(each, signal) };
-    underWay.add(arrival);
-    void arrival.done?.then(() => underWay.delete(arrival));
-  }
-  if (!hasMatched && patterns.length > 0)
-    throw new Problem(
-      'missing',
-      `nothing in the archive matches ${patterns.join(' or ')}; --simulate with no pattern lists what it has`,
-    );
-}
-
-/** Brings back what an archive holds, given as a file or as a stream, and gives its records with `restore`. */
+/** Restores an archive, given as the path of a file or as a stream. It yields a record with `restore` for each repository. */
 export function restore(
   context: Context,
   archive: string | AsyncIterable<Buffer>,
   options: RestoreOptions = {},
+  hooks: RestoreHooks = {},
 ): AsyncIterable<RestoredRecord> {
-  const { patterns = [], simulate, jobs = AT_A_TIME, follow = (stage) => stage } = options;
-  const file = typeof archive === 'string' ? archive : undefined;
-  const run = { context, file, simulate, transfers: new Transfers(context, options) };
-  const input = (): AsyncIterable<Buffer> =>
-    typeof archive === 'string' ? createReadStream(expandPath(archive, context)) : archive;
+  const run: RestoreRun = {
+    context,
+    transfers: new Transfers(context, options),
+    file: typeof archive === 'string' ? archive : undefined,
+    simulate: options.simulate ?? false,
+    intoExisting: options.intoExisting ?? false,
+    inPlace: options.inPlace ?? false,
+    created: [],
+  };
+  const work = mapConcurrent(
+    (record: RepoRecord, signal) => finishRecord(run, record as UnpackedRecord, signal),
+    {
+      limit: options.jobs ?? AT_A_TIME,
+      order: 'finish',
+      signal: context.signal,
+    },
+  );
+  const finishEach = hooks.wrapWork?.(work) ?? work;
+  return finishEach(unpackItems(run, archive, options.patterns ?? [])) as AsyncIterable<RestoredRecord>;
+}
 
-  async function finished(given: RepoRecord, signal: AbortSignal): Promise<RepoRecord> {
-    const { [FINISH]: finish, ...record } = given as Unpacked;
-    const result = await finish(signal);
-    if (result instanceof Problem)
-      return withError(withFields(record, { restore: { result: 'failed' } }), TOOL, result);
-    const isOnDisk = record.kind !== 'stray' && (result === 'present' || !simulate);
-    const now = isOnDisk ? await describeRecord(context, withoutFields(record, 'commit'), TOOL) : record;
-    return withFields(now, { restore: { result } });
+/** Unpacks one item after another, as fast as their records are taken. */
+async function* unpackItems(
+  run: RestoreRun,
+  archive: string | AsyncIterable<Buffer>,
+  patterns: readonly string[],
+): AsyncGenerator<UnpackedRecord, void> {
+  const { context } = run;
+  if (!context.git.program) throw gitMissingProblem('restoring');
+  const input = typeof archive === 'string' ? createReadStream(expandPath(archive, context)) : archive;
+  const reader = await ArchiveReader.open(input, run.file ?? 'the input');
+  const selection = new Selection(context, patterns);
+  const underWay = new Set<ItemRestore>();
+  let destinations: Destinations | undefined;
+
+  for await (const stored of reader.items()) {
+    repeatNotSaved(context, stored);
+    destinations ??= new Destinations(run, stored.header);
+    const placed = destinations.of(stored.manifest.trees);
+    if (!selection.wants(placed)) {
+      await stored.unpack();
+      continue;
+    }
+
+    const item = new ItemRestore(run, stored, placed);
+    for (const earlier of underWay) if (earlier.overlaps(item)) await earlier.finished;
+    const counts = await item.unpack();
+    if (!counts) continue;
+    for (const folder of placed.filter(({ saved }) => saved.record))
+      yield { ...recordAtDestination(context, folder), [FINISH]: (signal) => item.outcomeOf(folder, signal) };
+    underWay.add(item);
+    void item.finished.then(() => underWay.delete(item));
+    if (stored.manifestBytes > LARGE_MANIFEST_BYTES) await item.finished;
   }
+  for (const warning of reader.warnings) context.report.warn(warning);
+  selection.reportUnmatched();
+}
 
-  const stage = mapConcurrent(finished, { limit: jobs, order: 'finish', signal: context.signal });
-  return follow(stage)(unpacked(run, input, patterns)) as AsyncIterable<RestoredRecord>;
+function repeatNotSaved({ report }: Context, { manifest }: StoredItem): void {
+  for (const { path, reason } of manifest.notSaved ?? [])
+    report.warn(`the save could not take ${path}: ${reason}`);
+}
+
+async function finishRecord(
+  run: RestoreRun,
+  unpacked: UnpackedRecord,
+  signal: AbortSignal,
+): Promise<RepoRecord> {
+  const { [FINISH]: finish, ...saved } = unpacked;
+  const outcome = await finish(signal);
+  if (outcome instanceof Problem)
+    return withError(withFields(saved, { restore: { result: 'failed' } }), TOOL, outcome);
+  const isRepositoryOnDisk = saved.kind !== 'stray' && (outcome === 'present' || !run.simulate);
+  const record = isRepositoryOnDisk ? await describeAsItIs(run.context, saved) : saved;
+  return withFields(record, { restore: { result: outcome } });
+}
+
+function describeAsItIs(context: Context, saved: FoundRecord): Promise<FoundRecord> {
+  const layout = layoutAt(saved.path);
+  const location = layout ? foundRecord(context, layout, saved.path) : {};
+  return describeRecord(context, withFields(withoutFields(saved, 'commit'), location), TOOL);
 }

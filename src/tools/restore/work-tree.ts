@@ -1,60 +1,65 @@
+// Writes the files of a work tree that the archive has left out because they equal their blobs.
+
 import { chmodSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { SavedWorkTree } from '../../archive/format.js';
-import { pathFrom, quotedPath, SYMLINK } from '../../archive/isolated-git.js';
+import { defaultFileMode, defaultFolderMode, type SavedWorkTree } from '../../archive/format.js';
+import { quotePath, SYMLINK_MODE, unquotePath } from '../../archive/git-text.js';
+import type { IsolatedGit } from '../../archive/isolated-git.js';
 import { encodeFileName } from '../../files/raw-names.js';
 import { messageOf } from '../../problem.js';
-import type { Fetcher } from './fetch.js';
-import { makeIndex } from './restored-index.js';
+import type { StagedRepository } from './staged-repository.js';
 import type { StagingArea } from './staging-area.js';
 
-/** It outranks every `.gitattributes`. */
-const NO_CONVERSION = '* -text !eol !filter -ident !working-tree-encoding\n';
+const NO_CONVERSION = '* -text !eol !filter -ident !working-tree-encoding';
 
-/** Writes the files that the archive has left to their blobs, byte for byte as those are. */
-export async function writeBlobs(
-  assembly: StagingArea,
-  checkout: SavedWorkTree,
-  fetcher: Fetcher,
+/** Sets attributes in the scratch repository, where they outrank every `.gitattributes`. */
+export function overrideAttributes(git: IsolatedGit, line: string): void {
+  mkdirSync(`${git.scratch.path}/info`, { recursive: true });
+  writeFileSync(`${git.scratch.path}/info/attributes`, `${line}\n`);
+}
+
+/** A partial clone may have been fetched without trees. It needs those of HEAD, and of the commits that its own build on. */
+export async function fetchPartialTrees(
+  { git, fetcher, store }: StagedRepository,
+  { head }: SavedWorkTree,
 ): Promise<void> {
-  const { workTree, gitDir, umask, head } = checkout;
-  const { bench } = fetcher;
-  if (bench.isPartial && head) {
-    const lines = await bench.lines(
-      ['rev-list', '--no-walk', '--format=%T', '--stdin'],
-      [head, ...fetcher.store.needs],
-    );
-    await fetcher.content(lines.filter((line) => !line.startsWith('commit ')));
-  }
-  await makeIndex(assembly, checkout, bench);
-  const except = new Set(checkout.except);
-  const entries = (await bench.indexOf(assembly.folder(gitDir))).filter(
-    ({ path, isWritten }) => isWritten && !except.has(path),
-  );
-  if (entries.length === 0) return;
-  if (bench.isPartial) await fetcher.content(entries.map(({ oid }) => oid));
+  if (!git.isPartial || !head) return;
+  const args = ['rev-list', '--no-walk', '--ignore-missing', '--format=%T', '--stdin'];
+  const lines = await git.lines(args, { input: [head, ...store.needs] });
+  await fetcher.fetchContent(lines.filter((line) => !line.startsWith('commit ')));
+}
 
-  const paths = entries.map(({ path }) => `${workTree}/${path}`);
-  for (const path of paths) assembly.folder(dirname(path), 0o777 & ~umask);
-  mkdirSync(`${bench.scratch.path}/info`, { recursive: true });
-  writeFileSync(`${bench.scratch.path}/info/attributes`, NO_CONVERSION);
-  const env = { ...bench.withIndexOf(assembly.folder(gitDir)), GIT_WORK_TREE: assembly.folder(workTree) };
-  const staged = paths.map((path) => assembly.staged(path));
-  await bench
-    .lines(
-      ['checkout-index', '--stdin'],
-      entries.map(({ path }) => quotedPath(path)),
-      env,
-    )
-    .catch((error: unknown) => {
-      const taken = /(?:^|; )(.*?) already exists, no checkout/.exec(messageOf(error))?.[1];
-      throw taken ? assembly.collision(`${workTree}/${pathFrom(taken)}`, paths) : error;
-    });
+/** Each file gets the bytes of its blob, with no filter or conversion. */
+export async function writeUnchangedFiles(
+  staging: StagingArea,
+  { git, fetcher }: StagedRepository,
+  checkout: SavedWorkTree,
+): Promise<void> {
+  const { workTree, gitDir, umask } = checkout;
+  const except = new Set(checkout.except);
+  const index = await git.listIndex(staging.directory(gitDir));
+  const entries = index.filter(({ path, isCheckedOut }) => isCheckedOut && !except.has(path));
+  if (entries.length === 0) return;
+  if (git.isPartial) await fetcher.fetchContent(entries.map(({ oid }) => oid));
+
+  // The staging area makes all directories, and so refuses a path that leads through a symlink.
+  const savedPaths = entries.map(({ path }) => `${workTree}/${path}`);
+  for (const path of savedPaths) staging.directory(dirname(path), defaultFolderMode(umask));
+  for (const path of savedPaths) staging.folderOf(path);
+
+  overrideAttributes(git, NO_CONVERSION);
+  const env = { ...git.envForIndex(staging.directory(gitDir)), GIT_WORK_TREE: staging.directory(workTree) };
+  try {
+    await git.text(['checkout-index', '--stdin'], { input: entries.map(({ path }) => quotePath(path)), env });
+  } catch (error) {
+    const taken = /(?:^|; )(.*?) already exists, no checkout/.exec(messageOf(error))?.[1];
+    throw taken ? staging.collision(`${workTree}/${unquotePath(taken)}`, savedPaths) : error;
+  }
+
   const modes = new Map(checkout.modes);
-  for (const [index, { path, mode }] of entries.entries())
-    if (mode !== SYMLINK)
-      chmodSync(
-        encodeFileName(staged[index] as string),
-        modes.get(path) ?? (mode & 0o100 ? 0o777 : 0o666) & ~umask,
-      );
+  for (const { path, mode } of entries) {
+    if (mode === SYMLINK_MODE) continue;
+    const file = encodeFileName(staging.stagedPath(`${workTree}/${path}`));
+    chmodSync(file, modes.get(path) ?? defaultFileMode(mode, umask));
+  }
 }

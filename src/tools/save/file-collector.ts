@@ -1,13 +1,13 @@
-// The walk over all that belongs to an item. It keeps whatever it finds, and only a git folder or a work tree
-// that it understands may leave something out.
+// Walks over all that belongs to one item of the archive. It keeps every file that it finds. Only in a git folder or a
+// work tree that git can read is anything left out.
 
 import { type Dirent, readdirSync, type Stats } from 'node:fs';
-import { basename } from 'node:path';
-import { isFollowed, type SavedWorkTree } from '../../archive/format.js';
+import { basename, dirname } from 'node:path';
+import { isFollowedLink, type NotSaved, type SavedWorkTree } from '../../archive/format.js';
 import type { Context } from '../../context/context.js';
 import { childPath, isInside, realLocation, selfAndAncestors } from '../../files/paths.js';
-import { decodeFileName, encodeFileName, isUtf8Name, linkTarget } from '../../files/raw-names.js';
-import { realPath } from '../../files/read.js';
+import { decodeFileName, encodeFileName, isUtf8Name, linkTarget, namesIn } from '../../files/raw-names.js';
+import { realPath, unlessMissing } from '../../files/read.js';
 import { rootOf } from '../../files/roots.js';
 import { isInUse } from '../../files/scratch-name.js';
 import { isForeignCheckout } from '../../git/disk/foreign.js';
@@ -15,158 +15,183 @@ import { type Layout, layoutAt } from '../../git/disk/layout.js';
 import type { Repository } from '../../git/repository.js';
 import { getOrCreate } from '../../iter/get-or-create.js';
 import { eventLoopYielder } from '../../placement/locate.js';
-import { GitFolder, isRemade } from './git-folder.js';
+import { reasonOf } from '../../problem.js';
+import { GitFolder, isGitState, isLeftOutOfGitDir, UnreadableRepository } from './git-folder.js';
 import { MemberList } from './member-list.js';
-import { takeWorkTree } from './work-tree.js';
+import { type FoundPath, isTopOfRepository, type Walker } from './walker.js';
+import { collectWorkTree } from './work-tree.js';
 
-export interface SurveyOptions {
+export interface CollectorOptions {
   /** Take all ignored files. */
   ignored?: boolean;
-  /** The git folders that git cannot read, which are taken as plain files. */
-  unreadable: ReadonlySet<string>;
-  /** Whether a file is the archive that is being written. */
+  /** The git folders that git cannot read. Their repositories are taken as plain files. */
+  plainGitDirs: ReadonlySet<string>;
+  /** True for the archive that is being written. */
   isArchive: (stat: Stats) => boolean;
 }
 
-/** A failure of git in one repository, which the others need not share. */
-export class Unreadable extends Error {
-  constructor(
-    readonly commonDir: string,
-    cause: unknown,
-  ) {
-    super(cause instanceof Error ? cause.message : String(cause), { cause });
-  }
-}
-
-export class FileCollector {
-  readonly listing = new MemberList();
-  readonly trees: string[] = [];
+export class FileCollector implements Walker {
+  readonly members = new MemberList();
+  /** The folders in which a walk has started. */
+  readonly folders: string[] = [];
   readonly gitFolders = new Map<string, GitFolder>();
-  readonly checkouts: SavedWorkTree[] = [];
-  /** The ignored paths that were left out; that of a folder ends in a slash. */
-  readonly left: string[] = [];
-  readonly breathe: () => Promise<void> | undefined;
-  /** Those that `core.worktree` names. */
-  readonly #workTrees = new Map<string, Repository>();
+  readonly workTrees: SavedWorkTree[] = [];
+  readonly leftOut: string[] = [];
+  readonly notSaved: NotSaved[] = [];
+  readonly yieldToEventLoop: () => Promise<void> | undefined;
+  /** The work trees that have no `.git`, because `core.worktree` names them. */
+  readonly #separateWorkTrees = new Map<string, Repository>();
 
   constructor(
     readonly context: Context,
-    readonly options: SurveyOptions,
+    readonly options: CollectorOptions,
   ) {
-    this.breathe = eventLoopYielder(context);
+    this.yieldToEventLoop = eventLoopYielder(context);
   }
 
-  async addTree(path: string): Promise<void> {
-    this.trees.push(path);
-    await this.visit(path, this.listing.look(path));
+  /** Starts a walk, unless an earlier one has been there. */
+  async addFolder(path: string): Promise<void> {
+    if (this.members.hasSeen(path) || this.folders.includes(path)) return;
+    this.folders.push(path);
+    await this.collect({ path, stat: this.members.stat(path) });
   }
 
-  /** From now on, this folder counts as the work tree of a repository whose `.git` is not in it. */
-  expectWorkTree(workTree: string, repository: Repository): void {
-    this.#workTrees.set(workTree, repository);
-  }
-
-  /** What is in a folder, but for what is being written there and what another tree has. */
-  *children(folder: string, folderStat: Stats): Generator<[path: string, stat: Stats], void> {
-    for (const name of this.listing.names(folder, folderStat)) {
-      const path = childPath(folder, name);
-      if (isInUse(name) || this.trees.includes(path)) continue;
-      const stat = this.listing.look(path);
-      if (!this.options.isArchive(stat)) yield [path, stat];
-    }
-  }
-
-  /** The repository whose top this folder is, unless it is to be taken as plain files. */
-  layoutOf(folder: string): Layout | undefined {
-    const layout = this.#workTrees.get(folder) ?? (isUtf8Name(folder) ? layoutAt(folder) : undefined);
-    return layout && !this.options.unreadable.has(realLocation(layout.commonDir)) ? layout : undefined;
-  }
-
-  async visit(path: string, stat: Stats): Promise<void> {
-    await this.breathe();
-    const layout = stat.isDirectory() ? this.layoutOf(path) : undefined;
-    if (layout && this.#isListedByScan(layout)) return;
-    this.listing.keep(path, stat);
-    if (layout && (layout.gitDir !== path || this.#workTrees.has(path)))
-      return this.#checkout(layout, path, stat);
-    if (layout) return this.#gitFolder(this.gitFolderAt(path), path, stat);
-    if (stat.isDirectory()) for (const each of this.children(path, stat)) await this.visit(...each);
-  }
-
-  /** Takes nothing from an ignored folder but the repositories in it. */
-  async search(folder: string): Promise<void> {
-    await this.breathe();
-    let entries: Dirent<Buffer>[];
-    try {
-      entries = readdirSync(encodeFileName(folder), { withFileTypes: true, encoding: 'buffer' });
-    } catch {
-      return;
-    }
-    const names = entries.map(({ name }) => decodeFileName(name));
-    if (this.trees.includes(folder) || isInUse(basename(folder))) return;
-    if (names.includes('.git') || ['HEAD', 'objects', 'refs'].every((name) => names.includes(name))) {
-      for (const above of [...selfAndAncestors(folder)].slice(1)) {
-        if (this.listing.isWatched(above)) break;
-        this.listing.keep(above, this.listing.look(above));
-      }
-      return this.visit(folder, this.listing.look(folder));
-    }
-    for (const entry of entries)
-      if (entry.isDirectory()) await this.search(childPath(folder, decodeFileName(entry.name)));
+  addSeparateWorkTree(workTree: string, repository: Repository): void {
+    this.#separateWorkTrees.set(workTree, repository);
   }
 
   gitFolderAt(commonDir: string): GitFolder {
     return getOrCreate(this.gitFolders, commonDir, () => new GitFolder(this.context, commonDir));
   }
 
+  *children(folder: FoundPath): Generator<FoundPath, void> {
+    this.members.watch(folder.path, folder.stat);
+    const names = this.#tryToRead(folder.path, () => namesIn(folder.path)) ?? [];
+    for (const name of names) {
+      const path = childPath(folder.path, name);
+      if (isInUse(name) || this.folders.includes(path)) continue;
+      const stat = this.#tryToRead(path, () => this.members.stat(path));
+      if (stat && !this.options.isArchive(stat)) yield { path, stat };
+    }
+  }
+
+  layoutOf(folder: string): Layout | undefined {
+    if (!isUtf8Name(folder)) return undefined;
+    const layout = this.#separateWorkTrees.get(folder) ?? layoutAt(folder);
+    return layout && !this.options.plainGitDirs.has(realLocation(layout.commonDir)) ? layout : undefined;
+  }
+
+  async collect(found: FoundPath): Promise<void> {
+    await this.yieldToEventLoop();
+    const { path, stat } = found;
+    const layout = stat.isDirectory() ? this.layoutOf(path) : undefined;
+    if (layout && this.#isItemOfItsOwn(layout)) return;
+    this.members.add(path, stat);
+    if (!stat.isDirectory()) return;
+    if (!layout) return this.#collectChildren(found);
+    const isGitDir = layout.gitDir === path && !this.#separateWorkTrees.has(path);
+    return isGitDir
+      ? this.#collectGitDir(this.gitFolderAt(path), found)
+      : this.#collectCheckout(layout, found);
+  }
+
+  async collectRepositoriesIn(folder: string): Promise<void> {
+    await this.yieldToEventLoop();
+    if (this.folders.includes(folder) || isInUse(basename(folder))) return;
+    let entries: Dirent<Buffer>[];
+    try {
+      entries = readdirSync(encodeFileName(folder), { withFileTypes: true, encoding: 'buffer' });
+    } catch {
+      // The folder is ignored, and is named as left out.
+      return;
+    }
+    if (isTopOfRepository(entries.map(({ name }) => decodeFileName(name)))) {
+      this.#addFoldersAbove(folder);
+      return this.collect({ path: folder, stat: this.members.stat(folder) });
+    }
+    for (const entry of entries)
+      if (entry.isDirectory())
+        await this.collectRepositoriesIn(childPath(folder, decodeFileName(entry.name)));
+  }
+
   async dispose(): Promise<void> {
     for (const folder of this.gitFolders.values()) await folder.dispose();
   }
 
-  /** Where a root is a repository, or lies in one, the clones under that root are items of their own. */
-  #isListedByScan({ path, gitDir }: Layout): boolean {
-    const root = rootOf(this.context.roots, path)?.real;
-    const tree = this.trees.at(-1) as string;
-    if (!root || !isInside(root, tree) || path === tree || !isInside(gitDir, path)) return false;
-    const between = [...selfAndAncestors(path)]
-      .slice(1)
-      .filter((above) => above !== root && isInside(above, root));
-    return basename(path) !== '.git' && !between.some((above) => layoutAt(above) || isForeignCheckout(above));
+  /** Returns undefined for a path that is gone, or that cannot be read. The second is noted. */
+  #tryToRead<T>(path: string, read: () => T): T | undefined {
+    try {
+      return unlessMissing(read);
+    } catch (error) {
+      this.notSaved.push({ path, reason: reasonOf(error) });
+      return undefined;
+    }
   }
 
-  async #checkout(layout: Layout, workTree: string, stat: Stats): Promise<void> {
-    const commonDir = realLocation(layout.commonDir);
+  #addFoldersAbove(path: string): void {
+    for (const folder of selfAndAncestors(dirname(path))) {
+      if (this.members.hasSeen(folder)) return;
+      this.members.add(folder, this.members.stat(folder));
+    }
+  }
+
+  /** A root may be a repository, or lie in one. The clones that a scan lists under that root are then not part of it. */
+  #isItemOfItsOwn({ path, gitDir }: Layout): boolean {
+    const walkStart = this.folders.at(-1) as string;
+    const root = rootOf(this.context.roots, path)?.real;
+    if (!root || !isInside(root, walkStart)) return false;
+    if (path === walkStart || !isInside(gitDir, path) || basename(path) === '.git') return false;
+    // A scan does not look inside another checkout.
+    const between = [...selfAndAncestors(dirname(path))].filter(
+      (folder) => folder !== root && isInside(folder, root),
+    );
+    return !between.some((folder) => layoutAt(folder) || isForeignCheckout(folder));
+  }
+
+  async #collectChildren(folder: FoundPath): Promise<void> {
+    for (const child of this.children(folder)) await this.collect(child);
+  }
+
+  async #collectCheckout(layout: Layout, top: FoundPath): Promise<void> {
     try {
       const repository = await this.context.open(layout);
-      const folder = this.gitFolderAt(realLocation(repository.commonDir));
-      folder.know(repository);
-      if ((repository.workTree ?? workTree) === workTree)
-        this.checkouts.push(await takeWorkTree(this, { repository, folder, workTree, stat }));
-      else for (const each of this.children(workTree, stat)) await this.visit(...each);
+      const gitFolder = this.gitFolderAt(realLocation(repository.commonDir));
+      gitFolder.addCheckout(repository);
+      const hasWorkTreeElsewhere = repository.workTree !== undefined && repository.workTree !== top.path;
+      if (hasWorkTreeElsewhere) await this.#collectChildren(top);
+      else this.workTrees.push(await collectWorkTree(this, { repository, gitFolder, top }));
     } catch (error) {
-      throw error instanceof Unreadable ? error : new Unreadable(commonDir, error);
+      throw UnreadableRepository.from(realLocation(layout.commonDir), error);
     }
   }
 
-  async #gitFolder(owner: GitFolder, folder: string, folderStat: Stats): Promise<void> {
-    await this.breathe();
-    owner.isWalked = true;
-    for (const name of this.listing.names(folder, folderStat)) {
-      const path = childPath(folder, name);
-      const below = path.slice(owner.path.length + 1);
-      if (isRemade(below) || isInUse(name) || this.trees.includes(path)) continue;
-      if (this.listing.look(path).isSymbolicLink() && isFollowed(below, linkTarget(path))) {
-        if (!realPath(path)) continue;
-        this.listing.follow(path);
+  async #collectGitDir(owner: GitFolder, folder: FoundPath): Promise<void> {
+    await this.yieldToEventLoop();
+    owner.isCollected = true;
+    for (const child of this.children(folder)) {
+      const { path } = child;
+      const name = path.slice(owner.path.length + 1);
+      if (isLeftOutOfGitDir(name)) continue;
+      const stat = this.#statInGitDir(child, name);
+      if (!stat) continue;
+      // This is the git folder of a submodule, or a repository that someone has put here.
+      if (stat.isDirectory() && this.layoutOf(path)) {
+        await this.collect({ path, stat });
+        continue;
       }
-      const stat = this.listing.look(path);
-      if (this.options.isArchive(stat)) continue;
-      if (stat.isDirectory() && this.layoutOf(path)) await this.visit(path, stat);
-      else {
-        this.listing.keep(path, stat);
-        if (stat.isDirectory()) await this.#gitFolder(owner, path, stat);
-        else if (stat.isFile()) owner.files.push({ below, size: stat.size });
-      }
+      this.members.add(path, stat);
+      if (stat.isDirectory()) await this.#collectGitDir(owner, { path, stat });
+      if (!stat.isFile()) continue;
+      owner.files.push({ name, size: stat.size });
+      if (isGitState(name)) this.members.markAsGitState(path, owner.path);
     }
+  }
+
+  /** Follows the symlinks that git would write through. Undefined for such a link that leads nowhere. */
+  #statInGitDir({ path, stat }: FoundPath, name: string): Stats | undefined {
+    if (!stat.isSymbolicLink() || !isFollowedLink(name, linkTarget(path))) return stat;
+    if (!realPath(path)) return undefined;
+    this.members.followLink(path);
+    return this.members.stat(path);
   }
 }

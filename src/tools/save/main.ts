@@ -1,7 +1,10 @@
+// gg-save: saves the repositories that come in on standard input.
+
 import { defineTool, type Tool } from '../../cli/command.js';
 import { inputRecords } from '../../cli/records/input.js';
 import { OUTPUT_OPTIONS, outputMode } from '../../cli/records/write.js';
-import { runSave, SAVE_DETAILS, SAVE_OPTIONS } from './options.js';
+import { SAVE_DETAILS, SAVE_OPTIONS } from './options.js';
+import { runSave } from './run.js';
 
 export const tool: Tool = defineTool({
   name: 'gg-save',

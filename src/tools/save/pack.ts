@@ -1,125 +1,169 @@
-// One pack of all that a git folder names, less what its remotes can be relied on for.
+// Makes one pack of all the objects that a git folder names, except those that can be left to its remotes:
+//
+// - What the user's own refs, reflogs and index name is left out only if a remote's default branch or a tag has it,
+//   since a server deletes other branches once they are merged.
+// - What only remote-tracking refs name is left out if any ref of a remote has it.
 
 import { mkdirSync, readdirSync, statSync } from 'node:fs';
 import type { SavedGitDir } from '../../archive/format.js';
-import { type IsolatedGit, packedRefsIn } from '../../archive/isolated-git.js';
+import { isRemoteTracking, readPackedRefs } from '../../archive/git-text.js';
+import type { IsolatedGit } from '../../archive/isolated-git.js';
 import type { MemberToWrite } from '../../archive/write.js';
+import type { Needs } from '../../context/context.js';
 import type { GitFolder } from './git-folder.js';
+import { findOwnCommits } from './own-commits.js';
 import type { RemoteContents } from './remote-contents.js';
-import { isTracking, type Tips } from './tips.js';
+import type { NamedObjects } from './tips.js';
 
-interface Found {
+export interface PackedGitDir {
+  store: Omit<SavedGitDir, 'annexed'>;
+  /** The pack and its index. They are in the scratch repository until that is disposed of. */
+  packFiles: MemberToWrite[];
+}
+
+/** An object that the repository has. */
+interface Tip {
   oid: string;
   /** The commit that it is, or that it leads to as a tag. */
   commit: string | undefined;
 }
 
-const not = (oids: Iterable<string>): string[] => [...oids].map((oid) => `^${oid}`);
+/** How some tips stand to the history that the remotes have. */
+interface Comparison {
+  isOnRemote: (tip: Tip) => boolean;
+  /** The remotes' commits that the tips are, or that they directly build on. */
+  boundary: Set<string>;
+}
 
-/** Those that are here, by the names that they were asked for. */
-async function lookUp(bench: IsolatedGit, names: readonly string[]): Promise<Map<string, Found>> {
-  const input = names.flatMap((name) => [name, `${name}^{}`]);
-  const lines =
-    names.length > 0
-      ? await bench.lines(['cat-file', '--batch-check=%(objectname) %(objecttype)'], input)
-      : [];
-  const found = new Map<string, Found>();
-  for (const [index, name] of names.entries()) {
-    const [[oid = '', type] = [], [peeled, peeledType] = []] = lines
-      .slice(2 * index, 2 * index + 2)
-      .map((line) => line.split(' '));
-    if (type !== 'missing' && type !== 'ambiguous')
-      found.set(name, { oid, commit: peeledType === 'commit' ? peeled : undefined });
+export async function packObjects(
+  context: Needs<'git' | 'env'>,
+  gitFolder: GitFolder,
+  named: NamedObjects,
+  remote: RemoteContents,
+): Promise<PackedGitDir> {
+  const git = await gitFolder.isolatedGit();
+  const { own, tracking } = await namedByRefs(gitFolder, remote);
+  for (const name of named.own) own.add(name);
+  const found = await lookUp(git, new Set([...own, ...tracking, ...named.mentioned, ...remote.tips]));
+  const tipsOf = (names: Iterable<string>): Tip[] => [...names].flatMap((name) => found.get(name) ?? []);
+  const oidsOf = (names: Iterable<string>): Set<string> => new Set(tipsOf(names).map(({ oid }) => oid));
+
+  // A colleague's branch that the remote has dropped may exist only here, so it is treated like the user's own.
+  const othersTips = tipsOf(new Set([...tracking, ...named.mentioned].filter((name) => !own.has(name))));
+  const others = await compare(git, othersTips, oidsOf(remote.tips));
+  const wanted = [...tipsOf(own), ...othersTips.filter((tip) => !others.isOnRemote(tip))];
+
+  const lastingTips = oidsOf(remote.lastingTips);
+  const projectTips = oidsOf(remote.projectTips);
+  const { isOnRemote, boundary } = await compare(git, wanted, lastingTips);
+  const toPack = wanted.filter((tip) => tip.oid !== tip.commit || !isOnRemote(tip)).map(({ oid }) => oid);
+
+  if (lastingTips.size > projectTips.size) {
+    const { commits, parents } = await findOwnCommits(context, git, boundary, projectTips);
+    for (const oid of commits) {
+      toPack.push(oid);
+      boundary.delete(oid);
+    }
+    for (const oid of parents) boundary.add(oid);
+  }
+
+  const mentioned = othersTips.filter((tip) => !tracking.has(tip.oid) && others.isOnRemote(tip));
+  const store = {
+    path: gitFolder.path,
+    remotes: [...remote.remotes],
+    needs: [...boundary],
+    refs: await refsBesidePackedRefs(gitFolder),
+    mentioned: mentioned.map(({ oid }) => oid),
+  };
+  const packFiles = toPack.length > 0 ? await writePack(git, gitFolder.path, toPack, boundary) : [];
+  return { store, packFiles };
+}
+
+/** The values of all refs, except for the tags that a remote has under the same name. */
+async function namedByRefs(
+  gitFolder: GitFolder,
+  remote: RemoteContents,
+): Promise<{ own: Set<string>; tracking: Set<string> }> {
+  const own = new Set<string>();
+  const tracking = new Set<string>();
+  for (const gitDir of gitFolder.gitDirs()) {
+    for (const [name, oid] of await gitFolder.refsOf(gitDir)) {
+      if (isRemoteTracking(name)) tracking.add(oid);
+      else if (!remote.tags.has(`${oid} ${name}`)) own.add(oid);
+    }
+  }
+  return { own, tracking };
+}
+
+async function refsBesidePackedRefs(gitFolder: GitFolder): Promise<SavedGitDir['refs']> {
+  const packedRefs = readPackedRefs(gitFolder.path);
+  const refs = await gitFolder.refsOf(gitFolder.path);
+  return [...refs].filter(([name, oid]) => name !== 'HEAD' && packedRefs.get(name) !== oid);
+}
+
+/** Resolves object ids, which may be abbreviated. Those that the repository lacks are not in the result. */
+async function lookUp(git: IsolatedGit, names: ReadonlySet<string>): Promise<Map<string, Tip>> {
+  const found = new Map<string, Tip>();
+  if (names.size === 0) return found;
+  const input = [...names].flatMap((name) => [name, `${name}^{}`]);
+  const answers = await git.lines(['cat-file', '--batch-check=%(objectname) %(objecttype)'], { input });
+  for (const [index, name] of [...names].entries()) {
+    const [oid = '', type] = answers[2 * index]?.split(' ') ?? [];
+    const [peeledOid, peeledType] = answers[2 * index + 1]?.split(' ') ?? [];
+    if (type === 'missing' || type === 'ambiguous') continue;
+    found.set(name, { oid, commit: peeledType === 'commit' ? peeledOid : undefined });
   }
   return found;
 }
 
-/** The commits that these reach and `base` does not, and the commits of `base` that they rest on. */
-async function beyond(
-  bench: IsolatedGit,
-  tips: readonly Found[],
-  base: ReadonlySet<string>,
-): Promise<{ isBeyond: (tip: Found) => boolean; restsOn: Set<string> }> {
-  const commits = new Set(tips.flatMap(({ commit }) => commit ?? []));
-  const open = [...commits].filter((commit) => !base.has(commit));
-  const asks = open.length > 0 && base.size > 0;
-  const lines = asks
-    ? await bench.lines(['rev-list', '--boundary', '--stdin'], [...open, ...not(base)])
-    : open;
-  const outside = new Set(lines.filter((line) => commits.has(line)));
-  const boundary = lines.flatMap((line) => (line.startsWith('-') ? line.slice(1) : []));
-  return {
-    // A tag, tree or blob is the remote's only where one of its refs names that very object.
-    isBeyond: ({ oid, commit }) => (oid === commit ? outside.has(oid) : !base.has(oid)),
-    restsOn: new Set([...boundary, ...[...commits].filter((commit) => !outside.has(commit))]),
-  };
+function excluding(oids: Iterable<string>): string[] {
+  return [...oids].map((oid) => `^${oid}`);
 }
 
-/** The pack is not thin, so it opens even where the remote has lost what it rests on. */
-async function packed(
-  bench: IsolatedGit,
+async function compare(
+  git: IsolatedGit,
+  tips: readonly Tip[],
+  remoteTips: ReadonlySet<string>,
+): Promise<Comparison> {
+  const commits = new Set(tips.flatMap(({ commit }) => commit ?? []));
+  const undecided = [...commits].filter((commit) => !remoteTips.has(commit));
+  // rev-list prints the commits that the remotes lack, and the boundary with a minus in front.
+  const needsGit = undecided.length > 0 && remoteTips.size > 0;
+  const input = [...undecided, ...excluding(remoteTips)];
+  const lines = needsGit ? await git.lines(['rev-list', '--boundary', '--stdin'], { input }) : undecided;
+
+  const onlyHere = new Set(lines.filter((line) => commits.has(line)));
+  const boundary = new Set(lines.filter((line) => line.startsWith('-')).map((line) => line.slice(1)));
+  for (const commit of commits) if (!onlyHere.has(commit)) boundary.add(commit);
+  // A remote is known to have a tag, a tree or a blob only if one of its refs names that very object.
+  const isOnRemote = ({ oid, commit }: Tip): boolean =>
+    oid === commit ? !onlyHere.has(oid) : remoteTips.has(oid);
+  return { isOnRemote, boundary };
+}
+
+/** The pack is not thin, so its objects can be read even if the remote loses the history below them. */
+async function writePack(
+  git: IsolatedGit,
   commonDir: string,
-  input: readonly string[],
+  tips: readonly string[],
+  boundary: Iterable<string>,
 ): Promise<MemberToWrite[]> {
-  const folder = `${bench.scratch.path}/outgoing`;
+  const folder = `${git.scratch.path}/outgoing`;
   mkdirSync(folder);
-  const missing = bench.isPartial ? ['--missing=allow-any'] : [];
-  await bench.lines(
-    ['pack-objects', '--quiet', '--revs', '--delta-base-offset', ...missing, `${folder}/pack`],
-    input,
-  );
-  return readdirSync(folder).flatMap((name): MemberToWrite[] => {
+  const args = ['pack-objects', '--quiet', '--revs', '--delta-base-offset'];
+  if (git.isPartial) args.push('--missing=allow-any');
+  await git.text([...args, `${folder}/pack`], { input: [...tips, ...excluding(boundary)] });
+
+  const files: MemberToWrite[] = [];
+  for (const name of readdirSync(folder).filter((each) => /\.(?:pack|idx)$/.test(each))) {
     const source = `${folder}/${name}`;
     const { size, mtimeMs } = statSync(source);
     const path = `${commonDir}/objects/pack/${name}`;
-    const entry: MemberToWrite = {
-      path,
-      type: 'file',
-      mode: 0o444,
-      mtime: Math.floor(mtimeMs / 1000),
-      size,
-      source,
-    };
-    // Git then takes what this pack lacks for promised by the remote.
-    const promise = { ...entry, path: path.replace(/pack$/, 'promisor'), size: 0, content: Buffer.of() };
-    if (name.endsWith('.pack')) return bench.isPartial ? [entry, promise] : [entry];
-    return name.endsWith('.idx') ? [entry] : [];
-  });
-}
-
-export async function packObjects(
-  folder: GitFolder,
-  tips: Tips,
-  reliance: RemoteContents,
-): Promise<{ store: Omit<SavedGitDir, 'annexed'>; entries: MemberToWrite[] }> {
-  const bench = await folder.bench;
-  const [own, tracking] = [new Set(tips.own), new Set<string>()];
-  for (const gitDir of folder.gitDirs)
-    for (const [name, oid] of await folder.refsOf(gitDir))
-      if (!reliance.tags.has(`${oid} ${name}`)) (isTracking(name) ? tracking : own).add(oid);
-  const found = await lookUp(bench, [...new Set([...own, ...tracking, ...tips.mentioned, ...reliance.held])]);
-  const here = (names: Iterable<string>): Found[] => [...names].flatMap((name) => found.get(name) ?? []);
-  const idsOf = (names: Iterable<string>): Set<string> => new Set(here(names).map(({ oid }) => oid));
-
-  const others = here(new Set([...tracking, ...tips.mentioned].filter((oid) => !own.has(oid))));
-  const { isBeyond: isLost } = await beyond(bench, others, idsOf(reliance.held));
-  const wanted = [...here(own), ...others.filter(isLost)];
-  const base = idsOf(reliance.base);
-  const { isBeyond, restsOn } = await beyond(bench, wanted, base);
-  const toPack = wanted.filter((tip) => tip.oid !== tip.commit || isBeyond(tip)).map(({ oid }) => oid);
-
-  const inFile = packedRefsIn(folder.path);
-  const refs = [...(await folder.refsOf(folder.path))].filter(
-    ([name, oid]) => name !== 'HEAD' && inFile.get(name) !== oid,
-  );
-  return {
-    store: {
-      path: folder.path,
-      remotes: reliance.remotes,
-      needs: [...restsOn],
-      refs,
-      mentioned: others.filter((tip) => !tracking.has(tip.oid) && !isLost(tip)).map(({ oid }) => oid),
-    },
-    entries: toPack.length > 0 ? await packed(bench, folder.path, [...toPack, ...not(restsOn)]) : [],
-  };
+    const file = { path, type: 'file', mode: 0o444, mtime: Math.floor(mtimeMs / 1000) } as const;
+    files.push({ ...file, size, source });
+    // A `.promisor` file tells git that the remote has promised the objects that this pack refers to and lacks.
+    if (git.isPartial && name.endsWith('.pack'))
+      files.push({ ...file, path: path.replace(/pack$/, 'promisor'), size: 0, content: Buffer.of() });
+  }
+  return files;
 }

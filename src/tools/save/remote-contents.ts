@@ -1,4 +1,5 @@
-// What the remotes of a repository are shown to have.
+// Asks the remotes of a repository what they have now. A remote that does not answer, or that would be lost together
+// with this machine, counts as having nothing.
 
 import { isAbsolute } from 'node:path';
 import type { IsolatedGit } from '../../archive/isolated-git.js';
@@ -13,95 +14,142 @@ import { withoutSecrets } from '../../url/login.js';
 import { parseRemote } from '../../url/parse.js';
 
 export interface RemoteContents {
-  remotes: [name: string, url: string][];
-  /** Their default branches and tags. Work may rest on these, since they are the least likely to be rewritten. */
-  base: Set<string>;
+  /** The name and URL of each remote that counts. */
+  remotes: Map<string, string>;
   /** The tips of all their refs. */
-  held: Set<string>;
-  /** Each as its id, a space and its name. */
+  tips: Set<string>;
+  /** The tips of their default branches, and their tags. These are the least likely to be deleted or rewritten. */
+  lastingTips: Set<string>;
+  /** The tips of the default branches of the project's own remotes, as opposed to forks and deploy targets. */
+  projectTips: Set<string>;
+  /** Their tags, each as its id, a space and its name. */
   tags: Set<string>;
-  /** Why each other remote on this machine does not count, with its name. */
-  passedOver: string[];
+  /** For each remote on this machine that does not count, its name and the reason. */
+  noSecondCopy: string[];
 }
 
-export interface Asking {
-  /** Undefined where no remote is to be asked, and the last fetch stands for it. */
-  contact: RunTransfer | undefined;
-  doom: DeletionScope;
+export interface AskOptions {
+  /** Undefined if no remote is to be asked. The remote-tracking refs then stand for the answer. */
+  runTransfer: RunTransfer | undefined;
+  deletionScope: DeletionScope;
   home: string;
-  onUnasked: (remote: string, problem: TransferProblem) => void;
+  onFailure: (remote: string, problem: TransferProblem) => void;
 }
 
-export const noReliance = (): RemoteContents => ({
-  remotes: [],
-  base: new Set(),
-  held: new Set(),
-  tags: new Set(),
-  passedOver: [],
-});
+const USUAL_PROJECT_REMOTES = ['origin', 'upstream'];
 
-const defaultTip = (theirs: Refs): string | undefined =>
-  theirs.get('HEAD') ?? theirs.get(`${HEADS}main`) ?? theirs.get(`${HEADS}master`);
-
-function asLastFetched(remote: string, refs: Refs): Refs {
-  const prefix = `${REMOTES}${remote}/`;
-  const tracking = [...refs].filter(([name]) => name.startsWith(prefix));
-  return new Map(
-    tracking.map(([name, oid]) => [
-      name === `${prefix}HEAD` ? 'HEAD' : HEADS + name.slice(prefix.length),
-      oid,
-    ]),
-  );
+export function noRemoteContents(): RemoteContents {
+  return {
+    remotes: new Map(),
+    tips: new Set(),
+    lastingTips: new Set(),
+    projectTips: new Set(),
+    tags: new Set(),
+    noSecondCopy: [],
+  };
 }
 
-/** Where a ref has moved since the last fetch, only its new commits show whether it still has the old ones. */
-async function asItIsNow(
-  bench: IsolatedGit,
-  contact: RunTransfer,
-  remote: string,
-  refs: Refs,
-): Promise<Refs> {
-  const theirs = await contact(remote, (transport, line) => transport.list(bench.repository, remote, line));
-  const refspecs = [...bench.config.getAll(`remote.${remote}.fetch`), `${HEADS}*:${REMOTES}${remote}/*`];
-  const hasMoved = ([name, oid]: [string, string]): boolean =>
-    refspecs.some((refspec) => (refs.get(applyRefspec(refspec, name) ?? '') ?? oid) !== oid);
-  const tip = defaultTip(theirs);
-  const isTipHere = tip === undefined || [...refs.values()].includes(tip);
-  const wanted = [...(isTipHere ? [] : [tip]), ...[...theirs].filter(hasMoved).map(([, oid]) => oid)];
-  await bench.scratch.fetch(contact, remote, wanted);
-  return theirs;
-}
-
-export async function askRemotes(bench: IsolatedGit, refs: Refs, asking: Asking): Promise<RemoteContents> {
-  const { contact, doom, home, onUnasked } = asking;
-  const { repository, config } = bench;
-  const reliance = noReliance();
-  for (const [remote, url] of remotesOf(repository)) {
-    // A relative path leads elsewhere once the clone has moved.
-    const isRelative = parseRemote(url).kind === 'local' && !isAbsolute(url) && !/^(?:file:|~)/.test(url);
-    const why =
-      whyNoSecondCopy(remote, { repository, config, home }, doom) ?? (isRelative && 'is a relative path');
-    if (why) {
-      reliance.passedOver.push(`${remote} ${why}`);
+export async function askRemotes(
+  git: IsolatedGit,
+  localRefs: Refs,
+  options: AskOptions,
+): Promise<RemoteContents> {
+  const { runTransfer } = options;
+  const contents = noRemoteContents();
+  const remotes = remotesOf(git.repository);
+  const projectRemotes = projectRemotesAmong([...remotes.keys()]);
+  for (const [remote, url] of remotes) {
+    const reason = whyNotCounted(git, remote, url, options);
+    if (reason) {
+      contents.noSecondCopy.push(`${remote} ${reason}`);
       continue;
     }
-    let theirs: Refs;
+    let refs: Refs;
     try {
-      theirs = contact ? await asItIsNow(bench, contact, remote, refs) : asLastFetched(remote, refs);
+      refs = runTransfer
+        ? await currentRefs(git, runTransfer, remote, localRefs)
+        : lastFetchedRefs(remote, localRefs);
     } catch (error) {
       if (!(error instanceof TransferProblem)) throw error;
-      onUnasked(remote, error);
+      options.onFailure(remote, error);
       continue;
     }
-    reliance.remotes.push([remote, withoutSecrets(url)]);
-    const tip = defaultTip(theirs);
-    if (tip) reliance.base.add(tip);
-    for (const [name, oid] of theirs) {
-      reliance.held.add(oid);
+
+    contents.remotes.set(remote, withoutSecrets(url));
+    const defaultTip = defaultTipOf(refs);
+    if (defaultTip) contents.lastingTips.add(defaultTip);
+    if (defaultTip && projectRemotes.includes(remote)) contents.projectTips.add(defaultTip);
+    for (const [name, oid] of refs) {
+      contents.tips.add(oid);
       if (!name.startsWith('refs/tags/')) continue;
-      reliance.base.add(oid);
-      reliance.tags.add(`${oid} ${name}`);
+      contents.lastingTips.add(oid);
+      contents.tags.add(`${oid} ${name}`);
     }
   }
-  return reliance;
+  return contents;
+}
+
+/** `origin` and `upstream`, or else the first in the config, which is the one that was cloned. */
+function projectRemotesAmong(names: readonly string[]): string[] {
+  const usual = names.filter((name) => USUAL_PROJECT_REMOTES.includes(name));
+  return usual.length > 0 ? usual : names.slice(0, 1);
+}
+
+/** Returns words to follow the remote's name, or undefined for a remote that counts. */
+function whyNotCounted(
+  git: IsolatedGit,
+  remote: string,
+  url: string,
+  options: AskOptions,
+): string | undefined {
+  const { repository, config } = git;
+  const reason = whyNoSecondCopy(remote, { repository, config, home: options.home }, options.deletionScope);
+  if (reason) return reason;
+  // A relative path leads elsewhere once the clone has moved.
+  const isRelative = parseRemote(url).kind === 'local' && !isAbsolute(url) && !/^(?:file:|~)/.test(url);
+  return isRelative ? 'is a relative path' : undefined;
+}
+
+function defaultTipOf(refs: Refs): string | undefined {
+  return refs.get('HEAD') ?? refs.get(`${HEADS}main`) ?? refs.get(`${HEADS}master`);
+}
+
+/** The remote-tracking refs, under the names that they have on the remote. */
+function lastFetchedRefs(remote: string, localRefs: Refs): Refs {
+  const prefix = `${REMOTES}${remote}/`;
+  const refs = new Map<string, string>();
+  for (const [name, oid] of localRefs) {
+    if (!name.startsWith(prefix)) continue;
+    const branch = name.slice(prefix.length);
+    refs.set(branch === 'HEAD' ? branch : HEADS + branch, oid);
+  }
+  return refs;
+}
+
+/**
+ * Lists a remote's refs. If one has moved since the last fetch, only its new commits show whether it still has the old
+ * ones, so those are fetched into the scratch repository, without their files.
+ */
+async function currentRefs(
+  git: IsolatedGit,
+  runTransfer: RunTransfer,
+  remote: string,
+  localRefs: Refs,
+): Promise<Refs> {
+  const refs = await runTransfer(remote, (transport, attempt) =>
+    transport.list(git.repository, remote, attempt),
+  );
+  const refspecs = [...git.config.getAll(`remote.${remote}.fetch`), `${HEADS}*:${REMOTES}${remote}/*`];
+  const hasMoved = (name: string, oid: string): boolean =>
+    refspecs.some((refspec) => {
+      const lastFetched = localRefs.get(applyRefspec(refspec, name) ?? '');
+      return lastFetched !== undefined && lastFetched !== oid;
+    });
+
+  const wanted: string[] = [];
+  const defaultTip = defaultTipOf(refs);
+  if (defaultTip && ![...localRefs.values()].includes(defaultTip)) wanted.push(defaultTip);
+  for (const [name, oid] of refs) if (hasMoved(name, oid)) wanted.push(oid);
+  await git.scratch.fetch(runTransfer, remote, wanted);
+  return refs;
 }

@@ -1,74 +1,110 @@
-// An index remembers each file's inode and times, by which git knows it unchanged without reading it. A restored
-// file has others. So saving blanks those that hold, and restoring fills them in, and git's view stays as it was.
+// Prepares a work tree's index for the archive. It blanks the stat data that a restore must fill in again (see
+// `src/archive/index-file.ts`). Indexes would be most of an archive, so one that just lists a tree is left out, and the
+// manifest names that tree instead.
 
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import type { SavedWorkTree } from '../../archive/format.js';
-import { EditableIndex, type StoredEntry, statDataOf } from '../../archive/index-file.js';
-import { GITLINK } from '../../archive/isolated-git.js';
+import type { IndexAsTree, SavedWorkTree } from '../../archive/format.js';
+import { GITLINK_MODE, TREE_MODE } from '../../archive/git-text.js';
+import {
+  type EditableEntry,
+  EditableIndex,
+  EXTENSION_HEADER_BYTES,
+  statDataOf,
+} from '../../archive/index-file.js';
 import { decodeFileName } from '../../files/raw-names.js';
 import type { MemberList } from './member-list.js';
 
-const BLANK = { ctime: 0, ctimeNs: 0, mtimeNs: 0, dev: 0, ino: 0, uid: 0, gid: 0 };
-const COMPARED = ['ctime', 'ctimeNs', 'mtime', 'mtimeNs', 'ino', 'size'] as const;
-const SLASH = 0x2f;
+const BLANK_STAT_DATA = { ctime: 0, ctimeNs: 0, mtimeNs: 0, dev: 0, ino: 0, uid: 0, gid: 0 };
+const COMPARED_FIELDS = ['ctime', 'ctimeNs', 'mtime', 'mtimeNs', 'ino', 'size'] as const;
+const SLASH = '/'.charCodeAt(0);
 
-/** The id of the tree that these entries make, once so many bytes are taken from the start of their names. */
-function treeOf(index: EditableIndex, entries: readonly StoredEntry[], skipped: number): Buffer {
-  const rows: Buffer[] = [];
-  for (let at = 0, end = 1; at < entries.length; at = end++) {
-    const entry = entries[at] as StoredEntry;
-    const slash = entry.name.indexOf(SLASH, skipped);
-    const prefix = entry.name.subarray(0, slash + 1);
-    while (slash >= 0 && entries[end]?.name.subarray(0, slash + 1).equals(prefix)) end++;
-    rows.push(
-      Buffer.from(slash < 0 ? `${index.get(entry, 'mode').toString(8)} ` : '40000 '),
-      entry.name.subarray(skipped, slash < 0 ? undefined : slash),
-      Buffer.of(0),
-      slash < 0 ? index.oidOf(entry) : treeOf(index, entries.slice(at, end), slash + 1),
-    );
-  }
-  const tree = Buffer.concat(rows);
-  return createHash(index.algorithm).update(`tree ${tree.length}\0`).update(tree).digest();
-}
-
-/** The tree of which `git read-tree` makes this very index, if there is one. That it is cached shows that git has it. */
-function wholeTreeOf(index: EditableIndex): string | undefined {
-  const { version, entries, extensions, oidBytes } = index;
-  const [cache, ...others] = extensions;
-  if (version !== 2 || entries.some(({ flags }) => flags !== 0) || others.length > 0) return undefined;
-  if (cache?.toString('latin1', 0, 4) !== 'TREE' || entries.length === 0) return undefined;
-  const tree = treeOf(index, entries, 0);
-  const start = cache.indexOf('\n', 8) + 1;
-  return cache.subarray(start, start + oidBytes).equals(tree) ? tree.toString('hex') : undefined;
-}
-
-/** Blanks the index of a checkout, or leaves it out where it is just a tree: indexes would be most of an archive. */
-export function takeIndex(listing: MemberList, checkout: SavedWorkTree, algorithm: string): void {
-  const member = listing.entries.get(`${checkout.gitDir}/index`);
-  const index =
-    member?.type === 'file' && !member.content && EditableIndex.parse(readFileSync(member.path), algorithm);
+export function prepareIndex(members: MemberList, workTree: SavedWorkTree, algorithm: string): void {
+  const member = members.byPath.get(`${workTree.gitDir}/index`);
+  // Two work trees may share one git folder, and then the first has been here.
+  if (member?.type !== 'file' || member.content) return;
+  const index = EditableIndex.parse(readFileSync(member.path), algorithm);
   if (!index) return;
-  const times: [count: number, mtime: number][] = [];
-  // By a size that differs, git knows a file as changed without a look.
-  let needsSizes = false;
-  for (const entry of index.entries) {
-    const now = statDataOf(`${checkout.workTree}/${decodeFileName(entry.name)}`);
-    const holds = COMPARED.every((field) => now?.[field] === index.get(entry, field));
-    if (holds) index.set(entry, BLANK);
-    // One that was blank already must not pass for one that holds.
-    else if (index.get(entry, 'ctime') === 0) index.set(entry, { mtime: 0 });
-    needsSizes ||= index.get(entry, 'mode') !== GITLINK && ![0, now?.size].includes(index.get(entry, 'size'));
-    const [last, mtime] = [times.at(-1), holds ? index.get(entry, 'mtime') : 0];
-    if (last?.[1] === mtime) last[0]++;
-    else times.push([1, mtime]);
-  }
-  const tree = needsSizes ? undefined : wholeTreeOf(index);
+
+  const { times, hasOtherSizes } = blankStatData(index, workTree.workTree);
+  // Git knows a file as changed by its size alone, and an index that is made from a tree has no sizes.
+  const tree = hasOtherSizes ? undefined : equivalentTree(index);
   if (tree) {
-    checkout.index = { tree, mode: member.mode, mtime: member.mtime, times };
-    listing.entries.delete(member.path);
+    workTree.index = { tree, mode: member.mode, mtime: member.mtime, times };
+    members.byPath.delete(member.path);
   } else {
     member.content = index.toBuffer();
     member.size = member.content.length;
   }
+}
+
+/** Blanks each entry that still matches its file. `hasOtherSizes` is true if some file is not of its entry's size. */
+function blankStatData(
+  index: EditableIndex,
+  workTree: string,
+): { times: IndexAsTree['times']; hasOtherSizes: boolean } {
+  const mtimes: number[] = [];
+  let hasOtherSizes = false;
+  for (const entry of index.entries) {
+    const current = statDataOf(`${workTree}/${decodeFileName(entry.name)}`);
+    const matches = COMPARED_FIELDS.every((field) => current?.[field] === index.get(entry, field));
+    if (matches) index.set(entry, BLANK_STAT_DATA);
+    // An entry that was blank already must not pass for one that matched.
+    else if (index.get(entry, 'ctime') === 0) index.set(entry, { mtime: 0 });
+    mtimes.push(matches ? index.get(entry, 'mtime') : 0);
+
+    const size = index.get(entry, 'size');
+    if (index.get(entry, 'mode') !== GITLINK_MODE && size !== 0 && size !== current?.size)
+      hasOtherSizes = true;
+  }
+  return { times: runLengthEncode(mtimes), hasOtherSizes };
+}
+
+function runLengthEncode(values: readonly number[]): IndexAsTree['times'] {
+  const runs: { count: number; value: number }[] = [];
+  for (const value of values) {
+    const last = runs.at(-1);
+    if (last?.value === value) last.count++;
+    else runs.push({ count: 1, value });
+  }
+  return runs.map(({ count, value }) => [count, value]);
+}
+
+/** The tree from which `git read-tree` makes this very index, if there is one. */
+function equivalentTree(index: EditableIndex): string | undefined {
+  const { version, entries, extensions, oidBytes } = index;
+  if (version !== 2 || entries.length === 0 || entries.some(({ flags }) => flags !== 0)) return undefined;
+  const [cacheTree, ...otherExtensions] = extensions;
+  if (cacheTree?.toString('latin1', 0, 4) !== 'TREE' || otherExtensions.length > 0) return undefined;
+
+  // If the index has cached the tree's id, the repository has that tree. The id follows the cache's first line.
+  const start = cacheTree.indexOf('\n', EXTENSION_HEADER_BYTES) + 1;
+  const cached = cacheTree.subarray(start, start + oidBytes);
+  return cached.equals(hashTree(index, entries, 0)) ? cached.toString('hex') : undefined;
+}
+
+/** Computes the id of the tree for one folder. The first `prefixLength` bytes of each name are that folder's path. */
+function hashTree(index: EditableIndex, entries: readonly EditableEntry[], prefixLength: number): Buffer {
+  const parts: Buffer[] = [];
+  const addRow = (mode: number, name: Buffer, oid: Buffer): void => {
+    parts.push(Buffer.from(`${mode.toString(8)} `), name, Buffer.of(0), oid);
+  };
+  let start = 0;
+  while (start < entries.length) {
+    const entry = entries[start] as EditableEntry;
+    const slash = entry.name.indexOf(SLASH, prefixLength);
+    let end = start + 1;
+    if (slash < 0) {
+      addRow(index.get(entry, 'mode'), entry.name.subarray(prefixLength), index.oidOf(entry));
+    } else {
+      // The index is sorted, so all entries of a subfolder follow each other.
+      const subfolder = entry.name.subarray(0, slash + 1);
+      while (entries[end]?.name.subarray(0, subfolder.length).equals(subfolder)) end++;
+      const subtree = hashTree(index, entries.slice(start, end), subfolder.length);
+      addRow(TREE_MODE, entry.name.subarray(prefixLength, slash), subtree);
+    }
+    start = end;
+  }
+  const content = Buffer.concat(parts);
+  return createHash(index.algorithm).update(`tree ${content.length}\0`).update(content).digest();
 }

@@ -1,135 +1,138 @@
-// Putting repositories into one archive, each of them once.
+// Puts repositories into one archive, each of them once. A clone is saved together with its worktrees, submodules and
+// the repositories inside it, so a later record for one of those only looks up how that went.
 
-import type { Stats } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { tmpdir } from 'node:os';
+import { describeFullDisk, isDiskFull } from '../../archive/disk-full.js';
+import type { NotSaved } from '../../archive/format.js';
 import type { ArchiveWriter } from '../../archive/write.js';
 import type { Context } from '../../context/context.js';
 import { type TransferOptions, Transfers } from '../../context/transfers.js';
-import { isInside, pathBelow, realLocation } from '../../files/paths.js';
-import { foundRecord } from '../../placement/locate.js';
+import { isInside, pathBelow } from '../../files/paths.js';
 import { codeOf, messageOf, Problem, reasonOf } from '../../problem.js';
 import { fieldsOf } from '../../record/describe.js';
-import { type FoundRecord, firstHostErrorFilter, type RepoRecord } from '../../record/record.js';
-import { repositoryOf } from '../../record/repository-of.js';
-import { FileCollector, Unreadable } from './file-collector.js';
-import { type ItemOptions, makeItem, type SaveTarget, topOf } from './item.js';
-import { Changed } from './member-list.js';
+import { firstHostErrorFilter, type RepoRecord } from '../../record/record.js';
+import { type AttemptOptions, type WrittenItem, writeItem } from './attempts.js';
+import type { ItemOptions } from './item.js';
+import { type SaveTarget, targetOf } from './target.js';
 
-export interface SaverOptions extends TransferOptions, Pick<ItemOptions, 'only' | 'onWhole'> {
-  /** Rely on no remote. */
-  whole?: boolean;
-  /** Take all ignored files. */
-  ignored?: boolean;
-  /** Ask no remote, and go by the last fetch. */
-  offline?: boolean;
+export type SaverOptions = TransferOptions & Omit<AttemptOptions, 'transfers' | 'signal' | 'onRemoteFailure'>;
+
+export interface SaveOutcome {
+  /** The ignored paths that were left out, relative to the repository. */
+  leftOut: string[];
+  /** Present if the repository, or a part of it, is not in the archive. */
+  problem?: Problem;
 }
 
-const TRIES = 3;
-const PAUSE_MS = 300;
-
-function explained(error: unknown): unknown {
-  const cause = error instanceof Unreadable ? error.cause : error;
-  if (!codeOf(cause)) return cause;
-  const { path = 'it' } = cause as { path?: string };
-  return new Problem('failed', `cannot read ${path}: ${reasonOf(cause)}; mend that, and save again`);
+interface ItemUnderWay {
+  top: string;
+  written: Promise<unknown>;
 }
+
+const MAX_NAMED = 3;
 
 export class Saver {
-  /** The records for `repos.ndjson`. */
-  readonly listed = new Map<string, RepoRecord>();
-  /** The places on disk that have been dealt with, be they saved or not. */
-  readonly covered = new Set<string>();
+  /** The folders that have been dealt with, whether they were saved or not. */
+  readonly handledPaths = new Set<string>();
   readonly #context: Context;
   readonly #writer: ArchiveWriter;
-  readonly #options: SaverOptions & { isArchive: (stat: Stats) => boolean };
+  readonly #options: SaverOptions;
   readonly #transfers: Transfers;
-  readonly #isNews = firstHostErrorFilter();
-  /** For each repository that is in the archive, what its item left out. */
-  readonly #saved = new Map<string, readonly string[]>();
-  readonly #underWay = new Set<{ top: string; done: Promise<unknown> }>();
+  readonly #isFirstReport = firstHostErrorFilter();
+  /** For the path of each repository in the archive, the item that has it. */
+  readonly #items = new Map<string, WrittenItem>();
+  readonly #records = new Map<string, RepoRecord>();
+  readonly #underWay = new Set<ItemUnderWay>();
 
-  constructor(
-    context: Context,
-    writer: ArchiveWriter,
-    options: SaverOptions & { isArchive: (stat: Stats) => boolean },
-  ) {
+  constructor(context: Context, writer: ArchiveWriter, options: SaverOptions) {
     this.#context = context;
     this.#writer = writer;
     this.#options = options;
     this.#transfers = new Transfers(context, options);
   }
 
-  /** Gives the ignored paths that were left out. */
-  async add(given: RepoRecord, signal: AbortSignal): Promise<string[]> {
-    for (const path of [given.path, given.link]) if (path) this.covered.add(path);
-    const repository = given.kind === 'stray' ? undefined : await repositoryOf(this.#context, given);
-    const record = repository
-      ? foundRecord(this.#context, repository, given.link ?? repository.path)
-      : (given as FoundRecord);
-    const top = repository ? topOf(repository) : record.path;
-    // One that is under way may be taking this one along.
-    const earlier = [...this.#underWay].filter((other) => isInside(top, other.top));
-    const done = Promise.allSettled(earlier.map((other) => other.done)).then(
-      () => this.#saved.get(record.path) ?? this.#write({ record, repository }, signal),
-    );
-    const turn = { top, done };
-    this.#underWay.add(turn);
-    const left = await done.finally(() => this.#underWay.delete(turn));
-    if (repository) this.listed.set(record.path, { ...record, ...fieldsOf(repository) });
-    const own = left.filter((path) => record.path === top || isInside(path, record.path));
-    return own.map((path) => pathBelow(path, record.path) ?? path).sort();
+  get hasSavedAnything(): boolean {
+    return this.#items.size > 0;
   }
 
-  async #write(subject: SaveTarget, signal: AbortSignal): Promise<readonly string[]> {
-    const { report } = this.#context;
-    const unreadable = new Set<string>();
-    const onUnasked: ItemOptions['onUnasked'] = ({ path }, remote, problem) => {
-      if (this.#isNews(problem))
-        report.warn(`${path}: could not ask ${remote}, so nothing relies on it: ${problem.message}`);
-    };
-    for (let tries = 1; ; ) {
-      const survey = new FileCollector(this.#context, { ...this.#options, unreadable });
-      try {
-        const item = await makeItem(survey, subject, {
-          ...this.#options,
-          transfers: this.#transfers,
-          signal,
-          onUnasked,
-        });
-        await this.#writer.add(item);
-        for (const { path } of [...item.manifest.stores, ...item.manifest.checkouts])
-          this.#saved.set(path, survey.left);
-        for (const path of survey.trees) this.covered.add(path);
-        return survey.left;
-      } catch (error) {
-        signal.throwIfAborted();
-        if (this.#writer.failure) throw error;
-        const change = changeBehind(error, survey);
-        const isInner =
-          error instanceof Unreadable &&
-          error.commonDir !== realLocation(subject.repository?.commonDir ?? '/');
-        if (change && tries++ < TRIES) await sleep(PAUSE_MS, undefined, { signal });
-        else if (change || !isInner || unreadable.has(error.commonDir)) throw change ?? explained(error);
-        else {
-          unreadable.add(error.commonDir);
-          report.warn(
-            `${error.commonDir} is taken as plain files, since git cannot read it: ${messageOf(error)}`,
-          );
-        }
-      } finally {
-        await survey.dispose();
-      }
+  /** The records for the archive's `repos.ndjson`. */
+  get savedRepositories(): RepoRecord[] {
+    return [...this.#records.values()];
+  }
+
+  /** Throws only if the whole save must end: after a signal, or if the archive cannot be written. */
+  async add(record: RepoRecord, signal: AbortSignal): Promise<SaveOutcome> {
+    if (record.path) this.handledPaths.add(record.path);
+    if (record.link) this.handledPaths.add(record.link);
+    try {
+      const target = await targetOf(this.#context, record);
+      const item = await this.#writeOnce(target, signal);
+      if (target.repository)
+        this.#records.set(target.record.path, { ...target.record, ...fieldsOf(target.repository) });
+      return outcomeFor(target, item);
+    } catch (error) {
+      signal.throwIfAborted();
+      if (this.#writer.failure) throw this.#writer.failure;
+      const problem = explain(error);
+      if (record.path) await this.#writer.addNotSaved([{ path: record.path, reason: problem.message }]);
+      return { leftOut: [], problem };
     }
+  }
+
+  async #writeOnce(target: SaveTarget, signal: AbortSignal): Promise<WrittenItem> {
+    // An item that is under way may be taking this repository along.
+    const enclosing = [...this.#underWay].filter(({ top }) => isInside(target.top, top));
+    const afterEnclosing = async (): Promise<WrittenItem> => {
+      await Promise.allSettled(enclosing.map(({ written }) => written));
+      return this.#items.get(target.record.path) ?? this.#write(target, signal);
+    };
+    const underWay = { top: target.top, written: afterEnclosing() };
+    this.#underWay.add(underWay);
+    try {
+      return await underWay.written;
+    } finally {
+      this.#underWay.delete(underWay);
+    }
+  }
+
+  async #write(target: SaveTarget, signal: AbortSignal): Promise<WrittenItem> {
+    const onRemoteFailure: ItemOptions['onRemoteFailure'] = ({ path }, remote, problem) => {
+      if (!this.#isFirstReport(problem)) return;
+      this.#context.report.warn(
+        `${path}: could not ask ${remote}, so nothing relies on it: ${problem.message}`,
+      );
+    };
+    const options = { ...this.#options, transfers: this.#transfers, signal, onRemoteFailure };
+    const item = await writeItem(this.#context, this.#writer, target, options);
+    for (const path of item.folders) this.handledPaths.add(path);
+    for (const path of [...item.folders, ...item.repositories]) this.#items.set(path, item);
+    if (item.notSaved.length > 0) await this.#writer.addNotSaved(item.notSaved);
+    return item;
   }
 }
 
-/** Whatever has gone wrong, a change under our hands may be the cause. */
-function changeBehind(error: unknown, { listing }: FileCollector): Changed | undefined {
-  try {
-    if (error instanceof Changed) return error;
-    listing.confirm();
-    return undefined;
-  } catch (change) {
-    return change instanceof Changed ? change : undefined;
-  }
+/** A clone answers for all of its item, and a worktree or a repository inside it only for its own folder. */
+function outcomeFor({ record, top }: SaveTarget, item: WrittenItem): SaveOutcome {
+  const isOwn = (path: string): boolean =>
+    (record.path === top && item.folders.includes(top)) || isInside(path, record.path);
+  const leftOut = item.leftOut.filter(isOwn).map((path) => pathBelow(path, record.path) ?? path);
+  leftOut.sort();
+  const notSaved = item.notSaved.filter(({ path }) => isOwn(path) || item.repositories.includes(path));
+  return notSaved.length > 0 ? { leftOut, problem: partlySaved(notSaved) } : { leftOut };
+}
+
+function partlySaved(notSaved: readonly NotSaved[]): Problem {
+  const causes = notSaved.slice(0, MAX_NAMED).map(({ path, reason }) => `cannot read ${path}: ${reason}`);
+  if (notSaved.length > MAX_NAMED) causes.push(`nor ${notSaved.length - MAX_NAMED} more paths`);
+  return new Problem('failed', `${causes.join('; ')}; all the rest of it was saved`);
+}
+
+function explain(error: unknown): Problem {
+  // A failure to write the archive itself ends the whole save, so this one is in the temporary folder.
+  if (isDiskFull(error))
+    return new Problem('failed', `${describeFullDisk([tmpdir()])}; make room there, or set TMPDIR`);
+  if (error instanceof Problem) return error;
+  if (!codeOf(error)) return new Problem('failed', messageOf(error));
+  const { path = 'it' } = error as { path?: string };
+  return new Problem('failed', `cannot read ${path}: ${reasonOf(error)}; mend that, and save again`);
 }

@@ -1,3 +1,6 @@
+// Finds all that lies under the roots and has not been saved with a repository. It does not rely on a scan, so it also
+// finds the repositories that a scan passes over.
+
 import { lstatSync, type Stats } from 'node:fs';
 import type { Needs } from '../../context/context.js';
 import { isJunkName } from '../../files/junk-names.js';
@@ -8,29 +11,31 @@ import { isInUse } from '../../files/scratch-name.js';
 import { placeFields } from '../../placement/locate.js';
 import type { FoundRecord } from '../../record/record.js';
 
-/**
- * All under the roots that is not at one of the `covered` paths, as the fewest files and folders. It relies on no
- * scan, and so also has the repositories that a scan cannot find.
- */
-export function* straysBeside(
+/** Yields as few files and folders as cover everything beside the `handled` paths. */
+export async function* findStrays(
   context: Needs<'roots'>,
-  covered: Iterable<string>,
+  handled: Iterable<string>,
   isArchive: (stat: Stats) => boolean,
-): Generator<FoundRecord, void> {
-  const roots = context.roots.map(({ real }) => real);
-  const ends = new Set(covered);
-  const ways = new Set([...ends, ...roots].flatMap((path) => [...selfAndAncestors(path)]));
+): AsyncGenerator<FoundRecord, void> {
+  const roots = new Set(context.roots.map(({ real }) => real));
+  const handledPaths = new Set(handled);
+  // A folder with a repository or a root in it cannot be taken as a whole.
+  const foldersToEnter = new Set([...handledPaths, ...roots].flatMap((path) => [...selfAndAncestors(path)]));
 
-  function* below(folder: string): Generator<FoundRecord, void> {
+  function* straysIn(folder: string): Generator<FoundRecord, void> {
     for (const name of namesIn(folder).sort()) {
       const path = childPath(folder, name);
-      if (ends.has(path) || roots.includes(path) || isJunkName(name) || isInUse(name)) continue;
+      if (handledPaths.has(path) || roots.has(path) || isJunkName(name) || isInUse(name)) continue;
       const stat = unlessMissing(() => lstatSync(encodeFileName(path)));
-      if (!stat || isArchive(stat) || !(stat.isFile() || stat.isDirectory() || stat.isSymbolicLink()))
-        continue;
-      if (!ways.has(path)) yield { path, ...placeFields(context, path), kind: 'stray' };
-      else if (stat.isDirectory()) yield* below(path);
+      if (!stat || isArchive(stat) || !hasContent(stat)) continue;
+      if (!foldersToEnter.has(path)) yield { path, ...placeFields(context, path), kind: 'stray' };
+      else if (stat.isDirectory()) yield* straysIn(path);
     }
   }
-  for (const root of new Set(roots)) if (isFolder(root) && !ends.has(root)) yield* below(root);
+  for (const root of roots) if (isFolder(root) && !handledPaths.has(root)) yield* straysIn(root);
+}
+
+/** False for pipes, sockets and devices. */
+function hasContent(stat: Stats): boolean {
+  return stat.isFile() || stat.isDirectory() || stat.isSymbolicLink();
 }

@@ -1,70 +1,91 @@
-// The objects that a git folder names.
+// Finds the objects that a git folder names in other places than its refs: in reflogs, in the index, and in the files
+// of a merge, a rebase or any other tool.
 
 import { readFileSync } from 'node:fs';
-import { GITLINK } from '../../archive/isolated-git.js';
+import { GITLINK_MODE } from '../../archive/git-text.js';
+import { oidBytesOf } from '../../archive/index-file.js';
 import type { Needs } from '../../context/context.js';
 import { encodeFileName } from '../../files/raw-names.js';
 import { linesOf } from '../../git/git.js';
 import type { GitFolder } from './git-folder.js';
 
-export interface Tips {
-  /** The user's own: they come back, or the repository fails. Some may be abbreviated, or long gone. */
+/** Some of these ids may be abbreviated, or name objects that are long gone. */
+export interface NamedObjects {
+  /** Named by the user's own doings. */
   own: Set<string>;
-  /** They only tell what a remote once had. Where one still has them, they are left to it. */
+  /** These only tell what a remote once had. If a remote still has them, they are left to it. */
   mentioned: Set<string>;
 }
 
-export const isTracking = (ref: string): boolean => /^refs\/(?:remotes|prefetch)\//.test(ref);
-
-/** Git is asked about these, or they name no object that is needed. */
-const UNREAD =
+/** Git is asked about these files, or they name no object that is needed. */
+const NOT_SEARCHED =
   /^(?:(?:refs|reftable|objects|hooks|lfs|annex|rr-cache)\/|(?:packed-refs|index|shallow|info\/refs)$|sharedindex\.)/;
-/** Reflogs, and the state of a merge, rebase, bisection or the like. */
-const OWN =
+/** The reflogs of local refs, and the state of a merge, a rebase, a bisection or the like. */
+const NAMES_OWN_OBJECTS =
   /^(?:logs\/(?!refs\/(?:remotes|prefetch)\/)|rebase-(?:merge|apply)\/|sequencer\/|(?!FETCH_HEAD)[A-Z_]+$)/;
-const TODO = /^(?:rebase-merge|sequencer)\/(?:.*todo.*|done|stopped-sha)$/;
-const LARGEST_UNKNOWN = 2 ** 22;
+/** The to-do lists of a rebase or a cherry-pick may abbreviate ids. */
+const HAS_ABBREVIATED_IDS = /^(?:rebase-merge|sequencer)\/(?:.*todo.*|done|stopped-sha)$/;
+const SHORTEST_ABBREVIATION = 4;
+/** A larger file is searched only if it is a reflog. */
+const MAX_SEARCHED_BYTES = 2 ** 22;
+
+export async function objectsNamedBesideRefs(
+  context: Needs<'git'>,
+  gitFolder: GitFolder,
+): Promise<NamedObjects> {
+  const { algorithm, repository } = await gitFolder.isolatedGit();
+  const named: NamedObjects = { own: new Set(), mentioned: new Set() };
+  addNamedInFiles(gitFolder, 2 * oidBytesOf(algorithm), named);
+  for (const gitDir of gitFolder.gitDirs()) {
+    if (!repository.hasRefFiles) await addNamedInReftable(context, gitFolder, gitDir, named);
+    const { entries, stagedObjects } = await gitFolder.indexOf(gitDir);
+    for (const oid of stagedObjects) named.own.add(oid);
+    // An older git does not count the sides of resolved conflicts among the objects of an index.
+    for (const { oid, mode, stage } of entries) if (stage > 0 && mode !== GITLINK_MODE) named.own.add(oid);
+  }
+  return named;
+}
 
 /** Any file may name an object, so all are searched, and not just those of the operations that we know. */
-function addNamedInFiles({ path, files }: GitFolder, digits: number, tips: Tips): void {
-  for (const { below, size } of files) {
-    const name = below.replace(/^worktrees\/[^/]+\//, '');
-    if (UNREAD.test(name) || (size > LARGEST_UNKNOWN && !name.startsWith('logs/'))) continue;
-    const form = new RegExp(`\\b[0-9a-f]{${TODO.test(name) ? 4 : digits},${digits}}\\b`, 'g');
-    for (const [oid] of readFileSync(encodeFileName(`${path}/${below}`), 'latin1').matchAll(form))
-      if (/[^0]/.test(oid)) tips[OWN.test(name) ? 'own' : 'mentioned'].add(oid);
+function addNamedInFiles(gitFolder: GitFolder, idLength: number, named: NamedObjects): void {
+  for (const file of gitFolder.files) {
+    const name = file.name.replace(/^worktrees\/[^/]+\//, '');
+    if (NOT_SEARCHED.test(name)) continue;
+    if (file.size > MAX_SEARCHED_BYTES && !name.startsWith('logs/')) continue;
+    const shortest = HAS_ABBREVIATED_IDS.test(name) ? SHORTEST_ABBREVIATION : idLength;
+    const objectId = new RegExp(`\\b[0-9a-f]{${shortest},${idLength}}\\b`, 'g');
+    const found = NAMES_OWN_OBJECTS.test(name) ? named.own : named.mentioned;
+    const text = readFileSync(encodeFileName(`${gitFolder.path}/${file.name}`), 'latin1');
+    for (const [oid] of text.matchAll(objectId)) if (!/^0+$/.test(oid)) found.add(oid);
   }
 }
 
-/** For reflogs and the likes of ORIG_HEAD that are not in text files. */
-async function addNamedInTables(
-  { git }: Needs<'git'>,
-  folder: GitFolder,
+/** In a reftable, the reflogs and refs such as ORIG_HEAD are not in text files, so git is asked for them. */
+async function addNamedInReftable(
+  context: Needs<'git'>,
+  gitFolder: GitFolder,
   gitDir: string,
-  tips: Tips,
+  named: NamedObjects,
 ): Promise<void> {
-  const ask = async (...args: string[]): Promise<string[]> =>
-    linesOf(await git.read(folder.layoutOf(gitDir), args));
-  const logged = (...refs: string[]): Promise<string[]> => ask('rev-list', '--walk-reflogs', ...refs, '--');
-  const theirs = new Set(await logged('--remotes'));
-  for (const oid of await ask('rev-list', '--no-walk', '--reflog'))
-    tips[theirs.has(oid) ? 'mentioned' : 'own'].add(oid);
-  for (const oid of await logged('--exclude=refs/remotes/*', '--all')) tips.own.add(oid);
-  const roots = await ask('for-each-ref', '--include-root-refs', '--exclude=refs/', '--format=%(objectname)');
-  for (const oid of roots) tips.own.add(oid);
-}
+  const ask = async (args: string[]): Promise<string[]> =>
+    linesOf(await context.git.read(gitFolder.layoutOf(gitDir), args, { input: [] }));
+  // With `--stdin`, rev-list takes it calmly if there is no reflog entry at all.
+  const revList = (...args: string[]): Promise<string[]> => ask(['rev-list', '--stdin', ...args, '--']);
 
-/** All but the refs, whose standing depends on what the remotes say. */
-export async function tipsBesideRefs(context: Needs<'git'>, folder: GitFolder): Promise<Tips> {
-  const { algorithm, repository } = await folder.bench;
-  const tips: Tips = { own: new Set(), mentioned: new Set() };
-  addNamedInFiles(folder, algorithm === 'sha1' ? 40 : 64, tips);
-  for (const gitDir of folder.gitDirs) {
-    if (!repository.hasRefFiles) await addNamedInTables(context, folder, gitDir, tips);
-    const { entries, staged } = await folder.indexOf(gitDir);
-    for (const oid of staged) tips.own.add(oid);
-    // An older git does not count resolved conflicts among the objects of an index.
-    for (const { oid, mode, stage } of entries) if (stage > 0 && mode !== GITLINK) tips.own.add(oid);
+  const inTrackingReflogs = new Set(await revList('--walk-reflogs', '--remotes'));
+  const inOtherReflogs = await revList('--walk-reflogs', '--exclude=refs/remotes/*', '--all');
+  // This also gives the old values of the entries, which a walk does not.
+  const inAnyReflog = await revList('--no-walk', '--reflog');
+  const rootRefs = await ask([
+    'for-each-ref',
+    '--include-root-refs',
+    '--exclude=refs/',
+    '--format=%(objectname)',
+  ]);
+
+  for (const oid of inAnyReflog) {
+    if (inTrackingReflogs.has(oid)) named.mentioned.add(oid);
+    else named.own.add(oid);
   }
-  return tips;
+  for (const oid of [...inOtherReflogs, ...rootRefs]) named.own.add(oid);
 }

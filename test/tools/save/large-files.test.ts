@@ -2,34 +2,52 @@ import http from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { expect, it } from 'vitest';
 import { listen } from '../../support/loop.js';
-import { NEW, statesIn } from '../../support/save-and-restore.js';
+import { NEW, runIn, sizeOf, statesIn } from '../../support/save-and-restore.js';
 import { hasProgram, World } from '../../support/world.js';
 
-const sizeOf = (world: World, file: string) => Number(world.sh(`stat -c %s ${file}`));
+const LARGE_CONTENT = 'head -c 900000 /dev/urandom';
+const SMALL_ARCHIVE = 50_000;
 
 it.skipIf(!hasProgram('git-lfs'))('holds the LFS content that no remote has, and fetches the rest', () => {
   const world = new World();
-  world.sh(
-    `git lfs install --skip-repo; git config --global url.file://$W/remotes/hub.test/a/.insteadOf git@hub.test:a/; git lfs track '*.bin'
-    mkdir data; head -c 900000 /dev/urandom | tee data/twin.bin >pushed.bin; chmod 600 pushed.bin; git add -A; git commit -qm pushed; git lfs push origin main; git push -q
-    for version in old new; do echo $version >mine.bin; git add -A; git commit -qm $version; done; echo edit >mine.bin`,
-    { cwd: world.clone('hub.test/a/b', 'root/r') },
+  runIn(
+    world,
+    world.clone('hub.test/a/b', 'root/r'),
+    `git lfs install --skip-repo
+    git config --global url.file://$W/remotes/hub.test/a/.insteadOf git@hub.test:a/
+    git lfs track '*.bin'
+    mkdir data
+    ${LARGE_CONTENT} | tee data/twin.bin >pushed.bin
+    chmod 600 pushed.bin
+    git add -A
+    git commit -qm pushed
+    git lfs push origin main
+    git push -q
+    for version in old new; do
+      echo $version >mine.bin
+      git add -A
+      git commit -qm $version
+    done
+    echo edit >mine.bin`,
   );
-  world.sh(`ggman save a.tgz; ${NEW} ggman restore a.tgz`);
-  expect(sizeOf(world, 'a.tgz')).toBeLessThan(50_000);
+  world.sh(`ggman save a.tgz
+    ${NEW} ggman restore a.tgz`);
+  expect(sizeOf(world, 'a.tgz')).toBeLessThan(SMALL_ARCHIVE);
   expect(statesIn(world, 'new', ['r'])).toEqual(statesIn(world, 'root', ['r']));
-  expect(world.sh('cd new/r; git checkout -qf @~; cat mine.bin')).toEqual(['old']);
+  world.git('new/r', 'checkout', '-qf', '@~');
+  expect(world.read('new/r/mine.bin')).toBe('old\n');
 
+  // The server has lost the content. That costs only those files, which come back as pointers.
   world.sh('rm -rf new remotes/hub.test/a/b.git/lfs');
-  const { code, err } = world.run(`${NEW} ggman restore a.tgz`);
-  expect([code, err, world.exists('new/r')]).toEqual([
-    1,
-    expect.stringContaining('could not fetch the LFS content of'),
-    false,
-  ]);
+  expect(world.run(`${NEW} ggman restore a.tgz`)).toMatchObject({
+    code: 1,
+    err: expect.stringContaining('could not fetch the LFS content of'),
+  });
+  expect(world.read('new/r/pushed.bin')).toMatch(/^version https:\/\/git-lfs/);
+  expect(world.read('new/r/mine.bin')).toBe('edit\n');
 });
 
-/** An LFS server that wants a login. Gives its URL. */
+/** Starts an LFS server that wants a login, and gives its URL. */
 async function startLfsServer() {
   const stored = new Map<string, Buffer>();
   const server = http.createServer(async (request, response) => {
@@ -39,6 +57,7 @@ async function startLfsServer() {
       return response.writeHead(401, { 'LFS-Authenticate': 'Basic realm="test"' }).end();
     if (method === 'PUT') stored.set(url, body);
     if (method !== 'POST') return response.end(method === 'GET' ? stored.get(url) : '');
+
     const { operation, objects } = JSON.parse(body.toString());
     const answerTo = ({ oid, size }: { oid: string; size: number }) =>
       operation === 'upload' || stored.has(`/${oid}`)
@@ -55,13 +74,26 @@ it.skipIf(!hasProgram('git-lfs'))('leaves LFS content to a server with a login, 
   const url = await startLfsServer();
   world.clone('hub.test/a/b', 'root/r');
   world.write('home/.git-credentials', `${url.replace('//', '//me:sesame@')}\n`);
-  const { code, err } = await world.finish(`set -e; cd root/r
-    git config --global credential.helper store; git lfs install --skip-repo; git lfs track '*.bin'
-    git config -f .lfsconfig lfs.url ${url}; git config lfs.locksverify false; head -c 900000 /dev/urandom >pushed.bin
-    git add -A; git commit -qm pushed; git lfs push origin main; git push -q --no-verify
-    echo mine >mine.bin; git add -A; git commit -qm mine; cd $W; ggman save a.tgz; ${NEW} ggman restore a.tgz`);
+  const { code, err } = await world.finish(`set -e
+    cd root/r
+    git config --global credential.helper store
+    git lfs install --skip-repo
+    git lfs track '*.bin'
+    git config -f .lfsconfig lfs.url ${url}
+    git config lfs.locksverify false
+    ${LARGE_CONTENT} >pushed.bin
+    git add -A
+    git commit -qm pushed
+    git lfs push origin main
+    git push -q --no-verify
+    echo mine >mine.bin
+    git add -A
+    git commit -qm mine
+    cd $W
+    ggman save a.tgz
+    ${NEW} ggman restore a.tgz`);
   expect(code, err).toBe(0);
-  expect(sizeOf(world, 'a.tgz')).toBeLessThan(50_000);
+  expect(sizeOf(world, 'a.tgz')).toBeLessThan(SMALL_ARCHIVE);
   expect(statesIn(world, 'new', ['r'])).toEqual(statesIn(world, 'root', ['r']));
 });
 
@@ -69,18 +101,26 @@ it.skipIf(!hasProgram('git-annex'))(
   'holds the annexed content that no remote has, and its note brings the rest',
   () => {
     const world = new World();
-    world.sh(
-      `git annex init -q; git -C $W/remotes/hub.test/a/b.git annex init -q; head -c 900000 /dev/urandom >copied; echo only-here >mine
-    git annex add -q .; git commit -qm data; git annex copy -q --to origin copied`,
-      { cwd: world.clone('hub.test/a/b', 'root/r') },
+    runIn(
+      world,
+      world.clone('hub.test/a/b', 'root/r'),
+      `git annex init -q
+    git -C $W/remotes/hub.test/a/b.git annex init -q
+    ${LARGE_CONTENT} >copied
+    echo only-here >mine
+    git annex add -q .
+    git commit -qm data
+    git annex copy -q --to origin copied`,
     );
-    const { code, err } = world.run(`ggman save a.tgz; ${NEW} ggman restore a.tgz`);
-    expect([code, world.read('new/r/mine'), sizeOf(world, 'a.tgz') < 50_000]).toEqual([
-      0,
-      'only-here\n',
-      true,
-    ]);
-    world.run(/run there: (.*)/.exec(err)?.[1] ?? '', { cwd: 'new/r' });
-    world.sh('cmp root/r/copied new/r/copied; chmod -R u+w root new remotes');
+    world.sh('ggman save a.tgz');
+    expect(sizeOf(world, 'a.tgz')).toBeLessThan(SMALL_ARCHIVE);
+    const { code, err } = world.run(`${NEW} ggman restore a.tgz`);
+    expect(code).toBe(0);
+    expect(world.read('new/r/mine')).toBe('only-here\n');
+
+    world.run(/to get it, run: (.*)/.exec(err)?.[1] ?? expect.unreachable(err));
+    world.sh('cmp root/r/copied new/r/copied');
+    // git-annex makes its folders read-only, and the world must be removable.
+    world.sh('chmod -R u+w root new remotes');
   },
 );

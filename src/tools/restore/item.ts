@@ -1,0 +1,167 @@
+// One item of an archive, from its unpacking to the outcome for each of its folders.
+
+import { mkdirSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, dirname } from 'node:path';
+import { describeFullDisk, isDiskFull } from '../../archive/disk-full.js';
+import type { ItemState, MemberReceiver, StoredItem } from '../../archive/read.js';
+import { isInside } from '../../files/paths.js';
+import { removeTree } from '../../files/remove.js';
+import type { ScratchFolder } from '../../files/staging.js';
+import { eventLoopYielder } from '../../placement/locate.js';
+import { codeOf, messageOf, Problem, reasonOf } from '../../problem.js';
+import { commandLine } from '../../process/quote.js';
+import { TransferProblem } from '../../remote/failure.js';
+import type { PlacedFolder } from './destinations.js';
+import { RemoteUnavailable } from './fetch.js';
+import type { Job, Outcome, RestoreRun } from './job.js';
+import { folderBeside, isOccupied, isVacant, refuseUnsafeDestination } from './safety.js';
+import { type StagedFolder, StagingArea } from './staging-area.js';
+import { restoreItem } from './steps.js';
+
+export class ItemRestore {
+  readonly #run: RestoreRun;
+  readonly #stored: StoredItem;
+  readonly #placed: readonly PlacedFolder[];
+  readonly #scratchFolders: ScratchFolder[] = [];
+  #staging = new StagingArea([]);
+  #unpackError: unknown;
+  /** In the order of `#placed`. The work starts when the first outcome is asked for. */
+  #outcomes: Promise<Outcome[]> | undefined;
+
+  constructor(run: RestoreRun, stored: StoredItem, placed: readonly PlacedFolder[]) {
+    this.#run = run;
+    this.#stored = stored;
+    this.#placed = placed;
+  }
+
+  /** Resolves when no work on the item is under way. */
+  get finished(): Promise<unknown> {
+    return this.#outcomes ?? Promise.resolve();
+  }
+
+  overlaps(other: ItemRestore): boolean {
+    return this.#placed.some(({ destination: ours }) =>
+      other.#placed.some(({ destination: theirs }) => isInside(ours, theirs) || isInside(theirs, ours)),
+    );
+  }
+
+  /** Takes the item's members off the stream, even if they cannot be written. False for an item that does not count. */
+  async unpack(): Promise<boolean> {
+    const fail = (error: unknown): void => {
+      this.#unpackError ??= error;
+    };
+    await this.#makeStagingArea().catch(fail);
+    // A simulation needs the files only to compare them with what is at a destination.
+    const needsFiles =
+      !this.#unpackError &&
+      (!this.#run.simulate || this.#placed.some(({ destination }) => isOccupied(destination)));
+    const yieldToEventLoop = eventLoopYielder(this.#run.context);
+    const receive: MemberReceiver = async (member, content) => {
+      await yieldToEventLoop();
+      if (needsFiles && !this.#unpackError) await this.#staging.receive(member, content).catch(fail);
+    };
+
+    let state: ItemState = 'void';
+    try {
+      state = await this.#stored.unpack(receive);
+    } finally {
+      if (state === 'void') this.#release();
+    }
+    if (state === 'damaged')
+      this.#unpackError = new Problem('failed', 'its part of the archive is damaged; use another copy');
+    return state !== 'void';
+  }
+
+  async outcomeOf(folder: PlacedFolder, signal: AbortSignal): Promise<Outcome> {
+    this.#outcomes ??= this.#finish(signal);
+    const outcomes = await this.#outcomes;
+    // A separate git folder or work tree has no record of its own, so the others tell of its failure.
+    const hiddenFailure = outcomes.find(
+      (outcome, index) => outcome instanceof Problem && !this.#placed[index]?.saved.record,
+    );
+    return hiddenFailure ?? (outcomes[this.#placed.indexOf(folder)] as Outcome);
+  }
+
+  async #finish(signal: AbortSignal): Promise<Outcome[]> {
+    const { header, manifest } = this.#stored;
+    const staging = this.#staging;
+    const job: Job = { ...this.#run, header, manifest, staging, signal, outcomes: new Map(), notes: [] };
+    try {
+      if (this.#unpackError) throw this.#unpackError;
+      await restoreItem(job);
+      for (const note of job.notes) job.context.report.warn(note);
+      return staging.manifestFolders.map((folder) => job.outcomes.get(folder) as Outcome);
+    } catch (error) {
+      const problem = this.#explain(error);
+      return this.#placed.map(() => problem);
+    } finally {
+      this.#release();
+    }
+  }
+
+  async #makeStagingArea(): Promise<void> {
+    const folders: StagedFolder[] = [];
+    for (const placed of this.#placed) {
+      const { destination } = placed;
+      if (isVacant(destination)) refuseUnsafeDestination(this.#run, destination);
+      const scratch = await this.#makeScratchFolder(destination);
+      this.#scratchFolders.push(scratch);
+      mkdirSync(`${scratch.path}/new`);
+      const stagedPath = `${scratch.path}/new/${basename(destination)}`;
+      folders.push({ ...placed, stagedPath, scratch: scratch.path, action: 'keep' });
+    }
+    this.#staging = new StagingArea(folders);
+  }
+
+  /** A scratch folder lies beside its destination, so that one rename puts the result in place. */
+  async #makeScratchFolder(destination: string): Promise<ScratchFolder> {
+    const { context, simulate } = this.#run;
+    // Inside another destination of this item, a scratch folder would make that one look taken.
+    const enclosing = this.#placed
+      .map((each) => each.destination)
+      .filter((other) => isInside(destination, other));
+    const [outermost = destination] = enclosing.sort((a, b) => a.length - b.length);
+    const parent = folderBeside(this.#run, outermost) ?? folderBeside(this.#run, destination);
+    if (parent !== undefined && !simulate) return context.staging.make(parent);
+    const processes = await context.processes;
+    const path = processes.privateFolder(tmpdir());
+    return { path, release: () => removeTree(path) };
+  }
+
+  #explain(error: unknown): Problem {
+    const archive = this.#run.file ?? 'ARCHIVE';
+    if (error instanceof RemoteUnavailable && error.failure.host) {
+      // This message is the same for each repository on that host, so it is printed once.
+      const { message, reason, host } = error.failure;
+      const advice = adviceForRemote('OLD_URL', ['tar', '-xzf', archive]);
+      return new TransferProblem(`${message}; ${advice}`, reason, host);
+    }
+    const tarCommand = ['tar', '-xzf', archive, String(this.#stored.number)];
+    if (error instanceof RemoteUnavailable)
+      return new Problem('failed', `${error.message}; ${adviceForRemote(error.url, tarCommand)}`);
+    return new Problem(
+      'failed',
+      `${this.#causeOf(error)}; to get just its files out, run: ${commandLine(tarCommand)}`,
+    );
+  }
+
+  #causeOf(error: unknown): string {
+    if (isDiskFull(error)) {
+      const folders = [...this.#placed.map(({ destination }) => dirname(destination)), tmpdir()];
+      return `${describeFullDisk(folders)}; make room, and run this again`;
+    }
+    return codeOf(error)
+      ? `cannot write it: ${reasonOf(error)}; mend that, and run this again`
+      : messageOf(error);
+  }
+
+  #release(): void {
+    for (const scratch of this.#scratchFolders) scratch.release();
+  }
+}
+
+function adviceForRemote(url: string, tarCommand: readonly string[]): string {
+  const redirect = commandLine(['git', 'config', '--global', 'url.NEW_URL.insteadOf', url]);
+  return `run this again when the remote answers; if it has moved, first name its new URL with "${redirect}"; to get just the files out now, run: ${commandLine(tarCommand)}`;
+}
