@@ -1,5 +1,6 @@
+// Collecting a program's output in bounded memory.
 import { constants } from 'node:os';
-import type { ProcessResult } from './command.js';
+import type { Command, ProcessResult } from './command.js';
 
 const DEFAULT_MAX_BYTES = 8 * 2 ** 20;
 
@@ -24,16 +25,26 @@ export class Capture {
     this.truncated ||= kept.length < chunk.length;
   }
 
-  toString(): string {
-    return this.#chunks.length === 0 ? '' : Buffer.concat(this.#chunks).toString();
+  toString(encoding?: BufferEncoding): string {
+    return this.#chunks.length === 0 ? '' : Buffer.concat(this.#chunks).toString(encoding);
   }
 }
 
-export function processResultOf(code: number, stdout: Capture, stderr: Capture): ProcessResult {
-  const truncated = stdout.truncated || stderr.truncated;
-  return { code, stdout: stdout.toString(), stderr: stderr.toString(), truncated };
+export function processResultOf(
+  command: Command,
+  code: number,
+  stdout: Capture,
+  stderr: Capture,
+): ProcessResult {
+  return {
+    code,
+    stdout: stdout.toString(command.outputEncoding),
+    stderr: stderr.toString(command.outputEncoding),
+    truncated: stdout.truncated || stderr.truncated,
+  };
 }
 
+/** The exit code as a shell gives it: 128+n after signal n. */
 export function shellCode(exitCode: number | null | undefined, signal: string | null | undefined): number {
   return exitCode ?? 128 + (constants.signals[signal as keyof typeof constants.signals] ?? 0);
 }

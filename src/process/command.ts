@@ -1,3 +1,5 @@
+// The types that describe a program to run, and its result.
+
 /** An undefined value is an unset variable. */
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -8,12 +10,14 @@ export interface Command {
   /** Changes to the run's environment. */
   env?: Environment;
   /** Its standard input. Default: none. */
-  input?: string;
+  input?: string | Uint8Array;
+  /** With `latin1`, each byte of the output becomes one character, so none is lost. Default: `utf8`. */
+  outputEncoding?: 'utf8' | 'latin1';
   timeoutMs?: number;
   /** How much of each stream is kept. */
   maxBytes?: number;
   signal?: AbortSignal;
-  /** What it leaves running must not be ended along with a later command. */
+  /** The command leaves a process running, which must not be ended along with a later command. */
   leavesDaemon?: boolean;
   /** Gets a captured standard error as it comes. */
   onStderr?: (chunk: Uint8Array) => void;
@@ -29,18 +33,18 @@ export interface ProcessResult {
 
 /** A command that has been started. */
 export interface Running {
-  /** It and all its descendants belong to the command. */
+  /** This process and all its descendants belong to the command. */
   pid: number | undefined;
   outcome: Promise<ProcessResult>;
-  /** To be called before it is ended by force. */
+  /** To be called before the command is ended by force. */
   abandon?: () => void;
 }
 
-/** The terminal, for as long as a person is needed. */
+/** The user's terminal, which we share with programs that prompt. */
 export interface Terminal {
-  /** Keeps our own output off it until the function that it gives is called. `note` stands in for the progress line. */
+  /** Keeps our own output off the terminal until the returned function is called. `note` replaces the progress line. */
   lend: (note?: string) => () => void;
-  /** Shows the borrower's words. */
+  /** Writes to our standard error for the program that has the terminal. */
   show: (chunk: Uint8Array) => void;
 }
 

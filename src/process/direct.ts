@@ -1,3 +1,4 @@
+// Starting a program from Node itself, for when a launcher will not do.
 import { closeSync, openSync } from 'node:fs';
 import { finished } from 'node:stream/promises';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
@@ -11,13 +12,12 @@ import {
   type ProcessResult,
   type Running,
 } from './command.js';
-
 import { TERMINAL } from './terminal.js';
 
 export interface StdioMode {
   /** `terminal` is the controlling terminal, whatever our own standard input is. */
   input: 'none' | 'inherit' | 'terminal';
-  /** `result` captures standard output alone. */
+  /** `result` captures standard output, and leaves standard error to be ours. */
   output: 'capture' | 'result' | 'inherit';
 }
 
@@ -28,16 +28,17 @@ const OUTPUTS = {
 } as const;
 
 /** Starts one process with execa. With no input it gets a session of its own, and so cannot prompt. */
-export async function startDirect(command: Command, env: Environment, wiring: StdioMode): Promise<Running> {
+export async function startDirect(command: Command, env: Environment, stdio: StdioMode): Promise<Running> {
   const { execa } = await import('execa');
-  const terminal = wiring.input === 'terminal' ? openSync(TERMINAL, 'r+') : undefined;
-  const input = command.input === undefined ? undefined : Buffer.from(command.input);
+  const terminal = stdio.input === 'terminal' ? openSync(TERMINAL, 'r+') : undefined;
+  const given = typeof command.input === 'string' ? Buffer.from(command.input) : command.input;
+  const stdin = given ?? terminal ?? (stdio.input === 'none' ? 'ignore' : 'inherit');
   const subprocess = execa(command.program, command.args, {
     cwd: command.cwd,
     env: { ...env, ...command.env, PWD: command.cwd },
     extendEnv: false,
-    stdio: [input ?? terminal ?? (wiring.input === 'none' ? 'ignore' : 'inherit'), ...OUTPUTS[wiring.output]],
-    detached: wiring.input === 'none',
+    stdio: [stdin, ...OUTPUTS[stdio.output]],
+    detached: stdio.input === 'none',
     buffer: false,
     reject: false,
     // execa would end the child alone; `Processes` ends the whole tree.
@@ -45,10 +46,11 @@ export async function startDirect(command: Command, env: Environment, wiring: St
   } as Options);
   if (terminal !== undefined) closeSync(terminal);
 
-  const captures = [new Capture(command.maxBytes), new Capture(command.maxBytes, command.onStderr)] as const;
-  const streams = [subprocess.stdout, subprocess.stderr].flatMap((stream, index) =>
-    stream ? [stream.on('data', (chunk: Buffer) => captures[index]?.add(chunk))] : [],
-  );
+  const stdout = new Capture(command.maxBytes);
+  const stderr = new Capture(command.maxBytes, command.onStderr);
+  subprocess.stdout?.on('data', (chunk: Buffer) => stdout.add(chunk));
+  subprocess.stderr?.on('data', (chunk: Buffer) => stderr.add(chunk));
+  const streams = [subprocess.stdout, subprocess.stderr].flatMap((stream) => stream ?? []);
 
   async function outcome(): Promise<ProcessResult> {
     if (subprocess.pid === undefined) {
@@ -64,7 +66,7 @@ export async function startDirect(command: Command, env: Environment, wiring: St
     // After a long turn of the event loop, the timer comes before what has long been in the pipes.
     for (let turn = 0; turn < 2; turn++) await nextTurn();
     for (const stream of streams) stream.destroy();
-    return processResultOf(code, ...captures);
+    return processResultOf(command, code, stdout, stderr);
   }
 
   return { pid: subprocess.pid, outcome: outcome() };

@@ -1,3 +1,4 @@
+// Ending a program together with its descendants.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isAlive, send, withDescendants } from './process-table.js';
 
@@ -8,8 +9,13 @@ const POLL_MS = 20;
 /** Ends a process and all that it started: politely first, then for certain. */
 export async function endTree(leader: number): Promise<void> {
   const members = withDescendants([leader]);
-  for (const pid of [-leader, ...members]) if (send(pid, 'SIGTERM')) send(pid, 'SIGCONT');
+  const processGroup = -leader;
+  for (const pid of [processGroup, ...members]) {
+    const wasSent = send(pid, 'SIGTERM');
+    // A stopped process sees the signal only once it runs again.
+    if (wasSent) send(pid, 'SIGCONT');
+  }
   for (let waited = 0; waited < GRACE_MS && members.some(isAlive); waited += POLL_MS) await sleep(POLL_MS);
   const survivors = members.filter(isAlive);
-  for (const pid of [-leader, ...withDescendants(survivors)]) send(pid, 'SIGKILL');
+  for (const pid of [processGroup, ...withDescendants(survivors)]) send(pid, 'SIGKILL');
 }

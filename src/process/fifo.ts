@@ -1,3 +1,4 @@
+// The named pipes through which a launcher's commands send us their output.
 import { spawn } from 'node:child_process';
 import { closeSync, constants, lstatSync, openSync, readSync } from 'node:fs';
 import { Socket } from 'node:net';

@@ -1,3 +1,4 @@
+// Starting programs from a long-lived shell, which is much faster than starting them from Node.
 import { spawn } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { dirname } from 'node:path';
@@ -13,15 +14,19 @@ import {
   type Running,
 } from './command.js';
 import { Fifo } from './fifo.js';
-import { fragileVariables, launcherScript, withoutShellNotice } from './launcher-script.js';
+import { fragileVariables, launcherLine, printInput, withoutShellNotice } from './launcher-line.js';
 import { quote } from './quote.js';
-import { killing, type Reaper } from './reaper.js';
+import { killScript, type Reaper } from './reaper.js';
 import { TERMINAL } from './terminal.js';
 
 /** A command that is over sooner has its output read in one go, without the cost of streams. */
 const FOLLOW_AFTER_MS = 40;
 const LATE_OUTPUT_POLL_MS = 10;
 
+/** What a launcher's commands have as their standard input. */
+export type LauncherInput = 'none' | 'terminal';
+
+/** Thrown where no launcher can be started, as without a temporary folder. */
 export class NoLauncher extends Error {}
 
 /**
@@ -37,12 +42,12 @@ export class Launcher {
   readonly #commandInput: string;
   #pipes: Fifo[] = [];
   #pid: number | undefined;
-  #unreap: (() => void) | undefined;
+  #cancelKill: (() => void) | undefined;
   #input: { write: (text: string) => unknown; end: () => unknown } | undefined;
-  #answer: (code: number) => void = () => {};
+  #onExitCode: (code: number) => void = () => {};
 
-  private constructor(env: Environment, hasTerminal: boolean) {
-    this.#commandInput = hasTerminal ? TERMINAL : '/dev/null';
+  private constructor(env: Environment, input: LauncherInput) {
+    this.#commandInput = input === 'terminal' ? TERMINAL : '/dev/null';
     this.#env = env;
     this.#fragile = fragileVariables(env);
   }
@@ -51,33 +56,34 @@ export class Launcher {
   static async start(
     env: Environment,
     pathPrefix: string,
-    hasTerminal: boolean,
+    input: LauncherInput,
     reaper: Reaper,
   ): Promise<Launcher> {
-    const launcher = new Launcher(env, hasTerminal);
+    const launcher = new Launcher(env, input);
     // Loading execa would take as long as twenty git commands.
     const shell = spawn('/bin/sh', [], {
       cwd: '/',
       env,
       stdio: ['pipe', 'pipe', 'ignore'],
-      detached: !hasTerminal,
+      detached: input === 'none',
     });
     shell.on('error', () => {});
     if (shell.pid === undefined) throw new NoLauncher();
     launcher.#pid = shell.pid;
-    launcher.#unreap = reaper.add(killing(shell.pid));
+    launcher.#cancelKill = reaper.add(killScript(shell.pid));
     launcher.#input = shell.stdin.on('error', () => {});
-    shell.stdout.on('data', (line: Buffer) => launcher.#answer(Number(line.toString())));
+    shell.stdout.on('data', (line: Buffer) => launcher.#onExitCode(Number(line.toString())));
     shell.once('exit', (_exitCode, signal) => {
       launcher.isReusable = false;
-      launcher.#unreap?.();
+      launcher.#cancelKill?.();
       // Its own exit code says nothing of a command that has not reported yet.
-      launcher.#answer(signal ? shellCode(null, signal) : CUT_OFF);
+      launcher.#onExitCode(signal ? shellCode(null, signal) : CUT_OFF);
     });
 
     const paths = [`${pathPrefix}.out`, `${pathPrefix}.err`];
     // The trap lets it outlive a command that signals its whole process group, and report the true exit code.
-    if ((await launcher.#ask(`trap : TERM HUP; command -p mkfifo ${paths.map(quote).join(' ')}`)) !== 0) {
+    const code = await launcher.#runLine(`trap : TERM HUP; command -p mkfifo ${paths.map(quote).join(' ')}`);
+    if (code !== 0) {
       launcher.close();
       throw new NoLauncher();
     }
@@ -98,7 +104,7 @@ export class Launcher {
   }
 
   close(): void {
-    this.#unreap?.();
+    this.#cancelKill?.();
     this.#input?.end();
     for (const pipe of this.#pipes.splice(0)) {
       pipe.close();
@@ -106,9 +112,9 @@ export class Launcher {
     }
   }
 
-  #ask(script: string): Promise<number> {
+  #runLine(script: string): Promise<number> {
     return new Promise((resolve) => {
-      this.#answer = resolve;
+      this.#onExitCode = resolve;
       this.#input?.write(`${script}; echo $?\n`);
     });
   }
@@ -121,17 +127,19 @@ export class Launcher {
       out.follow(stdout);
       err.follow(stderr);
     }, FOLLOW_AFTER_MS);
-    const script = launcherScript(command, this.#env, this.#fragile);
-    const fed =
+    const script = launcherLine(command, this.#env, this.#fragile);
+    const withInput =
       command.input === undefined
         ? `${script} <${this.#commandInput}`
-        : `printf %s ${quote(command.input)} | ${script}`;
-    const code = await this.#ask(`${fed} >${quote(out.path)} 2>${quote(err.path)}`);
+        : `${printInput(command.input)} | ${script}`;
+    const code = await this.#runLine(`${withInput} >${quote(out.path)} 2>${quote(err.path)}`);
     clearTimeout(follower);
 
-    const isSilent = (): boolean => [out.drain(stdout), err.drain(stderr)].every(Boolean);
-    for (let waited = 0; !isSilent(); waited += LATE_OUTPUT_POLL_MS) {
-      // It left a background process behind, whose words must not count as the next command's.
+    for (let waited = 0; ; waited += LATE_OUTPUT_POLL_MS) {
+      const isStdoutClosed = out.drain(stdout);
+      const isStderrClosed = err.drain(stderr);
+      if (isStdoutClosed && isStderrClosed) break;
+      // The command left a background process behind, whose output must not count as the next command's.
       this.isReusable = false;
       if (waited >= LATE_OUTPUT_MS) {
         // A hook may well start something that is meant to outlast git.
@@ -144,7 +152,7 @@ export class Launcher {
       const cause = `something deleted ${dirname(out.path)} while it ran`;
       throw new Problem('failed', `the output of ${command.program} was lost: ${cause}; try again`);
     }
-    const outcome = processResultOf(code, stdout, stderr);
+    const outcome = processResultOf(command, code, stdout, stderr);
     return { ...outcome, stderr: withoutShellNotice(command, code, outcome.stderr) };
   }
 }

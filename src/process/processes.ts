@@ -1,7 +1,12 @@
-import { mkdtempSync } from 'node:fs';
+// This folder starts programs, captures their output, and makes sure that none outlives the run.
+//
+// Forking Node is slow, so a program whose output is captured is started by a `Launcher`: a small `sh` that stays
+// around for the next one. A program that gets our own streams is started directly, with execa. A program that is
+// cut off is ended with all its descendants. The `Reaper` ends whatever is left if we ourselves are killed.
+import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { isFolder, readText } from '../files/read.js';
+import { isFolder, pathExists, readText } from '../files/read.js';
 import { Pool } from '../iter/pool.js';
 import { Semaphore } from '../iter/semaphore.js';
 import {
@@ -14,9 +19,10 @@ import {
 } from './command.js';
 import { type StdioMode, startDirect } from './direct.js';
 import { endTree } from './end-tree.js';
-import { Launcher, NoLauncher } from './launcher.js';
+import { Launcher, type LauncherInput, NoLauncher } from './launcher.js';
+import { onAbort } from './on-abort.js';
 import { quote } from './quote.js';
-import { killing, Reaper } from './reaper.js';
+import { killScript, Reaper } from './reaper.js';
 import { hasTerminal } from './terminal.js';
 import { which } from './which.js';
 
@@ -38,9 +44,9 @@ export class Processes {
   readonly #signal: AbortSignal | undefined;
   readonly #onAbort = (): void => void this.close();
   readonly #children = new Semaphore(childLimit());
-  readonly #launchers = { none: this.#launcherPool(false), terminal: this.#launcherPool(true) };
+  readonly #launchers = { none: this.#launcherPool('none'), terminal: this.#launcherPool('terminal') };
   readonly #running = new Set<() => Promise<void>>();
-  #pipeFolder: string | undefined;
+  #folder: string | undefined;
   #launchersMade = 0;
   #canLaunch = process.platform !== 'win32';
   #terminalModes: Promise<string | undefined> | undefined;
@@ -60,10 +66,10 @@ export class Processes {
   }
 
   /** Runs a command that may prompt. If we have to end it, the terminal gets its modes back. */
-  async attach(command: Command, wiring: StdioMode): Promise<ProcessResult> {
+  async attach(command: Command, stdio: StdioMode): Promise<ProcessResult> {
     this.#terminalModes ??= this.#stty('-g');
     const modes = await this.#terminalModes;
-    return this.#run(command, wiring, async () => modes && this.#stty(modes));
+    return this.#run(command, stdio, async () => modes && this.#stty(modes));
   }
 
   /** Whether a program has switched the terminal's echo off. */
@@ -77,6 +83,17 @@ export class Processes {
     const folder = mkdtempSync(join(resolve(parent), 'ggman-'));
     this.reaper.add(`[ ! -e ${quote(folder)} ] || rm -rf ${quote(folder)}`);
     return folder;
+  }
+
+  /** Writes a script that other programs can run until the run ends. Returns its path, or undefined if that fails. */
+  temporaryScript(name: string, text: string): string | undefined {
+    try {
+      const path = join(this.#ownFolder(), name);
+      if (!pathExists(path)) writeFileSync(path, text, { mode: 0o700 });
+      return path;
+    } catch {
+      return undefined;
+    }
   }
 
   /** Ends all that runs, and starts nothing more. */
@@ -96,19 +113,25 @@ export class Processes {
     if (this.#closing) throw new Error('the run has ended');
   }
 
+  /** The folder for the launchers' pipes and for scripts. It is made anew if something has deleted it. */
+  #ownFolder(): string {
+    if (!this.#folder || !isFolder(this.#folder)) this.#folder = this.privateFolder(tmpdir());
+    return this.#folder;
+  }
+
   #nextPipePrefix(): string {
+    this.#launchersMade++;
     try {
-      if (!this.#pipeFolder || !isFolder(this.#pipeFolder)) this.#pipeFolder = this.privateFolder(tmpdir());
+      return join(this.#ownFolder(), String(this.#launchersMade));
     } catch {
       throw new NoLauncher();
     }
-    return join(this.#pipeFolder, String(this.#launchersMade++));
   }
 
-  #launcherPool(hasTerminal: boolean): Pool<Launcher> {
+  #launcherPool(input: LauncherInput): Pool<Launcher> {
     return new Pool({
       limit: 0,
-      make: () => Launcher.start(this.#env, this.#nextPipePrefix(), hasTerminal, this.reaper),
+      make: () => Launcher.start(this.#env, this.#nextPipePrefix(), input, this.reaper),
       discard: (launcher) => launcher.close(),
       isReusable: (launcher) => launcher.isReusable && launcher.hasPipes,
     });
@@ -116,15 +139,15 @@ export class Processes {
 
   async #run(
     command: Command,
-    wiring: StdioMode,
+    stdio: StdioMode,
     afterEnding?: () => Promise<unknown>,
   ): Promise<ProcessResult> {
     this.#assertWanted(command);
     // `exec` and `env` would misread these names.
-    const fitsLauncher = this.#canLaunch && wiring.output === 'capture' && !/^-|=/.test(command.program);
+    const fitsLauncher = this.#canLaunch && stdio.output === 'capture' && !/^-|=/.test(command.program);
     try {
-      if (fitsLauncher && wiring.input !== 'inherit') {
-        return await this.#launchers[wiring.input].use(async (launcher) => {
+      if (fitsLauncher && stdio.input !== 'inherit') {
+        return await this.#launchers[stdio.input].use(async (launcher) => {
           this.#assertWanted(command);
           // A time-out ends the launcher's whole session, which must hold no earlier command's daemon.
           if (command.timeoutMs || command.leavesDaemon) launcher.isReusable = false;
@@ -135,19 +158,20 @@ export class Processes {
       if (!(error instanceof NoLauncher)) throw error;
       this.#canLaunch = false;
     }
-    const running = await startDirect(command, this.#env, wiring);
-    const unreap = running.pid === undefined ? undefined : this.reaper.add(killing(running.pid));
-    return this.#supervise(command, running, afterEnding).finally(unreap);
+    const running = await startDirect(command, this.#env, stdio);
+    const cancelKill = running.pid === undefined ? undefined : this.reaper.add(killScript(running.pid));
+    return this.#supervise(command, running, afterEnding).finally(cancelKill);
   }
 
   async #stty(argument: string): Promise<string | undefined> {
     const program = hasTerminal() ? which('stty', this.#env, '/') : undefined;
     if (!program) return undefined;
-    const wiring = { input: 'terminal', output: 'capture' } as const;
-    const { outcome } = await startDirect({ program, args: [argument], cwd: '/' }, this.#env, wiring);
+    const stdio = { input: 'terminal', output: 'capture' } as const;
+    const { outcome } = await startDirect({ program, args: [argument], cwd: '/' }, this.#env, stdio);
     return (await outcome).stdout.trim();
   }
 
+  /** Waits for a command, and ends it on its signal, at its time limit or at `close`. */
   async #supervise(
     command: Command,
     running: Running,
@@ -170,16 +194,17 @@ export class Processes {
     };
 
     const timer = timeoutMs ? setTimeout(timeOut, Math.min(timeoutMs, LONGEST_TIMER_MS)) : undefined;
-    signal?.addEventListener('abort', end);
+    const stopListening = signal && onAbort(signal, end);
     this.#running.add(end);
     if (this.#closing || signal?.aborted) void end();
     try {
       const outcome = await running.outcome;
+      if (!ending) return outcome;
       // A program may answer our signal with any code, and with half of its output.
-      return ending ? { ...outcome, code: hasTimedOut ? TIMED_OUT : CUT_OFF } : outcome;
+      return { ...outcome, code: hasTimedOut ? TIMED_OUT : CUT_OFF };
     } finally {
       clearTimeout(timer);
-      signal?.removeEventListener('abort', end);
+      stopListening?.();
       await ending;
       this.#running.delete(end);
     }

@@ -1,3 +1,5 @@
+// Quoting for a POSIX shell: for what we run, and for the commands that we suggest.
+
 /** One word for a POSIX shell, quoted only where it must be. */
 export function quote(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) && !word.startsWith('=') ? word : `'${word.replaceAll("'", `'"'"'`)}'`;

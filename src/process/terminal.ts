@@ -1,3 +1,4 @@
+// Whether this process has a terminal on which a program could prompt.
 import { closeSync, openSync } from 'node:fs';
 
 /** The controlling terminal, whatever the standard streams are. */

@@ -1,3 +1,4 @@
+// Finding a program on PATH.
 import { accessSync, constants, statSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
 import type { Environment } from './command.js';
