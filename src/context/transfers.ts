@@ -1,5 +1,6 @@
-// How stages reach remotes.
-
+// How a stage reaches remotes. It makes one `Transfers`, gets a `RunTransfer` for each repository, and does each
+// transfer inside that. The run's network then decides when the transfer starts, and serves its logins.
+import { statSync } from 'node:fs';
 import { Config } from '../git/disk/config.js';
 import { configFromGit, type Repository } from '../git/repository.js';
 import { fetchUrl } from '../git/url-rewrites.js';
@@ -11,29 +12,36 @@ import type { Transport } from '../remote/transport.js';
 import type { Needs } from './context.js';
 
 export interface TransferOptions {
-  /** At a time; 0 is no limit but that for each host. Default: 16. */
+  /** Transfers at a time. Default: 16, and 8 a host. More than 8 also raises the limit for a host; 0 leaves only that. */
   jobs?: number;
-  /** The limit on each repository's transfers; 0 is none. Default: a dead line fails in about a minute. */
+  /** The limit on each repository's transfers; 0 is none. Default: a transfer fails after a minute of silence. */
   timeoutSeconds?: number;
 }
 
 /** Records are read this far ahead, so that a busy host does not keep the others waiting. */
 export const LOOKAHEAD = 1024;
-const DEFAULT_TRANSFERS = 16;
+const DEFAULT_JOBS = 16;
 
 /** The settings that decide where a transfer goes, and as whom. */
 export const NETWORK_KEYS =
   /^(?:url|remote|branch|credential|http|ssh|alias|fetch)\.|^core\.(?:sshcommand|askpass|gitproxy)$|\.(?:gpgsign|ff)$/;
 
-/** All the config that git reads in a repository. An `includeIf` often chooses the ssh key, and is git's to judge. */
+function belongsToAnotherUser({ path, gitDir }: Repository): boolean {
+  const user = process.geteuid?.();
+  return [path, gitDir].some((folder) => statSync(folder, { throwIfNoEntry: false })?.uid !== user);
+}
+
+/**
+ * All the config that git reads in a repository. Git is asked where an `includeIf` may choose the ssh key. It is also
+ * asked about another user's repository, whose ssh command we must not run unless `safe.directory` allows it.
+ */
 export async function fullConfig(
   { surroundings, git }: Needs<'git' | 'surroundings'>,
   repository: Repository,
 ): Promise<Config> {
   const config = Config.layered([surroundings.config, repository.config]);
-  return git.program && config.isUncertainAbout(NETWORK_KEYS)
-    ? configFromGit(repository, git, 'all')
-    : config;
+  const needsGit = config.isUncertainAbout(NETWORK_KEYS) || belongsToAnotherUser(repository);
+  return needsGit && git.program ? configFromGit(repository, git, 'all') : config;
 }
 
 /**
@@ -51,36 +59,40 @@ export async function withLogins<T>(
   return network.withLogins({ config, cwd: repository.path, signal }, work);
 }
 
-/** Makes one transfer with a remote, given by name or URL, when its turn has come. */
+/** Makes one transfer with a remote, given by name or URL, when its turn has come. `transfer` may be called again. */
 export type RunTransfer = <T>(
   remote: string,
-  transfer: (transport: Transport, line: TransferAttempt) => Promise<T>,
+  transfer: (transport: Transport, attempt: TransferAttempt) => Promise<T>,
 ) => Promise<T>;
+
+type TransfersContext = Needs<'git' | 'surroundings' | 'network' | 'backend'>;
 
 /** The transfers of one stage. */
 export class Transfers {
-  readonly #context: Needs<'git' | 'surroundings' | 'network' | 'backend'>;
+  readonly #context: TransfersContext;
+  readonly #options: TransferOptions;
   readonly #slots: Semaphore;
-  readonly #timeoutSeconds: number | undefined;
 
-  constructor(context: Needs<'git' | 'surroundings' | 'network' | 'backend'>, options: TransferOptions) {
+  constructor(context: TransfersContext, options: TransferOptions) {
     this.#context = context;
-    this.#slots = new Semaphore(options.jobs ?? DEFAULT_TRANSFERS);
-    this.#timeoutSeconds = options.timeoutSeconds;
+    this.#options = options;
+    this.#slots = new Semaphore(options.jobs ?? DEFAULT_JOBS);
   }
 
-  /** All transfers through one contact share one time limit. */
+  /** All transfers through the returned function share one time limit. */
   async forRepository(repository: Repository, signal: AbortSignal): Promise<RunTransfer> {
     return this.forConfig(await fullConfig(this.#context, repository), repository.path, signal);
   }
 
   /** For a repository that is not there yet. */
   forConfig(config: Config, cwd: string, signal: AbortSignal): RunTransfer {
-    const passage = { config, cwd, signal, patience: new TimeBudget(this.#timeoutSeconds) };
+    const { jobs, timeoutSeconds } = this.#options;
+    const timeBudget = new TimeBudget(timeoutSeconds);
     return async (remote, transfer) => {
+      // Both load their code at first use, so they are asked for together.
       const [network, { transport }] = await Promise.all([this.#context.network, this.#context.backend]);
-      const claim = { ...passage, urls: [fetchUrl(remote, config)] };
-      return network.schedule(claim, (line) => transfer(transport, line), this.#slots);
+      const request = { urls: [fetchUrl(remote, config)], config, cwd, signal, timeBudget, jobs };
+      return network.schedule(request, (attempt) => transfer(transport, attempt), this.#slots);
     };
   }
 }

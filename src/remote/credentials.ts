@@ -1,157 +1,260 @@
-// Logins over http. Ours is the only helper that a transfer knows, and hands each request to `git credential`
-// under the user's own settings. So their helpers and prompts work as always, but one at a time.
-import { existsSync } from 'node:fs';
+// Logins over http. Every password that a transfer sends passes through this file, and is kept nowhere else.
+//
+// Git asks `scripts/credential-helper.sh`, which asks us, and we ask the user's own helpers through `git credential`.
+// Git then reports the server's verdict, as `store` or `erase`. We add three rules to what git does by itself:
+//
+// 1. A credential that the server has not accepted yet is tried by one transfer at a time. So a wrong password is
+//    sent once, and the user is prompted once.
+// 2. The user's helpers are asked for every transfer, as in a shell loop. Only where that would need a person is the
+//    accepted credential used again. It is remembered in memory, under the URL that git names in its approval.
+// 3. If an accepted credential is refused later, it has expired or is another account's. It is forgotten, but not
+//    erased from the user's helpers, which may hold a new one by then. The transfer may start over.
 import type { Config } from '../git/disk/config.js';
-import { gitErrorMessage, linesOf } from '../git/git.js';
 import { getOrCreate } from '../iter/get-or-create.js';
 import { Semaphore } from '../iter/semaphore.js';
-import type { Command, Environment, ProcessResult } from '../process/command.js';
-import { quote } from '../process/quote.js';
-import type { Caller } from './caller.js';
-import { NO_PROMPT, TransferProblem } from './failure.js';
-import { CLIENT } from './fifo-server.js';
-import type { TerminalLock } from './terminal-lock.js';
+import { Credential } from './credential-format.js';
+import { CredentialHelpers, type HelperCall } from './credential-helpers.js';
+import { type CredentialScope, scopeOf } from './credential-scope.js';
+import { TransferProblem } from './failure.js';
+import type { FifoServer } from './fifo-server.js';
+import type { CredentialRequest, ScriptReply } from './messages.js';
+import type { RunningCommand } from './running-command.js';
+import { unchangedConfigParameters } from './scripts.js';
+import type { NetworkContext, TerminalLock } from './terminal-lock.js';
 
-/** As a helper gives it, and whether the user's helpers do that with no person. */
-type Approved = { answer: string; areHelpersQuiet?: Promise<boolean> };
-/** It `isPlain` where the helpers go by nothing else. */
-type Key = { key: string; isPlain: boolean };
-type Asked = Pick<Command, 'cwd' | 'env'> & { input: string; signal: AbortSignal };
-
-/** Git drops the path from a request unless told otherwise, and the user's settings may go by it. */
-const SETTINGS = `'credential.helper=' 'credential.useHttpPath=true' 'credential.helper=!eval "$GGMAN_LOGIN"'`;
-const SCRIPT = `ours=${quote(SETTINGS)}; ${CLIENT}
-login() {
-  case $GIT_CONFIG_PARAMETERS in *"$ours"*) ;; *) exit ;; esac
-  GIT_CONFIG_PARAMETERS=\${GIT_CONFIG_PARAMETERS%%"$ours"*}"'ggman.login=1'"\${GIT_CONFIG_PARAMETERS#*"$ours"}
-  case $1 in get) verb=fill ;; store) verb=approve ;; erase) verb=reject ;; *) exit ;; esac
-  set --; while IFS= read -r line; do set -- "$@" "$line"; done
-  call credential && say $verb "$PWD" "$GIT_DIR" "$GIT_CONFIG_PARAMETERS" "$@"
-  [ -z "$reply" ] || eval "$reply; exit"
-  printf '%s\\n' "$@" | git credential $verb || echo quit=1
+/** The credential that a server has accepted last, for one scope. */
+interface Remembered {
+  credential: Credential;
+  /** True if the user typed it at git's own prompt. */
+  isTyped: boolean;
+  /** True once it has been the answer to a second request. Some helpers make a new token each time. */
+  isStable: boolean;
+  /** True once the helpers have shown that they do not answer without a person. */
+  helpersNeedPerson: boolean;
+  /** The version of the `store` helper's files that gave this credential. */
+  storeVersion: string | undefined;
 }
-login`;
-export const TOLD_TO_QUIT = /^.*\$GGMAN_LOGIN.*\n/m;
 
-/** These of git's own helpers go by nothing but the key. */
-const PLAIN_HELPER = /^(?:|store|cache(?: --timeout[ =]\d+)?|osxkeychain|libsecret)$/;
+/** A request for a credential. */
+interface Lookup {
+  call: HelperCall;
+  scope: CredentialScope;
+}
+
+interface Answer {
+  credential: Credential;
+  isTyped: boolean;
+}
+
+/** A repository whose server we are about to ask ourselves. */
+export interface RepositorySettings {
+  cwd: string;
+  config: Config;
+  signal: AbortSignal;
+}
+
 const QUIT = 'quit=1';
-const SCOPED = /^credential\.(?:\w+:\/\/)?([^/]*)\/?(.*)\.\w+$/;
 
-const field = (text: string, name: string): string => new RegExp(`^${name}=(.*)`, 'm').exec(text)?.[1] ?? '';
-const bareHost = (host: string): string => host.toLowerCase().replace(/:\d+$/, '');
-const secretIn = (text: string): string =>
-  ['protocol', 'host', 'username', 'password', 'credential'].map((name) => field(text, name)).join('\n');
-
-export function credentialEnv(address: string, { GIT_CONFIG_PARAMETERS: before }: Environment): Environment {
-  const settings = before ? `${before} ${SETTINGS}` : SETTINGS;
-  return { GIT_CONFIG_PARAMETERS: settings, GGMAN_LOGIN: `${address}; ${SCRIPT}` };
-}
-
-/** Git's key for a credential, with the settings that choose it. Two accounts on a host differ in one of them. */
-function keyOf(config: Config, [protocol, host = '', name, path = '']: string[]): Key {
-  const settings = config.entries.filter(({ key }) => {
-    const [, scope = '*', prefix = ''] = SCOPED.exec(key) ?? [];
-    const isForHost = scope.includes('*') || bareHost(scope).endsWith(bareHost(host));
-    return key.startsWith('credential.') && isForHost && path.startsWith(prefix);
-  });
-  const isByPath = settings.some(({ key, value }) => key.endsWith('.usehttppath') && value !== 'false');
-  const values = settings.map(({ value }) => value);
-  return {
-    key: JSON.stringify([protocol, host, values.includes(name ?? '') ? '' : name, isByPath && path, values]),
-    isPlain: settings.every(({ key, value }) => !key.endsWith('.helper') || PLAIN_HELPER.test(value ?? '')),
-  };
-}
-
-/** With `last`, one more helper follows the user's. */
-function gitCredential(verb: string, asked: Asked, last?: string): Command {
-  const settings = last ? ['-c', `credential.helper=!${last} #`] : [];
-  return { ...asked, program: 'git', args: [...settings, 'credential', verb] };
-}
-
-/** What git has approved stays in memory, for this run. */
 export class Credentials {
-  readonly #secrets = new Set<string>();
-  readonly #latest = new Map<string, Approved>();
-  readonly #turns = new Map<string, Semaphore>();
+  readonly #context: NetworkContext;
+  readonly #terminalLock: TerminalLock;
+  readonly #helpers: CredentialHelpers;
+  /** The identities of the credentials that a server has accepted, and has not refused since. */
+  readonly #accepted = new Set<string>();
+  readonly #rememberedByScope = new Map<string, Remembered>();
+  /** The user's helpers are told of each approval once, for each scope. */
+  readonly #stored = new Set<string>();
+  readonly #trialLocks = new Map<string, Semaphore>();
 
-  constructor(readonly person: TerminalLock) {}
-
-  /** Gives the script's reply. */
-  async serve([verb = '', cwd = '', gitDir, settings, ...lines]: string[], caller: Caller): Promise<string> {
-    const { config, signal, env: own } = caller.command;
-    const env = { ...own, GIT_CONFIG_PARAMETERS: settings, ...(gitDir && { GIT_DIR: gitDir }) };
-    const input = `${lines.join('\n')}\n`;
-    const place = ['protocol', 'host', 'username', 'path'].map((name) => field(input, name));
-    if (verb === 'fill') return this.#fill({ cwd, env, signal, input }, keyOf(config, place), caller);
-    // A login that is part of a URL has not passed us, and stays that repository's own.
-    const [secret, { key, source } = {}] = [secretIn(input), caller.credential];
-    if (verb === 'approve' && source === 'approved') return ':';
-    if (verb === 'reject') this.#secrets.delete(secret);
-    else if (key) this.#latest.set(key, { answer: input.replace(/^(?:path|wwwauth\[\])=.*\n/gm, '') });
-    if (verb === 'approve') this.#secrets.add(secret);
-    // It may have been another account's, and the next try will ask.
-    else if (source === 'approved') caller.problem = new TransferProblem('the login was refused', 'dropped');
-    await this.person.attend(gitCredential(verb, { cwd, env, signal, input }));
-    return caller.release().then(() => ':');
+  constructor(context: NetworkContext, terminalLock: TerminalLock, fifoServer: FifoServer) {
+    this.#context = context;
+    this.#terminalLock = terminalLock;
+    this.#helpers = new CredentialHelpers(context, terminalLock, fifoServer);
   }
 
-  /** The latest that git has approved for this URL. */
-  approvedFor(url: string, config: Config): { username: string; password: string } | undefined {
-    const { protocol, host, username, pathname } = new URL(url);
-    const place = [protocol.slice(0, -1), host, username, pathname.slice(1)].map(decodeURIComponent);
-    const { answer = '' } = this.#approved(keyOf(config, place).key) ?? {};
-    const password = field(answer, 'password');
-    return password ? { username: field(answer, 'username'), password } : undefined;
-  }
-
-  #approved(key: string): Approved | undefined {
-    const latest = this.#latest.get(key);
-    return latest && this.#secrets.has(secretIn(latest.answer)) ? latest : undefined;
-  }
-
-  /** Gives up where a helper needs the terminal, or has something to say. */
-  async #fillQuietly(asked: Asked): Promise<string> {
-    const speaks = new AbortController();
-    const { code, stdout } = await this.person.processes.capture({
-      ...gitCredential('fill', asked, `echo ${QUIT}`),
-      env: { ...asked.env, GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never' },
-      signal: AbortSignal.any([speaks.signal, asked.signal]),
-      onStderr: () => speaks.abort(),
-    });
-    return code === 0 ? stdout : QUIT;
-  }
-
-  async #fill(asked: Asked, { key, isPlain }: Key, caller: Caller): Promise<string> {
-    const { person } = this;
-    const reply = (answer: string): string => `printf '%s\\n' ${linesOf(answer).map(quote).join(' ')}`;
-    const known = this.#approved(key);
-    // Other quiet helpers are asked each time, as they may go by the folder.
-    if (known && !isPlain)
-      known.areHelpersQuiet ??= this.#fillQuietly(asked).then((answer) => answer !== QUIT);
-    const isQuiet = known ? await known.areHelpersQuiet : !caller.mayAsk;
-    const usual = isQuiet ? await this.#fillQuietly(asked) : (known?.answer ?? QUIT);
-    const isApproved = this.#secrets.has(secretIn(usual));
-    caller.credential = { key, source: isApproved ? 'approved' : 'helper' };
-    if (isApproved || !caller.mayAsk) return reply(usual);
-
-    const [host, mark] = [field(asked.input, 'host'), person.office.newPath()];
-    const turn = person.canAnswer ? person.turn : getOrCreate(this.#turns, host, () => new Semaphore(1));
-    const ask = async (): Promise<ProcessResult | undefined> => {
-      // Whoever had the turn before may have brought one.
-      if (this.#approved(key) !== known) return undefined;
-      const filled = person.attend(gitCredential('fill', asked, `: >${mark}`));
-      return person.canAnswer ? caller.waitFor(filled) : filled;
+  /** Answers a request of the helper script. `onAccepted` hears of an approval before the user's helpers do. */
+  async serve(
+    request: CredentialRequest,
+    command: RunningCommand,
+    onAccepted: () => void,
+  ): Promise<ScriptReply> {
+    const { settings } = command;
+    const gitDir = request.gitDir ? { GIT_DIR: request.gitDir } : {};
+    const call: HelperCall = {
+      cwd: request.cwd,
+      env: { ...settings.env, ...gitDir, GIT_CONFIG_PARAMETERS: request.configParameters },
+      signal: settings.signal,
+      input: new Credential(request.text),
     };
-    // A new one keeps the turn until the server has judged it, so that a wrong one is sent only once.
-    const isNew = (got?: ProcessResult): boolean =>
-      got?.code === 0 && !this.#secrets.has(secretIn(got.stdout));
-    const outcome = await caller.inTurn(turn, ask, isNew);
-    if (!outcome) return this.#fill(asked, { key, isPlain }, caller);
-    if (existsSync(mark)) caller.credential.source = 'prompt';
-    if (outcome.code === 0) return reply(outcome.stdout);
-    const advice = person.canAnswer ? 'give a name and password' : `${NO_PROMPT} a credential helper`;
-    const cause = existsSync(mark) ? `${host} wants a login (${advice})` : gitErrorMessage(outcome);
-    return `${reply(`fatal: ${cause}`)} >&2; ${reply(QUIT)}`;
+    if (request.type === 'credential-get') {
+      const lookup = { call, scope: this.#scopeOfRequest(call, command) };
+      return command.credentialRequests.use(() => this.#get(lookup, command));
+    }
+    if (request.type === 'credential-store') await this.#store(call, command, onAccepted);
+    else await this.#erase(call, command);
+    return { next: 'exit' };
+  }
+
+  /** True if the server of this URL has accepted a credential that may also be the one for this URL. */
+  hasAcceptedFor(url: string, config: Config): boolean {
+    const request = Credential.requestFor(url);
+    return this.#remembered(scopeOf(config, request, request.field('username'))) !== undefined;
+  }
+
+  /** The credential that git would send to this URL, but only if the server has accepted it before. It never prompts. */
+  async acceptedFor(
+    url: string,
+    { cwd, config, signal }: RepositorySettings,
+  ): Promise<Credential | undefined> {
+    const input = Credential.requestFor(url);
+    const scope = scopeOf(config, input, input.field('username'));
+    // If this one is out of date, git takes over and asks the helpers.
+    if (scope.helpers === 'by-url') return this.#remembered(scope)?.credential;
+    // Asking a helper that makes a new token each time may spoil the token that another transfer is using.
+    if (scope.helpers === 'other' && !this.#remembered(scope)?.isStable) return undefined;
+    const answer = await this.#answerAgain({ call: { cwd, env: {}, signal, input }, scope });
+    return answer && this.#isAccepted(answer.credential) ? answer.credential : undefined;
+  }
+
+  #scopeOfRequest({ cwd, env, input }: HelperCall, { settings }: RunningCommand): CredentialScope {
+    const scope = scopeOf(settings.config, input, input.field('username'));
+    // A submodule, a hook or `git -c` may have helpers that the config which we have read does not show.
+    const usualParameters = unchangedConfigParameters({ ...this.#context.env, ...settings.env });
+    const isConfigKnown = cwd === settings.cwd && env.GIT_CONFIG_PARAMETERS === usualParameters;
+    return isConfigKnown ? scope : { ...scope, helpers: 'other' };
+  }
+
+  async #get(lookup: Lookup, command: RunningCommand): Promise<ScriptReply> {
+    const { call, scope } = lookup;
+    const issue = ({ credential, isTyped }: Answer): ScriptReply => {
+      const isAccepted = this.#isAccepted(credential);
+      command.credentials.push({ credential, request: call.input, isTyped, isAccepted, isRefused: false });
+      // Any other credential keeps the trial lock until git reports the server's verdict, or the command ends.
+      if (isAccepted) command.endTrial();
+      return { stdout: credential.text, next: 'exit' };
+    };
+
+    if (this.#remembered(scope)?.isStable) {
+      const usual = await this.#answerAgain(lookup);
+      if (usual && this.#isAccepted(usual.credential)) return issue(usual);
+    }
+
+    await command.startTrial(this.#trialLockOf(call.input));
+    // The command that had the lock before may have brought a credential.
+    const again = await this.#answerAgain(lookup);
+    if (again) return issue(again);
+
+    if (!command.settings.mayPrompt) {
+      const quiet = await this.#helpers.askQuietly(call);
+      if (quiet instanceof Credential) return issue({ credential: quiet, isTyped: false });
+      return { stdout: QUIT, next: 'exit' };
+    }
+    const ask = () => this.#helpers.askOrPrompt(call);
+    const answer = await (this.#terminalLock.canPrompt
+      ? command.withPromptLock(this.#terminalLock, ask)
+      : ask());
+    if ('credential' in answer) return issue(answer);
+    return { stdout: QUIT, stderr: `fatal: ${answer.failure}`, next: 'exit' };
+  }
+
+  /**
+   * Answers without a person, for a scope in which a credential has been accepted. What the user's helpers give goes
+   * first. Undefined if nothing has been accepted yet, or if the user must be asked.
+   */
+  async #answerAgain({ call, scope }: Lookup): Promise<Answer | undefined> {
+    const remembered = this.#remembered(scope);
+    if (!remembered) return undefined;
+    const reuse = (): Answer | undefined => {
+      if (!remembered.credential.isReusable) return undefined;
+      remembered.isStable = true;
+      return { credential: remembered.credential, isTyped: remembered.isTyped };
+    };
+
+    const storeVersion = scope.helpers === 'store' ? this.#helpers.storeVersion() : undefined;
+    const isStoreUnchanged = storeVersion !== undefined && storeVersion === remembered.storeVersion;
+    const hasNobodyToAsk = scope.helpers === 'none' && remembered.isTyped;
+    if (isStoreUnchanged || hasNobodyToAsk || remembered.helpersNeedPerson) return reuse();
+
+    const quiet = await this.#helpers.askQuietly(call);
+    // What a helper gave for one folder is not offered where that helper has nothing.
+    if (quiet === 'nothing') return remembered.isTyped ? reuse() : undefined;
+    if (quiet === 'needs-person') {
+      remembered.helpersNeedPerson = !call.signal.aborted;
+      return reuse();
+    }
+    if (quiet.identity === remembered.credential.identity) {
+      remembered.isStable = true;
+      remembered.storeVersion = storeVersion;
+    }
+    return { credential: quiet, isTyped: false };
+  }
+
+  /** The server has accepted `call.input`. */
+  async #store(call: HelperCall, command: RunningCommand, onAccepted: () => void): Promise<void> {
+    const approved = call.input;
+    const issued = command.credentials.findLast(
+      ({ credential }) => credential.identity === approved.identity,
+    );
+    const username = (issued?.request ?? approved).field('username');
+    const scope = scopeOf(command.settings.config, approved, username);
+    this.#accepted.add(approved.identity);
+    // A password that is part of a URL was not issued by us, and stays that repository's own.
+    if (issued) {
+      issued.isAccepted = true;
+      this.#remember(scope, approved, issued);
+    }
+    command.endTrial(this.#trialLockOf(approved));
+    onAccepted();
+
+    const storedKey = `${scope.key}\n${approved.identity}`;
+    if (this.#stored.has(storedKey)) return;
+    this.#stored.add(storedKey);
+    await command.withPromptLock(this.#terminalLock, () => this.#helpers.tell('approve', call));
+    const remembered = this.#remembered(scope);
+    if (remembered?.credential.identity === approved.identity)
+      remembered.storeVersion = this.#helpers.storeVersion();
+  }
+
+  /** The server has refused `call.input`. */
+  async #erase(call: HelperCall, command: RunningCommand): Promise<void> {
+    const refused = call.input;
+    const issued = command.credentials.findLast(({ credential }) => credential.identity === refused.identity);
+    this.#accepted.delete(refused.identity);
+    if (issued) issued.isRefused = true;
+    if (issued?.isAccepted) {
+      const message = `${refused.field('host')} refused a login that it had accepted before; check your access`;
+      command.problem ??= new TransferProblem(message, 'stale-credential');
+      return;
+    }
+    // Many helpers erase by host and user name alone. So a wrong password in a URL would cost the stored one.
+    const mayBeStored = issued !== undefined || (await this.#helpersHave(call));
+    if (mayBeStored)
+      await command.withPromptLock(this.#terminalLock, () => this.#helpers.tell('reject', call));
+    command.endTrial(this.#trialLockOf(refused));
+  }
+
+  async #helpersHave(call: HelperCall): Promise<boolean> {
+    const answer = await this.#helpers.askQuietly({ ...call, input: call.input.withoutSecret() });
+    return answer instanceof Credential && answer.identity === call.input.identity;
+  }
+
+  #remember(scope: CredentialScope, approved: Credential, { isTyped }: Answer): void {
+    if (this.#remembered(scope)?.credential.identity === approved.identity) return;
+    const credential = approved.forReuse();
+    const unknown = { isStable: false, helpersNeedPerson: false, storeVersion: undefined };
+    this.#rememberedByScope.set(scope.key, { credential, isTyped, ...unknown });
+  }
+
+  #remembered(scope: CredentialScope): Remembered | undefined {
+    const remembered = this.#rememberedByScope.get(scope.key);
+    return remembered && this.#isAccepted(remembered.credential) ? remembered : undefined;
+  }
+
+  #isAccepted(credential: Credential): boolean {
+    return this.#accepted.has(credential.identity);
+  }
+
+  #trialLockOf(credential: Credential): Semaphore {
+    return getOrCreate(this.#trialLocks, credential.field('host'), () => new Semaphore(1));
   }
 }

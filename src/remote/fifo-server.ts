@@ -1,111 +1,158 @@
-// The private folder of a run, and the pipes in it through which our scripts inside git talk with us.
+// The named pipes through which our scripts inside git talk to us. They are in a folder that only the user can enter.
+//
+// A script makes two pipes of its own, `PID.request` and `PID.reply`, and writes a line with its pid and the number
+// of its git command to the shared pipe `bell`. We then open those two, and exchange the messages of `messages.ts`.
+// They are pipes and not a socket, because a shell cannot open a socket.
 import { closeSync, constants, openSync, rmSync, writeSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { messageOf } from '../problem.js';
 import type { Environment } from '../process/command.js';
 import type { Processes } from '../process/processes.js';
-import { quote } from '../process/quote.js';
+import {
+  END_OF_REQUEST,
+  formatReply,
+  parseRequest,
+  type ScriptReply,
+  type ScriptRequest,
+} from './messages.js';
+import releaseScripts from './scripts/release-scripts.sh';
+import type { ScriptAddress } from './scripts.js';
 
 /** A socket's path may have 103 bytes, of which ssh takes 17 for itself. No character may need quoting. */
 const USABLE_PARENT = /^\/[\w./-]{1,60}$/;
+/** Nothing can be made in here. The scripts find no bell, and so do what git would do without us. */
+const NO_FOLDER = '/dev/null';
 
-/**
- * `call TOPIC` begins a conversation. `say` sends its arguments, and gets a line of shell code in `$reply`.
- * That is empty where we have ended, as for a hook in the background: the script is then on its own.
- * `printf` and `read` are part of the shell, so a secret is in no file and in no argument.
- */
-export const CLIENT = `reply=
-call() {
-  [ -p "$office/bell" ] && command -p mkfifo "$office/$$.in" "$office/$$.out" 2>/dev/null &&
-    exec 3<>"$office/$$.in" 4<>"$office/$$.out" && echo "$$ $caller $1" 1<>"$office/bell"
+/** Returns the last reply to a script. Before that, it may exchange more messages through `script`. */
+export type RequestHandler = (request: ScriptRequest, script: ScriptConnection) => Promise<ScriptReply>;
+
+/** A pipe that is also open for writing does not end when its writer leaves. */
+function openPipe(path: string): number {
+  return openSync(path, constants.O_RDWR | constants.O_NONBLOCK);
 }
-say() { printf '%s\\0' $# "$@" >&3; IFS= read -r reply <&4; }`;
 
-/** Sends the script a reply, and gives what it says next; undefined once its command has ended. */
-export type Ask = (reply: string) => Promise<string[] | undefined>;
-/** Gives the last reply. */
-export type Listener = (topic: string, words: string[], ask: Ask) => Promise<string>;
-
-/** Open for writing too, a pipe does not end when its writer leaves. */
-const openPipe = (path: string): number => openSync(path, constants.O_RDWR | constants.O_NONBLOCK);
-
-function readPipe(path: string, end: string, take: (words: string[]) => void): Socket {
-  let words = [''];
-  const pipe = new Socket({ fd: openPipe(path), writable: false }).setEncoding('utf8').on('error', () => {});
-  return pipe.unref().on('data', (chunk: string) => {
-    words = (words.join(end) + chunk).split(end);
-    take(words);
+/** Calls `onMessage` with each piece of the pipe's bytes that ends in `terminator`. */
+function readMessages(path: string, terminator: string, onMessage: (message: string) => void): Socket {
+  const pipe = new Socket({ fd: openPipe(path), writable: false });
+  let unfinished = '';
+  pipe.setEncoding('latin1');
+  pipe.on('error', () => {});
+  pipe.on('data', (chunk: string) => {
+    const messages = (unfinished + chunk).split(terminator);
+    unfinished = messages.pop() ?? '';
+    for (const message of messages) onMessage(message);
   });
+  return pipe.unref();
+}
+
+/** The two pipes of one running script. */
+export class ScriptConnection {
+  readonly #pathPrefix: string;
+  readonly #replies: number;
+  readonly #requests: Socket;
+  #onMessage: (message: string | undefined) => void = () => {};
+
+  constructor(pathPrefix: string) {
+    this.#pathPrefix = pathPrefix;
+    this.#replies = openPipe(`${pathPrefix}.reply`);
+    this.#requests = readMessages(`${pathPrefix}.request`, END_OF_REQUEST, (message) =>
+      this.#onMessage(message),
+    );
+  }
+
+  /** The script's next request. Undefined if its git command ends first. */
+  async receive(): Promise<ScriptRequest | undefined> {
+    if (this.#requests.destroyed) return undefined;
+    const message = await new Promise<string | undefined>((resolve) => {
+      this.#onMessage = resolve;
+    });
+    return message === undefined ? undefined : parseRequest(message);
+  }
+
+  send(reply: ScriptReply): void {
+    if (!this.#requests.destroyed) writeSync(this.#replies, formatReply(reply));
+  }
+
+  close(lastReply: ScriptReply): void {
+    if (this.#requests.destroyed) return;
+    // The names go first, so that a later script with the same pid can make them again.
+    rmSync(`${this.#pathPrefix}.request`, { force: true });
+    rmSync(`${this.#pathPrefix}.reply`, { force: true });
+    this.send(lastReply);
+    closeSync(this.#replies);
+    this.#requests.destroy();
+    this.#onMessage(undefined);
+  }
+}
+
+interface ServedCommand {
+  handler: RequestHandler;
+  scripts: Set<ScriptConnection>;
 }
 
 export class FifoServer {
-  readonly #callers = new Map<string, { listener: Listener; hangUps: (() => void)[] }>();
-  /** Where no temporary folder will do, the scripts find no bell, and are on their own. */
-  #folder = '/dev/null';
+  readonly #commands = new Map<number, ServedCommand>();
+  #folder = NO_FOLDER;
   #bell: Socket | undefined;
-  #count = 0;
+  #lastNumber = 0;
 
-  async open(processes: Processes, env: Environment): Promise<this> {
+  static async open(processes: Processes, env: Environment): Promise<FifoServer> {
+    const server = new FifoServer();
     for (const parent of [env.XDG_RUNTIME_DIR, env.TMPDIR, '/tmp', '/var/tmp']) {
-      if (this.#bell || !parent || !USABLE_PARENT.test(parent)) continue;
+      if (!parent || !USABLE_PARENT.test(parent)) continue;
       try {
-        const cwd = processes.privateFolder(parent);
-        processes.reaper.add(`rm ${cwd}/bell; for to in ${cwd}/*.out; do [ -p $to ] && echo 1<>$to; done`);
-        await processes.capture({ program: '/bin/sh', args: ['-c', 'command -p mkfifo bell'], cwd });
-        this.#bell = readPipe(`${cwd}/bell`, '\n', (lines) => {
-          for (const line of lines.splice(0, lines.length - 1)) this.#answer(line.split(' '));
-        });
-        this.#folder = cwd;
+        await server.#openIn(parent, processes);
+        break;
       } catch {
-        // The next one may do.
+        // The next folder may do.
       }
     }
-    return this;
+    return server;
   }
 
+  /** An unused path in the private folder, for a socket or a marker file. It needs no quoting. */
   newPath(): string {
-    return `${this.#folder}/_${this.#count++}`;
+    this.#lastNumber++;
+    return `${this.#folder}/_${this.#lastNumber}`;
   }
 
-  /** Serves the scripts that begin with `address`, until `stop`. */
-  listen(listener: Listener): { address: string; stop: () => void } {
-    const [id, hangUps]: [string, (() => void)[]] = [String(this.#count++), []];
-    this.#callers.set(id, { listener, hangUps });
+  /** Serves the scripts that were given `address`. After `stop`, they do what git would do without us. */
+  serve(handler: RequestHandler): { address: ScriptAddress; stop: () => void } {
+    this.#lastNumber++;
+    const commandNumber = this.#lastNumber;
+    const scripts = new Set<ScriptConnection>();
+    this.#commands.set(commandNumber, { handler, scripts });
     const stop = (): void => {
-      this.#callers.delete(id);
-      for (const hangUp of hangUps) hangUp();
+      this.#commands.delete(commandNumber);
+      for (const script of scripts) script.close({ next: 'fall-back' });
     };
-    return { address: `office=${this.#folder} caller=${id}`, stop };
+    return { address: { folder: this.#folder, commandNumber }, stop };
   }
 
   close(): void {
     this.#bell?.destroy();
   }
 
-  #answer([pid, id = '', topic = '']: string[]): void {
-    const [path, caller] = [`${this.#folder}/${pid}`, this.#callers.get(id)];
-    const output = openPipe(`${path}.out`);
-    const hangUp = (reply = ''): void => {
-      if (input.destroyed) return;
-      for (const end of ['in', 'out']) rmSync(`${path}.${end}`, { force: true });
-      writeSync(output, `${reply}\n`);
-      closeSync(output);
-      input.destroy();
-      hear(undefined);
-    };
-    const ask: Ask = async (reply) => {
-      if (input.destroyed) return undefined;
-      writeSync(output, `${reply}\n`);
-      return new Promise((resolve) => (hear = resolve));
-    };
-    const complain = (error: unknown): string =>
-      `printf '%s\\n' ${quote(messageOf(error).replaceAll('\n', ' '))} >&2; exit 255`;
-    let hear = (words: string[] | undefined): unknown =>
-      words && caller?.listener(topic, words, ask).catch(complain).then(hangUp);
-    const input = readPipe(`${path}.in`, '\0', (words) => {
-      if (words.length > Number(words[0]) + 1) hear(words.splice(0, words.length - 1).slice(1));
-    });
-    if (caller) caller.hangUps.push(hangUp);
-    else hangUp();
+  async #openIn(parent: string, processes: Processes): Promise<void> {
+    const folder = processes.privateFolder(parent);
+    processes.reaper.add(`gg_folder=${folder}\n${releaseScripts}`);
+    await processes.capture({ program: '/bin/sh', args: ['-c', 'command -p mkfifo bell'], cwd: folder });
+    this.#bell = readMessages(`${folder}/bell`, '\n', (line) => void this.#answerBell(line));
+    this.#folder = folder;
+  }
+
+  async #answerBell(line: string): Promise<void> {
+    const [pid, commandNumber] = line.split(' ').map(Number);
+    const script = new ScriptConnection(`${this.#folder}/${pid}`);
+    const command = this.#commands.get(commandNumber ?? 0);
+    if (!command) return script.close({ next: 'fall-back' });
+    command.scripts.add(script);
+    try {
+      const request = await script.receive();
+      if (request) script.close(await command.handler(request, script));
+    } catch (error) {
+      script.close({ stderr: messageOf(error), next: 'fail' });
+    }
+    command.scripts.delete(script);
   }
 }

@@ -1,109 +1,146 @@
-// What a run knows of one host: whether its transfers may go together, and whether it has failed.
+// What a run knows about one host: whether its transfers may run together, and whether it has failed.
+//
+// The first transfer to a host runs alone, and the others wait at a gate. A shared ssh connection needs no gate, since
+// all its sessions wait for the one login anyway. A host fails as a whole only on evidence that is not about one
+// repository. If one repository is refused, redirected or behind a broken proxy, the others on that host still run.
 import { once } from '../iter/once.js';
 import { Semaphore } from '../iter/semaphore.js';
-import { refused, type TransferProblem } from './failure.js';
+import { loginRefused, type TransferProblem } from './failure.js';
 import { checkReachable } from './reachable.js';
 import type { Route } from './route.js';
 
-/** A stock sshd allows ten sessions a connection, and starts to drop connections at ten that have not logged in. */
-export const TRANSFERS_A_HOST = 8;
 const MISSES_TO_FAIL = 3;
-/** A web server's other transfers follow its first one after this long, if nothing has let them in before. */
+/** A web server's other transfers follow its first one after this long, if nothing has opened the gate before. */
 const HEAD_START_MS = 1000;
-const KNOCK_AFTER_MS = 5000;
-const KNOCK_HOLDS_MS = 15_000;
+const CHECK_SILENCE_AFTER_MS = 5000;
+const CHECK_HOLDS_MS = 15_000;
 
 export class Host {
-  /** Once it is set, every transfer fails with it. */
+  readonly route: Route;
+  /** Once this is set, every transfer to the host fails with it. */
   failure: TransferProblem | undefined;
-  /** Aborts for a host that has never said a word, and at the end of the run. */
-  readonly silence: AbortController = new AbortController();
-  readonly #door = new Semaphore(1);
-  #isOpen: boolean;
+  readonly #person: { canPrompt: boolean };
+  readonly #abandoned = new AbortController();
+  readonly #gate = new Semaphore(1);
+  #isGateOpen: boolean;
   #isReached = false;
-  #misses = 0;
-  #knocking: Promise<TransferProblem | undefined> | undefined;
+  #missesInARow = 0;
+  #reachabilityCheck: Promise<TransferProblem | undefined> | undefined;
   #worksUnattended: (() => Promise<boolean>) | undefined;
 
-  constructor(
-    readonly route: Route,
-    readonly canAsk: boolean,
-  ) {
-    this.#isOpen = !!route.ssh?.isShareable;
+  constructor(route: Route, person: { canPrompt: boolean }) {
+    this.route = route;
+    this.#person = person;
+    this.#isGateOpen = !!route.ssh?.isShareable;
   }
 
   get name(): string {
     return this.route.server;
   }
 
-  /** Gives true to a transfer that goes alone, which must then `leave`. */
+  /** Aborts if the host has never sent a byte, and at the end of the run. */
+  get signal(): AbortSignal {
+    return this.#abandoned.signal;
+  }
+
+  /** Waits at the gate. Returns true to a transfer that goes alone, which must call `leave` afterwards. */
   async enter(): Promise<boolean> {
-    if (this.#isOpen) return false;
-    await this.#door.lock();
-    // A host that asks by itself is taken one at a time, as by the loop, unless it works with no terminal.
-    if (await this.#worksUnattended?.()) this.#open();
-    if (!this.#isOpen && !this.route.asksItself) setTimeout(() => this.#open(), HEAD_START_MS).unref();
-    if (this.#isOpen) this.leave();
-    return !this.#isOpen;
+    if (this.#isGateOpen) return false;
+    await this.#gate.lock();
+    // A host that prompts by itself is taken one transfer at a time, unless it proves to work without a terminal.
+    if (await this.#worksUnattended?.()) this.#openGate();
+    if (this.#isGateOpen) {
+      this.leave();
+      return false;
+    }
+    if (!this.route.promptsByItself) setTimeout(() => this.#openGate(), HEAD_START_MS).unref();
+    return true;
   }
 
   leave(): void {
-    this.#door.unlock();
+    this.#gate.unlock();
   }
 
-  /** `worksUnattended` repeats what has just worked, with nobody to ask. */
-  reached(worksUnattended?: () => Promise<boolean>): void {
+  /** Notes that the host has answered. `worksUnattended` repeats what has just worked, with nobody to ask. */
+  markReached(worksUnattended?: () => Promise<boolean>): void {
     this.#isReached = true;
-    this.#misses = 0;
-    if (this.route.asksItself && this.canAsk)
-      this.#worksUnattended ??= worksUnattended && once(worksUnattended);
-    else this.#open();
+    this.#missesInARow = 0;
+    if (!this.#needsTerminal) this.#openGate();
+    else if (worksUnattended) this.#worksUnattended ??= once(worksUnattended);
   }
 
+  /** Fails all transfers that have not started yet. Returns the first failure, which is the one to report. */
   fail(problem: TransferProblem): TransferProblem {
     this.failure ??= problem;
-    this.#open();
+    this.#openGate();
     return this.failure;
   }
 
-  /** Curl has no limit of its own until TLS stands, and git's protocol has none at all. Gives the way to stop. */
-  watch(timeout: number | undefined): (() => void) | undefined {
-    if (timeout !== undefined) return undefined;
-    const timer = setTimeout(async () => {
-      const absence = this.#isReached ? undefined : await this.#knock();
-      if (absence?.reason === 'silent' && !this.#isReached && this.route.address?.scheme !== 'http')
-        this.silence.abort(this.fail(absence));
-    }, KNOCK_AFTER_MS);
+  /**
+   * Ends the host's transfers if it accepts connections and then never says anything. Curl has no limit for the TLS
+   * handshake, and git's own protocol has none at all. Returns a function to call when the transfer has ended.
+   */
+  watchForSilence(): () => void {
+    const check = async (): Promise<void> => {
+      if (this.#isReached) return;
+      const problem = await this.#checkReachable();
+      // Over plain http, curl's limit on speed does the job.
+      const isUnlimited = this.route.address?.scheme !== 'http';
+      if (problem?.reason === 'silent' && !this.#isReached && isUnlimited)
+        this.#abandoned.abort(this.fail(problem));
+    };
+    const timer = setTimeout(check, CHECK_SILENCE_AFTER_MS);
     return () => clearTimeout(timer);
   }
 
-  /** Gives the problem to report for a transfer that has failed. */
+  /** Finds out whether a transfer's failure is the host's. Returns the problem to report. */
   async judge(problem: TransferProblem): Promise<TransferProblem> {
     const { reason, message } = problem;
     if (problem.host || reason === 'silent') return problem;
-    const cause = message.replace(/;? ?Could not read from remote.*/, '');
-    const isOwnLogin = this.route.ssh && this.route.asksItself && !this.#isReached;
-    if (isOwnLogin && reason === 'refused') return this.fail(refused(this.name, cause, this.canAsk));
-    const absence = reason === 'unreachable' || reason === 'dropped' ? await this.#knock() : undefined;
-    if (absence)
-      return ++this.#misses >= MISSES_TO_FAIL || absence.reason === 'silent' ? this.fail(absence) : absence;
-    this.#misses = 0;
-    if (!this.route.asksItself || !this.canAsk) this.#open();
-    return problem;
+
+    const madeOwnSshLogin = this.route.ssh !== undefined && this.route.promptsByItself;
+    if (reason === 'refused' && madeOwnSshLogin && !this.#isReached) {
+      const cause = message.replace(/;? ?Could not read from remote.*/, '');
+      return this.fail(loginRefused(this.name, cause, this.#person));
+    }
+
+    const mayBeDown = reason === 'unreachable' || reason === 'dropped';
+    const hostProblem = mayBeDown ? await this.#checkReachable() : undefined;
+    if (!hostProblem) {
+      this.#missesInARow = 0;
+      if (!this.#needsTerminal) this.#openGate();
+      return problem;
+    }
+    this.#missesInARow++;
+    const isDown = this.#missesInARow >= MISSES_TO_FAIL || hostProblem.reason === 'silent';
+    return isDown ? this.fail(hostProblem) : hostProblem;
   }
 
-  #open(): void {
-    this.#isOpen = true;
-    this.#door.size = 0;
+  close(): void {
+    this.#abandoned.abort();
   }
 
-  #knock(): Promise<TransferProblem | undefined> {
-    this.#knocking ??= checkReachable(this.route, this.silence.signal).then((absence) => {
-      this.#isReached ||= !absence && !!this.route.address;
-      const holdsMs = absence?.reason === 'unreachable' ? 0 : KNOCK_HOLDS_MS;
-      setTimeout(() => (this.#knocking = undefined), holdsMs).unref();
-      return absence;
+  get #needsTerminal(): boolean {
+    return this.route.promptsByItself && this.#person.canPrompt;
+  }
+
+  #openGate(): void {
+    this.#isGateOpen = true;
+    // A semaphore of this size admits everyone.
+    this.#gate.size = 0;
+  }
+
+  /** Transfers that fail together share one check. */
+  #checkReachable(): Promise<TransferProblem | undefined> {
+    const forget = (): void => {
+      this.#reachabilityCheck = undefined;
+    };
+    this.#reachabilityCheck ??= checkReachable(this.route, this.signal).then((problem) => {
+      if (!problem && this.route.address) this.#isReached = true;
+      // A refused connection is quick to try again, and the server may be back in a moment.
+      setTimeout(forget, problem?.reason === 'unreachable' ? 0 : CHECK_HOLDS_MS).unref();
+      return problem;
     });
-    return this.#knocking;
+    return this.#reachabilityCheck;
   }
 }

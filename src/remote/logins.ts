@@ -1,62 +1,95 @@
-// The hosts of a run, and the one place where the scripts inside its transfers call for a login.
+// The one place where the scripts inside all transfers call for a login. It passes each request on, to `Credentials`
+// or to the `SshSessions` of its host, and holds what the run knows about each host.
+import { passwordGuard } from '../git/unattended.js';
 import { getOrCreate } from '../iter/get-or-create.js';
 import type { Environment } from '../process/command.js';
-import type { Caller } from './caller.js';
-import { Credentials, credentialEnv } from './credentials.js';
+import { Credentials } from './credentials.js';
 import { TransferProblem } from './failure.js';
-import type { Ask } from './fifo-server.js';
+import type { FifoServer, RequestHandler, ScriptConnection } from './fifo-server.js';
 import { Host } from './host.js';
+import type { ScriptReply, SshStartRequest } from './messages.js';
 import { type Route, sshRoute } from './route.js';
-import { isOpenSsh, SshLogins, sshCommandOf } from './ssh-command.js';
-import { SshSessions, sshEnv } from './ssh-sessions.js';
-import type { TerminalLock } from './terminal-lock.js';
-
-/** How git and its tools call ssh, without the command for the server. Any other call is left alone. */
-const SSH_CALL = /^(?:-o SendEnv=\S+ |-[46] )*(?:-p (\d+) )?(?:-- )?([^-\s]\S*)$/;
+import type { RunningCommand } from './running-command.js';
+import { credentialHelperEnv, sshEnv } from './scripts.js';
+import { isOpenSsh, parseSshArguments, sshCommandOf } from './ssh-command.js';
+import { SshConfigs } from './ssh-config.js';
+import { SshSessions } from './ssh-sessions.js';
+import { type NetworkContext, TerminalLock } from './terminal-lock.js';
 
 export class Logins {
+  readonly context: NetworkContext;
+  readonly fifoServer: FifoServer;
+  readonly terminalLock: TerminalLock;
   readonly credentials: Credentials;
-  readonly ssh: SshLogins;
+  readonly sshConfigs: SshConfigs;
   readonly #hosts = new Map<string, Host>();
-  readonly #sessions = new Map<Host, SshSessions>();
+  readonly #sshSessions = new Map<Host, SshSessions>();
 
-  constructor(readonly person: TerminalLock) {
-    this.credentials = new Credentials(person);
-    this.ssh = new SshLogins(person.env, person.processes);
+  constructor(context: NetworkContext, fifoServer: FifoServer) {
+    this.context = context;
+    this.fifoServer = fifoServer;
+    this.terminalLock = new TerminalLock(context);
+    this.credentials = new Credentials(context, this.terminalLock, fifoServer);
+    this.sshConfigs = new SshConfigs(context.env, context.processes);
   }
 
   hostOf(route: Route): Host {
-    return getOrCreate(this.#hosts, route.identity, () => new Host(route, this.person.canAnswer));
+    return getOrCreate(this.#hosts, route.identity, () => new Host(route, this.terminalLock));
   }
 
-  /** Gives the variables that lead a command's logins to us, and the way to stop serving them. */
-  serve(caller: Caller, host: Host | undefined): { env: Environment; stop: () => void } {
-    const { address, stop } = this.person.office.listen((topic, words, ask) => {
-      if (topic === 'ssh') return this.#serveSsh(words, ask, caller);
-      return this.credentials.serve(words, caller).finally(() => words[0] === 'approve' && host?.reached());
-    });
-    const [{ config, cwd }, env] = [caller.command, { ...this.person.env, ...caller.command.env }];
-    const ssh = sshCommandOf(env, config);
-    const forSsh = isOpenSsh(ssh.text, env, config) && sshEnv(address, ssh, cwd);
-    return { env: { ...credentialEnv(address, env), ...forSsh }, stop };
+  /** Returns the variables that lead a command's logins to us, and a function to call when the command has ended. */
+  serve(command: RunningCommand, host: Host | undefined): { env: Environment; stop: () => void } {
+    const handler: RequestHandler = async (request, script) => {
+      if (request.type === 'ssh-exit') return { next: 'exit' };
+      if (request.type === 'ssh-start') return this.#serveSsh(request, script, command);
+      return this.credentials.serve(request, command, () => host?.markReached());
+    };
+    const served = this.fifoServer.serve(handler);
+
+    const { config, cwd, ownsTerminal } = command.settings;
+    const ownEnv = { ...this.context.env, ...command.settings.env };
+    const ssh = sshCommandOf(ownEnv, config);
+    const hasTerminal = ownsTerminal && this.context.terminal !== undefined;
+    const env = {
+      ...credentialHelperEnv(served.address, ownEnv),
+      ...(isOpenSsh(ssh.text, ownEnv, config) ? sshEnv(served.address, ssh, cwd) : {}),
+      ...(hasTerminal ? {} : passwordGuard(this.context.processes, ownEnv)),
+    };
+    const stop = (): void => {
+      served.stop();
+      command.end();
+    };
+    return { env, stop };
   }
 
   close(): void {
-    for (const { silence } of this.#hosts.values()) silence.abort();
-    this.person.office.close();
+    for (const host of this.#hosts.values()) host.close();
+    this.fifoServer.close();
   }
 
-  async #serveSsh([cwd = '', text = '', ...args]: string[], ask: Ask, caller: Caller): Promise<string> {
-    const [, port = '', destination] = SSH_CALL.exec(args.slice(0, -1).join(' ')) ?? [];
-    if (!destination) return '';
-    const login = await this.ssh.of({ text, destination, port, cwd }, caller.command.config);
-    if (!login.settings) return '';
-    const host = this.hostOf(sshRoute(login));
-    const sessions = getOrCreate(this.#sessions, host, () => new SshSessions(login, host, this.person));
-    return sessions.serve(ask, caller).catch((error: unknown) => {
-      if (error instanceof TransferProblem) caller.problem ??= error;
-      // We report it ourselves, and the words of one that goes alone are on the screen.
-      return caller.isAlone && caller.problem?.host ? 'exit 255' : Promise.reject(error);
-    });
+  async #serveSsh(
+    request: SshStartRequest,
+    script: ScriptConnection,
+    command: RunningCommand,
+  ): Promise<ScriptReply> {
+    const call = parseSshArguments(request.args);
+    if (!call) return { next: 'fall-back' };
+    const target = { ...call, text: request.ssh, cwd: request.cwd };
+    const config = await this.sshConfigs.of(target, command.settings.config);
+    if (!config.isKnown) return { next: 'fall-back' };
+
+    // The sessions that this one may have to wait for could be waiting for the command's trial lock.
+    command.endTrial();
+    const host = this.hostOf(sshRoute(config));
+    const sessions = getOrCreate(this.#sshSessions, host, () => new SshSessions(config, host, this));
+    try {
+      await sessions.serve(script, command);
+      return { next: 'exit' };
+    } catch (error) {
+      if (error instanceof TransferProblem) command.problem ??= error;
+      // We report a host's failure ourselves, and whatever this command prints is on the screen already.
+      if (command.settings.ownsTerminal && command.problem?.host) return { next: 'fail' };
+      throw error;
+    }
   }
 }

@@ -1,102 +1,178 @@
-// The one way to a remote: it gives each transfer its turn, and tries ours again after a drop.
+// This folder talks to remotes. The yardstick is a shell loop that runs git in one clone after another: we finish
+// what that finishes, ask no more questions, and send no secret to anyone else, but we run many transfers at once.
+//
+// Every transfer goes through `Network.schedule`, which waits for its turn and starts it over where that is safe.
+// A `TransferAttempt` then runs git without a terminal. Two small scripts in git's environment (`scripts/`) stand in
+// for the credential helper and for ssh, and call us through named pipes (`fifo-server.ts`). So all logins of a run
+// meet in `credentials.ts` and `ssh-sessions.ts`, where each is made once, with the terminal to itself.
+// docs/architecture.md has a diagram of the exchange.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { unattendedEnvironment } from '../git/unattended.js';
 import { getOrCreate } from '../iter/get-or-create.js';
 import { Semaphore } from '../iter/semaphore.js';
 import type { Environment } from '../process/command.js';
-import { Caller } from './caller.js';
+import { DEFAULT_TRANSFERS_PER_HOST } from './adaptive-limit.js';
+import type { RepositorySettings } from './credentials.js';
 import { TransferProblem } from './failure.js';
 import { FifoServer } from './fifo-server.js';
-import { type Host, TRANSFERS_A_HOST } from './host.js';
+import type { Host } from './host.js';
 import { Logins } from './logins.js';
-import { routeOf } from './route.js';
-import { TerminalLock } from './terminal-lock.js';
+import { Restarts } from './restarts.js';
+import { type Route, routeOf } from './route.js';
+import { RunningCommand } from './running-command.js';
+import { ServerQueue } from './server-queue.js';
+import type { NetworkContext } from './terminal-lock.js';
 import { TimeBudget } from './time-budget.js';
 import { TransferAttempt, type TransferRequest } from './transfer-attempt.js';
 
-const RETRY_DELAYS_MS = [250, 1000, 3000];
-const PROBE_SECONDS = 15;
+const UNATTENDED_CHECK_SECONDS = 15;
+
+/** Where a transfer goes. A command such as `git fetch --all` may go to several hosts, of which this is one. */
+interface Destination {
+  url: string;
+  /** Undefined for a path on this machine. */
+  route: Route | undefined;
+  /** Undefined where nothing that the transfer meets can be put down to one host. */
+  host: Host | undefined;
+  /** True if the transfer goes to no other host. Only then can the host's failure be its own, and the reverse. */
+  isOnlyHost: boolean;
+}
 
 export class Network {
-  readonly #servers = new Map<string, Semaphore>();
+  readonly #logins: Logins;
+  readonly #queues = new Map<string, ServerQueue>();
 
-  private constructor(readonly logins: Logins) {}
-
-  static async open(run: Pick<TerminalLock, 'env' | 'processes' | 'terminal' | 'warn'>): Promise<Network> {
-    const office = await new FifoServer().open(run.processes, run.env);
-    return new Network(new Logins(new TerminalLock(run.env, run.processes, run.terminal, run.warn, office)));
+  private constructor(logins: Logins) {
+    this.#logins = logins;
   }
 
-  async withLogins<T>(
-    { config, cwd, signal }: Pick<TransferRequest, 'config' | 'cwd' | 'signal'>,
-    work: (env: Environment) => Promise<T>,
+  static async open(context: NetworkContext): Promise<Network> {
+    const fifoServer = await FifoServer.open(context.processes, context.env);
+    return new Network(new Logins(context, fifoServer));
+  }
+
+  /** Runs `transfer` when its turn has come, and again if it may start over. `slots` limits all transfers of a stage. */
+  async schedule<T>(
+    request: TransferRequest,
+    transfer: (attempt: TransferAttempt) => Promise<T>,
+    slots: Semaphore = new Semaphore(0),
   ): Promise<T> {
-    const caller = new Caller(
-      { program: 'git', args: [], cwd, config, signal, seconds: undefined },
-      true,
-      false,
-    );
-    const served = this.logins.serve(caller, undefined);
+    const destination = await this.#destinationOf(request);
+    const { host } = destination;
+    // Our own transfers are spared work by what the first one learns. A user's command gains nothing by waiting.
+    const waitsForFirst = host !== undefined && (!request.isUserCommand || host.route.promptsByItself);
+    const goesAlone = waitsForFirst && (await host.enter());
+    try {
+      return await this.#runAttempts({ request, destination, goesAlone, slots }, transfer);
+    } finally {
+      if (goesAlone) host.leave();
+    }
+  }
+
+  /** Serves the logins of a command that the caller starts itself, with `env` added to its environment. */
+  async withLogins<T>(repository: RepositorySettings, work: (env: Environment) => Promise<T>): Promise<T> {
+    const command = new RunningCommand({
+      ...repository,
+      env: undefined,
+      timeoutSeconds: undefined,
+      transfersPerHost: DEFAULT_TRANSFERS_PER_HOST,
+      mayPrompt: true,
+      ownsTerminal: false,
+    });
+    const served = this.#logins.serve(command, undefined);
     try {
       return await work(served.env);
     } finally {
       served.stop();
-      void caller.release();
     }
   }
 
   close(): void {
-    this.logins.close();
+    this.#logins.close();
   }
 
-  /** Runs `transfer` when its turn has come. `slots` is the limit on all transfers of a stage. */
-  async schedule<T>(
-    claim: TransferRequest,
-    transfer: (line: TransferAttempt) => Promise<T>,
-    slots = new Semaphore(0),
-  ): Promise<T> {
-    const { logins } = this;
-    const routes = await Promise.all(claim.urls.map((url) => routeOf(url, claim, logins.ssh)));
-    const route = routes.find((each) => each?.asksItself) ?? routes[0];
-    // Of a command's several hosts we cannot tell which one has failed it.
-    const isOnly = routes.every((each) => each?.identity === route?.identity);
-    const host = route && (isOnly || route.asksItself) ? logins.hostOf(route) : undefined;
-    // A head start spares our own transfers work, by what the first one learns. The user's gain nothing.
-    const isFirst = !!host && (!claim.isUsers || host.route.asksItself) && (await host.enter());
-    const server = host && getOrCreate(this.#servers, host.name, () => new Semaphore(TRANSFERS_A_HOST));
-    const attempt = async (tries: number, mayAsk: boolean): Promise<T> => {
-      claim.signal.throwIfAborted();
-      if (isOnly && host?.failure) throw host.failure;
-      const line = new TransferAttempt(logins, claim, host, isFirst, mayAsk);
-      try {
-        const result = await transfer(line);
-        host?.reached(() => this.#worksUnattended(claim, host, claim.urls[routes.indexOf(route)] ?? ''));
-        return result;
-      } catch (error) {
-        if (!(error instanceof TransferProblem)) throw error;
-        const wasAsked = line.callers.some((each) => each.credential?.source === 'prompt' || each.isAlone);
-        const delay = error.reason === 'dropped' && !claim.isUsers && !wasAsked && RETRY_DELAYS_MS[tries];
-        if (!delay) throw host && isOnly ? await host.judge(error) : error;
-        // Those that were dropped together must not all come back together.
-        await sleep(delay * (0.5 + Math.random()), undefined, { signal: claim.signal });
-        // Its ssh login may have been a prompt, which the loop would not show again.
-        return attempt(tries + 1, mayAsk && !line.callers.some(({ hasLoggedIn }) => hasLoggedIn));
-      }
-    };
-    // The stage's slot is last, so that none is held while waiting for a host.
-    const inSlot = (): Promise<T> => slots.use(() => attempt(0, true));
-    return (server?.use(inSlot) ?? inSlot()).finally(() => isFirst && host.leave());
-  }
-
-  async #worksUnattended(claim: TransferRequest, host: Host, url: string): Promise<boolean> {
-    const line = new TransferAttempt(
-      this.logins,
-      { ...claim, patience: new TimeBudget(PROBE_SECONDS) },
-      host,
-      false,
-      false,
+  async #destinationOf(request: TransferRequest): Promise<Destination> {
+    const routes = await Promise.all(
+      request.urls.map((url) => routeOf(url, request, this.#logins.sshConfigs)),
     );
-    const command = { program: 'git', args: ['ls-remote', '--', url, 'HEAD'], cwd: claim.cwd };
-    return (await line.run({ ...command, env: unattendedEnvironment({}) })).code === 0;
+    // A host that prompts by itself decides whether the command needs the terminal.
+    const index = Math.max(
+      0,
+      routes.findIndex((route) => route?.promptsByItself),
+    );
+    const route = routes[index] ?? routes.find((each) => each !== undefined);
+    const isOnlyHost = routes.every((each) => each?.identity === route?.identity);
+    const host = route && (isOnlyHost || route.promptsByItself) ? this.#logins.hostOf(route) : undefined;
+    return { url: request.urls[index] ?? '', route, host, isOnlyHost };
+  }
+
+  #queueOf({ server, ssh }: Route, { jobs = 0 }: TransferRequest): ServerQueue {
+    const queue = getOrCreate(this.#queues, server, () => new ServerQueue());
+    // Too many ssh logins at once are dropped. We can make up for that only where we see it happen.
+    if (!ssh || ssh.isShareable || ssh.showsGreeting) queue.limit.allow(jobs);
+    return queue;
+  }
+
+  async #runAttempts<T>(
+    scheduled: { request: TransferRequest; destination: Destination; goesAlone: boolean; slots: Semaphore },
+    transfer: (attempt: TransferAttempt) => Promise<T>,
+  ): Promise<T> {
+    const { request, destination, goesAlone, slots } = scheduled;
+    const { route, host, isOnlyHost } = destination;
+    const queue = route && this.#queueOf(route, request);
+    const restarts = new Restarts(queue);
+
+    for (;;) {
+      const attempt = new TransferAttempt(this.#logins, request, {
+        route,
+        host,
+        goesAlone,
+        mayPrompt: restarts.mayPrompt,
+      });
+      const run = async (): Promise<T> => {
+        await queue?.waitOutPause(request.signal);
+        request.signal.throwIfAborted();
+        if (isOnlyHost && host?.failure) throw host.failure;
+        attempt.startedAt = performance.now();
+        return queue ? queue.track(() => transfer(attempt)) : transfer(attempt);
+      };
+      // The limits are released only after the outcome is judged, so that the next transfer meets a host that has failed.
+      const runAndJudge = async (): Promise<{ result: T } | { delayMs: number }> => {
+        try {
+          const result = await run();
+          host?.markReached(() => this.#worksUnattended(request, destination));
+          return { result };
+        } catch (error) {
+          if (!(error instanceof TransferProblem)) throw error;
+          const delayMs = restarts.delayAfter(error, attempt);
+          if (delayMs !== undefined) return { delayMs };
+          throw host && isOnlyHost ? await host.judge(error) : error;
+        }
+      };
+      // The stage's slot is taken last, so that none is held while waiting for a busy server.
+      const inSlot = () => slots.use(runAndJudge);
+      const outcome = await (queue ? queue.limit.use(inSlot) : inSlot());
+      if ('result' in outcome) return outcome.result;
+      await sleep(outcome.delayMs, undefined, { signal: AbortSignal.any([request.signal]) });
+    }
+  }
+
+  /** Tries whether a host that has just worked with the terminal also works with nobody to ask. */
+  async #worksUnattended(request: TransferRequest, { url, route, host }: Destination): Promise<boolean> {
+    const check = { ...request, timeBudget: new TimeBudget(UNATTENDED_CHECK_SECONDS) };
+    const attempt = new TransferAttempt(this.#logins, check, {
+      route,
+      host,
+      goesAlone: false,
+      mayPrompt: false,
+    });
+    const args = ['ls-remote', '--', url, 'HEAD'];
+    const { code } = await attempt.run({
+      program: 'git',
+      args,
+      cwd: request.cwd,
+      env: unattendedEnvironment({}),
+    });
+    return code === 0;
   }
 }

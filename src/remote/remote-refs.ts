@@ -1,4 +1,4 @@
-// What a remote has now, and where a fetch would put it.
+// The refs that a remote has now, and the local refs in which a fetch would store them, by the remote's refspecs.
 import type { Config } from '../git/disk/config.js';
 import type { Refs } from '../git/disk/refs.js';
 import type { Git } from '../git/git.js';
@@ -19,7 +19,7 @@ export interface RemoteRefs {
 export interface Refspec {
   text: string;
   source: string;
-  /** A full name or pattern; undefined where it stores nothing. */
+  /** A full name or pattern. Undefined if the refspec stores nothing. */
   target: string | undefined;
   isPattern: boolean;
   isForced: boolean;
@@ -34,34 +34,37 @@ export interface RefMapping {
   refspec: Refspec;
 }
 
+/** Reads the output of `git ls-remote`. It names HEAD's branch only with `--symref`. */
+export function parseLsRemote(output: string): RemoteRefs {
+  const refs = new Map<string, string>();
+  for (const [, oid = '', name = ''] of output.matchAll(/^([0-9a-f]+)\t(.+)$/gm)) refs.set(name, oid);
+  return { refs, head: /^ref: (refs\/heads\/.+)\tHEAD$/m.exec(output)?.[1] };
+}
+
 export async function listWithGit(
   git: Git,
   repository: Repository,
   remote: string,
-  line: TransferAttempt,
+  attempt: TransferAttempt,
 ): Promise<RemoteRefs> {
-  const output = await line.runOrThrow(git.command(repository, ['ls-remote', '--symref', '--', remote]));
-  const rows = [...output.matchAll(/^([0-9a-f]+)\t(.+)$/gm)];
-  return {
-    refs: new Map(rows.map(([, oid = '', name = '']) => [name, oid])),
-    head: /^ref: (refs\/heads\/.+)\tHEAD$/m.exec(output)?.[1],
-  };
+  const command = git.command(repository, ['ls-remote', '--symref', '--', remote]);
+  return parseLsRemote(await attempt.runOrThrow(command));
+}
+
+/** The full name of the right side of a refspec. Git completes a short name, but not a short pattern. */
+function fullTarget(written: string): string | undefined {
+  if (written.startsWith('refs/')) return written;
+  if (written === '' || written.includes('*')) return undefined;
+  return /^(?:heads|tags|remotes)\//.test(written) ? `refs/${written}` : HEADS + written;
 }
 
 export function parseRefspec(text: string): Refspec {
-  const [source = '', written] = text.replace(/^[+^]/, '').split(':');
-  const isPattern = source.includes('*');
-  const folder = /^(?:heads|tags|remotes)\//.test(written ?? '') ? 'refs/' : HEADS;
-  const target = written?.startsWith('refs/')
-    ? written
-    : written && !isPattern
-      ? folder + written
-      : undefined;
+  const [source = '', target = ''] = text.replace(/^[+^]/, '').split(':');
   return {
     text,
     source: source || 'HEAD',
-    target,
-    isPattern,
+    target: fullTarget(target),
+    isPattern: source.includes('*'),
     isForced: text.startsWith('+'),
     isNegative: text.startsWith('^'),
   };
@@ -82,14 +85,15 @@ export function fullNamesOf(name: string): string[] {
 
 /** The remote's refs that a refspec takes. */
 export function sourcesOf({ source, isPattern }: Refspec, { refs }: RemoteRefs): string[] {
-  if (!isPattern)
-    return fullNamesOf(source)
-      .filter((name) => refs.has(name))
-      .slice(0, 1);
+  if (!isPattern) {
+    const found = fullNamesOf(source).find((name) => refs.has(name));
+    return found === undefined ? [] : [found];
+  }
   const identity = `${source}:${source}`;
   return [...refs.keys()].filter((name) => !name.endsWith('^{}') && applyRefspec(identity, name));
 }
 
+/** What a fetch with these refspecs stores, and where. */
 export function mappingsOf(refspecs: readonly Refspec[], listing: RemoteRefs): RefMapping[] {
   const excluded = new Set(refspecs.flatMap((each) => (each.isNegative ? sourcesOf(each, listing) : [])));
   return refspecs.flatMap((refspec) => {

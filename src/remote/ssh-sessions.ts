@@ -1,177 +1,235 @@
-// Every ssh that a transfer starts asks us first. We log in once, and send its session through that connection.
+// Logins over ssh. Every ssh that a transfer starts asks us first, through `scripts/ssh.sh`. For the first one we log
+// in, on the terminal. Each session then goes through that connection. No password or passphrase passes through us.
+//
+// A session that the server refuses has done nothing, and is tried again without git noticing: with fewer sessions at
+// a time, or on a new connection if the server takes no more on the old one. Where a connection may not be shared,
+// each ssh makes its own login, and we only add limits to it.
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gitErrorMessage } from '../git/git.js';
 import { Semaphore } from '../iter/semaphore.js';
-import type { Environment } from '../process/command.js';
-import { quote } from '../process/quote.js';
-import type { Caller } from './caller.js';
-import { refused, SILENCE_SECONDS, TransferProblem, unreachable } from './failure.js';
-import { type Ask, CLIENT } from './fifo-server.js';
-import { type Host, TRANSFERS_A_HOST } from './host.js';
-import { type SshCommand, type SshLogin, sshCall } from './ssh-command.js';
-import type { TerminalLock } from './terminal-lock.js';
+import { AdaptiveLimit } from './adaptive-limit.js';
+import { loginRefused, reasonIn, TransferProblem } from './failure.js';
+import type { FifoServer, ScriptConnection } from './fifo-server.js';
+import type { Host } from './host.js';
+import type { RunningCommand } from './running-command.js';
+import { SharedConnection } from './shared-connection.js';
+import { sshCall } from './ssh-command.js';
+import type { SshConfig } from './ssh-config.js';
+import { type ConnectRequest, SSH_FAILED, tryToConnect } from './ssh-connect.js';
+import type { NetworkContext, TerminalLock } from './terminal-lock.js';
 
-const SSH_FAILED = 255;
-/** A backstop: the reaper closes each connection as soon as the run is over. */
-const IDLE_SECONDS = 120;
-const REDIAL_MS = [250, 1000];
-const TRIES_A_CONNECTION = 4;
+/** A server takes a moment to free a session, and a broken connection to remove its socket. */
+const SETTLE_MS = 50;
+const REFUSALS_TO_RECONNECT = 4;
+/** After this many connections that took no further session, the server is known to limit them. */
+const RECONNECTS_TO_LEARN = 2;
+const HANG_UPS_TO_FAIL = 3;
 const BROKE_OFF = 'the ssh connection broke off; try again';
-/** A connection passes on only the variables that it would send itself. */
-const AS_MASTER = ['ControlMaster=yes', 'SendEnv=GIT_PROTOCOL'];
-const AS_SESSION = ['ControlMaster=no', 'BatchMode=yes', 'LogLevel=QUIET'];
 
-/** In another folder, as for a submodule or a hook, another `core.sshCommand` may hold. */
-const SCRIPT = `${CLIENT}
-[ -z "$folder" ] || [ . -ef "$folder" ] || own=$(git config core.sshCommand) || own=$usual
-run() { eval "$own \\"\\$@\\""; }
-call ssh && say "$PWD" "$own" "$@"
-[ -n "$reply" ] || { run "$@"; exit; }
-while [ -n "$reply" ]; do eval "$reply"; code=$?; say $code; done
-exit $code`;
-
-/** Git takes the kind of an ssh command from its first word, so ours is a function of that name. */
-export function sshEnv(address: string, { text, usual, isForced }: SshCommand, cwd: string): Environment {
-  const values = `${address} own=${quote(text)} usual=${quote(usual)} folder=${quote(isForced ? '' : cwd)}`;
-  const command = `ssh () { unset -f ssh; ${values}; eval "$GGMAN_SSH"; }; ssh`;
-  return { GIT_SSH_COMMAND: command, GGMAN_SSH: SCRIPT };
+export interface SshServices {
+  context: NetworkContext;
+  fifoServer: FifoServer;
+  terminalLock: TerminalLock;
 }
 
-type Connect = (words: string[]) => Promise<{ code?: number; stderr?: string }>;
-
-const asWords = (options: unknown[]): string[] => options.flatMap((each) => (each ? ['-o', `${each}`] : []));
-
-async function runSsh(ask: Ask, words: string[]): Promise<number | undefined> {
-  const said = await ask(`run ${words.map(quote).join(' ')} "$@"`);
-  return said && Number(said[0]);
+/** One ssh that git waits for, over all its tries. */
+interface Session {
+  script: ScriptConnection;
+  command: RunningCommand;
+  /** False for a session that must not wait for others, because those may be waiting for its command. */
+  waitsForLimit: boolean;
+  /** The tries that have counted against the present connection, or that could not connect. */
+  failedTries: number;
 }
 
-/** The sessions of one login. */
+/** Has the script run ssh. Returns its exit code, or undefined if the git command has ended before that ssh. */
+async function runSshIn(script: ScriptConnection, sshOptions: string[]): Promise<number | undefined> {
+  script.send({ sshOptions, next: 'run-ssh' });
+  const request = await script.receive();
+  return request?.type === 'ssh-exit' ? request.code : undefined;
+}
+
+/** The sessions of one user on one host. */
 export class SshSessions {
-  readonly #seats = new Semaphore(TRANSFERS_A_HOST);
-  readonly #turn: Semaphore;
-  #connection: { socket: string; spare: () => void; hasCostOne?: boolean } | undefined;
-  #calmSessions = Number.POSITIVE_INFINITY;
+  readonly #config: SshConfig;
+  readonly #host: Host;
+  readonly #services: SshServices;
+  readonly #limit = new AdaptiveLimit();
+  readonly #loginLock: Semaphore;
+  #connection: SharedConnection | undefined;
+  #usedUpConnections = 0;
+  #hangUpsInARow = 0;
 
-  constructor(
-    readonly login: SshLogin,
-    readonly host: Host,
-    readonly person: TerminalLock,
-  ) {
-    this.#turn = person.canAnswer ? person.turn : new Semaphore(1);
+  constructor(config: SshConfig, host: Host, services: SshServices) {
+    this.#config = config;
+    this.#host = host;
+    this.#services = services;
+    // Where nothing can prompt, logins to different hosts need not wait for each other.
+    this.#loginLock = services.terminalLock.canPrompt ? services.terminalLock : new Semaphore(1);
   }
 
-  /** A session that never began is tried again, unseen by git. */
-  async serve(ask: Ask, caller: Caller): Promise<string> {
-    for (let tries = 1, hasBegun = false; !hasBegun; tries++) {
-      // Whoever has what others may be waiting for must not wait for them.
-      const seats = caller.openSessions++ > 0 || caller.hasTurn ? undefined : this.#seats;
-      if (seats) await caller.waitFor(seats.lock());
-      try {
-        if (this.host.failure) throw this.host.failure;
-        hasBegun = await (this.login.isShareable
-          ? this.#share(ask, caller, tries)
-          : this.#dial(caller, tries, async (words) => ({ code: await runSsh(ask, words) })));
-      } finally {
-        caller.openSessions--;
-        seats?.unlock();
-      }
+  /** Returns when the script's ssh has run. Throws if there is no way to the host. */
+  async serve(script: ScriptConnection, command: RunningCommand): Promise<void> {
+    this.#limit.allow(command.settings.transfersPerHost);
+    const waitsForLimit = command.openSshSessions === 0 && !command.settings.ownsTerminal;
+    const session: Session = { script, command, waitsForLimit, failedTries: 0 };
+    command.openSshSessions++;
+    try {
+      let outcome = await this.#tryOnce(session);
+      while (outcome === 'try-again') outcome = await this.#tryOnce(session);
+    } finally {
+      command.openSshSessions--;
+      command.finishedSshSessions++;
     }
-    caller.isBystander ??= false;
-    this.#setCalm(this.#calmSessions + 1);
-    return '';
+    this.#limit.countSuccess();
   }
 
-  /** A server that limits sessions or logins, or drops a connection, gets one at a time, and then slowly more. */
-  #setCalm(sessions: number): void {
-    this.#calmSessions = sessions;
-    this.#seats.size = Math.min(1 + Math.floor(sessions / TRANSFERS_A_HOST), TRANSFERS_A_HOST);
+  async #tryOnce(session: Session): Promise<'done' | 'try-again'> {
+    if (session.waitsForLimit) await session.command.waitFor(this.#limit.lock());
+    try {
+      if (this.#host.failure) throw this.#host.failure;
+      return await (this.#config.isShareable ? this.#tryShared(session) : this.#tryOwnLogin(session));
+    } finally {
+      if (session.waitsForLimit) this.#limit.unlock();
+    }
   }
 
-  async #share(ask: Ask, caller: Caller, tries: number): Promise<boolean> {
-    if (!this.#isConnected) await caller.inTurn(this.#turn, () => caller.waitFor(this.#logIn(caller)));
-    const [connection, mark] = [this.#connection, this.person.office.newPath()];
-    if (!connection) return false;
-    // Without a session ssh would connect on its own, and a proxy is all that can stop it.
-    const options = [...AS_SESSION, `ControlPath=${connection.socket}`, `ProxyCommand=sh -c ': >${mark}'`];
-    const code = await runSsh(ask, asWords(options));
-    if (code === undefined && !caller.command.signal.aborted) connection.spare();
-    if (code !== SSH_FAILED) return true;
-    // A server takes a moment to free a session, and a connection that has dropped to remove its socket.
-    await caller.waitFor(sleep(50 * (((tries - 1) % TRIES_A_CONNECTION) + 1)));
-    if (!existsSync(mark) && existsSync(connection.socket)) return true;
-    this.#setCalm(0);
-    if (this.#connection === connection && tries % TRIES_A_CONNECTION === 0) this.#connection = undefined;
-    if (existsSync(mark) && tries < 3 * TRIES_A_CONNECTION) return false;
-    caller.isBystander ??= !!connection.hasCostOne;
-    connection.hasCostOne = true;
+  async #tryOwnLogin(session: Session): Promise<'done' | 'try-again'> {
+    const { script, command } = session;
+    const { mayPrompt, ownsTerminal } = command.settings;
+    const outcome = await this.#tryToConnect(command, {
+      mayPrompt: mayPrompt && ownsTerminal,
+      earlierTries: session.failedTries,
+      runSsh: async (options) => ({ code: await runSshIn(script, options), stderr: '' }),
+    });
+    if (outcome === 'try-again') {
+      session.failedTries++;
+      // A server drops new connections while too many others have not logged in yet.
+      this.#limit.lowerTo(1);
+    }
+    return outcome;
+  }
+
+  async #tryShared(session: Session): Promise<'done' | 'try-again'> {
+    const { script, command } = session;
+    const connection =
+      this.#liveConnection() ?? (await command.withPromptLock(this.#loginLock, () => this.#logIn(command)));
+    const refusedMarker = this.#services.fifoServer.newPath();
+    connection.openSessions++;
+    const code = await runSshIn(script, connection.sessionOptions(refusedMarker));
+    connection.openSessions--;
+    if (code === SSH_FAILED && existsSync(refusedMarker)) {
+      await this.#afterRefusal(session, connection);
+      return 'try-again';
+    }
+
+    connection.finishedSessions++;
+    if (code === undefined && !command.settings.signal.aborted) connection.letSessionsFinish();
+    if (code !== SSH_FAILED) return 'done';
+    await command.waitFor(sleep(SETTLE_MS));
+    if (connection.isAlive) return 'done';
+
+    this.#limit.lowerTo(1);
+    const wasShared = connection.finishedSessions + connection.openSessions + connection.refusedSessions > 1;
+    // After its first session a command has gone on to other work, such as a merge or a hook.
+    const isFirstSession = command.finishedSshSessions === 0;
+    throw new TransferProblem(
+      BROKE_OFF,
+      wasShared && isFirstSession ? 'shared-connection-dropped' : 'dropped',
+    );
+  }
+
+  /** Makes the next try likelier to work, or throws if there is no hope of that. */
+  async #afterRefusal(session: Session, connection: SharedConnection): Promise<void> {
+    connection.refusedSessions++;
+    const otherSessions = connection.openSessions;
+    this.#limit.lowerTo(otherSessions);
+    // The lower limit makes this session wait until another has ended.
+    const willWaitForOthers = session.waitsForLimit && otherSessions > 0;
+    if (!willWaitForOthers) session.failedTries++;
+
+    const isKnownToLimit = this.#usedUpConnections >= RECONNECTS_TO_LEARN && connection.finishedSessions > 0;
+    const isUsedUp = session.failedTries >= (isKnownToLimit ? 1 : REFUSALS_TO_RECONNECT);
+    if (!isUsedUp) await session.command.waitFor(sleep(SETTLE_MS * Math.max(1, session.failedTries)));
+    if (!isUsedUp && connection.takesSessions) return;
+
+    // The next try is on a new connection.
+    session.failedTries = 0;
+    const wasAlive = connection.isAlive;
+    if (wasAlive && otherSessions === 0) this.#usedUpConnections++;
+    await connection.retire();
+    // A further login would be one that the shell loop does not make.
+    if (connection.finishedSessions + otherSessions > 0) return;
+    if (wasAlive) throw new TransferProblem(`the host ${this.#host.name} allows no ssh session`, 'other');
     throw new TransferProblem(BROKE_OFF, 'dropped');
   }
 
-  get #isConnected(): boolean {
-    return existsSync(this.#connection?.socket ?? '');
+  #liveConnection(): SharedConnection | undefined {
+    return this.#connection?.takesSessions ? this.#connection : undefined;
   }
 
-  /**
-   * Has `connect` run an ssh that connects. False where that failed before it saw the host's key, and so has asked
-   * and sent nothing. Three of those in a row fail the host, and so does one that has used up its time.
-   */
-  async #dial(caller: Caller, tries: number, connect: Connect): Promise<boolean> {
-    const { settings, canTellGreeting, hasProxy, isShareable } = this.login;
-    const [mark, startedAt] = [this.person.office.newPath(), Date.now()];
-    const limit = Math.ceil(caller.command.seconds ?? SILENCE_SECONDS);
-    const mayAsk = caller.mayAsk && this.person.canAnswer && (isShareable || caller.isAlone);
-    const unlessSet = (name: string, value: number): unknown =>
-      limit > 0 && new RegExp(`^${name} (?:none|0)$`, 'im').test(settings) && `${name}=${value}`;
-    const options = [
-      // An ssh that cannot ask would try empty passwords, which servers count.
-      !mayAsk && 'BatchMode=yes',
-      canTellGreeting && `KnownHostsCommand=/bin/sh -c ": >${mark}.%I"`,
-      // A jump host's prompts take their time from that for connecting.
-      unlessSet('ConnectTimeout', hasProxy && mayAsk ? Math.max(limit, 300) : limit),
-      unlessSet('ServerAliveInterval', Math.ceil(Math.max(limit, SILENCE_SECONDS) / 4)),
-    ];
-    const { code, stderr = '' } = await connect(asWords(options));
-    const isGreeted = !canTellGreeting || existsSync(`${mark}.HOSTNAME`);
-    const isDropped = !mayAsk && /^Connection (?:closed|reset) by (?!UNKNOWN)/m.test(stderr);
-    if (code !== SSH_FAILED || (isGreeted && !isDropped)) return true;
-    const [seconds, delay] = [Math.round((Date.now() - startedAt) / 1000), REDIAL_MS[tries - 1]];
-    const isSilent = seconds >= Math.min(limit || 10, 10);
-    const cause = isSilent ? `no answer in ${seconds} s` : stderr.trim().replace(/\r?\n/g, '; ');
-    const problem = unreachable(this.host.name, cause || 'ssh could not connect', isSilent);
-    if (isSilent || !delay) throw this.host.fail(problem);
-    if (!isShareable) this.#setCalm(0);
-    return sleep(delay, false);
-  }
-
-  async #logIn(caller: Caller): Promise<void> {
-    const { person, login, host } = this;
+  /** Runs under the login lock. */
+  async #logIn(command: RunningCommand): Promise<SharedConnection> {
+    const { context, fifoServer, terminalLock } = this.#services;
+    const { signal, mayPrompt } = command.settings;
+    const host = this.#host;
     if (host.failure) throw host.failure;
-    if (this.#isConnected) return;
-    const [{ signal }, socket] = [caller.command, person.office.newPath()];
-    const close = `[ -S ${socket} ] && PATH=$PATH:${quote(person.env.PATH ?? '')} ssh -F /dev/null -S ${socket}`;
-    const { reaper } = person.processes;
-    const takeBack = reaper.add(`${close} -O exit host`);
-    // ControlPersist would silence a jump host's warnings.
-    const own = [`ControlPath=${socket}`, `ControlPersist=${login.hasProxy ? 'no' : IDLE_SECONDS}`];
+    // The command that had the lock before may have logged in.
+    const existing = this.#liveConnection();
+    if (existing) return existing;
+    const wouldPromptAgain = !mayPrompt && terminalLock.canPrompt;
+    // BatchMode does not keep a jump host from prompting.
+    if (wouldPromptAgain && this.#config.hasProxy) throw new TransferProblem(BROKE_OFF, 'other');
+
+    const connection = new SharedConnection(fifoServer.newPath(), context);
     let cause = '';
-    const connect: Connect = async (words) => {
-      const command = sshCall(login, ['-f', '-N', ...asWords([...AS_MASTER, ...own]), ...words]);
-      const ran = await person.attend(
-        { ...command, signal, leavesDaemon: true },
-        `connecting to ${host.name}`,
-      );
-      cause = ran.stderr && gitErrorMessage(ran);
-      return ran;
+    const runSsh: ConnectRequest['runSsh'] = async (options) => {
+      const master = sshCall(this.#config, [...connection.masterOptions(this.#config), ...options]);
+      const note = `connecting to ${host.name}`;
+      const result = await terminalLock.runLogin({ ...master, signal, leavesDaemon: true }, note);
+      cause = result.stderr && gitErrorMessage(result);
+      return result;
     };
-    caller.hasLoggedIn = true;
-    for (let tries = 1; !(await this.#dial(caller, tries, connect)); ) tries++;
+    command.madeSshLogin = true;
+    for (let earlierTries = 0; ; earlierTries++) {
+      const outcome = await this.#tryToConnect(command, { mayPrompt, earlierTries, runSsh });
+      if (outcome === 'done') break;
+    }
     signal.throwIfAborted();
-    // A session that outlasts its command is a hook's, which may finish.
-    this.#connection = { socket, spare: () => void [takeBack(), reaper.add(`${close} -O stop host`)] };
-    if (this.#isConnected) return;
-    if (!caller.mayAsk && person.canAnswer) throw new TransferProblem(BROKE_OFF, 'other');
-    throw host.fail(refused(host.name, cause || 'ssh could not log in', person.canAnswer));
+
+    if (connection.isAlive) {
+      this.#hangUpsInARow = 0;
+      this.#connection = connection;
+      return connection;
+    }
+    if (wouldPromptAgain) throw new TransferProblem(BROKE_OFF, 'other');
+    throw this.#problemOfFailedLogin(cause);
+  }
+
+  /** A refused login fails the host. A server that hangs up during the login fails only this transfer, at first. */
+  #problemOfFailedLogin(cause: string): TransferProblem {
+    if (reasonIn(cause) === 'dropped') {
+      this.#hangUpsInARow++;
+      if (this.#hangUpsInARow < HANG_UPS_TO_FAIL)
+        return new TransferProblem(`${BROKE_OFF} (${cause})`, 'other');
+    }
+    const { terminalLock } = this.#services;
+    return this.#host.fail(loginRefused(this.#host.name, cause || 'ssh could not log in', terminalLock));
+  }
+
+  #tryToConnect(
+    command: RunningCommand,
+    { mayPrompt, earlierTries, runSsh }: Pick<ConnectRequest, 'mayPrompt' | 'earlierTries' | 'runSsh'>,
+  ): Promise<'done' | 'try-again'> {
+    return tryToConnect({
+      config: this.#config,
+      host: this.#host,
+      markerPath: this.#services.fifoServer.newPath(),
+      mayPrompt: mayPrompt && this.#services.terminalLock.canPrompt,
+      timeoutSeconds: command.settings.timeoutSeconds,
+      earlierTries,
+      runSsh,
+    });
   }
 }

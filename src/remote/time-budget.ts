@@ -1,61 +1,48 @@
-// `--timeout`. Without it we end no transfer: ssh and curl know a dead line from a slow one.
-import { createServer } from 'node:net';
-import { createInterface } from 'node:readline';
-import type { Environment } from '../process/command.js';
+// The `--timeout` of one repository. Without that option we end no transfer: ssh and curl can tell a dead connection
+// from a slow one, and are given limits of their own.
 import { TransferProblem } from './failure.js';
 
 const TICK_MS = 100;
-/** Events of git's trace2 that begin and end work on this machine: a merge, a checkout or a hook. */
-const BEGINS_WORK =
-  /^\{"event":"(?:cmd_name".*"name":"(?:merge|rebase|checkout|reset|stash|maintenance|gc)"|child_start".*"child_class":"hook"|region_enter".*"label":"unpack_trees")/;
-const ENDS_STEP = /^\{"event":"(?:child_exit"|region_leave".*"label":"unpack_trees")/;
+
+export interface Countdown {
+  /** Aborts when the time is spent. */
+  signal: AbortSignal;
+  stop: () => void;
+}
 
 /** How long the transfers of one repository may still take. */
 export class TimeBudget {
+  /** Undefined leaves the limits to ssh and curl, and 0 lifts those too. */
+  readonly seconds: number | undefined;
   #spentMs = 0;
 
-  /** 0 `seconds` also lift the limits of ssh and curl. */
-  constructor(readonly seconds: number | undefined) {}
+  constructor(seconds: number | undefined) {
+    this.seconds = seconds;
+  }
 
-  /** The signal aborts when the time is spent. It does not run while `isPaused`. */
-  spend(isPaused: () => boolean | Promise<boolean>): { signal: AbortSignal; stop: () => void } {
-    const { seconds } = this;
-    const limit = new AbortController();
+  /** Takes the time from the budget. Returns false if that uses it up. */
+  trySpend(ms: number): boolean {
+    this.#spentMs += ms;
+    return !this.seconds || this.#spentMs < this.seconds * 1000;
+  }
+
+  /** Lets the time run until `stop`, except while `isPaused`. */
+  start(isPaused: () => boolean | Promise<boolean>): Countdown {
+    const controller = new AbortController();
     const tick = async (): Promise<void> => {
-      if (!(await isPaused())) this.#spentMs += TICK_MS;
-      const message = `not done in ${seconds} s; try again, or allow more with --timeout`;
-      if (this.#spentMs < (seconds ?? 0) * 1000) timer?.refresh();
-      else limit.abort(new TransferProblem(message, 'silent'));
+      const hasTimeLeft = this.trySpend((await isPaused()) ? 0 : TICK_MS);
+      if (hasTimeLeft) {
+        timer?.refresh();
+        return;
+      }
+      const message = `not done in ${this.seconds} s; try again, or allow more with --timeout`;
+      controller.abort(new TransferProblem(message, 'silent'));
     };
-    let timer = seconds ? setTimeout(tick, TICK_MS) : undefined;
+    let timer = this.seconds ? setTimeout(tick, TICK_MS) : undefined;
     const stop = (): void => {
       clearTimeout(timer);
       timer = undefined;
     };
-    return { signal: limit.signal, stop };
+    return { signal: controller.signal, stop };
   }
-}
-
-type LocalWork = { env: Environment; isGoingOn: () => boolean; stop: () => void };
-
-/** Hears from git whether it is at work on this machine. Its events name URLs, and so go to no file. */
-export function followLocalWork(socket: string): LocalWork {
-  const work = new Set<Set<string>>();
-  const server = createServer((git) => {
-    const steps = new Set<string>();
-    work.add(steps);
-    git.unref().on('close', () => work.delete(steps));
-    const events = createInterface(git).on('error', () => {});
-    events.on('line', (line) => {
-      const step = /"child_id":\d+|"label"/.exec(line)?.[0] ?? 'all';
-      if (BEGINS_WORK.test(line)) steps.add(step);
-      else if (ENDS_STEP.test(line)) steps.delete(step);
-    });
-  });
-  server.on('error', () => {}).listen(socket);
-  return {
-    env: { GIT_TRACE2_EVENT: `af_unix:stream:${socket}`, GIT_TRACE2_EVENT_NESTING: '4' },
-    isGoingOn: () => [...work].some(({ size }) => size > 0),
-    stop: () => void server.close(),
-  };
 }

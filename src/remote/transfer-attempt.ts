@@ -1,136 +1,250 @@
-// Running one git command that talks to a remote: its logins, its terminal and its limits.
-
+// One attempt at a transfer whose turn has come. It runs git with our scripts and limits in its environment, gives it
+// the terminal where it needs that, and turns its failure into a `TransferProblem`.
+import { isatty } from 'node:tty';
 import type { Config } from '../git/disk/config.js';
 import { gitErrorMessage, MAX_OUTPUT_BYTES, UNTRANSLATED } from '../git/git.js';
 import { withoutEditor } from '../git/unattended.js';
-import { type Command, type Environment, type ProcessResult, TIMED_OUT } from '../process/command.js';
+import {
+  type Command,
+  type Environment,
+  type ProcessResult,
+  type Terminal,
+  TIMED_OUT,
+} from '../process/command.js';
 import type { StdioMode } from '../process/direct.js';
-import { Caller } from './caller.js';
-import { TOLD_TO_QUIT } from './credentials.js';
-import { reasonIn, SILENCE_SECONDS, TransferProblem } from './failure.js';
+import { DEFAULT_TRANSFERS_PER_HOST } from './adaptive-limit.js';
+import type { Credential } from './credential-format.js';
+import {
+  type Reason,
+  reasonIn,
+  SILENCE_SECONDS,
+  TransferProblem,
+  wasClosedBeforeGreeting,
+} from './failure.js';
+import { GitEvents } from './git-events.js';
 import type { Host } from './host.js';
 import type { Logins } from './logins.js';
-import { followLocalWork, type TimeBudget } from './time-budget.js';
+import { hasSetting, type Route } from './route.js';
+import { RunningCommand } from './running-command.js';
+import { withoutHelperComplaint } from './scripts.js';
+import type { TimeBudget } from './time-budget.js';
 
 export interface TransferRequest {
-  /** Those that the transfer connects to, after `insteadOf`. */
+  /** The URLs that the transfer connects to, after `insteadOf`. */
   urls: readonly string[];
-  /** All that git will read, the user's too. */
+  /** All that git will read, the user's config too. */
   config: Config;
   cwd: string;
   signal: AbortSignal;
-  patience: TimeBudget;
-  /** The user's own command, whose time runs through merges and hooks too. */
-  isUsers?: boolean;
+  timeBudget: TimeBudget;
+  /** The user's `--jobs`, which can raise the limit for each host. */
+  jobs?: number;
+  /** True for a command that the user has given. Its time limit runs through merges and hooks too. */
+  isUserCommand?: boolean;
+  /** Returns false if the transfer may have done something that must not be done twice. Default: it has not. */
+  canRepeat?: (problem: TransferProblem) => boolean;
+}
+
+/** What the network has decided for an attempt. */
+export interface AttemptSettings {
+  route: Route | undefined;
+  host: Host | undefined;
+  /** True if the host's other transfers wait for this one. */
+  goesAlone: boolean;
+  mayPrompt: boolean;
 }
 
 export interface GitRunOptions {
-  /** Gives the command our own streams. */
-  wiring?: StdioMode;
-  /** It may ask for more than a login, as when it signs a commit. */
-  needsPerson?: boolean;
+  /** Gives the command our own streams, and the terminal. */
+  stdio?: StdioMode;
+  /** True if the command may prompt for more than a login, as when it signs a commit. */
+  needsTerminal?: boolean;
 }
 
-/** `problem` is present where the exit code is not 0. */
-export type TransferResult = ProcessResult & { problem?: TransferProblem };
+export interface TransferResult extends ProcessResult {
+  /** Present where the exit code is not 0. */
+  problem?: TransferProblem;
+}
 
-/** What a server or ssh has to say about a transfer that worked, but for git's own progress and remarks. */
+/** What a server or ssh has to say about a transfer that worked, without git's own progress and remarks. */
 const NOTICE =
   /^(?:remote: (?!Total |.*: +\d+(?:%|, done|\s*$)|.*objects.*\bdone\b) *\S|@|warning: (?!redirecting to|You appear to have|filtering not)).*/gm;
+/** Ssh frames its warning about a changed host key with these. */
+const SSH_ALARM = '@@@';
+const REDIRECT = /^warning: redirecting to (\S+?)\/?$/m;
+const MERGE_CONFLICT = /^(?:CONFLICT|Automatic merge failed).*\n/gm;
+const LOW_SPEED_SETTING = /http[._].*low_?speed/i;
 
-/** One try of a transfer. One that `isFirst` goes alone to its `host`. */
+/** Stands in for the messages of a git that wrote them to the terminal, if its events hold none. */
+export const SEE_TERMINAL = 'git failed, and has said why on the terminal';
+
 export class TransferAttempt {
+  readonly request: TransferRequest;
+  /** The commands that this attempt has run. */
+  readonly commands: RunningCommand[] = [];
+  /** When the attempt got its turn, by `performance.now()`. */
+  startedAt = 0;
   /** Where the server has redirected to. */
   movedTo: string | undefined;
-  /** One for each command that it has run. */
-  readonly callers: Caller[] = [];
+  readonly #logins: Logins;
+  readonly #settings: AttemptSettings;
 
-  constructor(
-    private readonly logins: Logins,
-    readonly claim: TransferRequest,
-    private readonly host: Host | undefined,
-    readonly isFirst: boolean,
-    private readonly mayAsk: boolean,
-  ) {}
-
-  approvedCredential(url: string): { username: string; password: string } | undefined {
-    return this.logins.credentials.approvedFor(url, this.claim.config);
+  constructor(logins: Logins, request: TransferRequest, settings: AttemptSettings) {
+    this.#logins = logins;
+    this.request = request;
+    this.#settings = settings;
   }
 
-  /** Runs a git command of our own, and gives its output. A failure is thrown. */
-  async runOrThrow(command: Command, manner?: GitRunOptions): Promise<string> {
-    const { person } = this.logins;
-    const env = { ...command.env, ...UNTRANSLATED, ...withoutEditor(person.env) };
-    const ran = await this.run({ ...command, env, maxBytes: MAX_OUTPUT_BYTES }, manner);
-    this.movedTo ??= /^warning: redirecting to (\S+?)\/?$/m.exec(ran.stderr)?.[1];
+  get route(): Route | undefined {
+    return this.#settings.route;
+  }
+
+  /** True if the host's other transfers wait for this one. */
+  get goesAlone(): boolean {
+    return this.#settings.goesAlone;
+  }
+
+  /** True if every command of this attempt gets the terminal, because its login may prompt without calling us. */
+  get logsInOnTerminal(): boolean {
+    return this.goesAlone && !!this.route?.promptsByItself && this.#logins.context.terminal !== undefined;
+  }
+
+  hasAcceptedCredential(url: string): boolean {
+    return this.#logins.credentials.hasAcceptedFor(url, this.request.config);
+  }
+
+  /** The credential that git would send to this URL, if the server has accepted it in this run. */
+  acceptedCredential(url: string): Promise<Credential | undefined> {
+    return this.#logins.credentials.acceptedFor(url, this.request);
+  }
+
+  /** Runs a git command of our own, and returns its output. A failure is thrown. */
+  async runOrThrow(command: Command, options?: GitRunOptions): Promise<string> {
+    const env = { ...command.env, ...UNTRANSLATED, ...withoutEditor(this.#logins.context.env) };
+    const result = await this.run({ ...command, env, maxBytes: MAX_OUTPUT_BYTES }, options);
+    this.movedTo ??= REDIRECT.exec(result.stderr)?.[1];
     // A merge reports its conflicts on standard output.
-    const conflicts = ran.problem && ran.stdout.match(/^(?:CONFLICT|Automatic merge failed).*\n/gm)?.join('');
+    const conflicts = result.problem && result.stdout.match(MERGE_CONFLICT)?.join('');
     if (conflicts)
-      throw new TransferProblem(gitErrorMessage({ ...ran, stderr: ran.stderr + conflicts }), 'other');
-    const isShown = command.onStderr || (person.terminal && this.callers.at(-1)?.isAlone);
-    if (!isShown && (!ran.problem || ran.stderr.includes('@@@'))) person.tell(ran.stderr.match(NOTICE) ?? []);
-    if (ran.problem) throw ran.problem;
-    return ran.stdout;
+      throw new TransferProblem(gitErrorMessage({ ...result, stderr: result.stderr + conflicts }), 'other');
+    if (!command.onStderr) this.showNotices(result);
+    if (result.problem) throw result.problem;
+    return result.stdout;
   }
 
-  /** Runs git. Unless it goes alone it has no terminal, and its logins come to us. */
-  async run(command: Command, { wiring, needsPerson = false }: GitRunOptions = {}): Promise<TransferResult> {
-    const { logins, host, claim, mayAsk } = this;
-    const [{ person }, { processes }, { seconds }] = [logins, logins.person, claim.patience];
-    const asksItself = needsPerson || (this.isFirst && !!host?.route.asksItself);
-    const isAlone = !!wiring || (mayAsk && person.canAnswer && asksItself);
-    if (isAlone) await person.turn.lock();
-    const terminal = isAlone && !wiring ? person.terminal : undefined;
-    const work = seconds && !claim.isUsers ? followLocalWork(person.office.newPath()) : undefined;
-    const clock = claim.patience.spend(
-      () => caller.waits > 0 || !!work?.isGoingOn() || (!!terminal && processes.isReadingSecret()),
-    );
-    const signal = AbortSignal.any([claim.signal, clock.signal, ...(host ? [host.silence.signal] : [])]);
-    const caller: Caller = new Caller({ ...command, signal, config: claim.config, seconds }, mayAsk, isAlone);
-    this.callers.push(caller);
-    const served = logins.serve(caller, host);
-    const stops = [served.stop, clock.stop, work?.stop, terminal?.lend(), host?.watch(seconds)];
-    const env = { ...command.env, ...this.#curlLimits(), ...served.env, ...work?.env };
-    const watched = { ...command, env, signal, onStderr: terminal?.show ?? command.onStderr };
-    try {
-      const attached = wiring ?? (terminal && ({ input: 'terminal', output: 'capture' } as const));
-      const outcome = await (attached ? processes.attach(watched, attached) : processes.capture(watched));
-      claim.signal.throwIfAborted();
-      const ran = { ...outcome, stderr: outcome.stderr.replace(TOLD_TO_QUIT, '') };
-      if (ran.code === 0) return ran;
-      if (signal.aborted) return { ...ran, code: TIMED_OUT, problem: signal.reason };
-      // Where we have not seen its words, the host may be at fault.
-      const reason = wiring?.output === 'inherit' ? 'unreachable' : reasonIn(ran.stderr);
-      return { ...ran, problem: caller.problem ?? new TransferProblem(gitErrorMessage(ran), reason) };
-    } finally {
-      for (const stop of stops) stop?.();
-      void caller.release();
-      if (isAlone) person.turn.unlock();
-    }
+  /** Passes on what the server or ssh said during the last command. A failure's own message does that for it. */
+  showNotices({ stderr, problem }: TransferResult): void {
+    const wasOnTerminal = this.#logins.context.terminal && this.commands.at(-1)?.settings.ownsTerminal;
+    if (wasOnTerminal || (problem && !stderr.includes(SSH_ALARM))) return;
+    this.#logins.terminalLock.showOnce(stderr.match(NOTICE) ?? []);
   }
 
-  /** `run` for a transfer that is made in process. It tells of each sign of life, and ends on the signal. */
-  async guard<T>(transfer: (signal: AbortSignal, onData: () => void) => Promise<T>): Promise<T> {
-    const { patience } = this.claim;
-    const [clock, silence] = [patience.spend(() => false), new AbortController()];
+  /** Runs git, or another program that connects as git does. */
+  async run(command: Command, { stdio, needsTerminal = false }: GitRunOptions = {}): Promise<TransferResult> {
+    const { terminalLock, context } = this.#logins;
+    const { goesAlone, route, mayPrompt } = this.#settings;
+    if (stdio) return terminalLock.use(() => this.#runCommand(command, { ownsTerminal: true, stdio }));
+
+    const promptsByItself = needsTerminal || (goesAlone && !!route?.promptsByItself);
+    const ownsTerminal = promptsByItself && mayPrompt && terminalLock.canPrompt;
+    if (!ownsTerminal) return this.#runCommand(command, { ownsTerminal });
+    return terminalLock.use(() => this.#runCommand(command, { ownsTerminal, borrowed: context.terminal }));
+  }
+
+  /** Runs a transfer that we make in this process. It must end on `signal`, and call `onData` whenever it receives. */
+  async runInProcess<T>(transfer: (signal: AbortSignal, onData: () => void) => Promise<T>): Promise<T> {
+    const { timeBudget } = this.request;
+    const countdown = timeBudget.start(() => false);
+    const silence = new AbortController();
     const giveUp = (): void => silence.abort(new TransferProblem('no answer in a minute', 'unreachable'));
-    const timer = patience.seconds === undefined ? setTimeout(giveUp, SILENCE_SECONDS * 1000) : undefined;
-    const signal = AbortSignal.any([this.claim.signal, clock.signal, silence.signal]);
+    const silenceTimer =
+      timeBudget.seconds === undefined ? setTimeout(giveUp, SILENCE_SECONDS * 1000) : undefined;
+    const signal = AbortSignal.any([this.request.signal, countdown.signal, silence.signal]);
     try {
-      return await transfer(signal, () => void timer?.refresh());
+      return await transfer(signal, () => void silenceTimer?.refresh());
     } catch (error) {
       signal.throwIfAborted();
       throw error;
     } finally {
-      clock.stop();
-      clearTimeout(timer);
+      countdown.stop();
+      clearTimeout(silenceTimer);
     }
   }
 
+  /** `borrowed` is the terminal if we lend it to the command, and `stdio` is set if the caller has done that. */
+  async #runCommand(
+    command: Command,
+    { ownsTerminal, stdio, borrowed }: { ownsTerminal: boolean; stdio?: StdioMode; borrowed?: Terminal },
+  ): Promise<TransferResult> {
+    const { request } = this;
+    const { host, mayPrompt } = this.#settings;
+    const { context, fifoServer } = this.#logins;
+    const timeoutSeconds = request.timeBudget.seconds;
+    // If we passed on its standard error, that could land after a prompt and hide it.
+    const writesToTerminal = borrowed !== undefined && isatty(2);
+    const pausesForLocalWork = !!timeoutSeconds && !request.isUserCommand;
+    const events = writesToTerminal || pausesForLocalWork ? new GitEvents(fifoServer.newPath()) : undefined;
+
+    const isPaused = (): boolean | Promise<boolean> => {
+      if (running.isWaiting || (pausesForLocalWork && events?.isWorkingLocally)) return true;
+      return borrowed !== undefined && context.processes.isReadingSecret();
+    };
+    const countdown = request.timeBudget.start(isPaused);
+    const signal = AbortSignal.any([request.signal, countdown.signal, ...(host ? [host.signal] : [])]);
+    const running: RunningCommand = new RunningCommand({
+      cwd: command.cwd,
+      env: command.env,
+      config: request.config,
+      signal,
+      timeoutSeconds,
+      transfersPerHost: request.jobs ?? DEFAULT_TRANSFERS_PER_HOST,
+      mayPrompt,
+      ownsTerminal,
+    });
+    this.commands.push(running);
+    const served = this.#logins.serve(running, host);
+    const stopWatching = timeoutSeconds === undefined ? host?.watchForSilence() : undefined;
+    const takeBackTerminal = borrowed?.lend();
+
+    try {
+      const env = { ...command.env, ...this.#curlLimits(), ...served.env, ...events?.env };
+      const started = { ...command, env, signal, onStderr: borrowed?.show ?? command.onStderr };
+      const onTerminal: StdioMode = { input: 'terminal', output: writesToTerminal ? 'result' : 'capture' };
+      const attachment = borrowed ? onTerminal : stdio;
+      const ended = await (attachment
+        ? context.processes.attach(started, attachment)
+        : context.processes.capture(started));
+      request.signal.throwIfAborted();
+      if (ended.code === 0) return { ...ended, stderr: withoutHelperComplaint(ended.stderr) };
+
+      const stderr = writesToTerminal ? (await events?.errorMessages()) || `${SEE_TERMINAL}\n` : ended.stderr;
+      const failed = { ...ended, stderr: withoutHelperComplaint(stderr) };
+      if (signal.aborted) return { ...failed, code: TIMED_OUT, problem: signal.reason };
+      // Where we have not seen git's messages, the host may be at fault.
+      const reason = stdio?.output === 'inherit' ? 'unreachable' : this.#reasonIn(failed.stderr);
+      return { ...failed, problem: running.problem ?? new TransferProblem(gitErrorMessage(failed), reason) };
+    } finally {
+      served.stop();
+      countdown.stop();
+      events?.close();
+      stopWatching?.();
+      takeBackTerminal?.();
+    }
+  }
+
+  #reasonIn(stderr: string): Reason {
+    const reason = reasonIn(stderr);
+    const ssh = this.route?.ssh;
+    if (reason !== 'dropped' || !ssh || ssh.isShareable) return reason;
+    // This ssh makes its own login. Another try would repeat that, unless the server hung up before it.
+    return !ssh.showsGreeting && wasClosedBeforeGreeting(stderr) ? 'overloaded' : 'other';
+  }
+
+  /** Has curl give up on a connection that brings nothing, unless the user has set a limit. */
   #curlLimits(): Environment {
-    const { config, patience } = this.claim;
-    const names = [...Object.keys(this.logins.person.env), ...config.entries.map(({ key }) => key)];
-    if (patience.seconds !== undefined || names.some((name) => /http[._].*low_?speed/i.test(name))) return {};
+    const { config, timeBudget } = this.request;
+    if (timeBudget.seconds !== undefined || hasSetting(LOW_SPEED_SETTING, this.#logins.context.env, config))
+      return {};
     return { GIT_HTTP_LOW_SPEED_LIMIT: '1', GIT_HTTP_LOW_SPEED_TIME: String(SILENCE_SECONDS) };
   }
 }

@@ -1,3 +1,4 @@
+// What a stage can have done with a remote. Git does it (`with-git.ts`), or isomorphic-git where git is missing.
 import type { Refs } from '../git/disk/refs.js';
 import type { Repository } from '../git/repository.js';
 import type { TransferAttempt } from './transfer-attempt.js';
@@ -10,33 +11,17 @@ export interface CloneRequest {
   remote?: string;
   bare?: boolean;
   mirror?: boolean;
-  /** Gets git's own words as they come. */
+  /** Gets git's standard error as it comes. */
   onProgress?: (chunk: Uint8Array) => void;
 }
 
 export interface FetchRequest {
   remote: string;
   prune?: boolean;
-  /** One commit, by its id. */
+  /** A commit id or a refspec, to fetch instead of the remote's usual refs. */
   commit?: string;
   /** Adds to the FETCH_HEAD of the fetch before. */
   append?: boolean;
-}
-
-/** Talks to remotes, each time on a line that the network has granted: git does, or isomorphic-git where git is missing. */
-export interface Transport {
-  clone: (request: CloneRequest, line: TransferAttempt) => Promise<void>;
-  fetch: (repository: Repository, request: FetchRequest, line: TransferAttempt) => Promise<void>;
-  /** Gives undefined where HEAD has not moved. */
-  pull: (
-    repository: Repository,
-    request: { prune?: boolean },
-    line: TransferAttempt,
-  ) => Promise<Pulled | undefined>;
-  /** The refs that a remote has now; a peeled tag is `name^{}`. `remote` is a name or a URL. */
-  list: (repository: Repository, remote: string, line: TransferAttempt, pattern?: string) => Promise<Refs>;
-  /** In a fresh clone, checks out a branch of a remote or, with none, detaches at a tag or commit. */
-  switchTo: (repository: Repository, name: string, remote?: string) => Promise<void>;
 }
 
 export interface Pulled {
@@ -44,4 +29,20 @@ export interface Pulled {
   from: string | null;
   to: string;
   commits: number;
+}
+
+/** Each method that talks to a remote takes the attempt that `Network.schedule` has granted. */
+export interface Transport {
+  clone: (request: CloneRequest, attempt: TransferAttempt) => Promise<void>;
+  fetch: (repository: Repository, request: FetchRequest, attempt: TransferAttempt) => Promise<void>;
+  /** Returns undefined if HEAD has not moved. */
+  pull: (
+    repository: Repository,
+    request: { prune?: boolean },
+    attempt: TransferAttempt,
+  ) => Promise<Pulled | undefined>;
+  /** The refs that a remote has now. A peeled tag is `name^{}`. `remote` is a name or a URL. */
+  list: (repository: Repository, remote: string, attempt: TransferAttempt, pattern?: string) => Promise<Refs>;
+  /** In a fresh clone, checks out a branch of a remote or, with no remote, detaches at a tag or commit. */
+  switchTo: (repository: Repository, name: string, remote?: string) => Promise<void>;
 }

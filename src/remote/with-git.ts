@@ -1,24 +1,33 @@
+// The transport that runs git: `git clone`, `git fetch`, `git pull` and `git ls-remote`, as a person would.
 import { readText } from '../files/read.js';
-import type { Config } from '../git/disk/config.js';
 import { type Git, linesOf } from '../git/git.js';
 import type { Repository } from '../git/repository.js';
 import { resolveRef } from '../git/resolve-ref.js';
 import { messageOf, Problem } from '../problem.js';
-import type { TransferAttempt } from './transfer-attempt.js';
-import type { CloneRequest, Transport } from './transport.js';
+import { mayRunHooks, maySign } from './needs-terminal.js';
+import { parseLsRemote } from './remote-refs.js';
+import { SEE_TERMINAL, type TransferAttempt } from './transfer-attempt.js';
+import type { CloneRequest, Pulled, Transport } from './transport.js';
 
-/** While a server packs, it would else send so little that curl may take the line for dead. */
-export const SIGNS_OF_LIFE = '--progress';
+/** Without it, a server that is packing sends so little that curl may take the connection for dead. */
+const PROGRESS = '--progress';
 
-export function cloneArguments({ url, destination, gitArgs, remote, bare, mirror }: CloneRequest): string[] {
-  const shape = mirror ? ['--mirror'] : bare ? ['--bare'] : remote ? [`--origin=${remote}`] : [];
-  return ['clone', ...shape, ...gitArgs, '--', url, destination];
+function cloneKind({ remote, bare, mirror }: CloneRequest): string[] {
+  if (mirror) return ['--mirror'];
+  if (bare) return ['--bare'];
+  return remote ? [`--origin=${remote}`] : [];
 }
 
-/** What the last fetch brought: how many refs, and the ids of those to merge. */
-function lastFetched({ gitDir }: Repository): { count: number; toMerge: string[] } {
-  const rows = linesOf(readText(`${gitDir}/FETCH_HEAD`) ?? '').map((row) => row.split('\t'));
-  return { count: rows.length, toMerge: rows.flatMap(([oid = '', mark]) => (mark === '' ? oid : [])) };
+export function cloneArguments(request: CloneRequest): string[] {
+  return ['clone', ...cloneKind(request), ...request.gitArgs, '--', request.url, request.destination];
+}
+
+/** What the last fetch brought: the number of refs, and the ids of those to merge. */
+function readFetchHead({ gitDir }: Repository): { refCount: number; toMerge: string[] } {
+  const rows = linesOf(readText(`${gitDir}/FETCH_HEAD`) ?? '');
+  // The second column is empty, or says "not-for-merge".
+  const toMerge = rows.flatMap((row) => /^(\w+)\t\t/.exec(row)?.[1] ?? []);
+  return { refCount: rows.length, toMerge };
 }
 
 /** Git exits 0 where putting an autostash back leaves conflicts. */
@@ -34,78 +43,86 @@ export async function assertNoConflicts(git: Git, repository: Repository): Promi
   );
 }
 
-/** Whether a pull or push may sign, and so ask for a passphrase. A fast-forward signs nothing. */
-export async function maySign(
+/** Runs `git fetch` or `git pull`. */
+async function runUpdate(
   git: Git,
   repository: Repository,
-  config: Config,
-  [name, ...args]: readonly string[],
-): Promise<boolean> {
-  if (args.some((arg) => /^(?:-S|--gpg-sign|--signed)/.test(arg))) return true;
-  if (name === 'push') return config.mayHave('push.gpgsign') && config.getBoolean('push.gpgsign') !== false;
-  if (name !== 'pull' || !config.getBoolean('commit.gpgsign') || args.includes('--ff-only')) return false;
-  const mayForward = (config.getBoolean('pull.ff') ?? config.getBoolean('merge.ff')) !== false;
-  if (!mayForward || args.some((arg) => !/^-(?!-no-ff)/.test(arg))) return true;
-  const ahead = await git.read(repository, ['rev-list', '-1', '@{upstream}..', '--']).catch(messageOf);
-  return ahead !== '';
+  attempt: TransferAttempt,
+  call: { subcommand: 'fetch' | 'pull'; args: readonly string[] },
+): Promise<void> {
+  const { config, jobs } = attempt.request;
+  // One at a time, a hook can ask questions, as it can in a shell loop.
+  const isHookInteractive = jobs === 1 && mayRunHooks(repository, config);
+  const needsTerminal = isHookInteractive || (await maySign(git, repository, config, call));
+  const command = git.command(repository, [call.subcommand, PROGRESS, ...call.args], {
+    GIT_MERGE_AUTOEDIT: 'no',
+  });
+  await attempt.runOrThrow(command, { needsTerminal });
+}
+
+async function pull(
+  git: Git,
+  repository: Repository,
+  args: string[],
+  attempt: TransferAttempt,
+): Promise<Pulled | undefined> {
+  const from = await resolveRef(git, repository, 'HEAD');
+  try {
+    await runUpdate(git, repository, attempt, { subcommand: 'pull', args });
+  } catch (error) {
+    const message = messageOf(error);
+    // Git has the way out in its hints, which we do not show.
+    if (/reconcile divergent|Not possible to fast-forward/.test(message)) {
+      const advice = 'run "git pull --rebase" or "git pull --no-rebase --ff" there';
+      throw new Problem('failed', `${repository.branch} and its upstream have diverged; ${advice}`);
+    }
+    // Two failures do not count if there was nothing to pull. Git refuses to rebase over uncommitted changes before
+    // it has even fetched, and it fails in the clone of an empty repository.
+    const refusedToRebase = message.includes('cannot pull with rebase');
+    const foundNoBranch = message.includes('no such ref was fetched') || (message === SEE_TERMINAL && !from);
+    if (!refusedToRebase && !foundNoBranch) throw error;
+    if (refusedToRebase) await runUpdate(git, repository, attempt, { subcommand: 'fetch', args });
+    const { refCount, toMerge } = readFetchHead(repository);
+    if (refCount > 0 && toMerge.join() !== from) throw error;
+  }
+
+  await assertNoConflicts(git, repository);
+  const to = await resolveRef(git, repository, 'HEAD');
+  if (to === undefined || to === from) return undefined;
+  // Neither a merge commit nor the user's own rebased commits have come from the remote.
+  const range = [...readFetchHead(repository).toMerge, ...(from ? [`^${from}`] : [])];
+  const commits = Number(await git.read(repository, ['rev-list', '--count', ...range, '--']));
+  return { from: from ?? null, to, commits };
 }
 
 export function transportWithGit(git: Git, cwd: string): Transport {
-  async function talkIn(repository: Repository, line: TransferAttempt, ...words: unknown[]): Promise<string> {
-    const args = words.filter((word) => typeof word === 'string');
-    if (args[0] !== 'ls-remote') args.splice(1, 0, SIGNS_OF_LIFE);
-    const needsPerson = await maySign(git, repository, line.claim.config, args);
-    return line.runOrThrow(git.command(repository, args, { GIT_MERGE_AUTOEDIT: 'no' }), { needsPerson });
-  }
-
   return {
-    async clone(request, line) {
-      const [name = '', ...args] = cloneArguments(request);
-      const onStderr = request.onProgress;
+    async clone(request, attempt) {
+      const args = cloneArguments(request);
       const isQuiet = request.gitArgs.some((arg) => arg === '-q' || arg === '--quiet');
-      const words = [name, ...(isQuiet ? [] : [SIGNS_OF_LIFE]), ...args];
-      await line.runOrThrow({ program: 'git', args: words, cwd, onStderr });
+      if (!isQuiet) args.splice(1, 0, PROGRESS);
+      await attempt.runOrThrow({ program: 'git', args, cwd, onStderr: request.onProgress });
     },
 
-    async fetch(repository, { remote, prune, commit, append }, line) {
-      await talkIn(repository, line, 'fetch', prune && '--prune', append && '--append', '--', remote, commit);
+    fetch(repository, { remote, prune, commit, append }, attempt) {
+      const options = [...(prune ? ['--prune'] : []), ...(append ? ['--append'] : [])];
+      const args = [...options, '--', remote, ...(commit ? [commit] : [])];
+      return runUpdate(git, repository, attempt, { subcommand: 'fetch', args });
     },
 
-    async pull(repository, { prune }, line) {
-      const from = await resolveRef(git, repository, 'HEAD');
-      await talkIn(repository, line, 'pull', prune && '--prune').catch(async (error: unknown) => {
-        // Git has the way out in its hints, which we do not show.
-        if (/reconcile divergent|Not possible to fast-forward/.test(messageOf(error))) {
-          const cure = 'run "git pull --rebase" or "git pull --no-rebase --ff" there';
-          throw new Problem('failed', `${repository.branch} and its upstream have diverged; ${cure}`);
-        }
-        // Git refuses to rebase over changes before it knows whether anything has come.
-        if (/cannot pull with rebase/.test(messageOf(error)))
-          await talkIn(repository, line, 'fetch', prune && '--prune');
-        else if (!/no such ref was fetched/.test(messageOf(error))) throw error;
-        const { count, toMerge } = lastFetched(repository);
-        if (count > 0 && toMerge.join() !== from) throw error;
-      });
-      await assertNoConflicts(git, repository);
-      const to = await resolveRef(git, repository, 'HEAD');
-      if (to === undefined || to === from) return undefined;
-      // Neither a merge commit nor the user's own rebased ones have come from the remote.
-      const range = [...lastFetched(repository).toMerge, ...(from ? [`^${from}`] : [])];
-      const commits = Number(await git.read(repository, ['rev-list', '--count', ...range, '--']));
-      return { from: from ?? null, to, commits };
-    },
+    pull: (repository, { prune }, attempt) => pull(git, repository, prune ? ['--prune'] : [], attempt),
 
-    async list(repository, remote, line, pattern) {
-      const output = await talkIn(repository, line, 'ls-remote', '--', remote, pattern);
-      return new Map(linesOf(output).map((row) => row.split('\t').reverse() as [string, string]));
+    async list(repository, remote, attempt, pattern) {
+      const args = ['ls-remote', '--', remote, ...(pattern ? [pattern] : [])];
+      return parseLsRemote(await attempt.runOrThrow(git.command(repository, args))).refs;
     },
 
     async switchTo(repository, name, remote) {
-      const how =
+      const target =
         remote === undefined
           ? ['--detach', '--end-of-options', name]
           : [`--force-create=${name}`, '--track', `refs/remotes/${remote}/${name}`];
-      await git.run(repository, ['switch', '--quiet', ...how]);
+      await git.run(repository, ['switch', '--quiet', ...target]);
     },
   };
 }

@@ -9,11 +9,13 @@ import type { World } from './world.js';
 export const loopOf = (git: string) => `for d in root/*; do git -C $d ${git}; done`;
 export const EXEC = 'gg-scan | gg-exec git pull';
 export const PULL = 'ggman pull';
+export const SYNC = 'ggman sync';
 const PROMPT = /[^\n]*(?:password|passphrase|username|yes\/no|unlock)[^\n]*[:?] $/i;
+const HANG_MS = 240_000;
 
 export type Situation = {
   /** What the person types at the `nth` prompt of a run, counted from 0. */
-  answer?: (prompt: string, nth: number, screen: string) => string;
+  answer?: (prompt: string, nth: number, screen: string) => string | Uint8Array;
   /** What must be on the screen, of the loop too. */
   shows?: (string | RegExp)[];
   /** How many clones the loop updates. */
@@ -22,6 +24,8 @@ export type Situation = {
   asks?: number;
   /** Runs before each command. */
   reset?: () => unknown;
+  /** Runs after each command, the loop too, to make more assertions. */
+  check?: (command: string, screen: string) => unknown;
   /** What must come to no more than for the loop, such as how often a secret was sent. */
   cost?: () => number;
   loop?: string;
@@ -30,6 +34,7 @@ export type Situation = {
   hasTerminal?: boolean;
 };
 
+/** Runs a command, and answers its prompts. */
 export async function play(
   world: World,
   command: string,
@@ -37,52 +42,67 @@ export async function play(
 ) {
   const running = world.start(command, { terminal: hasTerminal ? 200 : undefined, env });
   const prompts: string[] = [];
-  let seen = 0;
+  let answeredUpTo = 0;
   running.child.stdout.on('data', () => {
-    const [prompt] = PROMPT.exec(running.out.slice(seen)) ?? [];
+    const prompt = PROMPT.exec(running.out.slice(answeredUpTo))?.[0];
     if (!prompt) return;
-    seen = running.out.length;
-    running.type(`${answer?.(prompt, prompts.length, running.out) ?? ''}\r`);
+    answeredUpTo = running.out.length;
+    const typed = answer?.(prompt, prompts.length, running.out) ?? '';
+    running.child.stdin.write(Buffer.concat([Buffer.from(typed), Buffer.from('\r')]));
     prompts.push(prompt);
   });
   const hasEnded = await Promise.race([
     running.ended.then(() => true),
-    sleep(240_000, false, { ref: false }),
+    sleep(HANG_MS, false, { ref: false }),
   ]);
   const screen = running.out + running.err;
   if (!hasEnded) throw new Error(`${command} hangs:\n${screen}`);
   return { prompts, screen };
 }
 
-/** We must finish what the loop finishes, ask and send no more, and show what it shows. */
+/** The clones that have the remote's new file, and are not in the middle of a rebase. */
+async function countPulled(world: World) {
+  const { out } = await world.finish(`
+    for d in root/*; do
+      [ -e $d/news ] && ! [ -e $d/.git/rebase-merge ] && echo
+    done`);
+  return out.length;
+}
+
+/** We must finish what the loop finishes, ask and send no more, and show what it shows. Returns our screens. */
 export async function expectNoWorseThanLoop(world: World, situation: Situation) {
-  const { pulled, asks, shows = [], loop = loopOf('pull'), ours = [EXEC, PULL] } = situation;
+  const {
+    pulled,
+    asks = Number.POSITIVE_INFINITY,
+    shows = [],
+    loop = loopOf('pull'),
+    ours = [EXEC, PULL],
+  } = situation;
   await world.finish('cp -a root pristine');
   const measure = async (command: string) => {
     await world.finish('rm -rf root; cp -a pristine root');
     await situation.reset?.();
     const { prompts, screen } = await play(world, command, situation);
-    const done = await world.finish(
-      'for d in root/*; do [ -e $d/news ] && ! [ -e $d/.git/rebase-merge ] && echo; done',
-    );
     for (const text of shows) expect(screen, command).toMatch(text);
-    return { pulled: done.out.length, asked: prompts.length, cost: situation.cost?.() ?? 0, screen };
+    await situation.check?.(command, screen);
+    return { pulled: await countPulled(world), asked: prompts.length, cost: situation.cost?.() ?? 0, screen };
   };
+
   const oracle = await measure(loop);
   expect(oracle.pulled, oracle.screen).toBe(pulled);
   const screens: string[] = [];
   for (const command of ours) {
-    const { screen, ...we } = await measure(command);
-    const why = `${command}:\n${screen}`;
-    expect(we.pulled, why).toBeGreaterThanOrEqual(pulled);
-    expect(we.asked, why).toBeLessThanOrEqual(Math.min(oracle.asked, asks ?? Number.POSITIVE_INFINITY));
-    expect(we.cost, why).toBeLessThanOrEqual(oracle.cost);
-    screens.push(screen);
+    const result = await measure(command);
+    const context = `${command}:\n${result.screen}`;
+    expect(result.pulled, context).toBeGreaterThanOrEqual(pulled);
+    expect(result.asked, context).toBeLessThanOrEqual(Math.min(oracle.asked, asks));
+    expect(result.cost, context).toBeLessThanOrEqual(oracle.cost);
+    screens.push(result.screen);
   }
   return screens;
 }
 
-/** Serves on loopback until the test ends. Gives the port. */
+/** Serves on loopback until the test ends. Returns the port. */
 export async function listen(server: net.Server) {
   const sockets = new Set<net.Socket>();
   server.on('connection', (socket) => sockets.add(socket.on('error', () => {})));
@@ -94,61 +114,78 @@ export async function listen(server: net.Server) {
   return (server.address() as net.AddressInfo).port;
 }
 
-/** Passes TCP on to a port. `pass` sees each piece from the server first, and may hold it back or cut the line. */
+/** Passes TCP on to a port. `pass` sees each piece from the server first, and may cut the connection or return false. */
 export function startRelay(port: number, pass: (piece: Buffer, client: net.Socket) => unknown) {
-  return listen(
-    net.createServer(async (client) => {
-      const server = net.connect(port, '127.0.0.1').on('error', () => {});
-      client.on('close', () => server.destroy()).pipe(server);
-      try {
-        for await (const piece of server) if ((await pass(piece, client)) !== false) client.write(piece);
-      } catch {
-        // The line was cut.
+  const relay = net.createServer(async (client) => {
+    const server = net.connect(port, '127.0.0.1').on('error', () => {});
+    client.on('close', () => server.destroy()).pipe(server);
+    try {
+      for await (const piece of server) {
+        const verdict = await pass(piece, client);
+        if (verdict !== false) client.write(piece);
       }
-      client.end();
-    }),
-  );
+    } catch {
+      // The connection was cut.
+    }
+    client.end();
+  });
+  return listen(relay);
 }
 
-type Request = { name: string; login: string | undefined; response: http.ServerResponse; path: string };
+export type GuardedRequest = {
+  /** The NAME in `/NAME.git`. */
+  name: string;
+  /** "USER:PASSWORD", with a character for each byte. */
+  login: string | undefined;
+  /** What follows `/NAME.git`. */
+  path: string;
+  response: http.ServerResponse;
+};
 
-/** Serves the remote `id` under every `/NAME.git`. `guard` may give a status to answer with instead. */
-export async function startGuarded(world: World, id: string, guard: (request: Request) => unknown) {
+/** It may answer itself, or return a status to answer with, or "dumb", or `{ serve: ID }` for another remote. */
+export type Guard = (request: GuardedRequest) => unknown;
+
+/** Has `git http-backend` answer a request. */
+async function runBackend(request: http.IncomingMessage, response: http.ServerResponse, env: World['env']) {
+  const backend = spawn('git', ['http-backend'], { env, stdio: ['pipe', 'pipe', 'ignore'] });
+  request.pipe(backend.stdin).on('error', () => {});
+  let start = Buffer.alloc(0);
+  for await (const piece of backend.stdout) {
+    if (response.headersSent) {
+      response.write(piece);
+      continue;
+    }
+    start = Buffer.concat([start, piece]);
+    const headersEnd = start.indexOf('\r\n\r\n');
+    if (headersEnd < 0) continue;
+    const headerLines = start.toString('latin1', 0, headersEnd).split('\r\n');
+    const { Status = '200', ...headers } = Object.fromEntries(headerLines.map((line) => line.split(': ')));
+    response.writeHead(Number.parseInt(Status, 10), headers).write(start.subarray(headersEnd + 4));
+  }
+  response.end();
+}
+
+/** Serves the remote `id` under every `/NAME.git`, wherever `guard` lets a request through. */
+export async function startGuarded(world: World, id: string, guard: Guard) {
   world.git('.', 'config', '--global', 'protocol.http.allow', 'always');
   const server = http.createServer(async (request, response) => {
-    const [, name = '', path = '', query = ''] = /^\/(.*?)\.git([^?]*)\??(.*)/.exec(request.url ?? '') ?? [];
-    const login = request.headers.authorization && atob(request.headers.authorization.slice('Basic '.length));
-    const status = await guard({ name, login, response, path });
-    if (typeof status === 'number')
-      response.writeHead(status, { 'WWW-Authenticate': 'Basic realm="test"' }).end();
+    const { headers, method, url = '' } = request;
+    const [, name = '', path = '', query = ''] = /^\/(.*?)\.git([^?]*)\??(.*)/.exec(url) ?? [];
+    const login = headers.authorization && atob(headers.authorization.slice('Basic '.length));
+    const verdict = await guard({ name, login, response, path });
+    if (typeof verdict === 'number')
+      response.writeHead(verdict, { 'WWW-Authenticate': 'Basic realm="test"' }).end();
     if (response.headersSent || response.destroyed) return;
-    const env = {
+    await runBackend(request, response, {
       ...world.env,
       GIT_HTTP_EXPORT_ALL: '1',
-      PATH_TRANSLATED: world.at(`remotes/${id}.git`) + path,
-      QUERY_STRING: status === 'dumb' ? '' : query,
-      REQUEST_METHOD: request.method,
+      PATH_TRANSLATED: world.at(`remotes/${verdict?.serve ?? id}.git`) + path,
+      QUERY_STRING: verdict === 'dumb' ? '' : query,
+      REQUEST_METHOD: method,
       REMOTE_USER: 'me',
-      CONTENT_TYPE: request.headers['content-type'],
-      GIT_PROTOCOL: request.headers['git-protocol'] as string,
-    };
-    const backend = spawn('git', ['http-backend'], { env, stdio: ['pipe', 'pipe', 'ignore'] });
-    request.pipe(backend.stdin).on('error', () => {});
-    let head: Buffer | undefined = Buffer.alloc(0);
-    for await (const piece of backend.stdout) {
-      if (!head) {
-        response.write(piece);
-        continue;
-      }
-      head = Buffer.concat([head, piece]);
-      const end = head.indexOf('\r\n\r\n');
-      if (end < 0) continue;
-      const headers = head.toString('latin1', 0, end).split('\r\n');
-      const { Status = '200', ...rest } = Object.fromEntries(headers.map((line) => line.split(': ')));
-      response.writeHead(Number.parseInt(Status, 10), rest).write(head.subarray(end + 4));
-      head = undefined;
-    }
-    response.end();
+      CONTENT_TYPE: headers['content-type'],
+      GIT_PROTOCOL: headers['git-protocol'] as string,
+    });
   });
   const port = await listen(server);
   return {
@@ -157,12 +194,35 @@ export async function startGuarded(world: World, id: string, guard: (request: Re
   };
 }
 
+/** A web proxy that wants `login`, and leads to the server on `targetPort` alone. Returns its own port. */
+export function startProxy(login: string, targetPort: number) {
+  const proxy = http.createServer((request, response) => {
+    const { 'proxy-authorization': given, ...headers } = request.headers;
+    if (given !== `Basic ${btoa(login)}`) {
+      response.writeHead(407, { 'Proxy-Authenticate': 'Basic realm="proxy"' }).end();
+      return;
+    }
+    const { pathname, search } = new URL(request.url ?? '');
+    const target = {
+      host: '127.0.0.1',
+      port: targetPort,
+      path: pathname + search,
+      method: request.method,
+      headers,
+    };
+    const forwarded = http.request(target, (answer) =>
+      answer.pipe(response.writeHead(answer.statusCode ?? 502, answer.headers)),
+    );
+    request.pipe(forwarded).on('error', () => response.destroy());
+  });
+  return listen(proxy);
+}
+
 /** Clones of the remote `id` that are one commit behind it, each with its own URL. */
 export function behindAt(world: World, id: string, urls: Record<string, string>) {
   world.behind(id, world.remote(id), Object.keys(urls));
-  world.sh(
-    Object.entries(urls)
-      .map(([name, url]) => `git -C root/${name} config remote.origin.url ${url}`)
-      .join(';'),
+  const commands = Object.entries(urls).map(
+    ([name, url]) => `git -C root/${name} config remote.origin.url ${url}`,
   );
+  world.sh(commands.join('\n'));
 }

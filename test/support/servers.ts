@@ -31,56 +31,77 @@ function startServer(program: string, args: string[], env: World['env']) {
   return log;
 }
 
-/** An sshd with its stock limits, and an `ssh` on the world's PATH that reads only the world's config. */
+export type SshdOptions = {
+  /** That of the user's key. */
+  passphrase?: string;
+  knowsHost?: boolean;
+  /** Lines for sshd_config, which win over ours. */
+  settings?: string[];
+  /** Lines for PAM. With these, they decide who gets in, and not the machine's accounts. */
+  pam?: string[];
+};
+
+const asFile = (rows: string[]) => rows.map((row) => `${row}\n`).join('');
+
+/** Makes the keys, and puts an `ssh` on the world's PATH that reads only the world's config. */
+function setUpSshClient(world: World, passphrase: string) {
+  if (world.exists('ssh')) return;
+  world.sh(`
+    mkdir ssh
+    ssh-keygen -q -t ed25519 -N '' -f ssh/host
+    ssh-keygen -q -t ed25519 -a 1 -N '${passphrase}' -f ssh/user
+    git config --global protocol.ssh.allow always`);
+  const config = [
+    `IdentityFile ${world.at('ssh/user')}`,
+    `UserKnownHostsFile ${world.at('ssh/known')}`,
+    'KexAlgorithms curve25519-sha256',
+    'IdentitiesOnly yes',
+  ];
+  world.write('ssh/config', asFile(config));
+  const [ssh] = world.sh('PATH=/usr/bin:$PATH command -v ssh');
+  world.write('ssh/bin/ssh', `#!/bin/sh\nexec ${ssh} -F ${world.at('ssh/config')} "$@"\n`, 0o755);
+  world.env.PATH = `${world.at('ssh/bin')}:${world.env.PATH}`;
+}
+
+/** The variables with which pam_wrapper has a program go by these lines. */
+function pamEnvironment(world: World, folder: string, pam: string[]) {
+  const permitRest = ['auth optional', 'account required', 'session required'].map(
+    (use) => `${use} pam_permit.so`,
+  );
+  world.write(`${folder}/sshd`, asFile([...pam, ...permitRest]));
+  return { LD_PRELOAD: 'libpam_wrapper.so', PAM_WRAPPER: '1', PAM_WRAPPER_SERVICE_DIR: world.at(folder) };
+}
+
+/** An sshd with its stock limits, which serves the world's remotes. */
 export async function startSshd(
   world: World,
-  { passphrase = '', knowsHost = true, settings = [] as string[], pam = [] as string[] } = {},
+  { passphrase = '', knowsHost = true, settings = [], pam = [] }: SshdOptions = {},
 ) {
   const port = await freePort();
-  world.sh(`
-    [ -d ssh ] || { mkdir ssh; ssh-keygen -q -t ed25519 -N '' -f ssh/host; ssh-keygen -q -t ed25519 -a 1 -N '${passphrase}' -f ssh/user; }
-    git config --global protocol.ssh.allow always`);
-  const at = (name: string) => world.at('ssh', name);
-  const server = [
+  setUpSshClient(world, passphrase);
+  fs.appendFileSync(
+    world.at('ssh/known'),
+    knowsHost ? `[127.0.0.1]:${port} ${world.read('ssh/host.pub')}` : '',
+  );
+  const ownSettings = [
     `ListenAddress 127.0.0.1:${port}`,
-    `HostKey ${at('host')}`,
-    `AuthorizedKeysFile ${at('user.pub')}`,
+    `HostKey ${world.at('ssh/host')}`,
+    `AuthorizedKeysFile ${world.at('ssh/user.pub')}`,
+    `SetEnv HOME=${world.env.HOME}`,
+    'StrictModes no',
+    'PidFile none',
+    'UsePAM yes',
   ];
-  const session = `SetEnv HOME=${world.env.HOME}`;
-  world.write(
-    `ssh/sshd_config.${port}`,
-    [...settings, ...server, session, 'StrictModes no', 'PidFile none', 'UsePAM yes', ''].join('\n'),
-  );
-  fs.appendFileSync(at('known'), knowsHost ? `[127.0.0.1]:${port} ${world.read('ssh/host.pub')}` : '');
-  const client = [
-    `IdentityFile ${at('user')}`,
-    `UserKnownHostsFile ${at('known')}`,
-    'KexAlgorithms curve25519-sha256',
-  ];
-  world.write('ssh/config', [...client, 'IdentitiesOnly yes', ''].join('\n'));
-  world.write(
-    'ssh/bin/ssh',
-    `#!/bin/sh\nexec ${world.sh('PATH=/usr/bin:$PATH command -v ssh')[0]} -F ${at('config')} "$@"\n`,
-    0o755,
-  );
-  world.env.PATH = `${at('bin')}:${world.env.PATH}`;
+  const configFile = world.write(`ssh/sshd_config.${port}`, asFile([...settings, ...ownSettings]));
 
   if (process.getuid?.() === 0) fs.mkdirSync('/run/sshd', { recursive: true });
   const [sshd = ''] = world.sh('PATH=$PATH:/usr/sbin command -v sshd');
-  // With pam_wrapper, these lines decide who gets in, and not the machine's accounts.
-  const permits = ['auth optional', 'account required', 'session required'].map(
-    (use) => `${use} pam_permit.so`,
-  );
-  world.write(`ssh/pam.${port}/sshd`, [...pam, ...permits, ''].join('\n'));
-  const pamEnv = {
-    LD_PRELOAD: 'libpam_wrapper.so',
-    PAM_WRAPPER: '1',
-    PAM_WRAPPER_SERVICE_DIR: at(`pam.${port}`),
-  };
-  const log = startServer(sshd, ['-D', '-e', '-f', at(`sshd_config.${port}`)], pam.length > 0 ? pamEnv : {});
+  const env = pam.length > 0 ? pamEnvironment(world, `ssh/pam.${port}`, pam) : {};
+  const log = startServer(sshd, ['-D', '-e', '-f', configFile], env);
   await until(() => log.text.includes('Server listening'), 'sshd listens');
   const urlOf = (id: string) =>
     `ssh://${os.userInfo().username}@127.0.0.1:${port}${world.at('remotes', id)}.git`;
+  /** The number of lines in its log that match. */
   const count = (line: RegExp) => lines(log.text).filter((each) => line.test(each)).length;
   return { urlOf, log, port, count, logins: () => count(/^Accepted/) };
 }

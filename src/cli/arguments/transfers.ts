@@ -9,7 +9,12 @@ export const TIMEOUT: Options<'timeout'> = {
 };
 
 export const TRANSFERS: Options<'jobs' | 'timeout'> = {
-  jobs: { short: 'j', value: 'N', offer: 'nothing', help: 'N at a time (16), and at most 8 a host' },
+  jobs: {
+    short: 'j',
+    value: 'N',
+    offer: 'nothing',
+    help: 'run N transfers at a time (default: 16, and 8 a host)',
+  },
   ...TIMEOUT,
 };
 

@@ -1,33 +1,69 @@
-// The `ls-refs` command of git's protocol 2, over connections that stay open.
-import { readFileSync } from 'node:fs';
-import type { Agent, IncomingMessage } from 'node:http';
+// The part of git's wire protocol that lists refs (`git help protocol-v2` and `git help protocol-pack`).
+//
+// All that is sent is a series of packets, each of which starts with its length in four hex digits. The "flush" packet
+// 0000 ends a section. A parser here returns undefined for anything that it does not expect, and git then takes over.
+import type { Config } from '../../git/disk/config.js';
 import { HEADS } from '../../git/ref-names.js';
-import { codeOf } from '../../problem.js';
-import type { RemoteRefs } from '../remote-refs.js';
-import type { Endpoint } from './endpoint.js';
+import { fullNamesOf, type RemoteRefs, refspecsOf, TAGS } from '../remote-refs.js';
 
-/** Git takes over from a slow answer, and so judges what is a dead line. */
-const PATIENCE_MS = 5000;
-const LARGEST_ANSWER = 64 * 2 ** 20;
-const ROW = /^([0-9a-f]{40}) (HEAD|refs\/\S+)(?: symref-target:(\S+))?(?: peeled:([0-9a-f]{40}))?\n$/;
+export const FLUSH = '0000';
+/** Stands between a command and its arguments. */
+const DELIMITER = '0001';
+const LENGTH_DIGITS = 4;
+const V2_ROW =
+  /^(?<oid>[0-9a-f]{40}) (?<name>HEAD|refs\/[^ ]+)(?: symref-target:(?<target>[^ ]+))?(?: peeled:(?<peeled>[0-9a-f]{40}))?$/;
+const V0_ROW = /^(?<oid>[0-9a-f]{40}) (?<name>[^ \0]+)(?:\0(?<capabilities>.*))?$/;
 
-export interface Answer {
-  status: number | undefined;
-  offersBasic: boolean;
-  /** Undefined for any answer but a plain one. */
-  listing: RemoteRefs | undefined;
+/** The starts of the refs that a fetch or a sync needs to know: HEAD, tags, and what a refspec takes or a branch tracks. */
+export function refPrefixes(config: Config, remote: string): string[] {
+  const fetched = refspecsOf(config, remote)
+    .filter(({ isNegative }) => !isNegative)
+    .flatMap(({ source, isPattern }) => (isPattern ? source.replace(/\*.*/, '') : fullNamesOf(source)));
+  const tracked = config
+    .named('branch', 'merge')
+    .flatMap(({ value }) => (value ? fullNamesOf(value) : []))
+    .filter((ref) => !fetched.some((prefix) => ref.startsWith(prefix)));
+  return [...new Set(['HEAD', TAGS, ...fetched, ...tracked])];
 }
 
-const packet = (text: string): string =>
-  `${(Buffer.byteLength(text) + 5).toString(16).padStart(4, '0')}${text}\n`;
+function packet(line: string): string {
+  const length = LENGTH_DIGITS + Buffer.byteLength(`${line}\n`);
+  return `${length.toString(16).padStart(LENGTH_DIGITS, '0')}${line}\n`;
+}
 
-function parseRows(body: Buffer): RemoteRefs | undefined {
+/** The `ls-refs` command of protocol 2. */
+export function lsRefsRequest(prefixes: readonly string[]): string {
+  const args = ['peel', 'symrefs', ...prefixes.map((prefix) => `ref-prefix ${prefix}`)];
+  return packet('command=ls-refs') + DELIMITER + args.map(packet).join('') + FLUSH;
+}
+
+/** The lines of each section. Undefined if the data is no series of packets, or breaks off. */
+export function parseSections(data: Buffer): string[][] | undefined {
+  const sections: string[][] = [];
+  let lines: string[] = [];
+  let offset = 0;
+  while (offset < data.length) {
+    const digits = data.toString('latin1', offset, offset + LENGTH_DIGITS);
+    if (digits === FLUSH) {
+      sections.push(lines);
+      lines = [];
+      offset += LENGTH_DIGITS;
+      continue;
+    }
+    const length = Number(`0x${digits}`);
+    if (!(length > LENGTH_DIGITS)) return undefined;
+    lines.push(data.toString('utf8', offset + LENGTH_DIGITS, offset + length).replace(/\n$/, ''));
+    offset += length;
+  }
+  return lines.length === 0 ? sections : undefined;
+}
+
+/** Reads the answer to `ls-refs`. */
+export function parseLsRefs(lines: readonly string[]): RemoteRefs | undefined {
   const refs = new Map<string, string>();
   let head: string | undefined;
-  let at = 0;
-  while (body.length - at > 4) {
-    const size = Number(`0x${body.toString('latin1', at, at + 4)}`);
-    const [, oid, name, target, peeled] = ROW.exec(body.toString('utf8', at + 4, at + size)) ?? [];
+  for (const line of lines) {
+    const { oid, name, target, peeled } = V2_ROW.exec(line)?.groups ?? {};
     if (!oid || !name) return undefined;
     refs.set(name, oid);
     if (peeled) refs.set(`${name}^{}`, peeled);
@@ -35,70 +71,20 @@ function parseRows(body: Buffer): RemoteRefs | undefined {
       head = target;
       refs.set(target, oid);
     }
-    at += size;
   }
-  return body.toString('latin1', at) === '0000' ? { refs, head } : undefined;
+  return { refs, head };
 }
 
-async function answerOf(response: IncomingMessage): Promise<Answer> {
-  const { statusCode: status, headers } = response;
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of response as AsyncIterable<Buffer>) {
-    size += chunk.length;
-    if (size > LARGEST_ANSWER) throw new Error('too many refs');
-    chunks.push(chunk);
+/** Reads the list of all refs with which a server of the old protocol begins. */
+export function parseAdvertisement(lines: readonly string[]): RemoteRefs | undefined {
+  const refs = new Map<string, string>();
+  let head: string | undefined;
+  for (const line of lines) {
+    const { oid, name, capabilities } = V0_ROW.exec(line)?.groups ?? {};
+    if (!oid || !name) return undefined;
+    // An empty repository has a made-up ref, to carry its capabilities.
+    if (name === 'HEAD' || name.startsWith('refs/')) refs.set(name, oid);
+    if (capabilities) head = /(?:^| )symref=HEAD:(refs\/heads\/[^ ]+)/.exec(capabilities)?.[1];
   }
-  const isPlain = status === 200 && headers['content-type'] === 'application/x-git-upload-pack-result';
-  const offersBasic = /^basic\b/i.test(headers['www-authenticate'] ?? '');
-  return { status, offersBasic, listing: isPlain ? parseRows(Buffer.concat(chunks)) : undefined };
-}
-
-const isSecure = ({ address }: Endpoint): boolean => address.protocol === 'https:';
-const clientFor = (endpoint: Endpoint): typeof import('node:http') | typeof import('node:https') =>
-  isSecure(endpoint) ? process.getBuiltinModule('node:https') : process.getBuiltinModule('node:http');
-
-/** Neither NODE_EXTRA_CA_CERTS nor NODE_TLS_REJECT_UNAUTHORIZED counts, as git knows nothing of them. */
-export function openAgent(endpoint: Endpoint): Agent {
-  const { Agent } = clientFor(endpoint);
-  if (!isSecure(endpoint)) return new Agent({ keepAlive: true });
-  const tls = process.getBuiltinModule('node:tls');
-  const ca = endpoint.authorities ? readFileSync(endpoint.authorities) : [...tls.rootCertificates];
-  return new Agent({
-    keepAlive: true,
-    rejectUnauthorized: true,
-    secureContext: tls.createSecureContext({ ca }),
-  });
-}
-
-export function listRefsAt(
-  endpoint: Endpoint,
-  agent: Agent,
-  prefixes: readonly string[],
-  authorization: string | undefined,
-  signal: AbortSignal,
-): Promise<Answer> {
-  const options = ['peel', 'symrefs', ...prefixes.map((prefix) => `ref-prefix ${prefix}`)];
-  const headers = {
-    // Some servers speak this protocol only to a client whose name starts so.
-    'User-Agent': 'git/2 (ggman)',
-    'Git-Protocol': 'version=2',
-    'Content-Type': 'application/x-git-upload-pack-request',
-    Accept: 'application/x-git-upload-pack-result',
-    ...(authorization && { Authorization: authorization }),
-  };
-  const url = `${endpoint.address.href.replace(/\/$/, '')}/git-upload-pack`;
-  return new Promise((resolve, reject) => {
-    const request = clientFor(endpoint).request(url, { method: 'POST', agent, headers, signal });
-    const timer = setTimeout(() => request.destroy(new Error('no answer in time')), PATIENCE_MS);
-    request.on('response', (response) => answerOf(response).then(resolve, reject));
-    request.on('close', () => clearTimeout(timer));
-    request.on('error', (error) => {
-      // A server may close an idle connection just as we use it again.
-      const isStale = request.reusedSocket && codeOf(error) === 'ECONNRESET';
-      if (isStale) resolve(listRefsAt(endpoint, agent, prefixes, authorization, signal));
-      else reject(error);
-    });
-    request.end(`${packet('command=ls-refs')}0001${options.map(packet).join('')}0000`);
-  });
+  return { refs, head };
 }

@@ -1,100 +1,122 @@
-// The shortcut for http(s): it asks a server for its refs, so that git is started only where something differs.
-
-import type { Config } from '../../git/disk/config.js';
+// This folder asks a server for its refs without starting git. In most clones nothing is new, and the list shows that.
+//
+// Over http(s) this is the "https shortcut": a few open connections serve all repositories, where each git would make
+// its own. Over ssh it spares `sync` the refs that it does not need. Either way we only ever read, and git takes over
+// wherever a setting applies that we do not implement, an answer is not as expected, or there is something to fetch.
 import type { Git } from '../../git/git.js';
 import type { Repository } from '../../git/repository.js';
 import { getOrCreate } from '../../iter/get-or-create.js';
 import type { Environment } from '../../process/command.js';
-import { fullNamesOf, type RemoteRefs, refspecsOf, TAGS } from '../remote-refs.js';
+import type { RemoteRefs } from '../remote-refs.js';
 import type { TransferAttempt } from '../transfer-attempt.js';
-import { type Endpoint, endpointOf, hasForeignVariable } from './endpoint.js';
-import { hasNews, isPlainFetch, isPlainPull, wouldFetchNothing } from './idle-update.js';
-import { Server } from './server.js';
+import { type Endpoint, endpointOf, hasUnsupportedVariable } from './http-endpoint.js';
+import { HttpServer } from './http-server.js';
+import { refPrefixes } from './ls-refs.js';
+import { isPlainFetch, isPlainPull, wouldFetchNothing, wouldMergeNothing } from './plain-update.js';
+import { SshListings } from './ssh-listing.js';
 
 /** A transfer whose turn has come. */
 export interface ProbeRequest {
   repository: Repository;
+  /** A name or a URL. */
   remote: string;
-  line: TransferAttempt;
+  attempt: TransferAttempt;
 }
 
-type EitherRequest = ProbeRequest | { repository: Repository; remote: string; attempt: TransferAttempt };
-const normalized = (request: EitherRequest): ProbeRequest =>
-  'line' in request ? request : { ...request, line: request.attempt };
-
-function prefixesOf(config: Config, remote: string): string[] {
-  const taken = refspecsOf(config, remote).flatMap(({ source, isPattern, isNegative }) =>
-    isNegative ? [] : isPattern ? source.replace(/\*.*/, '') : fullNamesOf(source),
-  );
-  const tracked = config
-    .named('branch', 'merge')
-    .flatMap(({ value }) => (!value || taken.some((prefix) => value.startsWith(prefix)) ? [] : value));
-  return [...new Set(['HEAD', TAGS, ...taken, ...tracked])];
+interface ProbeContext {
+  git: Git;
+  env: Environment;
+  home: string;
 }
 
-/** By then the first git has been started. */
+interface UpdateKind {
+  isPull: boolean;
+  prune: boolean | undefined;
+}
+
+/** By then the first git has been started, and reading certificates no longer delays it. */
 const GIT_START_MS = 50;
 
 export class Probe {
-  /** False where the user wants git's word for everything. */
+  /** False if git is missing, or if the user wants git's word for everything. */
   readonly isOn: boolean;
-  readonly #context: { git: Git; env: Environment; home: string };
-  readonly #mayAsk: boolean;
-  readonly #servers = new Map<string, Server>();
+  readonly #context: ProbeContext;
+  readonly #mayUseHttp: boolean;
+  readonly #httpServers = new Map<string, HttpServer>();
+  readonly #sshListings: SshListings;
 
-  constructor(context: { git: Git; env: Environment; home: string }) {
+  constructor(context: ProbeContext) {
     const { env, git } = context;
     this.#context = context;
     this.isOn = !!git.program && (!env.GGMAN_ASK_GIT || env.GGMAN_ASK_GIT === '0');
-    this.#mayAsk = this.isOn && !hasForeignVariable(env);
+    this.#mayUseHttp = this.isOn && !hasUnsupportedVariable(env);
+    this.#sshListings = new SshListings(env);
   }
 
   /** The remote's refs: at least HEAD, its branch, the tags, and all that a refspec takes or a branch tracks. */
-  async list(given: EitherRequest, withGit: () => Promise<RemoteRefs>): Promise<RemoteRefs> {
-    const turn = normalized(given);
-    const endpoint = this.#endpointOf(turn);
-    return (await this.#ask(endpoint, turn)) ?? this.#vouching(endpoint, withGit);
+  async list(request: ProbeRequest, withGit: () => Promise<RemoteRefs>): Promise<RemoteRefs> {
+    if (!this.isOn) return withGit();
+    const endpoint = this.#endpointOf(request);
+    const listing = endpoint
+      ? await this.#listOverHttp(endpoint, request)
+      : await this.#sshListings.list(request.remote, request.attempt);
+    return listing ?? this.#leaveToGit(endpoint, withGit);
   }
 
-  /** Runs the fetch or pull, unless it is proved that this would do nothing. */
+  /** Runs the fetch or pull, unless the remote's refs show that it would do nothing. */
   async unlessUpToDate<T>(
-    given: EitherRequest,
-    request: { isPull: boolean; prune: boolean | undefined },
+    request: ProbeRequest,
+    kind: UpdateKind,
     withGit: () => Promise<T>,
   ): Promise<T | undefined> {
-    const turn = normalized(given);
+    const endpoint = this.#endpointOf(request);
+    if (endpoint && (await this.#wouldDoNothing(endpoint, request, kind))) return undefined;
+    return this.#leaveToGit(endpoint, withGit);
+  }
+
+  async #wouldDoNothing(
+    endpoint: Endpoint,
+    request: ProbeRequest,
+    { isPull, prune }: UpdateKind,
+  ): Promise<boolean> {
     const { git } = this.#context;
-    const endpoint = this.#endpointOf(turn);
-    const subject = { ...turn, config: turn.line.claim.config };
-    const isWorthAsking =
-      endpoint && isPlainFetch(subject) && (!request.isPull || (await isPlainPull(git, subject)));
-    const listing = isWorthAsking && (await this.#ask(endpoint, turn));
-    const isBehind = listing && request.isPull && (await hasNews(git, subject, listing));
-    if (listing && !isBehind && (await wouldFetchNothing(git, subject, request.prune, listing)))
-      return undefined;
-    return this.#vouching(endpoint, withGit);
+    const source = {
+      repository: request.repository,
+      remote: request.remote,
+      config: request.attempt.request.config,
+    };
+    if (!isPlainFetch(source)) return false;
+    if (isPull && !(await isPlainPull(git, source))) return false;
+    const listing = await this.#listOverHttp(endpoint, request);
+    if (!listing) return false;
+    if (isPull && !(await wouldMergeNothing(git, source, listing))) return false;
+    return wouldFetchNothing(git, source, listing, { prune });
   }
 
-  #endpointOf({ line, remote }: ProbeRequest): Endpoint | undefined {
-    return this.#mayAsk
-      ? endpointOf(this.#context.env, this.#context.home, line.claim.config, remote)
-      : undefined;
+  #endpointOf({ attempt, remote }: ProbeRequest): Endpoint | undefined {
+    return this.#mayUseHttp ? endpointOf(this.#context, attempt.request.config, remote) : undefined;
   }
 
-  #serverAt({ address, authorities }: Endpoint): Server {
-    return getOrCreate(this.#servers, `${address.origin} ${authorities}`, () => new Server());
+  #serverAt({ address, caFile }: Endpoint): HttpServer {
+    return getOrCreate(this.#httpServers, `${address.origin} ${caFile}`, () => new HttpServer());
   }
 
-  async #ask(endpoint: Endpoint | undefined, turn: ProbeRequest): Promise<RemoteRefs | undefined> {
-    if (!endpoint) return undefined;
+  async #listOverHttp(
+    endpoint: Endpoint,
+    { attempt, remote }: ProbeRequest,
+  ): Promise<RemoteRefs | undefined> {
     const server = this.#serverAt(endpoint);
-    if (turn.line.isFirst) return void setTimeout(() => server.prepare(endpoint), GIT_START_MS).unref();
-    return server.list(endpoint, prefixesOf(turn.line.claim.config, turn.remote), turn.line);
+    // The first transfer to a server is git's, which checks the certificate in its own way and gets the login.
+    if (attempt.goesAlone) {
+      setTimeout(() => server.prepare(endpoint), GIT_START_MS).unref();
+      return undefined;
+    }
+    return server.list(endpoint, refPrefixes(attempt.request.config, remote), attempt);
   }
 
-  async #vouching<T>(endpoint: Endpoint | undefined, withGit: () => Promise<T>): Promise<T> {
+  async #leaveToGit<T>(endpoint: Endpoint | undefined, withGit: () => Promise<T>): Promise<T> {
     const result = await withGit();
-    if (endpoint) this.#serverAt(endpoint).isVouchedFor = true;
+    if (endpoint) this.#serverAt(endpoint).isTrustedByGit = true;
     return result;
   }
 }

@@ -1,3 +1,5 @@
+// The second half of a pull without git: moving the current branch and its files forward to the upstream.
+// It is done only in a clean checkout, and only where isomorphic-git is known to get the files right.
 import { closeSync, openSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
 import { isFolder, isSymlink, pathExists } from '../../files/read.js';
@@ -12,19 +14,37 @@ import type { IsomorphicGit } from '../../git/without-git/isomorphic-git.js';
 import { Problem } from '../../problem.js';
 import type { Pulled } from '../transport.js';
 
+/** For `a/b/c`, these are `a` and `a/b`. */
+function parentFoldersOf(path: string): string[] {
+  return [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index));
+}
+
+/** An entry is "MODE OID", and the first two digits of the mode tell a file, a link and a submodule apart. */
+function typeOf(entry: string): string {
+  return entry.slice(0, 2);
+}
+
 /** The library's checkout leaves a wrong tree where a file, a folder or a link has become another of these. */
-function changesShape(before: TreeEntries, after: TreeEntries): boolean {
-  const isInFile = (path: string, files: TreeEntries): boolean =>
-    [...path.matchAll(/\//g)].some(({ index }) => files.has(path.slice(0, index)));
-  const typeOf = (entry: string): string => entry.slice(0, 2);
-  return (
-    [...before.keys()].some((path) => isInFile(path, after)) ||
-    [...after].some(
-      ([path, entry]) => isInFile(path, before) || typeOf(before.get(path) ?? entry) !== typeOf(entry),
-    )
+function changesType(before: TreeEntries, after: TreeEntries): boolean {
+  const isBelowFile = (path: string, files: TreeEntries): boolean =>
+    parentFoldersOf(path).some((folder) => files.has(folder));
+  if ([...before.keys()].some((path) => isBelowFile(path, after))) return true;
+  return [...after].some(
+    ([path, entry]) => isBelowFile(path, before) || typeOf(before.get(path) ?? entry) !== typeOf(entry),
   );
 }
 
+/** True if something on disk stands where a new file, or one of its folders, would go. */
+function isPathTaken(workTree: string, path: string): boolean {
+  const isNoFolder = (folder: string): boolean =>
+    isSymlink(folder) || (pathExists(folder) && !isFolder(folder));
+  return (
+    pathExists(`${workTree}/${path}`) ||
+    parentFoldersOf(path).some((folder) => isNoFolder(`${workTree}/${folder}`))
+  );
+}
+
+/** Names what would need git, if anything does. */
 async function whyRefused(
   reader: StatusReader,
   store: ObjectStore,
@@ -36,15 +56,9 @@ async function whyRefused(
   if (staged + unstaged + conflicted > 0 || (await reader.operation()))
     return 'a pull over uncommitted changes';
   if (repository.kind === 'worktree') return 'a pull in a linked worktree';
-  if (changesShape(before, after)) return 'a pull that turns a file, folder or link into another of these';
+  if (changesType(before, after)) return 'a pull that turns a file, folder or link into another of these';
   for (const [path, entry] of after) {
-    const parents = [...path.matchAll(/\//g)].map(
-      ({ index }) => `${repository.path}/${path.slice(0, index)}`,
-    );
-    const isBlocked = (): boolean =>
-      pathExists(`${repository.path}/${path}`) ||
-      parents.some((folder) => isSymlink(folder) || (pathExists(folder) && !isFolder(folder)));
-    if (!before.has(path) && isBlocked()) return `a pull over your own ${path}`;
+    if (!before.has(path) && isPathTaken(repository.path, path)) return `a pull over your own ${path}`;
     if (basename(path) !== '.gitattributes') continue;
     if (store.read(entry.replace(/^\d+ /, '')).content.includes('filter=')) return 'a pull through filters';
   }

@@ -1,3 +1,4 @@
+// The http client that isomorphic-git gets, with the time limits of a transfer, and with our messages for its errors.
 import type { HttpClient } from 'isomorphic-git';
 import { gitMissingProblem } from '../../git/git.js';
 import { codeOf, messageOf, Problem } from '../../problem.js';
@@ -10,16 +11,16 @@ export interface Connection {
   url: string;
 }
 
-/** Makes a transfer with the library, within the limits of the line. */
+/** Makes a transfer with the library, within the attempt's time limits. */
 export async function overHttp<T>(
   url: string,
-  line: TransferAttempt,
+  attempt: TransferAttempt,
   transfer: (connection: Connection) => Promise<T>,
 ): Promise<T> {
   if (!/^https?:\/\//i.test(url))
     throw gitMissingProblem(`${withoutSecrets(url)} is not an http(s) URL, so it`);
   const { request } = await import('isomorphic-git/http/node');
-  return line.guard((signal, onData) => {
+  return attempt.runInProcess((signal, onData) => {
     const http: HttpClient = {
       async request(options) {
         // Node's shared agent would give up after five seconds.
@@ -34,13 +35,15 @@ export async function overHttp<T>(
         return { ...response, body: chunks.values() as never };
       },
     };
-    return transfer({ http, url }).catch((error: unknown) => {
-      if (error instanceof Problem) throw error;
-      const message = redact(messageOf(error));
-      if (/HTTP Error: 401/.test(message)) throw gitMissingProblem('a login that is not in the URL');
-      throw codeOf(error) === 'ECONNRESET'
-        ? new TransferProblem(`the connection broke off (${message})`, 'dropped')
-        : new TransferProblem(message);
-    });
+    return transfer({ http, url }).catch((error: unknown) => Promise.reject(asProblem(error)));
   });
+}
+
+function asProblem(error: unknown): Problem {
+  if (error instanceof Problem) return error;
+  const message = redact(messageOf(error));
+  if (message.includes('HTTP Error: 401')) return gitMissingProblem('a login that is not in the URL');
+  if (codeOf(error) === 'ECONNRESET')
+    return new TransferProblem(`the connection broke off (${message})`, 'dropped');
+  return new TransferProblem(message);
 }

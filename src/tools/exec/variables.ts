@@ -1,3 +1,4 @@
+// A record's fields as variables for the program: `rel` becomes GG_REL, and `status.dirty` becomes GG_STATUS_DIRTY.
 import { allFields } from '../../iter/fields.js';
 import { type RepoRecord, URL_FIELDS } from '../../record/record.js';
 import { redact, withoutSecrets } from '../../url/login.js';
@@ -7,16 +8,20 @@ const LONGEST_VALUE = 4096;
 const LONGEST_NAME = 128;
 const MOST_VARIABLES = 100;
 
-/** A record's short scalar fields as `GG_*` variables. Null is an empty value. */
+/** Only short scalar fields are passed on, and no password. Null becomes an empty value. */
 export function variablesOf(record: RepoRecord): Record<string, string> {
-  const variables: [string, string][] = [];
+  const variables: Record<string, string> = {};
+  let count = 0;
   for (const { path, value } of allFields(record)) {
-    if ((typeof value === 'object' && value !== null) || value === undefined || path[0] === 'exec') continue;
+    const topField = path[0] ?? '';
+    const isScalar = value === null || (value !== undefined && typeof value !== 'object');
+    if (!isScalar || topField === 'exec') continue;
     const name = `GG_${path.join('_').toUpperCase().replace(/\W/g, '_')}`;
     const text = String(value ?? '');
     if (text.length > LONGEST_VALUE || name.length > LONGEST_NAME || text.includes('\0')) continue;
-    const isUrl = URL_FIELDS.has(path[0] ?? '');
-    if (variables.push([name, isUrl ? withoutSecrets(text) : redact(text)]) >= MOST_VARIABLES) break;
+    variables[name] = URL_FIELDS.has(topField) ? withoutSecrets(text) : redact(text);
+    count++;
+    if (count === MOST_VARIABLES) break;
   }
-  return Object.fromEntries(variables);
+  return variables;
 }

@@ -9,7 +9,7 @@ import type { Refs } from '../../git/disk/refs.js';
 import { HEADS, REMOTES } from '../../git/ref-names.js';
 import { listRefs } from '../../git/resolve-ref.js';
 import { messageOf, Problem } from '../../problem.js';
-import { isUpToDate } from '../../remote/probe/idle-fetch.js';
+import { isUpToDate } from '../../remote/probe/up-to-date.js';
 import {
   listWithGit,
   mappingsOf,

@@ -1,3 +1,4 @@
+// The https shortcut: it must leave a clone as git would, and leave to git whatever it does not implement.
 import { spawn } from 'node:child_process';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -9,8 +10,12 @@ import { hasProgram, lines, until } from '../../support/world.js';
 /** A world whose `hub.test` is also served over https. */
 async function httpsWorld() {
   const world = syncWorld();
-  world.sh(`openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem -subj /CN=test -addext subjectAltName=IP:127.0.0.1
-    git config --global protocol.https.allow always; git config --global http.sslCAInfo $W/cert.pem; git config --global credential.helper store`);
+  world.sh(`
+    openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem \\
+      -subj /CN=test -addext subjectAltName=IP:127.0.0.1
+    git config --global protocol.https.allow always
+    git config --global http.sslCAInfo $W/cert.pem
+    git config --global credential.helper store`);
   const env = { ...world.env, GIT_PROJECT_ROOT: world.at('remotes/hub.test/a') };
   const server = spawn(process.execPath, [`${import.meta.dirname}/probe-server.mjs`], {
     cwd: world.dir,
@@ -24,21 +29,25 @@ async function httpsWorld() {
   return {
     world,
     host,
-    serve: (manner: string) => `git remote set-url origin https://${host}/${manner}/\${PWD##*/}.git`,
-    /** Runs a command, and gives what the server was asked meanwhile. */
+    /** A script that points the current clone at one of the server's folders. */
+    serve: (folder: string) => `git remote set-url origin https://${host}/${folder}/\${PWD##*/}.git`,
+    /** Runs a command. `probed` are the repositories that the shortcut asked about, and `fetched` those that git did. */
     watch(command: string) {
       world.write('requests', '');
       const result = world.run(command);
-      const requests = lines(world.read('requests')).map((line) => line.split(' '));
-      const namesBy = (client: string) =>
-        [...new Set(requests.flatMap(([who, path]) => (who === client ? path.split('/')[2] : [])))].sort();
-      return { ...result, requests, probed: namesBy('probe'), fetched: namesBy('git') };
+      const requests = lines(world.read('requests')).map((line) => JSON.parse(line));
+      const namesIn = (some: { name: string }[]) => [...new Set(some.map(({ name }) => name))].sort();
+      const probed = namesIn(requests.filter(({ isShortcut }) => isShortcut));
+      const fetched = namesIn(requests.filter(({ isShortcut }) => !isShortcut));
+      return { ...result, requests, probed, fetched };
     },
   };
 }
 
+/** Git in the clone's remote. */
 const THERE = 'git -C $R';
 const NEW_COMMIT = `$(${THERE} commit-tree -p main -m $RANDOM main^{tree})`;
+/** What may happen to a clone or to its remote. */
 const EVENTS = [
   `${THERE} update-ref refs/heads/main ${NEW_COMMIT}`,
   `${THERE} update-ref refs/heads/side ${NEW_COMMIT}`,
@@ -85,13 +94,13 @@ const PULL = `if ! git config branch.$(git branch --show-current).merge; then gi
 describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut', () => {
   // Sync has no one git command for an oracle, and is compared with itself when it leaves everything to git.
   it.each([
-    ['fetch', 'git fetch origin'],
-    ['fetch --prune', 'git fetch --prune origin'],
-    ['pull', PULL],
-    ['sync', 'GGMAN_ASK_GIT=1 ggman --here sync'],
+    { command: 'fetch', oracle: 'git fetch origin' },
+    { command: 'fetch --prune', oracle: 'git fetch --prune origin' },
+    { command: 'pull', oracle: PULL },
+    { command: 'sync', oracle: 'GGMAN_ASK_GIT=1 ggman --here sync' },
   ])(
-    '%s leaves random states as git does',
-    async (command, oracle) => {
+    '$command leaves random states as git does',
+    async ({ command, oracle }) => {
       const { world, serve, watch } = await httpsWorld();
       const numRuns = Number(process.env.STATES ?? 8);
       const histories = fc.sample(fc.array(fc.constantFrom(...EVENTS), { maxLength: 5, size: 'max' }), {
@@ -99,24 +108,23 @@ describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut',
         numRuns,
       });
       // The first is left to git, and the last must be spared.
-      const scripts = [[], ...histories, []].map((events, index) => [
-        `r${1000 + index}`,
-        events.map((event) => `${event} || true`).join('\n'),
-      ]);
-      world.sh('cd remotes/hub.test/a/model.git; git branch side; git tag v1; mkdir $W/oracle');
-      makeClones(
-        world,
-        Object.fromEntries(
-          scripts.map(([name, script]) => [name, `${script}\ncp -a . $W/oracle/${name}; ${serve('open')}`]),
-        ),
-      );
+      const clones = [[], ...histories, []].map((events, index) => ({
+        name: `r${1000 + index}`,
+        script: events.map((event) => `${event} || true`).join('\n'),
+      }));
+      world.sh(`
+        git -C remotes/hub.test/a/model.git branch side
+        git -C remotes/hub.test/a/model.git tag v1
+        mkdir oracle`);
+      for (const { name, script } of clones)
+        makeClones(world, { [name]: [script, `cp -a . $W/oracle/${name}`, serve('open')].join('\n') });
 
       const { fetched, lines: printed } = watch(`ggman ${command} -j1 --json`);
       const failures = printed
         .map((line) => JSON.parse(line))
         .flatMap(({ rel, error }) => (error ? rel : []));
       const state = "git for-each-ref --format='%(HEAD) %(refname) %(objectname) %(symref) %(upstream)'";
-      for (const [name, script] of scripts) {
+      for (const { name, script } of clones) {
         const expected = world.sh(
           `cd oracle/${name}; { ${oracle}; } >/dev/null 2>&1 || echo failed; ${state}`,
         );
@@ -125,9 +133,9 @@ describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut',
           script,
         ).toEqual(expected);
       }
-      expect(fetched).not.toContain(scripts.at(-1)?.[0]);
+      expect(fetched).not.toContain(clones.at(-1)?.name);
       if (process.env.STATES)
-        console.log(`${command}: git was spared ${scripts.length - fetched.length} of ${scripts.length}`);
+        console.log(`${command}: git was spared ${clones.length - fetched.length} of ${clones.length}`);
     },
     3_600_000,
   );
@@ -141,6 +149,7 @@ describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut',
       header: set(`http.https://${host}/.extraHeader X:1`),
       modules: `${serve('open')}; touch .gitmodules`,
       moved: serve('moved'),
+      newhead: set('fetch.followRemoteHEAD always'),
       plain: serve('open'),
       rebasing: `${set('pull.rebase true')}; echo mine >>README`,
       proxy: set("remote.origin.proxy ''"),
@@ -151,7 +160,7 @@ describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut',
     expect(printed).toContain('unchanged  rebasing');
     expect([probed, fetched]).toEqual([
       ['elsewhere', 'moved', 'plain'],
-      ['a', 'header', 'modules', 'moved', 'proxy', 'rebasing', 'unmerged', 'version'],
+      ['a', 'header', 'modules', 'moved', 'newhead', 'proxy', 'rebasing', 'unmerged', 'version'],
     ]);
     expect(printed).toEqual(
       expect.arrayContaining([
@@ -165,7 +174,9 @@ describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut',
     inClone(
       world,
       'moved',
-      'git remote add again $(git remote get-url origin); git fetch -q again; git remote set-head again main',
+      `git remote add again $(git remote get-url origin)
+      git fetch -q again
+      git remote set-head again main`,
     );
     const some = '--path root/moved';
     expect(watch(`ggman ${some} status --fetch`).probed).toEqual(['moved']);
@@ -178,19 +189,22 @@ describe.skipIf(!hasHttpBackend || !hasProgram('openssl'))('the https shortcut',
     makeClones(world, { a: serve('private'), b: serve('private'), c: serve('open'), d: serve('private') });
     const { code, requests, fetched } = watch('ggman sync -j1');
     expect([code, fetched]).toEqual([0, ['a']]);
-    expect(requests.filter(([who]) => who === 'probe').map(([, ...rest]) => rest.join(' '))).toEqual([
-      '/private/b -',
-      '/private/b me:secret',
-      '/open/c -',
-      '/private/d me:secret',
-    ]);
+    for (const method of ['GET', 'POST']) {
+      const ours = requests.filter((request) => request.isShortcut && request.method === method);
+      expect(ours.map(({ folder, name, login }) => ({ path: `${folder}/${name}`, login }))).toEqual([
+        { path: 'private/b', login: '' },
+        { path: 'private/b', login: 'me:secret' },
+        { path: 'open/c', login: '' },
+        { path: 'private/d', login: 'me:secret' },
+      ]);
+    }
   });
 
   it.each(['picky', 'old', 'cut'])(
     'asks a server that is %s once, and git finishes the job',
-    async (manner) => {
+    async (folder) => {
       const { world, serve, watch } = await httpsWorld();
-      makeClones(world, { a: serve(manner), b: serve(manner), c: serve(manner) });
+      makeClones(world, { a: serve(folder), b: serve(folder), c: serve(folder) });
       expect(watch('ggman fetch -j1')).toMatchObject({ code: 0, probed: ['b'], fetched: ['a', 'b', 'c'] });
     },
   );

@@ -1,0 +1,81 @@
+// Whether a transfer that has failed may start over.
+//
+// We cause some failures ourselves, by running many transfers at once: an overloaded server, a token that expires
+// while several transfers use it, and a shared connection that takes several along when it breaks. After those, even
+// the user's own `git fetch` starts over. After any other broken connection, only our own transfers do.
+// Nothing starts over that would repeat a login whose outcome is not known.
+import type { TransferProblem } from './failure.js';
+import type { ServerQueue } from './server-queue.js';
+import type { TransferAttempt } from './transfer-attempt.js';
+
+const DELAYS_AFTER_DROP_MS = [250, 1000, 3000];
+const MOST_STALE_CREDENTIALS = 3;
+/** Ends the tries of one repository that is always turned away while the server goes on serving others. */
+const MOST_OVERLOADS = 20;
+
+/** The restarts of one transfer. */
+export class Restarts {
+  /** False once a restart could repeat an ssh prompt that the user has already answered for this transfer. */
+  mayPrompt = true;
+  readonly #queue: ServerQueue | undefined;
+  readonly #staleCredentials = new Set<string>();
+  #drops = 0;
+  #overloads = 0;
+
+  constructor(queue: ServerQueue | undefined) {
+    this.#queue = queue;
+  }
+
+  /** The milliseconds to wait before the next attempt, or undefined if the transfer has failed for good. */
+  delayAfter(problem: TransferProblem, attempt: TransferAttempt): number | undefined {
+    const { commands, request, route } = attempt;
+    // A server that is overloaded gets fewer transfers, whether or not this one starts over.
+    const mayRecover = problem.reason !== 'overloaded' || this.#slowDown(attempt);
+    const unjudged = commands
+      .flatMap(({ credentials }) => credentials)
+      .filter(({ isAccepted }) => !isAccepted);
+    const hadTerminal = commands.some(({ settings }) => settings.ownsTerminal);
+    const mayHavePrompted =
+      unjudged.some(({ isTyped }) => isTyped) || (hadTerminal && !!route?.promptsByItself);
+    if (!mayRecover || mayHavePrompted || request.canRepeat?.(problem) === false) return undefined;
+    if (commands.some(({ madeSshLogin }) => madeSshLogin)) this.mayPrompt = false;
+
+    switch (problem.reason) {
+      case 'overloaded':
+        // The queue keeps the pause.
+        return request.timeBudget.trySpend(this.#queue?.pauseLeftMs ?? 0) ? 0 : undefined;
+      case 'stale-credential':
+        return this.#afterStaleCredential(attempt);
+      case 'shared-connection-dropped':
+        return this.#afterDrop();
+      case 'dropped':
+        return request.isUserCommand || hadTerminal || unjudged.length > 0 ? undefined : this.#afterDrop();
+      default:
+        return undefined;
+    }
+  }
+
+  #slowDown({ startedAt }: TransferAttempt): boolean {
+    this.#overloads++;
+    return !!this.#queue?.slowDown(startedAt) && this.#overloads <= MOST_OVERLOADS;
+  }
+
+  #afterStaleCredential({ commands }: TransferAttempt): number | undefined {
+    const refused = commands.flatMap(({ credentials }) => credentials).findLast(({ isRefused }) => isRefused);
+    const identity = refused?.credential.identity ?? '';
+    // If the same one is refused again, this repository does not take it.
+    if (this.#staleCredentials.has(identity) || this.#staleCredentials.size >= MOST_STALE_CREDENTIALS)
+      return undefined;
+    // With some helpers, each new token ends the one before. Only one transfer at a time can then succeed.
+    if (this.#staleCredentials.size > 0) this.#queue?.limit.lowerTo(1);
+    this.#staleCredentials.add(identity);
+    return 0;
+  }
+
+  #afterDrop(): number | undefined {
+    const delayMs = DELAYS_AFTER_DROP_MS[this.#drops];
+    this.#drops++;
+    // Transfers that were dropped together must not all come back together.
+    return delayMs && delayMs * (0.5 + Math.random());
+  }
+}
