@@ -76,7 +76,7 @@ describe('after a failure, everything is as it was', () => {
     {
       name: 'a hook refuses the ref of a sparse checkout',
       setUp: `
-        git sparse-checkout set --cone other
+        git sparse-checkout init --cone
         hook reference-transaction '! grep -q refs/heads/main'
         theirs 'git rm -qr docs; save README'`,
       result: 'failed',

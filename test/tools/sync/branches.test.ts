@@ -107,7 +107,7 @@ describe('sync moves what is only behind', () => {
     {
       name: 'a sparse checkout',
       setUp: `
-        git sparse-checkout set --cone other
+        git sparse-checkout init --cone
         theirs 'save README docs/guide.md'`,
       result: 'updated',
       branches: ['main forwarded 1'],

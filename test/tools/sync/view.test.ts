@@ -146,7 +146,7 @@ describe('the command for a diverged branch', () => {
       setUp: `
         git update-ref refs/heads/--root HEAD
         git symbolic-ref HEAD refs/heads/--root
-        git branch -q --set-upstream-to origin/main
+        git config --rename-section branch.main branch.--root
         save mine
         theirs 'save g'`,
     },
