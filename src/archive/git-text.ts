@@ -35,6 +35,11 @@ export function readPackedRefs(commonDir: string): Refs {
   return parseRefList(readTextIfThere(`${commonDir}/packed-refs`) ?? '');
 }
 
+/** The commits at which the history of a shallow clone ends. */
+export function shallowCommits(commonDir: string): string[] {
+  return readTextIfThere(`${commonDir}/shallow`)?.match(/^[0-9a-f]+$/gm) ?? [];
+}
+
 /** True for a ref that only records what a remote had. */
 export function isRemoteTracking(ref: string): boolean {
   return /^refs\/(?:remotes|prefetch)\//.test(ref);

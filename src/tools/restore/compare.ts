@@ -11,11 +11,11 @@ import { Problem } from '../../problem.js';
 import { ExistingClone } from './existing/clone.js';
 import { isGitsOwnFile, isSameAtDestination, statAtDestination } from './existing/files.js';
 import { lackingSettings } from './existing/settings.js';
-import type { Job } from './job.js';
-import { isOccupied } from './safety.js';
-import { objectsInArchive, savedRefs } from './saved-objects.js';
-import { listStashes, withStagedGit } from './staged-git.js';
-import type { StagedFolder, StagingArea } from './staging-area.js';
+import type { Job } from './staging/job.js';
+import { isOccupied } from './staging/safety.js';
+import { objectsInArchive, savedRefs } from './staging/saved-objects.js';
+import { listStashes, withStagedGit } from './staging/staged-git.js';
+import type { StagedFolder, StagingArea } from './staging/staging-area.js';
 
 type Lacking = string | undefined;
 

@@ -12,11 +12,11 @@ import { eventLoopYielder } from '../../placement/locate.js';
 import { codeOf, messageOf, Problem, reasonOf } from '../../problem.js';
 import { commandLine } from '../../process/quote.js';
 import { TransferProblem } from '../../remote/failure.js';
-import type { PlacedFolder } from './destinations.js';
-import { RemoteUnavailable } from './fetch.js';
-import type { Job, Outcome, RestoreRun } from './job.js';
-import { folderBeside, isOccupied, isVacant, refuseUnsafeDestination } from './safety.js';
-import { type StagedFolder, StagingArea } from './staging-area.js';
+import type { PlacedFolder } from './staging/destinations.js';
+import { RemoteUnavailable } from './staging/fetch.js';
+import type { Job, Outcome, RestoreRun } from './staging/job.js';
+import { folderBeside, isOccupied, isVacant, refuseUnsafeDestination } from './staging/safety.js';
+import { type StagedFolder, StagingArea } from './staging/staging-area.js';
 import { restoreItem } from './steps.js';
 
 export class ItemRestore {

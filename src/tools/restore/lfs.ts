@@ -20,9 +20,9 @@ import { commandLine } from '../../process/quote.js';
 import { commitText, lfsObjectPath } from '../../unsaved/large-files/lfs.js';
 import { pointerText } from '../../unsaved/large-files/lfs-pointers.js';
 import { ScratchStore } from '../../unsaved/remotes/scratch-store.js';
-import { type Job, markFailed } from './job.js';
-import { listOf } from './messages.js';
-import type { StagedRepository } from './staged-repository.js';
+import { type Job, markFailed } from './staging/job.js';
+import { listOf } from './staging/messages.js';
+import type { StagedRepository } from './staging/staged-repository.js';
 
 interface Download {
   files: readonly LfsFile[];

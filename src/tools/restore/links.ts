@@ -4,8 +4,8 @@ import { readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, relative, resolve } from 'node:path';
 import type { SavedWorkTree } from '../../archive/format.js';
 import { parseConfig } from '../../git/disk/config-syntax.js';
-import type { Job } from './job.js';
-import type { StagingArea } from './staging-area.js';
+import type { Job } from './staging/job.js';
+import type { StagingArea } from './staging/staging-area.js';
 
 /** A file or symlink that holds a path. Both paths here are saved ones. */
 interface Link {

@@ -9,15 +9,15 @@ import { rootOf } from '../../files/roots.js';
 import { layoutAt } from '../../git/disk/layout.js';
 import { install } from '../../placement/install.js';
 import { Problem } from '../../problem.js';
-import type { Job } from './job.js';
+import type { Job } from './staging/job.js';
 import {
   folderBeside,
   isOccupied,
   isVacant,
   refuseFoldersBelowLinks,
   refuseUnsafeDestination,
-} from './safety.js';
-import type { StagedFolder } from './staging-area.js';
+} from './staging/safety.js';
+import type { StagedFolder } from './staging/staging-area.js';
 
 export function moveIntoPlace(job: Job): void {
   const { staging } = job;

@@ -5,9 +5,9 @@ import { layoutAt } from '../../git/disk/layout.js';
 import { Problem } from '../../problem.js';
 import { firstThingLacking } from './compare.js';
 import { isSameProject } from './existing/clone.js';
-import { type Job, markFailed, type Outcome } from './job.js';
-import { isBlockedBelow, isOccupied, isVacant } from './safety.js';
-import type { Action, StagedFolder } from './staging-area.js';
+import { type Job, markFailed, type Outcome } from './staging/job.js';
+import { isBlockedBelow, isOccupied, isVacant } from './staging/safety.js';
+import type { Action, StagedFolder } from './staging/staging-area.js';
 
 interface Decision {
   action: Action;

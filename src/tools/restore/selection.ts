@@ -4,7 +4,7 @@ import type { Context } from '../../context/context.js';
 import { expandPath } from '../../files/paths.js';
 import { Problem } from '../../problem.js';
 import { patternTest } from '../filter/stage.js';
-import { type PlacedFolder, recordAtDestination } from './destinations.js';
+import { type PlacedFolder, recordAtDestination } from './staging/destinations.js';
 
 interface Pattern {
   text: string;

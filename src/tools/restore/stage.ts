@@ -2,8 +2,9 @@
 // had, and to overwrite nothing.
 //
 // An archive is a stream, so this file unpacks one item after another into scratch folders beside their destinations.
-// The slow part then runs for many items at a time: `steps.ts` has that, in order. `lost-history/` deals with remotes
-// that have lost something since the save, and `existing/` with adding to a clone that is there already.
+// The slow part then runs for many items at a time: `steps.ts` has that, in order. `staging/` puts a repository
+// together in its scratch folder, `lost-history/` repairs it if the remotes have lost something since the save, and
+// `existing/` adds it to a clone that is there already.
 
 import { createReadStream } from 'node:fs';
 import { ArchiveReader, type StoredItem } from '../../archive/read.js';
@@ -24,10 +25,10 @@ import {
   withFields,
   withoutFields,
 } from '../../record/record.js';
-import { Destinations, recordAtDestination } from './destinations.js';
 import { ItemRestore } from './item.js';
-import type { Outcome, RestoreRun } from './job.js';
 import { Selection } from './selection.js';
+import { Destinations, recordAtDestination } from './staging/destinations.js';
+import type { Outcome, RestoreRun } from './staging/job.js';
 
 export interface RestoreOptions {
   /** Only the repositories that match one of these patterns or paths. Default: all. */

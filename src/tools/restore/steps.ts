@@ -3,19 +3,19 @@
 
 import type { SavedGitDir } from '../../archive/format.js';
 import { addToExistingClone } from './existing/add-to-clone.js';
-import { handOverObjects } from './existing/objects.js';
+import { borrowObjects, handOverObjects } from './existing/objects.js';
 import { convertWorktreeEntries, prepareWorktreeEntries, rejoinClone } from './existing/worktree.js';
-import { addNote, type Job } from './job.js';
 import { writeLfsFiles } from './lfs.js';
 import { mendLinks } from './links.js';
 import { repairLostHistory } from './lost-history/repair.js';
-import { gitCommandFor } from './messages.js';
 import { moveIntoPlace } from './move-into-place.js';
 import { chooseActions } from './plan.js';
-import { makeIndexFromTree, refreshIndex } from './restored-index.js';
-import { refuseUnsafeContent } from './safety.js';
-import { StagedRepository } from './staged-repository.js';
-import { fetchPartialTrees, writeUnchangedFiles } from './work-tree.js';
+import { addNote, type Job } from './staging/job.js';
+import { gitCommandFor } from './staging/messages.js';
+import { makeIndexFromTree, refreshIndex } from './staging/restored-index.js';
+import { refuseUnsafeContent } from './staging/safety.js';
+import { StagedRepository } from './staging/staged-repository.js';
+import { fetchPartialTrees, writeUnchangedFiles } from './staging/work-tree.js';
 
 /** It leaves the result for each folder in `job.outcomes`. An error fails the whole item. */
 export async function restoreItem(job: Job): Promise<void> {
@@ -33,6 +33,7 @@ export async function restoreItem(job: Job): Promise<void> {
   try {
     // 3. Complete each repository in its scratch folder.
     for (const store of manifest.stores.filter((each) => isNeeded(job, each))) {
+      if (staging.actionFor(store.path) !== 'create') await borrowObjects(job, store);
       const repository = await StagedRepository.open(job, store);
       repositories.push(repository);
       await completeRepository(job, repository);

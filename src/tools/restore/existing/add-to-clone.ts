@@ -3,15 +3,15 @@
 // setting that the clone has is changed, and a second run finds nothing to add.
 
 import type { TarMember } from '../../../archive/format.js';
-import { isRemoteTracking } from '../../../archive/git-text.js';
+import { isRemoteTracking, shallowCommits } from '../../../archive/git-text.js';
 import { isInside, pathBelow } from '../../../files/paths.js';
 import { HEADS, REMOTES } from '../../../git/ref-names.js';
 import { remotesOf } from '../../../git/remotes.js';
 import { messageOf, Problem } from '../../../problem.js';
-import { addNote, type Job } from '../job.js';
-import { autostashesIn, isOperationState } from '../lost-history/operation.js';
-import { listOf, shortRefName } from '../messages.js';
-import { objectsInArchive } from '../saved-objects.js';
+import { addNote, type Job } from '../staging/job.js';
+import { listOf, shortRefName } from '../staging/messages.js';
+import { autostashesIn, isOperationState } from '../staging/operation.js';
+import { objectsInArchive } from '../staging/saved-objects.js';
 import {
   isRefNameFree,
   type ListedRef,
@@ -21,11 +21,11 @@ import {
   type Stash,
   takeRefName,
   withStagedGit,
-} from '../staged-git.js';
-import type { StagedRepository } from '../staged-repository.js';
+} from '../staging/staged-git.js';
+import type { StagedRepository } from '../staging/staged-repository.js';
 import { ExistingClone } from './clone.js';
 import { addLackingLines, addMember, isGitsOwnFile, isSameAtDestination } from './files.js';
-import { handOverObjects, handOverShallowEnds, shallowCommits } from './objects.js';
+import { handOverObjects, handOverShallowEnds } from './objects.js';
 import { addSettings } from './settings.js';
 import { collectUncommitted } from './uncommitted.js';
 

@@ -9,9 +9,9 @@ import type { Refs } from '../../../git/disk/refs.js';
 import { type Git, linesOf } from '../../../git/git.js';
 import { remotesOf } from '../../../git/remotes.js';
 import { idOf, parseRemote } from '../../../url/parse.js';
-import type { Job } from '../job.js';
-import { savedRefs } from '../saved-objects.js';
-import { listStashes, readStagedConfig, type Stash } from '../staged-git.js';
+import type { Job } from '../staging/job.js';
+import { savedRefs } from '../staging/saved-objects.js';
+import { listStashes, readStagedConfig, type Stash } from '../staging/staged-git.js';
 
 export interface CloneGitOptions {
   input?: readonly string[];

@@ -19,9 +19,9 @@ import { encodeFileName, linkTarget } from '../../../files/raw-names.js';
 import { unlessMissing } from '../../../files/read.js';
 import { eventLoopYielder } from '../../../placement/locate.js';
 import { codeOf } from '../../../problem.js';
-import type { Job } from '../job.js';
-import { isBlockedBelow } from '../safety.js';
-import type { StagingArea } from '../staging-area.js';
+import type { Job } from '../staging/job.js';
+import { isBlockedBelow } from '../staging/safety.js';
+import type { StagingArea } from '../staging/staging-area.js';
 
 /** What git and its extensions rewrite in their daily work. */
 const GITS_OWN_FILES = [

@@ -3,12 +3,12 @@
 
 import { appendFileSync, mkdirSync } from 'node:fs';
 import type { SavedGitDir } from '../../../archive/format.js';
+import { shallowCommits } from '../../../archive/git-text.js';
 import { realLocation } from '../../../files/paths.js';
-import { readEntries, readTextIfThere } from '../../../files/read.js';
+import { readEntries } from '../../../files/read.js';
 import { rootOf } from '../../../files/roots.js';
-import { linesOf } from '../../../git/git.js';
 import { Problem } from '../../../problem.js';
-import type { Job } from '../job.js';
+import type { Job } from '../staging/job.js';
 import { isSameProject } from './clone.js';
 import { addFile } from './files.js';
 
@@ -54,8 +54,4 @@ export function handOverShallowEnds(
   if (shallowCommits(gitDir).length === 0) return;
   for (const oid of shallowCommits(staging.directory(store.path)))
     if (newCommits.has(oid)) appendFileSync(`${gitDir}/shallow`, `${oid}\n`);
-}
-
-export function shallowCommits(gitDir: string): string[] {
-  return linesOf(readTextIfThere(`${gitDir}/shallow`) ?? '');
 }

@@ -5,8 +5,8 @@ import { readText } from '../../../files/read.js';
 import { Config } from '../../../git/disk/config.js';
 import { type ConfigEntry, parseConfig } from '../../../git/disk/config-syntax.js';
 import { remotesOf } from '../../../git/remotes.js';
-import { readStagedConfig } from '../staged-git.js';
-import type { StagingArea } from '../staging-area.js';
+import { readStagedConfig } from '../staging/staged-git.js';
+import type { StagingArea } from '../staging/staging-area.js';
 import { type ExistingClone, projectOfUrl } from './clone.js';
 
 /** Git sets these by the folder, the file system and its own version. */

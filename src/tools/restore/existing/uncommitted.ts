@@ -7,11 +7,11 @@ import type { SavedWorkTree, TarMember } from '../../../archive/format.js';
 import { configArgs, GITLINK_MODE, quotePath, unquotePath } from '../../../archive/git-text.js';
 import type { IsolatedGit, ListedIndexEntry } from '../../../archive/isolated-git.js';
 import { isInside } from '../../../files/paths.js';
-import type { Job } from '../job.js';
-import { shortRefName } from '../messages.js';
-import { cleanPaths, PLAIN_INDEX } from '../restored-index.js';
-import type { Stash } from '../staged-git.js';
-import { overrideAttributes } from '../work-tree.js';
+import type { Job } from '../staging/job.js';
+import { shortRefName } from '../staging/messages.js';
+import { cleanPaths, PLAIN_INDEX } from '../staging/restored-index.js';
+import type { Stash } from '../staging/staged-git.js';
+import { overrideAttributes } from '../staging/work-tree.js';
 import { isSameAtDestination, statAtDestination } from './files.js';
 
 export interface UncommittedWork {

@@ -7,10 +7,10 @@ import { pathExists } from '../../../files/read.js';
 import { readConfig } from '../../../git/disk/config.js';
 import { HEADS } from '../../../git/ref-names.js';
 import { Problem } from '../../../problem.js';
-import type { Job } from '../job.js';
-import { isRefNameFree, readStagedConfig, usesReftable } from '../staged-git.js';
-import type { StagedRepository } from '../staged-repository.js';
-import type { StagingArea } from '../staging-area.js';
+import type { Job } from '../staging/job.js';
+import { isRefNameFree, readStagedConfig, usesReftable } from '../staging/staged-git.js';
+import type { StagedRepository } from '../staging/staged-repository.js';
+import type { StagingArea } from '../staging/staging-area.js';
 import { ExistingClone } from './clone.js';
 import { sectionOf } from './settings.js';
 

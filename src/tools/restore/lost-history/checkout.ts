@@ -8,12 +8,17 @@ import { GITLINK_MODE, quotePath } from '../../../archive/git-text.js';
 import type { ListedIndexEntry } from '../../../archive/isolated-git.js';
 import { isInside, selfAndAncestors } from '../../../files/paths.js';
 import { HEADS } from '../../../git/ref-names.js';
-import type { Job } from '../job.js';
-import { PLAIN_INDEX } from '../restored-index.js';
-import type { StagedGit } from '../staged-git.js';
-import { fetchPartialTrees } from '../work-tree.js';
+import type { Job } from '../staging/job.js';
+import {
+  autostashesIn,
+  deleteUnusableLeftovers,
+  isOperationBroken,
+  quitOperation,
+} from '../staging/operation.js';
+import { PLAIN_INDEX } from '../staging/restored-index.js';
+import type { StagedGit } from '../staging/staged-git.js';
+import { fetchPartialTrees } from '../staging/work-tree.js';
 import type { TreeEntry } from './damage.js';
-import { autostashesIn, deleteUnusableLeftovers, isOperationBroken, quitOperation } from './operation.js';
 import type { Repair } from './state.js';
 
 export interface Head {

@@ -2,10 +2,9 @@
 // history, so the commits, trees and tags of the pack are read one by one, and followed here.
 
 import { randomUUID } from 'node:crypto';
-import { GITLINK_MODE, TREE_MODE, unquotePath } from '../../../archive/git-text.js';
+import { GITLINK_MODE, shallowCommits, TREE_MODE, unquotePath } from '../../../archive/git-text.js';
 import type { IsolatedGit } from '../../../archive/isolated-git.js';
 import { getOrCreate } from '../../../iter/get-or-create.js';
-import { shallowCommits } from '../existing/objects.js';
 
 export interface TreeEntry {
   mode: number;

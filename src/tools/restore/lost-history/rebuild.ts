@@ -5,7 +5,7 @@
 // over it. That keeps every line, but not a deletion or a plain rename of one of the remote's files.
 
 import { quotePath } from '../../../archive/git-text.js';
-import type { StagedRepository } from '../staged-repository.js';
+import type { StagedRepository } from '../staging/staged-repository.js';
 import type { Damage, PackedCommit } from './damage.js';
 
 /** fast-import wants a ref to commit to. This one stays in the scratch repository. */

@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { pathBelow } from '../../../files/paths.js';
 import { encodeFileName } from '../../../files/raw-names.js';
 import { HEADS, REMOTES } from '../../../git/ref-names.js';
-import { type ListedRef, pushStash, type Stash, takeRefName, usesReftable } from '../staged-git.js';
+import { type ListedRef, pushStash, type Stash, takeRefName, usesReftable } from '../staging/staged-git.js';
 import type { RefChange, Repair } from './state.js';
 
 /** A ref with rebuilt commits goes into this folder of refs, so that nobody takes it for the branch as it was. */

@@ -1,10 +1,10 @@
 // What the steps of one repair share, and what they have done so far.
 
 import type { Refs } from '../../../git/disk/refs.js';
-import type { RemoteBranch } from '../fetch.js';
-import type { Job } from '../job.js';
-import type { StagedGit, Stash } from '../staged-git.js';
-import type { StagedRepository } from '../staged-repository.js';
+import type { RemoteBranch } from '../staging/fetch.js';
+import type { Job } from '../staging/job.js';
+import type { StagedGit, Stash } from '../staging/staged-git.js';
+import type { StagedRepository } from '../staging/staged-repository.js';
 import type { Damage } from './damage.js';
 
 export interface Repair {

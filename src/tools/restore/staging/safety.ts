@@ -3,14 +3,14 @@
 
 import { lstatSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { isFollowedLink, type SavedGitDir } from '../../archive/format.js';
-import { isRefStorageElsewhere } from '../../archive/git-text.js';
-import { isInside, pathBelow, selfAndAncestors, withRealParent } from '../../files/paths.js';
-import { encodeFileName, isUtf8Name } from '../../files/raw-names.js';
-import { unlessMissing } from '../../files/read.js';
-import { rootOf } from '../../files/roots.js';
-import { isEmptyFolder } from '../../files/staging.js';
-import { Problem } from '../../problem.js';
+import { isFollowedLink, type SavedGitDir } from '../../../archive/format.js';
+import { isRefStorageElsewhere } from '../../../archive/git-text.js';
+import { isInside, pathBelow, selfAndAncestors, withRealParent } from '../../../files/paths.js';
+import { encodeFileName, isUtf8Name } from '../../../files/raw-names.js';
+import { unlessMissing } from '../../../files/read.js';
+import { rootOf } from '../../../files/roots.js';
+import { isEmptyFolder } from '../../../files/staging.js';
+import { Problem } from '../../../problem.js';
 import type { Job, RestoreRun } from './job.js';
 import { readStagedConfig } from './staged-git.js';
 import type { StagingArea } from './staging-area.js';

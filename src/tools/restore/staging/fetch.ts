@@ -4,16 +4,16 @@
 // small. But a server need not allow that, and refuses the whole request if it lacks one id. Then all branches and tags
 // are fetched. Their refs land in the scratch repository only, where a repair can look up what the remote has today.
 
-import { isDiskFull } from '../../archive/disk-full.js';
-import type { SavedGitDir } from '../../archive/format.js';
-import { configArgs, parseRefList } from '../../archive/git-text.js';
-import type { IsolatedGit } from '../../archive/isolated-git.js';
-import type { RunTransfer } from '../../context/transfers.js';
-import { pathExists } from '../../files/read.js';
-import type { Refs } from '../../git/disk/refs.js';
-import { REMOTES, USUAL_DEFAULTS } from '../../git/ref-names.js';
-import { Problem } from '../../problem.js';
-import { TransferProblem } from '../../remote/failure.js';
+import { isDiskFull } from '../../../archive/disk-full.js';
+import type { SavedGitDir } from '../../../archive/format.js';
+import { configArgs, parseRefList } from '../../../archive/git-text.js';
+import type { IsolatedGit } from '../../../archive/isolated-git.js';
+import type { RunTransfer } from '../../../context/transfers.js';
+import { pathExists } from '../../../files/read.js';
+import type { Refs } from '../../../git/disk/refs.js';
+import { REMOTES, USUAL_DEFAULTS } from '../../../git/ref-names.js';
+import { Problem } from '../../../problem.js';
+import { TransferProblem } from '../../../remote/failure.js';
 
 const FETCH_ARGS = [
   'fetch',

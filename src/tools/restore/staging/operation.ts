@@ -3,8 +3,8 @@
 import { readFileSync } from 'node:fs';
 import { pathBelow } from '../../../files/paths.js';
 import { encodeFileName } from '../../../files/raw-names.js';
-import type { StagedGit, Stash } from '../staged-git.js';
-import type { StagingArea } from '../staging-area.js';
+import type { StagedGit, Stash } from './staged-git.js';
+import type { StagingArea } from './staging-area.js';
 
 const OPERATION_STATE =
   /^(?:(?:rebase-merge|rebase-apply|sequencer)(?:\/|$)|(?:MERGE|BISECT)_[A-Z_]+$|(?:CHERRY_PICK|REVERT|REBASE)_HEAD$|SQUASH_MSG$)/;

@@ -1,12 +1,12 @@
 // Decides where each saved folder goes on this machine.
 
 import { join } from 'node:path';
-import type { Header, SavedFolder } from '../../archive/format.js';
-import type { Needs } from '../../context/context.js';
-import { pathBelow, realLocation } from '../../files/paths.js';
-import { type Root, rootOf } from '../../files/roots.js';
-import { placeFields } from '../../placement/locate.js';
-import { type FoundRecord, withoutFields } from '../../record/record.js';
+import type { Header, SavedFolder } from '../../../archive/format.js';
+import type { Needs } from '../../../context/context.js';
+import { pathBelow, realLocation } from '../../../files/paths.js';
+import { type Root, rootOf } from '../../../files/roots.js';
+import { placeFields } from '../../../placement/locate.js';
+import { type FoundRecord, withoutFields } from '../../../record/record.js';
 
 /** The folder under the first root that takes what lay under no root. */
 const OUTSIDE = 'outside';

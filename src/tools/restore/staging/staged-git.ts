@@ -3,14 +3,14 @@
 
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { SavedGitDir } from '../../archive/format.js';
-import { configArgs } from '../../archive/git-text.js';
-import { objectFormatOf, withoutHooks } from '../../archive/isolated-git.js';
-import { Config } from '../../git/disk/config.js';
-import { parseConfig } from '../../git/disk/config-syntax.js';
-import { orphanedLayout } from '../../git/disk/layout.js';
-import { linesOf } from '../../git/git.js';
-import { Problem } from '../../problem.js';
+import type { SavedGitDir } from '../../../archive/format.js';
+import { configArgs } from '../../../archive/git-text.js';
+import { objectFormatOf, withoutHooks } from '../../../archive/isolated-git.js';
+import { Config } from '../../../git/disk/config.js';
+import { parseConfig } from '../../../git/disk/config-syntax.js';
+import { orphanedLayout } from '../../../git/disk/layout.js';
+import { linesOf } from '../../../git/git.js';
+import { Problem } from '../../../problem.js';
 import type { Job } from './job.js';
 import type { StagingArea } from './staging-area.js';
 

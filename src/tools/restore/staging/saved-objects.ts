@@ -1,12 +1,12 @@
 // The refs and objects of a git folder as the archive has them, before anything is fetched.
 
 import { readFileSync } from 'node:fs';
-import type { SavedGitDir } from '../../archive/format.js';
-import { readPackedRefs } from '../../archive/git-text.js';
-import { oidBytesOf } from '../../archive/index-file.js';
-import { objectFormatOf } from '../../archive/isolated-git.js';
-import { pathBelow } from '../../files/paths.js';
-import type { Refs } from '../../git/disk/refs.js';
+import type { SavedGitDir } from '../../../archive/format.js';
+import { readPackedRefs } from '../../../archive/git-text.js';
+import { oidBytesOf } from '../../../archive/index-file.js';
+import { objectFormatOf } from '../../../archive/isolated-git.js';
+import { pathBelow } from '../../../files/paths.js';
+import type { Refs } from '../../../git/disk/refs.js';
 import { readStagedConfig } from './staged-git.js';
 import type { StagingArea } from './staging-area.js';
 

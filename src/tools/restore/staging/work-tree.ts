@@ -2,11 +2,11 @@
 
 import { chmodSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { defaultFileMode, defaultFolderMode, type SavedWorkTree } from '../../archive/format.js';
-import { quotePath, SYMLINK_MODE, unquotePath } from '../../archive/git-text.js';
-import type { IsolatedGit } from '../../archive/isolated-git.js';
-import { encodeFileName } from '../../files/raw-names.js';
-import { messageOf } from '../../problem.js';
+import { defaultFileMode, defaultFolderMode, type SavedWorkTree } from '../../../archive/format.js';
+import { quotePath, SYMLINK_MODE, unquotePath } from '../../../archive/git-text.js';
+import type { IsolatedGit } from '../../../archive/isolated-git.js';
+import { encodeFileName } from '../../../files/raw-names.js';
+import { messageOf } from '../../../problem.js';
 import type { StagedRepository } from './staged-repository.js';
 import type { StagingArea } from './staging-area.js';
 

@@ -17,13 +17,13 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
-import type { TarMember } from '../../archive/format.js';
-import type { MemberContent } from '../../archive/read.js';
-import { isCleanPath } from '../../archive/validate.js';
-import { isInside } from '../../files/paths.js';
-import { encodeFileName } from '../../files/raw-names.js';
-import { unlessMissing } from '../../files/read.js';
-import { codeOf, Problem } from '../../problem.js';
+import type { TarMember } from '../../../archive/format.js';
+import type { MemberContent } from '../../../archive/read.js';
+import { isCleanPath } from '../../../archive/validate.js';
+import { isInside } from '../../../files/paths.js';
+import { encodeFileName } from '../../../files/raw-names.js';
+import { unlessMissing } from '../../../files/read.js';
+import { codeOf, Problem } from '../../../problem.js';
 import type { PlacedFolder } from './destinations.js';
 
 /** `create` moves a folder to its destination, `merge` adds to the clone that is there, and `keep` leaves that alone. */

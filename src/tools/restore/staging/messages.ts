@@ -1,6 +1,6 @@
 // Pieces of the messages of a restore.
 
-import { commandLine } from '../../process/quote.js';
+import { commandLine } from '../../../process/quote.js';
 import type { Job } from './job.js';
 
 const MAX_NAMED = 5;

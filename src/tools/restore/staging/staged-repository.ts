@@ -1,16 +1,16 @@
 // A saved repository while it is completed in its scratch folder, with the means to run git on its objects and to fetch
 // from its remotes.
 
-import type { SavedGitDir, SavedWorkTree } from '../../archive/format.js';
-import { isLockFile } from '../../archive/git-text.js';
-import { IsolatedGit } from '../../archive/isolated-git.js';
-import { fullConfig } from '../../context/transfers.js';
-import { pathBelow } from '../../files/paths.js';
-import { includesOnlyIn } from '../../git/disk/conditional-includes.js';
-import { Config } from '../../git/disk/config.js';
-import { orphanedLayout } from '../../git/disk/layout.js';
-import type { Repository } from '../../git/repository.js';
-import { borrowObjects } from './existing/objects.js';
+import type { SavedGitDir, SavedWorkTree } from '../../../archive/format.js';
+import { isLockFile } from '../../../archive/git-text.js';
+import { IsolatedGit } from '../../../archive/isolated-git.js';
+import { fullConfig } from '../../../context/transfers.js';
+import { pathBelow } from '../../../files/paths.js';
+import { includesOnlyIn } from '../../../git/disk/conditional-includes.js';
+import { Config } from '../../../git/disk/config.js';
+import { orphanedLayout } from '../../../git/disk/layout.js';
+import type { Repository } from '../../../git/repository.js';
+
 import { Fetcher } from './fetch.js';
 import type { Job } from './job.js';
 import { savedRefs } from './saved-objects.js';
@@ -31,7 +31,6 @@ export class StagedRepository {
     // Archives of earlier releases may have the lock of a reftable.
     for (const path of staging.members.keys())
       if (isLockFile(pathBelow(path, store.path) ?? '')) staging.remove(path);
-    if (staging.actionFor(store.path) !== 'create') await borrowObjects(job, store);
 
     const repository = await context.open(orphanedLayout(staging.directory(store.path)));
     const config = await configAtDestination(job, store, repository);

@@ -13,11 +13,11 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
-import type { IndexAsTree, SavedWorkTree } from '../../archive/format.js';
-import { configArgs } from '../../archive/git-text.js';
-import { type EditableEntry, EditableIndex, statDataOf } from '../../archive/index-file.js';
-import type { IsolatedGit } from '../../archive/isolated-git.js';
-import { decodeFileName, encodeFileName } from '../../files/raw-names.js';
+import type { IndexAsTree, SavedWorkTree } from '../../../archive/format.js';
+import { configArgs } from '../../../archive/git-text.js';
+import { type EditableEntry, EditableIndex, statDataOf } from '../../../archive/index-file.js';
+import type { IsolatedGit } from '../../../archive/isolated-git.js';
+import { decodeFileName, encodeFileName } from '../../../files/raw-names.js';
 import type { StagingArea } from './staging-area.js';
 
 /** With these, git accepts all the names that the saved index had, and writes its plainest format. */

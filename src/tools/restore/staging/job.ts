@@ -1,9 +1,9 @@
 // What the steps of a restore share.
 
-import type { Header, Manifest } from '../../archive/format.js';
-import type { Context } from '../../context/context.js';
-import type { Transfers } from '../../context/transfers.js';
-import type { Problem } from '../../problem.js';
+import type { Header, Manifest } from '../../../archive/format.js';
+import type { Context } from '../../../context/context.js';
+import type { Transfers } from '../../../context/transfers.js';
+import type { Problem } from '../../../problem.js';
 import type { StagedFolder, StagingArea } from './staging-area.js';
 
 export type Outcome = 'restored' | 'present' | Problem;
