@@ -49,7 +49,9 @@ function escapeGroups(pattern: string): string {
 }
 
 function matches(text: string, pattern: string, { ignoresCase = false } = {}): boolean {
-  const glob = escapeGroups(separateSlashes(pattern));
+  // To git, `a/**` is only what lies inside `a`. Picomatch would match `a` itself too.
+  const insideOnly = pattern.endsWith('/**') ? `${pattern}/*` : pattern;
+  const glob = escapeGroups(separateSlashes(insideOnly));
   return picomatch.isMatch(separateSlashes(text), glob, { ...WILDMATCH, nocase: ignoresCase });
 }
 
@@ -61,9 +63,7 @@ function expandFolderPattern(pattern: string, configFile: string, home: string):
   else if (pattern.startsWith('./'))
     expanded = literally(dirname(realLocation(configFile))) + pattern.slice(1);
   else if (!isAbsolute(pattern)) expanded = `**/${pattern}`;
-  if (!expanded.endsWith('/')) return expanded;
-  // To git, `a/**` is what lies inside `a`. Picomatch would match `a` itself too.
-  return `${expanded}**/*`;
+  return expanded.endsWith('/') ? `${expanded}**` : expanded;
 }
 
 interface IncludeEntry {

@@ -122,6 +122,8 @@ export class ReftableRefs implements RefStore {
     // The common stack also has the main worktree's own refs, which a linked worktree does not see.
     const shared = common.filter(({ key }) => !PER_WORKTREE.test(key));
     const own = this.#stackIn(this.#gitDir).refsStartingWith(`${folder}/`);
+    if (!own.every(({ key }) => PER_WORKTREE.test(key)))
+      throw new NeedsGit('a worktree has shared refs of its own');
     return [...shared, ...own];
   }
 

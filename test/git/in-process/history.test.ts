@@ -1,136 +1,196 @@
-// The in-process status must never disagree with git: histories, packs and refs.
+// The in-process reader must never disagree with git about histories, packs and commit graphs.
 import fs from 'node:fs';
-import { setImmediate as turn } from 'node:timers/promises';
-import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { describe, expect, it } from 'vitest';
 import { PagedFile } from '../../../src/git/in-process/paged-file.js';
 import { differential, statesOr } from '../../support/differential.js';
+import { isGitAtLeast } from '../../support/git-features.js';
+import { type Random, randomNumbers } from '../../support/random.js';
 import { SEED } from '../../support/seed.js';
-import { World } from '../../support/world.js';
+import { lines, World } from '../../support/world.js';
 
 const COMMITS = 60;
-const STATES_A_HISTORY = 25;
-const CLOCKS = {
+const STATES_PER_HISTORY = 25;
+
+/** Each gives the time of a commit, from its number and a random number. */
+const CLOCKS = Object.values({
   steady: (index: number) => index * 100,
   stopped: () => 0,
   coarse: (index: number) => index - (index % 7),
-  skewed: (index: number, dice: number) => index * 100 + (dice % 9 === 0 ? (dice % 4001) - 2000 : 0),
-  drifting: (index: number, dice: number) => index * 100 + (dice % 300),
+  skewed: (index: number, noise: number) => index * 100 + (noise % 9 === 0 ? (noise % 4001) - 2000 : 0),
+  drifting: (index: number, noise: number) => index * 100 + (noise % 300),
   backward: (index: number) => -index,
-  lost: (index: number, dice: number) => (dice % 30 === 0 ? -1e6 : index * 100),
-};
+  sometimesReset: (index: number, noise: number) => (noise % 30 === 0 ? -1e6 : index * 100),
+});
 const SHAPES = ['whole', 'whole', 'whole', 'shallow', 'grafted'];
-/** Each covers the older commits only, as after more work. */
+const PACKINGS = ['git repack -adfq', 'git -c repack.useDeltaBaseOffset=false repack -adfq', ':'];
+/** `graph N` writes a commit graph of the first N commits, so the newer ones are missing, as after more work. */
 const GRAPHS = [':', 'graph 50', ':', 'graph 30 --split; graph 55 --split=no-merge'];
-const ROUNDS = Array.from({ length: Math.ceil(statesOr(300) / STATES_A_HISTORY) }, (_, round) => round);
-const proved = { steps: 0, walks: 0 };
+const MOVED_REFS = [
+  'refs/heads/main',
+  'refs/heads/side',
+  'refs/heads/gone',
+  'refs/remotes/origin/main',
+  'refs/remotes/origin/other',
+  'refs/tags/t',
+];
 
-/** Commits with up to three recent parents each, which makes merges and criss-crosses. Long, alike messages make deltas. */
-function importStream(dice: () => number, clock: (index: number, dice: number) => number) {
-  return Array.from({ length: COMMITS }, (_, index) => {
-    const count = index === 0 || dice() % 40 === 0 ? 0 : [1, 1, 1, 2, 2, 3][dice() % 6];
-    const parents = new Set(Array.from({ length: count ?? 1 }, () => Math.max(1, index - (dice() % 4))));
+/**
+ * Input for `git fast-import`. A commit has up to three recent parents, which makes merges and criss-crosses.
+ * The long and similar messages make git store the commits as deltas.
+ */
+function importStream(random: Random, timeOf: (index: number) => number) {
+  let stream = '';
+  for (let index = 0; index < COMMITS; index++) {
+    const isRoot = index === 0 || random.below(40) === 0;
+    const parentCount = isRoot ? 0 : random.pick([1, 1, 1, 2, 2, 3]);
+    const parents = new Set(Array.from({ length: parentCount }, () => Math.max(1, index - random.below(4))));
     const message = `commit ${index}\n\n${'the same long story '.repeat(40)}`;
-    const who = dice() % 2 ? 't@example.org' : 'other@example.org';
-    return [
-      `reset refs/heads/import\ncommit refs/heads/import\nmark :${index + 1}`,
-      `committer T <${who}> ${clock(index, dice())} +0000\ndata ${message.length}\n${message}`,
-      ...[...parents].map((parent, place) => `${place === 0 ? 'from' : 'merge'} :${parent}`),
-      `M 644 inline d${dice() % 3}/f${dice() % 5}\ndata 2\n${dice() % 4}\n\n`,
+    const email = random.pick(['other@example.org', 't@example.org']);
+    stream += [
+      'reset refs/heads/import',
+      'commit refs/heads/import',
+      `mark :${index + 1}`,
+      `committer T <${email}> ${timeOf(index)} +0000`,
+      `data ${message.length}\n${message}`,
+      ...[...parents].map((parent, position) => `${position === 0 ? 'from' : 'merge'} :${parent}`),
+      `M 644 inline d${random.below(3)}/f${random.below(5)}`,
+      `data 2\n${random.below(4)}\n\n`,
     ].join('\n');
-  }).join('');
-}
-
-it.each(ROUNDS)('agrees with git wherever the refs of random history %i stand', async (round) => {
-  const rolls = fc.sample(fc.noBias(fc.nat()), { seed: SEED + round, numRuns: 2000 });
-  const dice = () => rolls.pop() ?? expect.unreachable();
-  const world = new World();
-  const top = world.init('root/r');
-  const [clock = CLOCKS.steady] = Object.values(CLOCKS).slice(round % Object.keys(CLOCKS).length);
-  // Commits from before the clone are nobody's own.
-  const epoch = round % 11 < 3 ? 1e9 : 2e9;
-  const packing = ['git repack -adfq', 'git -c repack.useDeltaBaseOffset=false repack -adfq', ':'][round % 3];
-  world.sh(
-    `git fast-import --quiet --export-marks=$W/marks; git branch -qD import
-    cut -d' ' -f2 $W/marks | while read id; do echo "create refs/keep/$id $id"; done | git update-ref --stdin; ${packing}; rm -r .git/refs/keep
-    graph() { head -$1 $W/marks | cut -d' ' -f2 | git commit-graph write --stdin-commits $2; }; ${GRAPHS[round % GRAPHS.length]}
-    git remote add origin git@hub.test:a/b.git; git symbolic-ref refs/remotes/origin/HEAD refs/remotes/origin/main
-    for name in main gone; do git config branch.$name.remote origin; git config branch.$name.merge refs/heads/$name; done`,
-    { cwd: top, input: importStream(dice, (index, roll) => epoch + clock(index, roll)) },
-  );
-  const oids = world.read('marks').match(/\w{40}/g) ?? [];
-  const any = () => `${oids[dice() % COMMITS]}\n`;
-  const shape = SHAPES[round % SHAPES.length];
-  if (shape === 'shallow') world.write(`${top}/.git/shallow`, any() + any());
-  if (shape === 'grafted') world.write(`${top}/.git/info/grafts`, `${oids[30]} ${oids[5]}\n`);
-
-  const { compare, answersInProcess } = differential(world, top);
-  for (let state = 0; state < STATES_A_HISTORY; state++) {
-    const refs = [
-      'heads/main',
-      'heads/side',
-      'heads/gone',
-      'remotes/origin/main',
-      'remotes/origin/other',
-      'tags/t',
-    ];
-    const set = refs.map((ref) => [ref, any()] as const);
-    for (const [ref, oid] of set) world.write(`${top}/.git/refs/${ref}`, oid);
-    fs.writeFileSync(`${top}/.git/HEAD`, dice() % 5 ? 'ref: refs/heads/main\n' : any());
-    await compare(
-      `${shape}, state ${state}: ${set.map(([ref, oid]) => `${ref} ${oids.indexOf(oid.trim())}`)}`,
-    );
-    const [main = '', side = '', , upstream = ''] = set.map(([, oid]) => oid.trim());
-    proved.steps++;
-    const branch = { name: 'main', oid: main, upstream: '', upstreamOid: upstream };
-    if (await answersInProcess((facts) => [facts.divergence(branch), facts.unreached([side], [upstream])]))
-      proved.walks++;
   }
-});
-
-it('settled most of those without git', () => {
-  if (process.env.STATES) console.log(proved);
-  expect(proved.walks).toBeGreaterThan(proved.steps * 0.5);
-});
-
-/** A clone whose upstream is two commits ahead, with a graph of them. */
-function behindWithGraph() {
-  const world = new World();
-  const top = world.clone('hub.test/a/b', 'root/r');
-  const sh = (script: string) => world.sh(script, { cwd: top });
-  sh(`for n in 1 2; do git commit -q --allow-empty -m $n; done; git update-ref refs/remotes/origin/main HEAD
-    git reset -q --hard HEAD~2; git commit-graph write --reachable`);
-  const [oid = '', upstreamOid = ''] = sh('git rev-parse HEAD @{u}');
-  const lose = (name: string) => sh(`rm -f .git/objects/$(git rev-parse ${name} | sed 's,..,&/,')`);
-  const branch = { name: 'main', oid, upstream: '', upstreamOid };
-  return { world, sh, lose, branch, ...differential(world, top) };
+  return stream;
 }
 
-it('reads the commit graph, unless that is turned off or cut short', async () => {
-  const { sh, lose, branch, answersInProcess } = behindWithGraph();
-  const usesGraph = () => answersInProcess((facts) => expect(facts.divergence(branch).behind).toBe(2));
-  lose('@{u}~');
-  expect(await usesGraph()).toBe(true);
-  sh('git config core.commitGraph false');
-  expect(await usesGraph()).toBe(false);
-  sh('git config core.commitGraph true; truncate -s -30 .git/objects/info/commit-graph');
-  expect(await usesGraph()).toBe(false);
+/** Makes the repository `root/r`, and returns the ids of its commits, oldest first. Each round has another mix. */
+function importHistory(world: World, random: Random, round: number) {
+  const ofRound = <T>(choices: T[]) => choices[round % choices.length] as T;
+  // Commits from before the repository was made do not count as the user's own.
+  const epoch = round % 11 < 3 ? 1e9 : 2e9;
+  const timeOf = (index: number) => epoch + ofRound(CLOCKS)(index, random.below(2 ** 31));
+  world.sh(
+    `git fast-import --quiet --export-marks=$W/marks
+    git branch -qD import
+    cut -d' ' -f2 $W/marks >$W/ids
+
+    # A repack keeps only the commits that a ref leads to.
+    sed 's,.*,create refs/keep/& &,' $W/ids | git update-ref --stdin
+    ${ofRound(PACKINGS)}
+    sed 's,.*,delete refs/keep/&,' $W/ids | git update-ref --stdin
+
+    graph() { head -$1 $W/ids | git commit-graph write --stdin-commits $2; }
+    ${ofRound(GRAPHS)}
+
+    git remote add origin git@hub.test:a/b.git
+    git symbolic-ref refs/remotes/origin/HEAD refs/remotes/origin/main
+    for name in main gone; do
+      git config branch.$name.remote origin
+      git config branch.$name.merge refs/heads/$name
+    done`,
+    { cwd: world.init('root/r'), input: importStream(random, timeOf) },
+  );
+  const oids = lines(world.read('ids'));
+  const shape = ofRound(SHAPES);
+  if (shape === 'shallow') world.write('root/r/.git/shallow', `${random.pick(oids)}\n${random.pick(oids)}\n`);
+  if (shape === 'grafted') world.write('root/r/.git/info/grafts', `${oids[30]} ${oids[5]}\n`);
+  return oids;
+}
+
+describe('in random histories', () => {
+  const rounds = Array.from({ length: Math.ceil(statesOr(300) / STATES_PER_HISTORY) }, (_, round) => round);
+  const totals = { states: 0, inProcess: 0 };
+
+  it.each(rounds)('agrees with git wherever the refs of history %i stand', async (round) => {
+    const random = randomNumbers(SEED + round);
+    const world = new World();
+    const oids = importHistory(world, random, round);
+    const top = world.at('root/r');
+    const { compare, answersInProcess } = differential(world, top);
+
+    for (let state = 0; state < STATES_PER_HISTORY; state++) {
+      const refs = Object.fromEntries(MOVED_REFS.map((name) => [name, random.pick(oids)]));
+      const input = MOVED_REFS.map((name) => `update ${name} ${refs[name]}\n`).join('');
+      const isDetached = random.below(5) === 0;
+      const moveHead = isDetached
+        ? `update-ref --no-deref HEAD ${random.pick(oids)}`
+        : 'symbolic-ref HEAD refs/heads/main';
+      world.sh(`git update-ref --stdin; git ${moveHead}`, { cwd: top, input });
+
+      const positions = MOVED_REFS.map((name) => `${name} at commit ${oids.indexOf(refs[name])}`);
+      await compare(`state ${state}: ${positions.join(', ')}`);
+
+      const upstreamOid = refs['refs/remotes/origin/main'];
+      const main = { name: 'main', oid: refs['refs/heads/main'], upstream: '', upstreamOid };
+      const walksInProcess = await answersInProcess((facts) => {
+        facts.divergence(main);
+        facts.unreached([refs['refs/heads/side']], [upstreamOid]);
+      });
+      totals.states++;
+      if (walksInProcess) totals.inProcess++;
+    }
+  });
+
+  it('most of those walks needed no git', () => {
+    if (process.env.STATES) console.log(totals);
+    expect(totals.inProcess).toBeGreaterThan(totals.states * 0.5);
+  });
 });
 
-it("does not take the graph's word for the commit of a ref", () => {
-  const { world, lose } = behindWithGraph();
-  lose('@{u}');
-  expect(world.records('echo root/r | gg-status')[0]).not.toHaveProperty('status');
-});
+describe('with a commit graph', () => {
+  /** A clone that is two commits behind its upstream, with a graph of all its commits. */
+  function cloneBehindUpstream() {
+    const world = new World();
+    const top = world.clone('hub.test/a/b', 'root/r');
+    const sh = (script: string) => world.sh(script, { cwd: top });
+    sh(`git commit -q --allow-empty -m 1
+      git commit -q --allow-empty -m 2
+      git update-ref refs/remotes/origin/main HEAD
+      git reset -q --hard HEAD~2
+      git commit-graph write --reachable`);
+    const [oid = '', upstreamOid = ''] = sh('git rev-parse HEAD @{u}');
+    const deleteObject = (name: string) => sh(`rm -f .git/objects/$(git rev-parse ${name} | sed 's,..,&/,')`);
+    const branch = { name: 'main', oid, upstream: '', upstreamOid };
+    return { world, sh, deleteObject, branch, ...differential(world, top) };
+  }
 
-it('counts as git does where a graph lets it see past a long run of wrong clocks', async () => {
-  const { sh, compare } = behindWithGraph();
-  sh(`at() { GIT_COMMITTER_DATE="@$((1600000000 + $1)) +0000" git commit-tree -m $1 HEAD^{tree} $2 $3 $4 $5; }
-    fork=$(at 1200 -p $(at 1100 -p $(at 1000))); tip=$fork
-    for n in $(seq 40) 2000; do tip=$(at $n -p $tip); done
-    git update-ref refs/remotes/origin/main $tip; git reset -q $(at 3000 -p $tip -p $(at 1150 -p $fork))
-    git commit-graph write --reachable`);
-  expect((await compare('wrong clocks')).ahead).toBe(2);
+  it('reads the graph, unless that is turned off or cut short', async () => {
+    const { sh, deleteObject, branch, answersInProcess } = cloneBehindUpstream();
+    // Only the graph can tell of the commit in between.
+    deleteObject('@{u}~');
+    const usesGraph = () => answersInProcess((facts) => expect(facts.divergence(branch).behind).toBe(2));
+    expect(await usesGraph()).toBe(true);
+
+    sh('git config core.commitGraph false');
+    expect(await usesGraph()).toBe(false);
+
+    sh('git config core.commitGraph true');
+    sh('truncate -s -50 .git/objects/info/commit-graph');
+    expect(await usesGraph()).toBe(false);
+  });
+
+  it("does not take the graph's word for the commit of a ref", () => {
+    const { world, deleteObject } = cloneBehindUpstream();
+    deleteObject('@{u}');
+    expect(world.records('echo root/r | gg-status')[0]).not.toHaveProperty('status');
+  });
+
+  it('counts as git does where the graph lets git see past a long run of wrong clocks', async () => {
+    const { sh, compare } = cloneBehindUpstream();
+    sh(`commit_at() {
+        time=$((1600000000 + $1))
+        shift
+        GIT_COMMITTER_DATE="@$time +0000" git commit-tree -m $time HEAD^{tree} "$@"
+      }
+      fork=$(commit_at 1200 -p $(commit_at 1100 -p $(commit_at 1000)))
+      upstream=$fork
+      for time in $(seq 40) 2000; do upstream=$(commit_at $time -p $upstream); done
+      git update-ref refs/remotes/origin/main $upstream
+      git reset -q $(commit_at 3000 -p $upstream -p $(commit_at 1150 -p $fork))
+      git commit-graph write --reachable`);
+    const { ahead } = await compare('wrong clocks');
+    expect(sh('git status --short --branch')[0]).toContain(`[ahead ${ahead}]`);
+    // That is the true count. Git 2.56 is misled even with the graph, and says 5.
+    if (!isGitAtLeast(2, 40)) expect(ahead).toBe(2);
+  });
 });
 
 it.each(['pack', 'idx'])('gives no status where a .%s is cut short', (ending) => {
@@ -144,7 +204,9 @@ it.each(['pack', 'idx'])('gives no status where a .%s is cut short', (ending) =>
 it('reads more packs than it may have open files', () => {
   const world = new World();
   world.sh(
-    `for n in $(seq 120); do echo $n | git hash-object -w --stdin | git pack-objects -q .git/objects/pack/pack; done
+    `for n in $(seq 120); do
+      echo $n | git hash-object -w --stdin | git pack-objects -q .git/objects/pack/pack
+    done
     git commit -q --allow-empty -m loose`,
     { cwd: world.clone('hub.test/a/b', 'r') },
   );
@@ -155,19 +217,21 @@ it('reads more packs than it may have open files', () => {
 it('finds objects that are borrowed at second hand, through a linked folder of another name', async () => {
   const world = new World();
   world.clone('hub.test/a/b', 'first');
-  world.sh(
-    'git clone -qs first second; git clone -qs second r; mv r/.git/objects store; ln -s $W/store r/.git/objects',
-  );
+  world.sh(`git clone -q --shared first second
+    git clone -q --shared second r
+    mv r/.git/objects store
+    ln -s $W/store r/.git/objects`);
   const { answersInProcess } = differential(world, world.at('r'));
   expect(await answersInProcess((facts) => expect(facts.head()?.subject).toBe('first'))).toBe(true);
 });
 
 it('does not read on in a file that was replaced', async () => {
   const world = new World();
-  world.write('file', 'a'.repeat(100_000));
-  const file = new PagedFile(world.at('file'));
+  const file = new PagedFile(world.write('file', 'a'.repeat(100_000)));
   expect(file.int32At(0)).toBe(0x61616161);
-  world.sh('tr a b <file >new; mv new file');
-  await turn();
+
+  fs.renameSync(world.write('new', 'b'.repeat(100_000)), world.at('file'));
+  // The file is closed by then.
+  await nextTurn();
   expect(() => file.int32At(90_000)).toThrow('replaced');
 });
