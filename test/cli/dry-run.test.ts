@@ -103,6 +103,14 @@ describe('a request for a dry run', () => {
     expect(world.git(clone, 'log', '-1', '--format=%s', 'origin/main')).not.toBe('not pushed');
   });
 
+  it('stays in the command that rm suggests for a .git folder', () => {
+    const world = new World();
+    const clone = world.clone('hub.test/a/b');
+    const { err } = world.run(`ggman rm -n ${clone}/.git`);
+    expect(world.run(err.replace(/.*run: /, '')).out).toContain('would remove');
+    expect(world.exists(`${clone}/.git`)).toBe(true);
+  });
+
   it('stays in the command that is suggested for a file of URLs', () => {
     const world = new World();
     world.write('my urls', `${world.remote('hub.test/a/b')}\n`);

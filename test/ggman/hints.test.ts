@@ -167,16 +167,23 @@ const ABOUT_THE_WORK: Hint[] = [
   {
     name: 'a shell command given to gg-exec',
     command: "gg-scan | gg-exec 'echo a b'",
-    says: /--shell/,
-    followedBy: "gg-scan | gg-exec --shell 'echo a b'",
+    says: /sh -c 'echo a b'/,
+    followedBy: "gg-scan | gg-exec sh -c 'echo a b'",
     gives: /"stdout":"a b\\n"/,
   },
   {
     name: 'a shell command given to ggman exec',
     command: "ggman exec 'echo a b'",
-    says: /sh -c/,
+    says: /sh -c 'echo a b'/,
     followedBy: "ggman exec sh -c 'echo a b'",
     gives: /^a b$/m,
+  },
+  {
+    name: 'a run that stops at a failure',
+    command: "ggman exec sh -c 'touch ran; false'",
+    says: /ggman exec --force/,
+    followedBy: `ggman exec --force sh -c 'touch ran; false'; ls ${MARS}`,
+    gives: /^ran$/m,
   },
   {
     name: 'a bad regular expression',
@@ -229,6 +236,21 @@ const ABOUT_THE_WORK: Hint[] = [
     says: /--simulate/,
     followedBy: 'ggman restore --simulate work.tgz',
     gives: /hello\/mars/,
+  },
+  {
+    name: 'saved work whose clone is there again',
+    setUp: [`echo mine >${MARS}/notes`, 'ggman save work.tgz', `rm ${MARS}/notes`],
+    command: 'ggman restore work.tgz',
+    says: /--into-existing/,
+    followedBy: `ggman restore --into-existing work.tgz && git -C ${MARS} stash pop && cat ${MARS}/notes`,
+    gives: /^mine$/m,
+  },
+  {
+    name: 'a worktree whose clone was moved by hand',
+    setUp: [`git -C ${MARS} worktree add -q $W/side`, `mv ${MARS} root/moved`],
+    command: 'ggman --path side status',
+    says: /run: (git .*worktree repair.*)/,
+    gives: /repair/,
   },
   {
     name: 'a remote that cannot be reached',

@@ -40,7 +40,7 @@ export const command: Command = defineCommand({
     const [pattern = ''] = args.operands;
     if (!/[^\s/^$]/.test(pattern)) throw args.problem('PATTERN is empty;');
     const typedPath = expandPath(pattern, context);
-    refuseGitFolder(typedPath);
+    refuseGitFolder(typedPath, { simulate: args.has('simulate') });
 
     const finished = args.has('simulate') ? [] : await finishUnfinished(context, [dirname(typedPath)]);
     const record = await findRepository(session, pattern);
@@ -55,9 +55,11 @@ export const command: Command = defineCommand({
 });
 
 /** Other commands take a `.git` for its clone. Here the user may well mean to keep the files beside it. */
-function refuseGitFolder(path: string): void {
+function refuseGitFolder(path: string, { simulate }: { simulate: boolean }): void {
   if (basename(path) !== '.git') return;
-  const advice = `to delete the whole clone, run: ${commandLine(['ggman', 'rm', dirname(path)])}`;
+  // The suggestion for a dry run must be a dry run too.
+  const options = simulate ? ['--simulate'] : [];
+  const advice = `for the whole clone, run: ${commandLine(['ggman', 'rm', ...options, dirname(path)])}`;
   throw new Problem('failed', `nothing was removed, since ${path} is only a part of a clone; ${advice}`);
 }
 
