@@ -24,13 +24,15 @@ async function checkCommands(name, ...install) {
 }
 
 const CONSUMER = `
-import { createContext, exec, type RepoRecord, scan, status } from 'ggman';
+import { createContext, exec, type RepoRecord, save, type SavedRecord, scan, status } from 'ggman';
 import { drain, pipe } from 'ggman/iter';
 import { Lifetime } from 'ggman/lifetime';
 
 const context = createContext();
 const records: AsyncIterable<RepoRecord> = pipe(scan(context), status(context), exec(context, { command: ['echo', 'ran'] }));
 await drain(records, (record) => console.log(record.rel, record.status?.dirty, record.exec?.stdout.trim()));
+const saved: AsyncIterable<SavedRecord> = pipe(scan(context), save(context, 'work.tgz'));
+await drain(saved, (record) => console.log(record.save.result));
 await context.dispose();
 // @ts-expect-error: without real types, this would pass
 const wrong: string = new Lifetime({ one: { make: () => 1 } }, null).get('one');
@@ -43,7 +45,7 @@ async function checkLibrary(tarball) {
   fs.writeFileSync(path.join(cwd, 'use.ts'), CONSUMER);
   await outside({ cwd })`npm install ${tarball}`;
   await outside({ cwd })`${project}/node_modules/.bin/tsc --strict --module nodenext --target es2022 use.ts`;
-  assert.equal((await outside({ cwd, env })`node use.js`).stdout, 'one false ran\n1\n');
+  assert.equal((await outside({ cwd, env })`node use.js`).stdout, 'one false ran\nsaved\n1\n');
   console.log('the library imports with its types');
 }
 

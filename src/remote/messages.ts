@@ -97,7 +97,7 @@ export function parseRequest(message: ByteString): ScriptRequest {
   }
 }
 
-export function formatReply({ stdout = '', stderr = '', sshOptions, next }: ScriptReply): Buffer {
+export function formatReply({ stdout = '', stderr = '', sshOptions, next }: ScriptReply): Uint8Array {
   const fieldsFor = (name: string, text: ByteString): ByteString[] =>
     text
       .split('\n')

@@ -12,6 +12,8 @@ import { renderMarkdown } from '../shared/markdown.js';
 
 /** Each is the file `docs/NAME.md`. */
 const PAGES = [
+  'guide',
+  'glossary',
   'tools',
   'ggman',
   'commands',

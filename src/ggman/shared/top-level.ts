@@ -42,5 +42,5 @@ Commands to start with:
 
 To choose clones, put a filter first:  ggman --for 'hello/*' status
 
-"ggman --help" lists all commands and filters. "ggman doc" shows the manual.
+"ggman --help" lists all commands and filters. "ggman doc guide" teaches them.
 `;

@@ -43,8 +43,8 @@ export class GrepOutputParser {
   }
 
   /** Returns the matches that this chunk completes. */
-  read(chunk: Buffer): RawMatch[] {
-    const bytes = chunk.toString('latin1');
+  read(chunk: Uint8Array): RawMatch[] {
+    const bytes = Buffer.from(chunk).toString('latin1');
     const matches: RawMatch[] = [];
     let start = 0;
     while (true) {

@@ -67,7 +67,10 @@ const LARGE_MANIFEST_BYTES = 2 ** 20;
 const FINISH = Symbol('finish');
 type UnpackedRecord = FoundRecord & { [FINISH]: (signal: AbortSignal) => Promise<Outcome> };
 
-/** Restores an archive, given as the path of a file or as a stream. It yields a record with `restore` for each repository. */
+/**
+ * Restores an archive, given as the path of a file or as a stream. It yields a record with `restore` for each repository.
+ * @internal The library declares it for files only, so that its users need no types for Node's streams.
+ */
 export function restore(
   context: Context,
   archive: string | AsyncIterable<Buffer>,

@@ -70,6 +70,7 @@ const AT_A_TIME = 12;
 /**
  * Writes one archive to a new file or to a stream, and adds `save` to each record. No record leaves before the archive
  * is complete, so a later stage may act on `saved`.
+ * @internal The library declares it for files only, so that its users need no types for Node's streams.
  */
 export function save(
   context: Context,
