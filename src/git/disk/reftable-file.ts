@@ -19,6 +19,11 @@ import {
 } from './reftable-block.js';
 
 const MAGIC = 'REFT';
+/** After the magic, the header has a version byte, the block size, and the range of update indexes. */
+const BLOCK_SIZE_AT = 5;
+const MIN_UPDATE_INDEX_AT = 8;
+const MAX_UPDATE_INDEX_AT = 16;
+const HASH_NAME_AT = 24;
 const HEADER_BYTES_BY_VERSION = new Map([
   [1, 24],
   [2, 28],
@@ -109,6 +114,7 @@ function readLayout({ size, start, end }: FileEnds): TableLayout {
 
   // A position of 0 means that the part is missing, or else that it is the first of the file.
   const refIndexAt = readUint64(footer, headerBytes);
+  // The lowest five bits of this field are not part of the position.
   const objectsAt = Math.floor(readUint64(footer, headerBytes + 8) / 32);
   const logsAt = readUint64(footer, headerBytes + 24);
   const logIndexAt = readUint64(footer, headerBytes + 32);
@@ -116,14 +122,17 @@ function readLayout({ size, start, end }: FileEnds): TableLayout {
 
   const isEmpty = footerAt === headerBytes;
   const startsWithLogs = start[headerBytes] === LOG_BLOCK && refIndexAt === 0 && logsAt === 0;
-  const refsEnd = isEmpty || startsWithLogs ? 0 : refIndexAt || objectsAt || logsAt || footerAt;
-  const logsEnd = startsWithLogs || logsAt > 0 ? logIndexAt || footerAt : 0;
-  const hashName = headerBytes > 24 ? start.toString('latin1', 24, headerBytes) : 'sha1';
+  const hasRefs = !isEmpty && !startsWithLogs;
+  const hasLogs = startsWithLogs || logsAt > 0;
+  // Each part ends where the next one that exists starts.
+  const refsEnd = hasRefs ? refIndexAt || objectsAt || logsAt || footerAt : 0;
+  const logsEnd = hasLogs ? logIndexAt || footerAt : 0;
+  const hashName = headerBytes > HASH_NAME_AT ? start.toString('latin1', HASH_NAME_AT, headerBytes) : 'sha1';
   return {
     headerBytes,
-    blockSize: start.readUIntBE(5, 3),
-    minUpdateIndex: readUint64(start, 8),
-    maxUpdateIndex: readUint64(start, 16),
+    blockSize: start.readUIntBE(BLOCK_SIZE_AT, 3),
+    minUpdateIndex: readUint64(start, MIN_UPDATE_INDEX_AT),
+    maxUpdateIndex: readUint64(start, MAX_UPDATE_INDEX_AT),
     hashBytes: HASH_BYTES_BY_NAME.get(hashName) ?? 0,
     refs: { start: 0, end: refsEnd, hasIndex: refIndexAt > 0 },
     logs: { start: logsAt, end: logsEnd, hasIndex: logIndexAt > 0 },

@@ -150,7 +150,7 @@ export class History {
   }
 
   /** See the top of this file. Without `countsTheirs`, the walk can stop sooner, and `theirs` is empty. */
-  walk(ourTips: readonly string[], theirTips: readonly string[], countsTheirs: boolean): Walk {
+  walk(ourTips: readonly string[], theirTips: readonly string[], { countsTheirs = false } = {}): Walk {
     const marked = new MarkedCommits({ countsTheirs });
     for (const oid of ourTips) marked.mark(this.commit(oid), OURS);
     for (const commit of this.#findAll(theirTips)) marked.mark(commit, THEIRS);

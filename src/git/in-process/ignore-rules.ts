@@ -61,13 +61,13 @@ export class IgnoreRules {
   }
 
   /** The path is relative to the top of the work tree. The caller has checked that no folder above it is ignored. */
-  ignores(path: string, isFolder: boolean): boolean {
+  ignores(path: string, kind: 'file' | 'folder'): boolean {
     const bytes = this.#ignoresCase ? foldCase(asBytes(path)) : asBytes(path);
     const name = bytes.slice(bytes.lastIndexOf('/') + 1);
     for (let file: IgnoreRules | undefined = this; file; file = file.#weaker) {
       const relativePath = bytes.slice(file.#folderLength);
       const applies = (rule: Rule): boolean =>
-        (isFolder || !rule.onlyFolders) && rule.matches(relativePath, name);
+        (kind === 'folder' || !rule.onlyFolders) && rule.matches(relativePath, name);
       const rule = file.#rules().find(applies);
       if (rule) return !rule.isNegated;
     }

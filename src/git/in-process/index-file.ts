@@ -32,7 +32,7 @@ const SKIP_WORKTREE = 0x4000;
 
 // The parts of a mode, in the index as in stat data.
 export const FILE_TYPE = 0o170000;
-export const FOLDER = 0o040000;
+export const DIRECTORY = 0o040000;
 export const SYMLINK = 0o120000;
 export const GITLINK = 0o160000;
 export const OWNER_EXECUTES = 0o100;

@@ -138,8 +138,13 @@ export function readInProcess(
     if (!workTree) return { ...NO_CHANGES, staged: staged + conflicted };
 
     const comparison = { untilFirst, isGitMissing };
-    const { unstaged, untracked, unopened } = compareWorkTree(workTree, index(), settings, comparison);
-    return { staged, unstaged, untracked, conflicted, unopened };
+    const { unstaged, untracked, submodulesToCheck } = compareWorkTree(
+      workTree,
+      index(),
+      settings,
+      comparison,
+    );
+    return { staged, unstaged, untracked, conflicted, submodulesToCheck };
   }
 
   let completeChanges: WorkTreeChanges | undefined;
@@ -188,7 +193,7 @@ export function readInProcess(
     worktreeRefs: () => refs().worktreeRefs(),
 
     divergence({ oid, upstreamOid }) {
-      const { ours, theirs } = history().walk([oid], [upstreamOid], true);
+      const { ours, theirs } = history().walk([oid], [upstreamOid], { countsTheirs: true });
       return { ahead: ours.size, behind: theirs.size };
     },
 
@@ -201,7 +206,7 @@ export function readInProcess(
       const notFound = history().notFoundFrom(tips, likelyHeld);
       if (notFound.length === 0) return [];
 
-      const { ours } = history().walk(notFound, held, false);
+      const { ours } = history().walk(notFound, held);
       return notFound.filter((oid) => ours.has(oid));
     },
 

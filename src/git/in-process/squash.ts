@@ -104,7 +104,7 @@ export class SquashDetector {
   /** Says of each tip, which the base must not contain, whether it was squashed. Undefined means that git must tell. */
   check(tips: readonly string[]): Map<string, boolean | undefined> {
     const history = this.#history;
-    const notInBase = history.walk(tips, [this.#base], false).ours;
+    const notInBase = history.walk(tips, [this.#base]).ours;
     const histories = tips.map((tip) => ({ tip, ...splitHistory(history, tip, notInBase) }));
     this.#line = mainLineOf(
       history,

@@ -59,7 +59,7 @@ export class UntrackedFiles {
     const path = folder.path + name;
     const absolutePath = `${this.#top}/${path}`;
     const stat = lstatSync(absolutePath);
-    if (rules.ignores(path, stat.isDirectory())) return false;
+    if (rules.ignores(path, stat.isDirectory() ? 'folder' : 'file')) return false;
     if (this.#settings.ignoresCase && this.#foldedTrackedPaths().has(foldCase(path)))
       throw new NeedsGit('two names differ only in case');
     // Git passes over pipes, sockets and devices.
@@ -87,7 +87,7 @@ export class UntrackedFiles {
       const { ignoresCase, outerIgnoreRules } = this.#settings;
       const outer = parent ? this.#rulesIn(parent) : outerIgnoreRules();
       if (!outer) return undefined;
-      if (parent && outer.ignores(path.slice(0, -1), true)) return undefined;
+      if (parent && outer.ignores(path.slice(0, -1), 'folder')) return undefined;
       if (!folder.has('.gitignore')) return outer;
       const read = (): string => readIgnoreFile(`${this.#top}/${path}.gitignore`);
       return new IgnoreRules(read, { folder: path, ignoresCase, weaker: outer });

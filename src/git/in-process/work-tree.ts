@@ -7,14 +7,14 @@ import { NeedsGit } from '../disk/needs-git.js';
 import type { Gitlink } from '../status/facts.js';
 import { Attributes } from './attributes.js';
 import { Folder, listingOf } from './folder.js';
-import { FILE_TYPE, FOLDER, GITLINK, type Index } from './index-file.js';
+import { DIRECTORY, FILE_TYPE, GITLINK, type Index } from './index-file.js';
 import type { WorkTreeSettings } from './settings.js';
 import { TrackedFiles } from './tracked-file.js';
 import { UntrackedFiles } from './untracked.js';
 
 const UNDEFINED_IF_MISSING = { throwIfNoEntry: false } as const;
 const statOf = (path: string): Stats | undefined => lstatSync(path, UNDEFINED_IF_MISSING);
-const isFolder = (stat: Stats): boolean => (stat.mode & FILE_TYPE) === FOLDER;
+const isFolder = (stat: Stats): boolean => (stat.mode & FILE_TYPE) === DIRECTORY;
 
 interface ComparisonOptions {
   /** Stop at the first difference. */
@@ -26,7 +26,7 @@ interface Differences {
   unstaged: number;
   untracked: number;
   /** The submodules that are checked out. The caller must look into those. */
-  unopened: Gitlink[];
+  submodulesToCheck: Gitlink[];
 }
 
 export function compareWorkTree(
@@ -36,7 +36,7 @@ export function compareWorkTree(
   { untilFirst, isGitMissing }: ComparisonOptions,
 ): Differences {
   const { paths, isSurelyUnchanged } = index;
-  const found: Differences = { unstaged: 0, untracked: 0, unopened: [] };
+  const found: Differences = { unstaged: 0, untracked: 0, submodulesToCheck: [] };
   const untrackedFiles = new UntrackedFiles(top, index, settings);
   const trackedFiles = new TrackedFiles({
     indexWrittenMs: index.writtenMs,
@@ -76,7 +76,7 @@ export function compareWorkTree(
     const isSubmodule = entry.mode === GITLINK;
     if (isFolder(stat) !== isSubmodule) throw new NeedsGit('a file and a folder have changed places');
     if (isSubmodule) {
-      if (existsSync(`${file}/.git`)) found.unopened.push({ path, oid: entry.oid });
+      if (existsSync(`${file}/.git`)) found.submodulesToCheck.push({ path, oid: entry.oid });
     } else if (trackedFiles.differs({ file, stat, entry, folder })) {
       count('unstaged');
     }

@@ -34,7 +34,7 @@ export interface Gitlink {
 
 export interface WorkTreeChanges extends Changes {
   /** Checked-out submodules that were not looked into. Each that has changed is one more unstaged change. */
-  unopened?: Gitlink[];
+  submodulesToCheck?: Gitlink[];
 }
 
 export interface Dated {

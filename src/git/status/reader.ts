@@ -205,8 +205,8 @@ export class StatusReader {
   });
 
   async #countChanges({ untilFirst }: { untilFirst: boolean }): Promise<Changes> {
-    const { unopened = [], ...changes } = await this.fact('changes', untilFirst);
-    for (const submodule of unopened) {
+    const { submodulesToCheck = [], ...changes } = await this.fact('changes', untilFirst);
+    for (const submodule of submodulesToCheck) {
       if (untilFirst && isDirty(changes)) break;
       if (await this.#hasSubmoduleChanged(submodule)) changes.unstaged++;
     }

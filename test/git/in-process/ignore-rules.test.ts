@@ -22,7 +22,8 @@ function isIgnored(rules: IgnoreRules, file: string) {
   const foldersAbove = FOLDERS.filter((folder) => folder !== '' && file.startsWith(folder));
   try {
     return (
-      foldersAbove.some((folder) => rules.ignores(folder.slice(0, -1), true)) || rules.ignores(file, false)
+      foldersAbove.some((folder) => rules.ignores(folder.slice(0, -1), 'folder')) ||
+      rules.ignores(file, 'file')
     );
   } catch (error) {
     if (error instanceof NeedsGit) return undefined;
