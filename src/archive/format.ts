@@ -141,12 +141,14 @@ export interface TarMember {
 
 /** The parts of a git folder that git writes to, and that tools such as `repo` share among clones by symlinks. */
 const SHARABLE_PART = /^(?:(?:objects|refs|logs|reftable)(?:\/|$)|(?:packed-refs|config|info|shallow|lfs)$)/;
+const REFS_OF_WORKTREE = /^worktrees\/[^/]+\/(?:refs|logs|reftable)(?:\/|$)/;
 /** The target of a symbolic ref of the old kind, which is a symlink. */
 const SYMBOLIC_REF_TARGET = /^refs\/(?!.*\.\.)/s;
 
 /** True if a symlink in a git folder is stored as the file or folder that it leads to. */
 export function isFollowedLink(pathInGitDir: string, target: string): boolean {
-  return SHARABLE_PART.test(pathInGitDir) && !SYMBOLIC_REF_TARGET.test(target);
+  const isWrittenByGit = SHARABLE_PART.test(pathInGitDir) || REFS_OF_WORKTREE.test(pathInGitDir);
+  return isWrittenByGit && !SYMBOLIC_REF_TARGET.test(target);
 }
 
 /** The mode of a file that is written from its blob, unless `modes` names another. */

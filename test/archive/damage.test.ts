@@ -11,48 +11,74 @@ import { PROJECT } from '../support/world.js';
 
 const ARCHIVE = fs.readFileSync(path.join(PROJECT, 'test/fixtures/archives/version-1.tgz'));
 const TAR = gunzipSync(ARCHIVE);
+/** A tar ends with two empty blocks, and its last member is padded to a whole block. */
+const TAR_PADDING = 3 * 512;
 
-async function read(bytes: Buffer) {
-  const whole: string[] = [];
-  let isFaulty = false;
+/** Gives all that was read of each whole item as a string, and whether the reader has reported a fault. */
+async function read(chunks: Buffer[]) {
+  const wholeItems: string[] = [];
+  let hasFault = false;
   try {
-    for await (const item of (await ArchiveReader.open(Readable.from([bytes]), 'it')).items()) {
+    const reader = await ArchiveReader.open(Readable.from(chunks), 'it');
+    for await (const item of reader.items()) {
       let seen = JSON.stringify(item.manifest);
       const state = await item.unpack(async ({ path, mode, target }, content) => {
         seen += `${path} ${mode} ${target}`;
         for await (const chunk of content) seen += chunk.toString('hex');
       });
-      if (state === 'whole') whole.push(seen);
-      else isFaulty = true;
+      if (state === 'whole') wholeItems.push(seen);
+      else hasFault = true;
     }
   } catch (error) {
     expect(error).toBeInstanceOf(Problem);
-    isFaulty = true;
+    hasFault = true;
   }
-  return { whole, isFaulty };
+  return { wholeItems, hasFault };
 }
 
-function flipped(bytes: Buffer, at: number) {
+function withFlippedBit(bytes: Buffer, position: number) {
   const copy = Buffer.from(bytes);
-  copy.writeUInt8(copy.readUInt8(at % copy.length) ^ 1, at % copy.length);
+  const offset = position % copy.length;
+  copy.writeUInt8(copy.readUInt8(offset) ^ 1, offset);
   return copy;
 }
 
-const DAMAGES = {
-  cut: (at: number) => ARCHIVE.subarray(0, at % ARCHIVE.length),
-  'cut before it was compressed': (at: number) => gzipSync(TAR.subarray(0, at % (TAR.length - 1536))),
-  flipped: (at: number) => flipped(ARCHIVE, at),
-  'flipped before it was compressed': (at: number) => gzipSync(flipped(TAR, at)),
-};
+// A flipped bit may be in bytes that mean nothing, such as padding.
+const DAMAGES = [
+  { name: 'cut', mayBeHarmless: false, damage: (at: number) => ARCHIVE.subarray(0, at % ARCHIVE.length) },
+  {
+    name: 'cut before it was compressed',
+    mayBeHarmless: false,
+    damage: (at: number) => gzipSync(TAR.subarray(0, at % (TAR.length - TAR_PADDING))),
+  },
+  { name: 'flipped', mayBeHarmless: true, damage: (at: number) => withFlippedBit(ARCHIVE, at) },
+  {
+    name: 'flipped before it was compressed',
+    mayBeHarmless: true,
+    damage: (at: number) => gzipSync(withFlippedBit(TAR, at)),
+  },
+];
 
-it.each(Object.entries(DAMAGES))('%s', async (name, damage) => {
-  const sound = await read(ARCHIVE);
-  expect([sound.whole.length, sound.isFaulty]).toEqual([3, false]);
+it.each(DAMAGES)('$name', async ({ mayBeHarmless, damage }) => {
+  const sound = await read([ARCHIVE]);
+  expect(sound.wholeItems).toHaveLength(3);
+  expect(sound.hasFault).toBe(false);
   const property = fc.asyncProperty(fc.noBias(fc.nat()), async (at) => {
-    const { whole, isFaulty } = await read(damage(at));
-    expect(sound.whole).toEqual(expect.arrayContaining(whole));
-    // Some bytes, such as padding, mean nothing.
-    if (!isFaulty) expect([name.startsWith('cut'), whole]).toEqual([false, sound.whole]);
+    const { wholeItems, hasFault } = await read([damage(at)]);
+    expect(sound.wholeItems).toEqual(expect.arrayContaining(wholeItems));
+    if (hasFault) return;
+    expect(mayBeHarmless).toBe(true);
+    expect(wholeItems).toEqual(sound.wholeItems);
   });
   await fc.assert(property, { numRuns: 60 });
+});
+
+it("reads the same wherever a pipe splits the bytes, also within gzip's header and trailer", async () => {
+  const sound = await read([ARCHIVE]);
+  const nearTheEnds = Array.from({ length: 12 }, (_, distance) => [
+    1 + distance,
+    ARCHIVE.length - 1 - distance,
+  ]);
+  for (const split of nearTheEnds.flat())
+    expect(await read([ARCHIVE.subarray(0, split), ARCHIVE.subarray(split)]), `at ${split}`).toEqual(sound);
 });

@@ -105,10 +105,11 @@ async function lackingInCheckout(
   const { head, ref, commonDir } = checkout;
   if (!head) return undefined;
   const isOwnCommit = objectsInArchive(staging, { path: commonDir }).has(head);
-  if (isOwnCommit && !ref && !(await isReachable(clone, head, ['--all'])))
-    return `detached HEAD ${head.slice(0, 12)}`;
+  if (isOwnCommit && !(await isReachable(clone, head, ['--all'])))
+    return ref ?? `detached HEAD ${head.slice(0, 12)}`;
+  // Without its commit, there is nothing to compare the saved index with.
   const missing = await clone.objects.missing([head]);
-  if (missing.length > 0) return isOwnCommit ? 'commits' : undefined;
+  if (missing.length > 0) return undefined;
   return lackingStagedChange(staging, checkout, head, clone.objects);
 }
 

@@ -30,7 +30,7 @@ export function moveIntoPlace(job: Job): void {
     // The folders on the way there may have changed since the item was unpacked.
     if (staging.manifestFolders.includes(folder)) refuseUnsafeDestination(job, folder.destination);
     moveFolder(folder);
-    job.created.push(folder.destination);
+    job.created.add(folder.destination);
     if (job.inPlace) linkIntoRoot(job, folder);
   }
 }
@@ -58,5 +58,5 @@ function linkIntoRoot(job: Job, { saved: { foundAt }, destination }: StagedFolde
   if (folderBeside(job, foundAt) === undefined) return;
   mkdirSync(dirname(foundAt), { recursive: true });
   symlinkSync(destination, foundAt);
-  job.created.push(foundAt);
+  job.created.add(foundAt);
 }

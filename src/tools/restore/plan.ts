@@ -34,6 +34,9 @@ export async function chooseActions(job: Job): Promise<void> {
     folder.action = 'keep';
     outcomes.set(folder, outcomeOfGitDir);
   }
+  // What a worktree lacks goes into its clone, even if that lacks nothing itself.
+  for (const { workTree, commonDir } of manifest.checkouts)
+    if (staging.actionFor(workTree) === 'merge') staging.folderOf(commonDir).action = 'merge';
   await decideInsideExistingClones(job);
 
   for (const { saved, destination, action, isMovedIntoRoot } of staging.manifestFolders)

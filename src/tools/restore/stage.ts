@@ -84,7 +84,7 @@ export function restore(
     simulate: options.simulate ?? false,
     intoExisting: options.intoExisting ?? false,
     inPlace: options.inPlace ?? false,
-    created: [],
+    created: new Set(),
   };
   const work = mapConcurrent(
     (record: RepoRecord, signal) => finishRecord(run, record as UnpackedRecord, signal),

@@ -79,7 +79,7 @@ async function examine(context: Context, layout: Layout, options: DeepOptions): 
   const work: string[] = [];
   const warnings: string[] = [];
   for (const { detail, isUnreachable } of findings) {
-    if (isUnreachable) warnings.push(`${detail}; judging by the disk`);
+    if (isUnreachable) warnings.push(`${detail.replace(/\.$/, '')}; judging by the disk`);
     else work.push(detail);
   }
 

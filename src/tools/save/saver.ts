@@ -84,7 +84,8 @@ export class Saver {
     const enclosing = [...this.#underWay].filter(({ top }) => isInside(target.top, top));
     const afterEnclosing = async (): Promise<WrittenItem> => {
       await Promise.allSettled(enclosing.map(({ written }) => written));
-      return this.#items.get(target.record.path) ?? this.#write(target, signal);
+      const written = this.#items.get(target.record.path) ?? this.#items.get(target.top);
+      return written ?? this.#write(target, signal);
     };
     const underWay = { top: target.top, written: afterEnclosing() };
     this.#underWay.add(underWay);

@@ -141,6 +141,21 @@ it('brings the submodules, worktrees and repositories that the clone lacks, and 
   expectSecondRunAddsNothing(world);
 });
 
+it('adds what only a worktree lacks to its clone', () => {
+  const world = new World();
+  runIn(
+    world,
+    world.clone('hub.test/a/b', 'root/r'),
+    `git worktree add -q ../beside
+    echo edited >>../beside/README
+    ggman save $W/a.tgz
+    git -C ../beside reset -q --hard`,
+  );
+  expect(results(world, INTO_EXISTING)).toEqual({ r: 'restored', beside: 'restored' });
+  expect(runIn(world, 'root/beside', 'git stash show -p')).toContain('+edited');
+  expectSecondRunAddsNothing(world);
+});
+
 it('adds to a shallow clone the history that the work needs', () => {
   const { world, inClone } = savedAndClonedAgain({
     work: `git switch -qc feat

@@ -231,7 +231,7 @@ it('loses only the file that cannot be read, and a restore says so again', () =>
   expect(saved.err).toContain('$W/root/damaged/.git is taken as plain files');
   expect(saved.err).toContain('locked: cannot read $W/root/locked/secret: permission denied');
 
-  const restored = world.run(`${NEW} gg-restore a.tgz`, user);
+  const restored = world.run(`${NEW} gg-restore a.tgz`, { ...user, env });
   expect(restored.code).toBe(0);
   expect(restored.err).toContain('the save could not take $W/root/locked/secret: permission denied');
   for (const file of ['busy/idea', 'busy/log', 'damaged/idea', 'damaged/f', 'locked/idea', 'once/late'])

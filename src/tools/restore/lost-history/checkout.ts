@@ -44,12 +44,17 @@ export async function repairCheckout(repair: Repair, savedHead: Head): Promise<v
   const checkout = repository.checkouts.find((each) => each.gitDir === gitDir);
   const name = staging.finalPath(checkout?.workTree ?? gitDir);
 
+  // `--into-existing` leaves the work tree at the destination as it is, and makes a branch and a stash instead.
+  const isAddedToClone = staging.actionFor(checkout?.workTree ?? gitDir) === 'merge';
+
   const isHeadLost = savedHead.oid !== undefined && !isUsable(savedHead.oid);
   const head = isHeadLost ? await moveHead(repair, savedHead) : savedHead;
-  if (isHeadLost && !savedHead.ref && repair.rebuilt.has(savedHead.oid ?? ''))
-    repair.affectedWork.push(`the commits of the detached HEAD are checked out in ${name}`);
+  if (!savedHead.ref && repair.rebuilt.has(savedHead.oid ?? '')) {
+    const where = isAddedToClone ? 'on a branch under restored/' : `checked out in ${name}`;
+    repair.affectedWork.push(`the commits of the detached HEAD are ${where}`);
+  }
 
-  const savedIndex = await readSavedIndex(repair, gitDir, checkout);
+  const savedIndex = await readSavedIndex(repair, gitDir);
   const needsNewIndex = savedIndex !== undefined && (isHeadLost || savedIndex.isBroken);
   if (needsNewIndex) {
     if (checkout) await fetchPartialTrees(repository, { ...checkout, head: head.oid });
@@ -58,7 +63,8 @@ export async function repairCheckout(repair: Repair, savedHead: Head): Promise<v
       const repaired = checkoutAt(job, checkout, head, entries);
       repository.checkouts = repository.checkouts.map((each) => (each === checkout ? repaired : each));
       const hasEdits = checkout.except.length > checkout.lfs.length;
-      if (hasEdits) repair.affectedWork.push(`your uncommitted changes are in the files of ${name}`);
+      const where = isAddedToClone ? 'the stash list' : `the files of ${name}`;
+      if (hasEdits) repair.affectedWork.push(`your uncommitted changes are in ${where}`);
     }
   }
 
@@ -101,11 +107,9 @@ interface SavedIndex {
 async function readSavedIndex(
   { job, repository, damage }: Repair,
   gitDir: string,
-  checkout: SavedWorkTree | undefined,
 ): Promise<SavedIndex | undefined> {
   const { git } = repository;
-  // Only the work trees that are restored have been told apart, but any may have its index as a tree.
-  const tree = (checkout ?? job.manifest.checkouts.find((each) => each.gitDir === gitDir))?.index?.tree;
+  const tree = job.manifest.checkouts.find((each) => each.gitDir === gitDir)?.index?.tree;
   if (tree) {
     const missing = git.isPartial ? [] : await git.missing([tree]);
     return { isBroken: missing.length > 0 || damage.broken.has(tree), ownFiles: [...damage.ownFiles(tree)] };

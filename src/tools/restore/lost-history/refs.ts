@@ -87,7 +87,7 @@ export async function dropUnusableReflogEntries({ job, repository, git, damage }
     // In a partial clone, git would take every commit with an unfetched blob for broken.
     if (repository.git.isPartial) return;
     const args = ['reflog', 'expire', '--stale-fix', '--expire=never', '--expire-unreachable=never', '--all'];
-    await git.lines(repository.store.path, args);
+    for (const gitDir of git.gitDirs) await git.lines(gitDir, [...args, '--single-worktree']);
     return;
   }
   const isReflog = (path: string): boolean =>

@@ -180,7 +180,7 @@ function report(repair: Repair): void {
   note('these are left out, since no remote has their commits any more', deleted);
   note('these are as the remote has them today, since it has lost their saved commits', moved);
   note('branches that the remote had dropped before the save are rebuilt as', recoveredTracking);
-  for (const each of repair.movedHeads) {
+  for (const each of repair.movedHeads.filter((path) => job.staging.actionFor(path) === 'create')) {
     const where = newBase ? 'so HEAD has moved' : 'and no remote has anything to check out instead';
     addNote(job, each, `the commit that was checked out is lost, ${where}`);
   }

@@ -18,7 +18,7 @@ export interface RestoreRun {
   intoExisting: boolean;
   inPlace: boolean;
   /** The destinations that this run has filled so far. */
-  created: string[];
+  created: Set<string>;
 }
 
 /** The work on one item of the archive. */

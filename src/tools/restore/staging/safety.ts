@@ -49,12 +49,10 @@ export function folderBeside({ context, inPlace }: RestoreRun, destination: stri
 }
 
 export function refuseUnsafeDestination(run: RestoreRun, destination: string): void {
-  const isBelowRestoredLink = run.created.some(
-    (created) =>
-      destination !== created &&
-      isInside(destination, created) &&
-      isBlockedBelow(dirname(created), destination),
+  const restoredAbove = [...selfAndAncestors(dirname(destination))].filter((folder) =>
+    run.created.has(folder),
   );
+  const isBelowRestoredLink = restoredAbove.some((folder) => isBlockedBelow(dirname(folder), destination));
   if (isBelowRestoredLink) throw refused(destination, 'lies below a symlink of the archive');
   if (folderBeside(run, destination) !== undefined) return;
   const advice = 'restore under another root';
@@ -65,10 +63,9 @@ export function refuseUnsafeDestination(run: RestoreRun, destination: string): v
 }
 
 export function refuseUnsafeContent({ manifest, staging }: Job): void {
-  // Each of these throws for a path that is in none of the item's folders.
-  for (const { path } of manifest.stores) staging.folderOf(path);
+  for (const { path } of manifest.stores) staging.assertIsInItem(path);
   for (const { path, workTree, gitDir, commonDir } of manifest.checkouts)
-    for (const each of [path, workTree, gitDir, commonDir]) staging.folderOf(each);
+    for (const each of [path, workTree, gitDir, commonDir]) staging.assertIsInItem(each);
   for (const store of manifest.stores) refuseUnsafeGitDir(staging, store);
 }
 
@@ -90,7 +87,7 @@ function refuseUnsafeGitDir(staging: StagingArea, store: SavedGitDir): void {
     if (name === null) continue;
     if (REDIRECTING_FILES.includes(name)) throw refused(path, 'would send git to another folder');
     const nameInGitDir = name.replace(/^worktrees\/[^/]+\//, '');
-    if (target !== undefined && (isFollowedLink(nameInGitDir, target) || nameInGitDir === 'commondir'))
+    if (target !== undefined && (isFollowedLink(name, target) || nameInGitDir === 'commondir'))
       throw refused(path, 'is a symlink that git would write through');
     const tableList = nameInGitDir === 'reftable/tables.list' ? staging.regularFile(path) : undefined;
     if (tableList && readFileSync(encodeFileName(tableList), 'latin1').includes('/'))

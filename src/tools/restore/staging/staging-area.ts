@@ -56,6 +56,10 @@ export class StagingArea {
     return folder;
   }
 
+  assertIsInItem(path: string): void {
+    this.folderOf(path);
+  }
+
   /** Like `folderOf`, but passes over the folders that were split off. */
   manifestFolderOf(path: string): StagedFolder {
     const folder = this.folders.find(

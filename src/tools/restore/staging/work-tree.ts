@@ -45,7 +45,7 @@ export async function writeUnchangedFiles(
   // The staging area makes all directories, and so refuses a path that leads through a symlink.
   const savedPaths = entries.map(({ path }) => `${workTree}/${path}`);
   for (const path of savedPaths) staging.directory(dirname(path), defaultFolderMode(umask));
-  for (const path of savedPaths) staging.folderOf(path);
+  for (const path of savedPaths) staging.assertIsInItem(path);
 
   overrideAttributes(git, NO_CONVERSION);
   const env = { ...git.envForIndex(staging.directory(gitDir)), GIT_WORK_TREE: staging.directory(workTree) };
