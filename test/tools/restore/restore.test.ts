@@ -189,12 +189,19 @@ it('reaches a remote through an includeIf for the folder of the clone', () => {
   expect(statesIn(world, 'root', ['r'])).toEqual(before);
 });
 
-it('brings back a root that is a repository, and of dotfiles only what is tracked', () => {
+it('brings back a root that is a repository', () => {
   const world = new World();
   world.clone('hub.test/a/b', 'root/in/r');
   world.sh(`git init -q root
     echo x >root/notes
-    git init -q --bare root/dot.git
+    ggman save a.tgz
+    ${NEW} ggman restore a.tgz`);
+  expect(world.sh('cat new/notes new/in/r/README')).toEqual(['x', 'one']);
+});
+
+it('brings back of dotfiles only what is tracked', () => {
+  const world = new World();
+  world.sh(`git init -q --bare root/dot.git
     dotfiles() { git --git-dir $W/root/dot.git "$@"; }
     dotfiles config core.bare false
     dotfiles config core.worktree $HOME
@@ -205,7 +212,6 @@ it('brings back a root that is a repository, and of dotfiles only what is tracke
     cd $W
     ggman save a.tgz
     ${NEW} ggman restore a.tgz`);
-  expect(world.sh('cat new/notes new/in/r/README')).toEqual(['x', 'one']);
   expect(world.sh('ls -A new/outside/home')).toEqual(['.profile']);
   expect(world.sh('git --git-dir $W/new/dot.git status -s')).toEqual(['A  .profile']);
 });

@@ -113,7 +113,7 @@ it.for([
   ({ from, to }, { skip }) => {
     const world = new World();
     skip(
-      !hasReftable(world) || world.run('git refs migrate -h').code !== 129,
+      !hasReftable(world) || !world.run('git refs -h').out.includes('migrate'),
       'this git cannot migrate refs',
     );
     world.sh(`git clone -q --ref-format=${from} ${world.remote('hub.test/a/b')} root/r`);

@@ -3,17 +3,22 @@ import { buffer } from 'node:stream/consumers';
 import { expect, it } from 'vitest';
 import { listen } from '../../support/loop.js';
 import { NEW, runIn, sizeOf, statesIn } from '../../support/save-and-restore.js';
-import { hasProgram, World } from '../../support/world.js';
+import { HAS_GIT_3_DEFAULTS, hasProgram, World } from '../../support/world.js';
 
 const LARGE_CONTENT = 'head -c 900000 /dev/urandom';
 const SMALL_ARCHIVE = 50_000;
 
-it.skipIf(!hasProgram('git-lfs'))('holds the LFS content that no remote has, and fetches the rest', () => {
-  const world = new World();
-  runIn(
-    world,
-    world.clone('hub.test/a/b', 'root/r'),
-    `git lfs install --skip-repo
+/** Under the defaults of Git 3.0, Debian's git-lfs and git-annex cannot use a bare repository in a folder as a remote. */
+const worksWithLocalRemote = (program: string) => hasProgram(program) && !HAS_GIT_3_DEFAULTS;
+
+it.skipIf(!worksWithLocalRemote('git-lfs'))(
+  'holds the LFS content that no remote has, and fetches the rest',
+  () => {
+    const world = new World();
+    runIn(
+      world,
+      world.clone('hub.test/a/b', 'root/r'),
+      `git lfs install --skip-repo
     git config --global url.file://$W/remotes/hub.test/a/.insteadOf git@hub.test:a/
     git lfs track '*.bin'
     mkdir data
@@ -29,23 +34,24 @@ it.skipIf(!hasProgram('git-lfs'))('holds the LFS content that no remote has, and
       git commit -qm $version
     done
     echo edit >mine.bin`,
-  );
-  world.sh(`ggman save a.tgz
+    );
+    world.sh(`ggman save a.tgz
     ${NEW} ggman restore a.tgz`);
-  expect(sizeOf(world, 'a.tgz')).toBeLessThan(SMALL_ARCHIVE);
-  expect(statesIn(world, 'new', ['r'])).toEqual(statesIn(world, 'root', ['r']));
-  world.git('new/r', 'checkout', '-qf', '@~');
-  expect(world.read('new/r/mine.bin')).toBe('old\n');
+    expect(sizeOf(world, 'a.tgz')).toBeLessThan(SMALL_ARCHIVE);
+    expect(statesIn(world, 'new', ['r'])).toEqual(statesIn(world, 'root', ['r']));
+    world.git('new/r', 'checkout', '-qf', '@~');
+    expect(world.read('new/r/mine.bin')).toBe('old\n');
 
-  // The server has lost the content. That costs only those files, which come back as pointers.
-  world.sh('rm -rf new remotes/hub.test/a/b.git/lfs');
-  expect(world.run(`${NEW} ggman restore a.tgz`)).toMatchObject({
-    code: 1,
-    err: expect.stringContaining('could not fetch the LFS content of'),
-  });
-  expect(world.read('new/r/pushed.bin')).toMatch(/^version https:\/\/git-lfs/);
-  expect(world.read('new/r/mine.bin')).toBe('edit\n');
-});
+    // The server has lost the content. That costs only those files, which come back as pointers.
+    world.sh('rm -rf new remotes/hub.test/a/b.git/lfs');
+    expect(world.run(`${NEW} ggman restore a.tgz`)).toMatchObject({
+      code: 1,
+      err: expect.stringContaining('could not fetch the LFS content of'),
+    });
+    expect(world.read('new/r/pushed.bin')).toMatch(/^version https:\/\/git-lfs/);
+    expect(world.read('new/r/mine.bin')).toBe('edit\n');
+  },
+);
 
 /** Starts an LFS server that wants a login, and gives its URL. */
 async function startLfsServer() {
@@ -97,7 +103,7 @@ it.skipIf(!hasProgram('git-lfs'))('leaves LFS content to a server with a login, 
   expect(statesIn(world, 'new', ['r'])).toEqual(statesIn(world, 'root', ['r']));
 });
 
-it.skipIf(!hasProgram('git-annex'))(
+it.skipIf(!worksWithLocalRemote('git-annex'))(
   'holds the annexed content that no remote has, and its note brings the rest',
   () => {
     const world = new World();
