@@ -18,32 +18,22 @@ import { type CredentialScope, scopeOf } from './credential-scope.js';
 import { TransferProblem } from './failure.js';
 import type { FifoServer } from './fifo-server.js';
 import type { CredentialRequest, ScriptReply } from './messages.js';
-import type { RunningCommand } from './running-command.js';
+import type { CredentialAnswer, RunningCommand } from './running-command.js';
 import { unchangedConfigParameters } from './scripts.js';
 import type { NetworkContext, TerminalLock } from './terminal-lock.js';
 
 /** The credential that a server has accepted last, for one scope. */
-interface Remembered {
-  credential: Credential;
-  /** True if the user typed it at git's own prompt. */
-  isTyped: boolean;
+interface Remembered extends CredentialAnswer {
   /** True once it has been the answer to a second request. Some helpers make a new token each time. */
   isStable: boolean;
   /** True once the helpers have shown that they do not answer without a person. */
   helpersNeedPerson: boolean;
-  /** The version of the `store` helper's files that gave this credential. */
-  storeVersion: string | undefined;
 }
 
 /** A request for a credential. */
 interface Lookup {
   call: HelperCall;
   scope: CredentialScope;
-}
-
-interface Answer {
-  credential: Credential;
-  isTyped: boolean;
 }
 
 /** A repository whose server we are about to ask ourselves. */
@@ -72,12 +62,8 @@ export class Credentials {
     this.#helpers = new CredentialHelpers(context, terminalLock, fifoServer);
   }
 
-  /** Answers a request of the helper script. `onAccepted` hears of an approval before the user's helpers do. */
-  async serve(
-    request: CredentialRequest,
-    command: RunningCommand,
-    onAccepted: () => void,
-  ): Promise<ScriptReply> {
+  /** Answers a request of the helper script. */
+  async serve(request: CredentialRequest, command: RunningCommand): Promise<ScriptReply> {
     const { settings } = command;
     const gitDir = request.gitDir ? { GIT_DIR: request.gitDir } : {};
     const call: HelperCall = {
@@ -90,7 +76,7 @@ export class Credentials {
       const lookup = { call, scope: this.#scopeOfRequest(call, command) };
       return command.credentialRequests.use(() => this.#get(lookup, command));
     }
-    if (request.type === 'credential-store') await this.#store(call, command, onAccepted);
+    if (request.type === 'credential-store') await this.#store(call, command);
     else await this.#erase(call, command);
     return { next: 'exit' };
   }
@@ -125,52 +111,55 @@ export class Credentials {
   }
 
   async #get(lookup: Lookup, command: RunningCommand): Promise<ScriptReply> {
-    const { call, scope } = lookup;
-    const issue = ({ credential, isTyped }: Answer): ScriptReply => {
-      const isAccepted = this.#isAccepted(credential);
-      command.credentials.push({ credential, request: call.input, isTyped, isAccepted, isRefused: false });
-      // Any other credential keeps the trial lock until git reports the server's verdict, or the command ends.
-      if (isAccepted) command.endTrial();
-      return { stdout: credential.text, next: 'exit' };
-    };
+    const answer = await this.#answer(lookup, command);
+    if ('failure' in answer) return { stdout: QUIT, stderr: `fatal: ${answer.failure}`, next: 'exit' };
+    const isAccepted = this.#isAccepted(answer.credential);
+    command.credentials.push({ ...answer, request: lookup.call.input, isAccepted, isRefused: false });
+    // Any other credential keeps the trial lock until git reports the server's verdict, or the command ends.
+    if (isAccepted) command.endTrial();
+    return { stdout: answer.credential.text, next: 'exit' };
+  }
 
+  /** Returns a credential that has not been accepted yet only while the command holds the trial lock. */
+  async #answer(lookup: Lookup, command: RunningCommand): Promise<CredentialAnswer | { failure: string }> {
+    const { call, scope } = lookup;
     if (this.#remembered(scope)?.isStable) {
       const usual = await this.#answerAgain(lookup);
-      if (usual && this.#isAccepted(usual.credential)) return issue(usual);
+      if (usual && this.#isAccepted(usual.credential)) return usual;
     }
 
     await command.startTrial(this.#trialLockOf(call.input));
     // The command that had the lock before may have brought a credential.
     const again = await this.#answerAgain(lookup);
-    if (again) return issue(again);
+    if (again) return again;
 
+    const storeVersion = this.#storeVersionOf(scope);
     if (!command.settings.mayPrompt) {
       const quiet = await this.#helpers.askQuietly(call);
-      if (quiet instanceof Credential) return issue({ credential: quiet, isTyped: false });
-      return { stdout: QUIT, next: 'exit' };
+      if (quiet instanceof Credential) return { credential: quiet, isTyped: false, storeVersion };
+      return { failure: `${call.input.field('host')} wants a login` };
     }
     const ask = () => this.#helpers.askOrPrompt(call);
-    const answer = await (this.#terminalLock.canPrompt
+    const prompted = await (this.#terminalLock.canPrompt
       ? command.withPromptLock(this.#terminalLock, ask)
       : ask());
-    if ('credential' in answer) return issue(answer);
-    return { stdout: QUIT, stderr: `fatal: ${answer.failure}`, next: 'exit' };
+    return { ...prompted, storeVersion };
   }
 
   /**
    * Answers without a person, for a scope in which a credential has been accepted. What the user's helpers give goes
    * first. Undefined if nothing has been accepted yet, or if the user must be asked.
    */
-  async #answerAgain({ call, scope }: Lookup): Promise<Answer | undefined> {
+  async #answerAgain({ call, scope }: Lookup): Promise<CredentialAnswer | undefined> {
     const remembered = this.#remembered(scope);
     if (!remembered) return undefined;
-    const reuse = (): Answer | undefined => {
+    const reuse = (): CredentialAnswer | undefined => {
       if (!remembered.credential.isReusable) return undefined;
       remembered.isStable = true;
-      return { credential: remembered.credential, isTyped: remembered.isTyped };
+      return remembered;
     };
 
-    const storeVersion = scope.helpers === 'store' ? this.#helpers.storeVersion() : undefined;
+    const storeVersion = this.#storeVersionOf(scope);
     const isStoreUnchanged = storeVersion !== undefined && storeVersion === remembered.storeVersion;
     const hasNobodyToAsk = scope.helpers === 'none' && remembered.isTyped;
     if (isStoreUnchanged || hasNobodyToAsk || remembered.helpersNeedPerson) return reuse();
@@ -186,11 +175,11 @@ export class Credentials {
       remembered.isStable = true;
       remembered.storeVersion = storeVersion;
     }
-    return { credential: quiet, isTyped: false };
+    return { credential: quiet, isTyped: false, storeVersion };
   }
 
   /** The server has accepted `call.input`. */
-  async #store(call: HelperCall, command: RunningCommand, onAccepted: () => void): Promise<void> {
+  async #store(call: HelperCall, command: RunningCommand): Promise<void> {
     const approved = call.input;
     const issued = command.credentials.findLast(
       ({ credential }) => credential.identity === approved.identity,
@@ -203,16 +192,15 @@ export class Credentials {
       issued.isAccepted = true;
       this.#remember(scope, approved, issued);
     }
-    command.endTrial(this.#trialLockOf(approved));
-    onAccepted();
 
+    // Writing it back to git's `store` could only overwrite a newer one.
+    const isFromStore = issued?.storeVersion !== undefined && !issued.isTyped;
     const storedKey = `${scope.key}\n${approved.identity}`;
-    if (this.#stored.has(storedKey)) return;
-    this.#stored.add(storedKey);
-    await command.withPromptLock(this.#terminalLock, () => this.#helpers.tell('approve', call));
-    const remembered = this.#remembered(scope);
-    if (remembered?.credential.identity === approved.identity)
-      remembered.storeVersion = this.#helpers.storeVersion();
+    if (!isFromStore && !this.#stored.has(storedKey)) {
+      this.#stored.add(storedKey);
+      await command.withPromptLock(this.#terminalLock, () => this.#helpers.tell('approve', call));
+    }
+    command.endTrial(this.#trialLockOf(approved));
   }
 
   /** The server has refused `call.input`. */
@@ -238,11 +226,20 @@ export class Credentials {
     return answer instanceof Credential && answer.identity === call.input.identity;
   }
 
-  #remember(scope: CredentialScope, approved: Credential, { isTyped }: Answer): void {
+  #remember(scope: CredentialScope, approved: Credential, { isTyped, storeVersion }: CredentialAnswer): void {
     if (this.#remembered(scope)?.credential.identity === approved.identity) return;
     const credential = approved.forReuse();
-    const unknown = { isStable: false, helpersNeedPerson: false, storeVersion: undefined };
-    this.#rememberedByScope.set(scope.key, { credential, isTyped, ...unknown });
+    this.#rememberedByScope.set(scope.key, {
+      credential,
+      isTyped,
+      storeVersion,
+      isStable: false,
+      helpersNeedPerson: false,
+    });
+  }
+
+  #storeVersionOf(scope: CredentialScope): string | undefined {
+    return scope.helpers === 'store' ? this.#helpers.storeVersion() : undefined;
   }
 
   #remembered(scope: CredentialScope): Remembered | undefined {

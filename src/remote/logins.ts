@@ -42,7 +42,9 @@ export class Logins {
     const handler: RequestHandler = async (request, script) => {
       if (request.type === 'ssh-exit') return { next: 'exit' };
       if (request.type === 'ssh-start') return this.#serveSsh(request, script, command);
-      return this.credentials.serve(request, command, () => host?.markReached());
+      // The host's other transfers need not wait for the rest of this one.
+      if (request.type === 'credential-store') host?.markReached();
+      return this.credentials.serve(request, command);
     };
     const served = this.fifoServer.serve(handler);
 

@@ -38,7 +38,6 @@ export class Restarts {
     const mayHavePrompted =
       unjudged.some(({ isTyped }) => isTyped) || (hadTerminal && !!route?.promptsByItself);
     if (!mayRecover || mayHavePrompted || request.canRepeat?.(problem) === false) return undefined;
-    if (commands.some(({ madeSshLogin }) => madeSshLogin)) this.mayPrompt = false;
 
     switch (problem.reason) {
       case 'overloaded':
@@ -49,7 +48,10 @@ export class Restarts {
       case 'shared-connection-dropped':
         return this.#afterDrop();
       case 'dropped':
-        return request.isUserCommand || hadTerminal || unjudged.length > 0 ? undefined : this.#afterDrop();
+        if (request.isUserCommand || hadTerminal || unjudged.length > 0) return undefined;
+        // The shell loop would have lost this transfer, and so would not show its ssh prompt again.
+        if (commands.some(({ madeSshLogin }) => madeSshLogin)) this.mayPrompt = false;
+        return this.#afterDrop();
       default:
         return undefined;
     }

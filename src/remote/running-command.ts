@@ -21,13 +21,19 @@ export interface CommandSettings {
   ownsTerminal: boolean;
 }
 
-/** A credential that we have handed to git, and what has become of it. */
-export interface IssuedCredential {
+/** A credential, and where it has come from. */
+export interface CredentialAnswer {
   credential: Credential;
-  /** What git asked for. */
-  request: Credential;
   /** True if the user typed it at git's own prompt. */
   isTyped: boolean;
+  /** If git's `store` is the only helper: the version of its files at the time when it was asked. */
+  storeVersion: string | undefined;
+}
+
+/** A credential that we have handed to git, and what has become of it. */
+export interface IssuedCredential extends CredentialAnswer {
+  /** What git asked for. */
+  request: Credential;
   /** True once the server has accepted it, from this command or from an earlier one. */
   isAccepted: boolean;
   isRefused: boolean;

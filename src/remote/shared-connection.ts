@@ -9,10 +9,12 @@ import type { NetworkContext } from './terminal-lock.js';
 const IDLE_SECONDS = 120;
 
 export class SharedConnection {
+  /** All sessions that were sent this way, the refused ones too. */
+  requestedSessions = 0;
+  hasAcceptedSession = false;
   openSessions = 0;
-  /** The sessions that the server has accepted, and that have ended. */
+  /** The sessions that have run to their end. */
   finishedSessions = 0;
-  refusedSessions = 0;
   readonly #socket: string;
   readonly #context: NetworkContext;
   #cancelCleanUp: () => void;

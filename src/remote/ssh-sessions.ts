@@ -22,8 +22,8 @@ import type { NetworkContext, TerminalLock } from './terminal-lock.js';
 /** A server takes a moment to free a session, and a broken connection to remove its socket. */
 const SETTLE_MS = 50;
 const REFUSALS_TO_RECONNECT = 4;
-/** After this many connections that took no further session, the server is known to limit them. */
-const RECONNECTS_TO_LEARN = 2;
+/** After this many connections that were good for one session at most, each session gets its own. */
+const CONNECTIONS_TO_LEARN = 2;
 const HANG_UPS_TO_FAIL = 3;
 const BROKE_OFF = 'the ssh connection broke off; try again';
 
@@ -58,7 +58,7 @@ export class SshSessions {
   readonly #limit = new AdaptiveLimit();
   readonly #loginLock: Semaphore;
   #connection: SharedConnection | undefined;
-  #usedUpConnections = 0;
+  readonly #singleSessionConnections = new Set<SharedConnection>();
   #hangUpsInARow = 0;
 
   constructor(config: SshConfig, host: Host, services: SshServices) {
@@ -114,7 +114,7 @@ export class SshSessions {
   async #tryShared(session: Session): Promise<'done' | 'try-again'> {
     const { script, command } = session;
     const connection =
-      this.#liveConnection() ?? (await command.withPromptLock(this.#loginLock, () => this.#logIn(command)));
+      this.#claimConnection() ?? (await command.withPromptLock(this.#loginLock, () => this.#logIn(command)));
     const refusedMarker = this.#services.fifoServer.newPath();
     connection.openSessions++;
     const code = await runSshIn(script, connection.sessionOptions(refusedMarker));
@@ -124,14 +124,17 @@ export class SshSessions {
       return 'try-again';
     }
 
-    connection.finishedSessions++;
+    connection.hasAcceptedSession = true;
     if (code === undefined && !command.settings.signal.aborted) connection.letSessionsFinish();
-    if (code !== SSH_FAILED) return 'done';
-    await command.waitFor(sleep(SETTLE_MS));
-    if (connection.isAlive) return 'done';
+    if (code === SSH_FAILED) await command.waitFor(sleep(SETTLE_MS));
+    if (code !== SSH_FAILED || connection.isAlive) {
+      connection.finishedSessions++;
+      return 'done';
+    }
 
     this.#limit.lowerTo(1);
-    const wasShared = connection.finishedSessions + connection.openSessions + connection.refusedSessions > 1;
+    const wasShared = connection.requestedSessions > 1;
+    if (wasShared) this.#noteEndOf(connection);
     // After its first session a command has gone on to other work, such as a merge or a hook.
     const isFirstSession = command.finishedSshSessions === 0;
     throw new TransferProblem(
@@ -142,42 +145,53 @@ export class SshSessions {
 
   /** Makes the next try likelier to work, or throws if there is no hope of that. */
   async #afterRefusal(session: Session, connection: SharedConnection): Promise<void> {
-    connection.refusedSessions++;
     const otherSessions = connection.openSessions;
     this.#limit.lowerTo(otherSessions);
     // The lower limit makes this session wait until another has ended.
     const willWaitForOthers = session.waitsForLimit && otherSessions > 0;
     if (!willWaitForOthers) session.failedTries++;
 
-    const isKnownToLimit = this.#usedUpConnections >= RECONNECTS_TO_LEARN && connection.finishedSessions > 0;
-    const isUsedUp = session.failedTries >= (isKnownToLimit ? 1 : REFUSALS_TO_RECONNECT);
+    const isUsedUp = session.failedTries >= REFUSALS_TO_RECONNECT;
     if (!isUsedUp) await session.command.waitFor(sleep(SETTLE_MS * Math.max(1, session.failedTries)));
     if (!isUsedUp && connection.takesSessions) return;
 
     // The next try is on a new connection.
     session.failedTries = 0;
     const wasAlive = connection.isAlive;
-    if (wasAlive && otherSessions === 0) this.#usedUpConnections++;
+    if (otherSessions === 0) this.#noteEndOf(connection);
     await connection.retire();
-    // A further login would be one that the shell loop does not make.
-    if (connection.finishedSessions + otherSessions > 0) return;
+    if (connection.hasAcceptedSession || otherSessions > 0) return;
+    // This login has served nobody, and a further one would be one that the shell loop does not make.
     if (wasAlive) throw new TransferProblem(`the host ${this.#host.name} allows no ssh session`, 'other');
     throw new TransferProblem(BROKE_OFF, 'dropped');
   }
 
-  #liveConnection(): SharedConnection | undefined {
-    return this.#connection?.takesSessions ? this.#connection : undefined;
+  /** Called when a connection would not take a session, or broke while it was shared. */
+  #noteEndOf(connection: SharedConnection): void {
+    if (connection.finishedSessions <= 1) this.#singleSessionConnections.add(connection);
   }
 
-  /** Runs under the login lock. */
+  /** Returns the connection for one more session, unless that needs a new login. */
+  #claimConnection(): SharedConnection | undefined {
+    const connection = this.#connection;
+    if (!connection?.takesSessions) return undefined;
+    const isOneSessionEach = this.#singleSessionConnections.size >= CONNECTIONS_TO_LEARN;
+    if (isOneSessionEach) return undefined;
+    connection.requestedSessions++;
+    return connection;
+  }
+
+  /** Returns the connection for one session. It runs under the login lock. */
   async #logIn(command: RunningCommand): Promise<SharedConnection> {
     const { context, fifoServer, terminalLock } = this.#services;
     const { signal, mayPrompt } = command.settings;
     const host = this.#host;
     if (host.failure) throw host.failure;
     // The command that had the lock before may have logged in.
-    const existing = this.#liveConnection();
+    const existing = this.#claimConnection();
     if (existing) return existing;
+    // A connection that was claimed a moment ago, and has not got its session yet, is left to the reaper.
+    if (this.#connection?.finishedSessions) await this.#connection.retire();
     const wouldPromptAgain = !mayPrompt && terminalLock.canPrompt;
     // BatchMode does not keep a jump host from prompting.
     if (wouldPromptAgain && this.#config.hasProxy) throw new TransferProblem(BROKE_OFF, 'other');
@@ -201,6 +215,7 @@ export class SshSessions {
     if (connection.isAlive) {
       this.#hangUpsInARow = 0;
       this.#connection = connection;
+      connection.requestedSessions++;
       return connection;
     }
     if (wouldPromptAgain) throw new TransferProblem(BROKE_OFF, 'other');

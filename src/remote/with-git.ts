@@ -3,6 +3,7 @@ import { readText } from '../files/read.js';
 import { type Git, linesOf } from '../git/git.js';
 import type { Repository } from '../git/repository.js';
 import { resolveRef } from '../git/resolve-ref.js';
+import { suggestedGitCommand } from '../git/suggested-command.js';
 import { messageOf, Problem } from '../problem.js';
 import { mayRunHooks, maySign } from './needs-terminal.js';
 import { parseLsRemote } from './remote-refs.js';
@@ -73,7 +74,7 @@ async function pull(
     const message = messageOf(error);
     // Git has the way out in its hints, which we do not show.
     if (/reconcile divergent|Not possible to fast-forward/.test(message)) {
-      const advice = 'run "git pull --rebase" or "git pull --no-rebase --ff" there';
+      const advice = `run "${suggestedGitCommand(repository, 'pull', '--rebase')}"`;
       throw new Problem('failed', `${repository.branch} and its upstream have diverged; ${advice}`);
     }
     // Two failures do not count if there was nothing to pull. Git refuses to rebase over uncommitted changes before
