@@ -1,3 +1,5 @@
+// A program that was ended before its time never passes for one that succeeded.
+import { getEventListeners } from 'node:events';
 import { expect, it } from 'vitest';
 import { Processes } from '../../src/process/processes.js';
 import { until, World } from '../support/world.js';
@@ -18,8 +20,11 @@ it.each(['exec sleep 99', 'trap "exit 0" TERM; sleep 99 & wait'])(
       }),
     );
     await until(() => names.every((name) => world.exists(name)), 'all run');
+    // Node warns of a leak from the eleventh listener on.
+    expect(getEventListeners(stop.signal, 'abort')).toHaveLength(1);
     stop.abort();
     expect(new Set((await Promise.all(outcomes)).map(({ code }) => code))).toEqual(new Set([143]));
+    expect(getEventListeners(stop.signal, 'abort')).toEqual([]);
     await processes.close();
   },
 );

@@ -1,8 +1,9 @@
+// Logins over http: who is asked, how often, and that the password shows nowhere.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
+import { ID, setHelper } from '../support/fleets.js';
 import { hasHttpBackend, startHttp } from '../support/servers.js';
 import { World } from '../support/world.js';
-
-const ID = 'hub.test/a/b';
 
 describe.runIf(hasHttpBackend)('over http', () => {
   it('a login is asked for only on a terminal, and a credential helper gives it anywhere', async () => {
@@ -22,13 +23,7 @@ describe.runIf(hasHttpBackend)('over http', () => {
     expect(await running.ended).toBe(0);
 
     world.push(ID);
-    world.git(
-      '.',
-      'config',
-      '--global',
-      'credential.helper',
-      '!f() { echo username=me; echo password=sesame; }; f',
-    );
+    setHelper(world, 'echo username=me; echo password=sesame');
     expect(world.sh('ggman pull').at(-1)).toBe('1 updated, 0 unchanged, 0 skipped, 0 failed');
   });
 
@@ -55,9 +50,10 @@ describe.runIf(hasHttpBackend)('over http', () => {
       });
 
       world.push(ID, 'news', 'next');
-      world.sh(
-        `git -C remotes/${ID}.git branch -f topic next; git -C root/r reset -q --hard origin/main; touch root/r/mine`,
-      );
+      world.sh(`
+        git -C remotes/${ID}.git branch -f topic next
+        git -C root/r reset -q --hard origin/main
+        touch root/r/mine`);
       const updated = world.run(
         `${prefix} ggman fetch && ${prefix} ggman pull && ${prefix} ggman find-branch topic`,
       );
@@ -84,10 +80,8 @@ describe.runIf(hasHttpBackend)('over http', () => {
       running.type('me\r');
       await running.sees('Password');
       running.type('sesame\r');
-      expect([await running.ended, running.out.match(/Username|Password|sesame/g)]).toEqual([
-        0,
-        ['Username', 'Password'],
-      ]);
+      expect(await running.ended).toBe(0);
+      expect(running.out.match(/Username|Password|sesame/g)).toEqual(['Username', 'Password']);
       expect(world.sh('find . -name news | wc -l; grep -rl sesame . || :')).toEqual(['12']);
     },
   );
@@ -95,7 +89,12 @@ describe.runIf(hasHttpBackend)('over http', () => {
   it("runs the user's own askpass for one name and one password", async () => {
     const world = new World();
     world.behind(ID, (await startHttp(world, { LOGIN: 'me:sesame' })).urlOf(ID), 10);
-    const script = '#!/bin/sh\necho "$1" >>$W/asked; case $1 in User*) echo me ;; *) echo sesame ;; esac\n';
+    const script = `#!/bin/sh
+      echo "$1" >>$W/asked
+      case $1 in
+        User*) echo me ;;
+        *) echo sesame ;;
+      esac`;
     const { out } = await world.finish('ggman pull', {
       env: { GIT_ASKPASS: world.write('askpass', script, 0o755) },
     });
@@ -105,12 +104,17 @@ describe.runIf(hasHttpBackend)('over http', () => {
   it('leaves the terminal and the time to a credential helper that asks', async () => {
     const world = new World();
     world.behind(ID, (await startHttp(world, { LOGIN: 'me:sesame' })).urlOf(ID), 1);
-    const helper =
-      '!f() { [ $1 = get ] || exit; printf "Unlock: " >/dev/tty; read word </dev/tty; echo username=me; echo password=$word; }; f';
-    world.git('.', 'config', '--global', 'credential.helper', helper);
+    setHelper(
+      world,
+      `[ $1 = get ] || exit
+      printf "Unlock: " >/dev/tty
+      read word </dev/tty
+      echo username=me
+      echo password=$word`,
+    );
     const running = world.start('ggman pull --timeout 5', { terminal: 80 });
     await running.sees('Unlock');
-    await new Promise((resolve) => setTimeout(resolve, 5200));
+    await sleep(5200);
     expect(running.out.replace(/.*Unlock/s, '').split('done').length).toBeLessThan(3);
     running.type('sesame\r');
     expect(await running.ended).toBe(0);
@@ -121,9 +125,9 @@ describe.runIf(hasHttpBackend)('over http', () => {
     const url = (await startHttp(world, { LOGIN: 'me:sesame' })).urlOf(ID);
     world.behind(ID, url, 3);
     world.write('home/.git-credentials', `${new URL(url).origin.replace('//', '//me:sesame@')}\n`);
-    world.sh(
-      "git config --global credential.helper store; git config --global credential.https://other.test.helper '!false'",
-    );
+    world.sh(`
+      git config --global credential.helper store
+      git config --global credential.https://other.test.helper '!false'`);
     world.sh('gg-scan | GIT_TRACE=$W/trace gg-exec -j 1 git pull');
     expect(world.read('trace').match(/built-in: git credential-store get/g)).toHaveLength(1);
   });

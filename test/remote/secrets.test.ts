@@ -153,7 +153,7 @@ describe.runIf(hasHttpBackend)('a password goes only to its own server', () => {
     const { world, host } = await httpFleet(wantsLogin, { users: { d: 'me:wrong' } });
     await expectNoWorseThanLoop(world, {
       reset: setStore(world, [`http://me:sesame@${host}`]),
-      // Before 2.42, the loop's git erases the stored password here.
+      // An older git, in the loop, erases the stored password here.
       check: (command) =>
         command.startsWith('for') || expect(storedUrls(world)).toEqual([`http://me:sesame@${host}`]),
       pulled: 3,
@@ -234,7 +234,10 @@ describe.runIf(hasHttpBackend)("the user's helpers are asked again", () => {
     const resetStore = setStore(world, [`http://me:old@${host}`]);
     await expectNoWorseThanLoop(world, {
       ours: [...ONE_AT_A_TIME, EXEC, PULL, SYNC],
-      reset: () => [resetStore(), world.sh('rm -f renewed')],
+      reset: () => {
+        resetStore();
+        world.sh('rm -f renewed');
+      },
       check: () => expect(storedUrls(world)).toEqual([`http://me:new@${host}`]),
       pulled: 12,
     });

@@ -1,3 +1,4 @@
+// A dead connection fails by itself after a minute, and a slow one never does. All the cases wait side by side.
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
@@ -17,7 +18,7 @@ function fleetOn(urls: string[]) {
 }
 
 /** Lets `bytes` a second through, to all connections together. */
-function slowLine(bytes: number) {
+function throttleTo(bytes: number) {
   let free = Promise.resolve();
   return async (piece: Buffer, client: Socket) => {
     for (let at = 0; at < piece.length; at += bytes) {
@@ -30,7 +31,7 @@ function slowLine(bytes: number) {
   };
 }
 
-async function dead() {
+async function expectSilentServerToFail() {
   const { port } = await startSilentServer();
   const world = fleetOn(['ssh', 'http', 'https', 'git'].map((scheme) => `${scheme}://127.0.0.1:${port}/r`));
   const [fetch, exec] = await Promise.all([
@@ -47,7 +48,7 @@ async function dead() {
 }
 
 /** The loop would wait for ever. */
-async function diesOnTheWay(scheme: 'ssh' | 'http') {
+async function expectDyingConnectionToFail(scheme: 'ssh' | 'http') {
   const world = new World();
   const { port, urlOf } = scheme === 'ssh' ? await startSshd(world) : await startGuarded(world, ID, () => {});
   world.git('.', 'config', '--global', 'uploadpack.packObjectsHook', `touch ${world.at('packing')};`);
@@ -57,39 +58,47 @@ async function diesOnTheWay(scheme: 'ssh' | 'http') {
   expect((await world.finish(EXEC)).code, scheme).toBe(1);
 }
 
-/** The loop and we each have a line of their own, so that all wait at once. */
-async function slow(kind: 'ssh' | 'dumb http' | 'packing', command: string) {
+/** The loop and we each have a server of their own, so that all wait at once. */
+async function expectSlowTransferToFinish(kind: 'ssh' | 'dumb http' | 'packing', command: string) {
   const world = new World();
   const server =
     kind === 'ssh'
       ? await startSshd(world)
       : await startGuarded(world, ID, () => kind === 'dumb http' && 'dumb');
-  const relay = await startRelay(server.port, kind === 'packing' ? () => {} : slowLine(2000));
+  const relay = await startRelay(server.port, kind === 'packing' ? () => {} : throttleTo(2000));
   world.behind(ID, server.urlOf(ID).replace(`:${server.port}`, `:${relay}`), kind === 'ssh' ? 2 : 1);
   if (kind === 'ssh') world.sh(`sed -i s/:${server.port}/:${relay}/ ssh/known`);
-  if (kind === 'packing')
-    world.sh(
-      'git config --global uploadpack.keepAlive 2; git config --global uploadpack.packObjectsHook "sleep 68;"',
-    );
-  else
-    world.sh(`git clone -q remotes/${ID}.git big; cd big; head -c ${kind === 'ssh' ? 64_000 : 134_000} /dev/urandom >big
-      git add big; git commit -qm big; git push -q`);
+  if (kind === 'packing') {
+    world.sh(`
+      git config --global uploadpack.keepAlive 2
+      git config --global uploadpack.packObjectsHook "sleep 68;"`);
+  } else {
+    world.sh(`
+      git clone -q remotes/${ID}.git big
+      cd big
+      head -c ${kind === 'ssh' ? 64_000 : 134_000} /dev/urandom >big
+      git add big
+      git commit -qm big
+      git push -q`);
+  }
   const { out, err } = await world.finish(
     `${command}; ls root/*/news | wc -l; [ $SECONDS -gt 62 ] && echo slow`,
   );
   expect(out + err, `${kind}: ${command}`).toContain(`${kind === 'ssh' ? 2 : 1}\nslow\n`);
 }
 
-describe('a line', () => {
+describe('a connection', () => {
   it.runIf(hasSshd && hasHttpBackend)(
     'that is dead fails by itself, and one that is slow never does',
     async () => {
       const kinds = ['ssh', 'dumb http', 'packing'] as const;
       await Promise.all([
-        dead(),
-        diesOnTheWay('ssh'),
-        diesOnTheWay('http'),
-        ...kinds.flatMap((kind) => [loopOf('pull'), EXEC, PULL].map((command) => slow(kind, command))),
+        expectSilentServerToFail(),
+        expectDyingConnectionToFail('ssh'),
+        expectDyingConnectionToFail('http'),
+        ...kinds.flatMap((kind) =>
+          [loopOf('pull'), EXEC, PULL].map((command) => expectSlowTransferToFinish(kind, command)),
+        ),
       ]);
     },
   );

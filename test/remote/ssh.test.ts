@@ -1,16 +1,16 @@
+// Sharing one ssh connection: when it is shared, how often we log in and ask, and that it ends with the run.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
+import { ID, sshFleet } from '../support/fleets.js';
+import { EXEC, PULL } from '../support/loop.js';
 import { hasSshd, startSshd } from '../support/servers.js';
 import { lines, until, World } from '../support/world.js';
 
-const ID = 'hub.test/a/b';
-const PULL = 'gg-scan | gg-exec git pull';
 const CLONE = 'gg-scan | GGROOT=$W/new gg-clone';
 
-async function fleet(clones: number | string[], options?: Parameters<typeof startSshd>[1]) {
-  const world = new World();
-  const sshd = await startSshd(world, options);
-  world.behind(ID, sshd.urlOf(ID), clones);
-  return { world, sshd, pulled: () => world.sh('ls {root,new}/*/news 2>/dev/null || :').length };
+/** The clones, old or new, that have the remote's new file. */
+function countPulled(world: World) {
+  return world.run('ls {root,new}/*/news').lines.length;
 }
 
 describe.runIf(hasSshd)('over ssh', () => {
@@ -18,93 +18,113 @@ describe.runIf(hasSshd)('over ssh', () => {
     const world = new World();
     world.remote(ID);
     const { urlOf, log } = await startSshd(world);
-    const input = JSON.stringify(
-      Array.from({ length: 30 }, (_, index) => ({ rel: `r${index}`, url: urlOf(ID) })),
-    );
-    const { out } = await world.finish("gg-clone -j 0 --format '{clone.result}'", { input });
+    const records = Array.from({ length: 30 }, (_, index) => ({ rel: `r${index}`, url: urlOf(ID) }));
+    const { out } = await world.finish("gg-clone -j 0 --format '{clone.result}'", {
+      input: JSON.stringify(records),
+    });
     expect(lines(out)).toEqual(Array(30).fill('cloned'));
     expect(log.text).not.toContain('MaxStartups');
   });
 
   it("uses the user's own ssh command, and tries a dropped connection again", async () => {
-    const world = new World();
-    world.behind(ID, (await startSshd(world)).urlOf(ID), ['r']);
-    const drop = 'echo "kex_exchange_identification: Connection closed by remote host" >&2; exit 255';
-    world.write(
-      'own/ssh',
-      `#!/bin/sh\ncase $1 in -G) exit 1; esac; echo >>$W/tries; [ $(wc -l <$W/tries) -gt 2 ] || { ${drop}; }; exec ssh "$@"\n`,
-      0o755,
-    );
-    world.sh('git -C root/r config core.sshCommand $W/own/ssh; ggman fetch');
-    expect([world.read('tries'), world.git('root/r', 'rev-list', '--count', '@{u}')]).toEqual([
-      '\n\n\n',
-      '2',
-    ]);
+    const { world } = await sshFleet(['r']);
+    const dropsTwice = `#!/bin/sh
+      [ "$1" != -G ] || exit 1
+      echo >>$W/tries
+      [ $(wc -l <$W/tries) -le 2 ] || exec ssh "$@"
+      echo "kex_exchange_identification: Connection closed by remote host" >&2
+      exit 255`;
+    world.git('root/r', 'config', 'core.sshCommand', world.write('own/ssh', dropsTwice, 0o755));
+    world.sh('ggman fetch');
+    expect(world.read('tries')).toBe('\n\n\n');
+    expect(world.git('root/r', 'rev-list', '--count', '@{u}')).toBe('2');
   });
 
-  it.each([PULL, 'ggman pull'])(
-    '%s logs in once for 24 clones, and leaves nothing behind',
-    async (command) => {
-      const { world, sshd, pulled } = await fleet(24);
-      expect((await world.finish(command)).code).toBe(0);
-      expect([pulled(), sshd.logins(), world.sh('ls tmp')]).toEqual([24, 1, []]);
-      await until(() => world.processes().length === 0, 'the connection is closed');
+  it.each([EXEC, PULL])('%s logs in once for 24 clones, and leaves nothing behind', async (command) => {
+    const { world, sshd } = await sshFleet(24);
+    expect((await world.finish(command)).code).toBe(0);
+    expect(countPulled(world)).toBe(24);
+    expect(sshd.logins()).toBe(1);
+    expect(world.sh('ls tmp')).toEqual([]);
+    await until(() => world.processes().length === 0, 'the connection is closed');
+  });
+
+  it.each([
+    { command: 'ggman exec git fetch', logins: 1 },
+    { command: 'ggman exec -p 3 git -c x.y=z fetch origin', logins: 1 },
+    { setUp: "git config --global alias.up '!git pull -q'", command: 'gg-scan | gg-exec git up', logins: 1 },
+    { setUp: "git config --global alias.up '-c x.y=z pull'", command: 'gg-scan | gg-exec git up', logins: 1 },
+    // Three pushes of one new branch race, which is no matter here.
+    { command: 'gg-scan | gg-exec git push -q origin HEAD:refs/heads/copy', logins: 1, mayFail: true },
+    { command: 'ggman status --fetch', logins: 1 },
+    { command: 'ggman audit', logins: 1 },
+    { command: 'gg-scan | gg-exec git log', logins: 0 },
+    { command: 'GGMAN_SHARE_SSH=0 ggman fetch', logins: 3 },
+    { setUp: 'echo "ControlPath $W/own" >>ssh/config', command: 'ggman fetch', logins: 3 },
+    { setUp: 'printf "Host 127.*\\nControlPath none" >>ssh/config', command: 'ggman fetch', logins: 3 },
+    { setUp: 'printf "Host other\\nControlPath none" >>ssh/config', command: 'ggman fetch', logins: 1 },
+  ])(
+    '$command makes $logins logins for three clones, after $setUp',
+    async ({ setUp, command, logins, mayFail }) => {
+      const { world, sshd } = await sshFleet(3);
+      if (setUp) world.sh(setUp);
+      const { code } = await world.finish(command);
+      if (!mayFail) expect(code).toBe(0);
+      expect(sshd.logins()).toBe(logins);
     },
   );
 
-  it.each([
-    ['ggman exec git fetch', 1],
-    ['ggman exec -p 3 git -c x.y=z fetch origin', 1],
-    ["git config --global alias.up '!git pull -q'; gg-scan | gg-exec git up", 1],
-    ['gg-scan | gg-exec git push -q origin HEAD:refs/heads/copy', 1],
-    ['ggman status --fetch', 1],
-    ['ggman audit', 1],
-    ['gg-scan | gg-exec git log', 0],
-    ['GGMAN_SHARE_SSH=0 ggman fetch', 3],
-    ['echo "ControlPath $W/own" >>ssh/config; ggman fetch', 3],
-    ['printf "Host 127.*\\nControlPath none" >>ssh/config; ggman fetch', 3],
-    ['printf "Host other\\nControlPath none" >>ssh/config; ggman fetch', 1],
-  ])('%s makes %i logins for three clones', async (command, logins) => {
-    const { world, sshd } = await fleet(3);
-    // Three pushes of one new branch race, which is no matter here.
-    const { code } = await world.finish(command);
-    expect([command.includes('push') ? 0 : code, sshd.logins()]).toEqual([0, logins]);
-  });
-
   it('speaks protocol 2 through the shared connection', async () => {
-    const { world } = await fleet(1, { settings: ['AcceptEnv GIT_PROTOCOL'] });
-    expect((await world.finish('gg-scan | GIT_TRACE_PACKET=1 gg-exec git fetch')).out).toContain(
-      '< version 2',
-    );
+    const { world } = await sshFleet(1, { settings: ['AcceptEnv GIT_PROTOCOL'] });
+    const { out } = await world.finish('gg-scan | GIT_TRACE_PACKET=1 gg-exec git fetch');
+    expect(out).toContain('< version 2');
   });
 
   it('gives an ssh command that is not OpenSSH no option', async () => {
-    const { world, sshd } = await fleet(['r']);
-    world.write('plink', '#!/bin/sh\necho "$*" >>$W/args; shift 2; exec ssh -p $PORT "$@"\n', 0o755);
-    const env = { GIT_SSH: world.at('plink'), PORT: String(sshd.port) };
+    const { world, sshd } = await sshFleet(['r']);
+    const plink = `#!/bin/sh
+      echo "$*" >>$W/args
+      shift 2
+      exec ssh -p ${sshd.port} "$@"`;
+    const env = { GIT_SSH: world.write('plink', plink, 0o755) };
     expect((await world.finish('ggman fetch', { env })).code).toBe(0);
     expect(world.read('args')).toMatch(/^-P \d+ \S+ git-upload-pack \S+\n$/);
   });
 
+  // Each script runs in a clone, and has it use the key `$W/ssh/$KEY`.
   it.each([
-    ['aliases', 'git remote set-url origin $NAME:$W/remotes/hub.test/a/b.git'],
-    ['core.sshCommand', 'git config core.sshCommand "ssh -i $W/ssh/$NAME"'],
-    ['a relative key', 'cp -p $W/ssh/$NAME key; git config core.sshCommand "ssh -i key"'],
-    [
-      'includeIf',
-      'git config -f $W/$NAME core.sshCommand "ssh -i $W/ssh/$NAME"; git config --global "includeIf.gitdir:$NAME*/.path" $W/$NAME',
-    ],
-    [
-      'Match exec',
-      'printf "Match exec \\"pwd | grep -q /$NAME\\"\\nIdentityFile $W/ssh/$NAME\\n" >>$W/ssh/config',
-    ],
-  ])('never shares a connection between keys that differ by %s', async (_name, setUp) => {
-    const { world, sshd } = await fleet(['good1', 'good2', 'stranger1', 'stranger2']);
-    const host = (name: string) =>
-      `Host ${name}\nHostName 127.0.0.1\nPort ${sshd.port}\nIdentityFile $W/ssh/${name}`;
-    world.sh(`cd ssh; mv user good; ssh-keygen -q -t ed25519 -N '' -f stranger; sed -i /IdentityFile/d config
-      echo "${host('good')}\n${host('stranger')}" >>config; cd ../root
-      for each in *; do (cd $each; NAME=\${each%?}; ${setUp}); done`);
+    { by: 'aliases', setUp: `git remote set-url origin $KEY:$W/remotes/${ID}.git` },
+    { by: 'core.sshCommand', setUp: 'git config core.sshCommand "ssh -i $W/ssh/$KEY"' },
+    {
+      by: 'a relative path',
+      setUp: `
+        cp -p $W/ssh/$KEY key
+        git config core.sshCommand "ssh -i key"`,
+    },
+    {
+      by: 'includeIf',
+      setUp: `
+        git config -f $W/$KEY core.sshCommand "ssh -i $W/ssh/$KEY"
+        git config --global "includeIf.gitdir:$KEY*/.path" $W/$KEY`,
+    },
+    {
+      by: 'Match exec',
+      setUp: `
+        echo "Match exec \\"pwd | grep -q /$KEY\\"" >>$W/ssh/config
+        echo "IdentityFile $W/ssh/$KEY" >>$W/ssh/config`,
+    },
+  ])('never shares a connection between keys that differ by $by', async ({ setUp }) => {
+    const clones = ['good1', 'good2', 'stranger1', 'stranger2'];
+    const { world, sshd } = await sshFleet(clones);
+    world.sh(`
+      cd ssh
+      mv user good
+      ssh-keygen -q -t ed25519 -N '' -f stranger
+      sed -i /IdentityFile/d config
+      for key in good stranger; do
+        printf '%s\\n' "Host $key" "HostName 127.0.0.1" "Port ${sshd.port}" "IdentityFile $W/ssh/$key" >>config
+      done`);
+    for (const clone of clones) world.sh(setUp, { cwd: `root/${clone}`, env: { KEY: clone.slice(0, -1) } });
     const { out } = await world.finish('ggman pull -j 1');
     expect(lines(out).slice(-3)).toEqual([
       '2 updated, 0 unchanged, 0 skipped, 2 failed',
@@ -113,68 +133,81 @@ describe.runIf(hasSshd)('over ssh', () => {
     ]);
   });
 
-  it.each([PULL, 'ggman pull', CLONE])('%s asks once for the passphrase of 10 clones', async (command) => {
-    const { world, sshd, pulled } = await fleet(10, { passphrase: 'sesame' });
+  it.each([EXEC, PULL, CLONE])('%s asks once for the passphrase of 10 clones', async (command) => {
+    const { world, sshd } = await sshFleet(10, { passphrase: 'sesame' });
     const env = { DISPLAY: ':99', SSH_ASKPASS: world.write('askpass', '#!/bin/sh\nsleep 999\n', 0o755) };
     const running = world.start(command, { terminal: 200, env });
     await running.sees('passphrase');
     running.type('sesame\r');
-    expect([await running.ended, pulled(), sshd.logins()]).toEqual([0, 10, 1]);
-    expect([running.out.match(/passphrase/g)?.length, running.out.includes('sesame')]).toEqual([1, false]);
+    expect(await running.ended).toBe(0);
+    expect(countPulled(world)).toBe(10);
+    expect(sshd.logins()).toBe(1);
+    expect(running.out.match(/passphrase/g)).toHaveLength(1);
+    expect(running.out).not.toContain('sesame');
   });
 
   it('asks about an unknown host, and again after a wrong passphrase, while no time runs', async () => {
-    const { world, pulled } = await fleet(3, { passphrase: 'sesame', knowsHost: false });
-    expect((await world.finish('ggman pull')).err).toMatch(/^[^\n]*nothing can prompt here[^\n]*\n$/);
+    const { world } = await sshFleet(3, { passphrase: 'sesame', knowsHost: false });
+    expect((await world.finish(PULL)).err).toMatch(/^[^\n]*nothing can prompt here[^\n]*\n$/);
     const running = world.start('ggman pull --timeout 4', { terminal: 200 });
     await running.sees('yes/no');
     running.type('yes\r');
     await running.sees('passphrase');
-    await new Promise((resolve) => setTimeout(resolve, 4300));
+    await sleep(4300);
     running.type('wrong\r');
     await running.sees(/passphrase.*passphrase/s);
     running.type('sesame\r');
-    expect([await running.ended, pulled(), running.out.match(/passphrase/g)?.length]).toEqual([0, 3, 2]);
+    expect(await running.ended).toBe(0);
+    expect(countPulled(world)).toBe(3);
+    expect(running.out.match(/passphrase/g)).toHaveLength(2);
   });
-
-  it.each(['gg-scan | gg-exec --text git pull', 'ggman pull', CLONE, 'ggman exec -f git pull'])(
-    '%s tries a refused key once, and says so once',
-    async (command) => {
-      const { world, sshd } = await fleet(10);
-      world.write('ssh/user.pub', '');
-      const { code, out, err } = await world.finish(command);
-      expect([code === 0, sshd.count(/authenticating user/)]).toEqual([false, 1]);
-      expect((command.includes('--text') ? out : err).match(/refused the login/g)).toHaveLength(1);
-    },
-  );
 
   it.each([
-    ['MaxStartups 2', ''],
-    ['MaxStartups 2', 'export GGMAN_SHARE_SSH=0;'],
-  ])('loses none of 16 to a server with %s (%s)', async (setting, prefix) => {
-    const { world, pulled } = await fleet(16, { settings: [setting] });
-    const { code, out } = await world.finish(`${prefix} ${PULL}`);
-    expect([code, pulled(), out.includes('mux_client')]).toEqual([0, 16, false]);
-  });
-
-  it('logs in once, or at worst twice, where a server allows one session each', async () => {
-    const { world, sshd, pulled } = await fleet(16, { settings: ['MaxSessions 1'] });
-    const { code, out } = await world.finish(PULL);
-    expect([code, pulled(), out.includes('mux_client')]).toEqual([0, 16, false]);
-    expect(sshd.logins()).toBeLessThan(3);
+    { command: 'gg-scan | gg-exec --text git pull', stream: 'out' },
+    { command: PULL, stream: 'err' },
+    { command: CLONE, stream: 'err' },
+    { command: 'ggman exec -f git pull', stream: 'err' },
+  ])('$command tries a refused key once, and says so once', async ({ command, stream }) => {
+    const { world, sshd } = await sshFleet(10);
+    world.write('ssh/user.pub', '');
+    const result = await world.finish(command);
+    expect(result.code).not.toBe(0);
+    expect(sshd.count(/authenticating user/)).toBe(1);
+    expect(result[stream].match(/refused the login/g)).toHaveLength(1);
   });
 
   it.each(['gg-scan | GGMAN_SHARE_SSH=0 gg-exec git pull', "GIT_SSH_COMMAND='ssh -q' ggman pull"])(
     '%s tries a refused key once',
     async (command) => {
-      const { world, sshd } = await fleet(4);
+      const { world, sshd } = await sshFleet(4);
       world.write('ssh/user.pub', '');
-      expect([(await world.finish(command)).code, sshd.count(/authenticating user/)]).toEqual([1, 1]);
+      expect((await world.finish(command)).code).toBe(1);
+      expect(sshd.count(/authenticating user/)).toBe(1);
     },
   );
 
+  it.each(['1', '0'])(
+    'loses none of 16 to a server with MaxStartups 2 (sharing: %s)',
+    async (GGMAN_SHARE_SSH) => {
+      const { world } = await sshFleet(16, { settings: ['MaxStartups 2'] });
+      const { code, out } = await world.finish(EXEC, { env: { GGMAN_SHARE_SSH } });
+      expect(code).toBe(0);
+      expect(countPulled(world)).toBe(16);
+      expect(out).not.toContain('mux_client');
+    },
+  );
+
+  it('logs in once, or at worst twice, where a server allows one session at a time', async () => {
+    const { world, sshd } = await sshFleet(16, { settings: ['MaxSessions 1'] });
+    const { code, out } = await world.finish(EXEC);
+    expect(code).toBe(0);
+    expect(countPulled(world)).toBe(16);
+    expect(out).not.toContain('mux_client');
+    expect(sshd.logins()).toBeLessThan(3);
+  });
+
   it.each(['SIGINT', 'SIGKILL'] as const)('no connection outlives %s', async (signal) => {
-    const { world, sshd } = await fleet(3);
+    const { world, sshd } = await sshFleet(3);
     world.sh(`git config --global remote.origin.uploadpack "touch $W/started; cat >/dev/null #"`);
     const running = world.start('exec ggman pull');
     await until(() => world.exists('started'), 'it has logged in');

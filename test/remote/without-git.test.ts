@@ -1,3 +1,4 @@
+// Fetching and pulling on a machine without git: whatever fails must leave the clone as it was.
 import { describe, expect, it } from 'vitest';
 import { hasHttpBackend, startHttp } from '../support/servers.js';
 import { World } from '../support/world.js';
@@ -9,9 +10,10 @@ describe.runIf(hasHttpBackend)('without git', () => {
     const world = new World();
     const url = (await startHttp(world)).urlOf(ID);
     world.behind(ID, url, ['ahead', 'dirty', 'in-the-way']);
-    world.sh(
-      'cd root; git -C ahead commit -q --allow-empty -m x; echo mine >dirty/README; echo mine >in-the-way/news',
-    );
+    world.sh(`
+      git -C root/ahead commit -q --allow-empty -m x
+      echo mine >root/dirty/README
+      echo mine >root/in-the-way/news`);
     const ggman = `${world.withoutGit()} ggman`;
     const heads = () => world.sh('ggman git rev-parse HEAD');
     const before = heads();
@@ -30,20 +32,30 @@ describe.runIf(hasHttpBackend)('without git', () => {
   });
 
   it.each([
-    ['a folder that became a file', 'git rm -qr docs; echo x >docs', ':', 'needs git'],
-    ['a file that became a folder', 'git rm -q README; mkdir README; echo x >README/x', ':', 'needs git'],
-    ['a locked index', 'echo x >x', 'touch .git/index.lock', 'index.lock'],
-    [
-      'an ignored file in the way',
-      'echo x >x',
-      'mkdir .git/info; echo x >.git/info/exclude; echo mine >x',
-      'your own x',
-    ],
-  ])('a pull across %s changes nothing', async (_name, theirs, ours, message) => {
+    {
+      name: 'a folder that became a file',
+      theirs: ['git rm -qr docs', 'echo x >docs'],
+      message: 'needs git',
+    },
+    {
+      name: 'a file that became a folder',
+      theirs: ['git rm -q README', 'mkdir README', 'echo x >README/x'],
+      message: 'needs git',
+    },
+    { name: 'a locked index', theirs: ['echo x >x'], ours: ['touch .git/index.lock'], message: 'index.lock' },
+    {
+      name: 'an ignored file in the way',
+      theirs: ['echo x >x'],
+      ours: ['mkdir .git/info', 'echo x >.git/info/exclude', 'echo mine >x'],
+      message: 'your own x',
+    },
+  ])('a pull across $name changes nothing', async ({ theirs, ours = [], message }) => {
     const world = new World();
     world.behind(ID, (await startHttp(world)).urlOf(ID), ['r']);
-    world.sh(`${theirs}; git add -A; git commit -qm x; git push -q`, { cwd: world.clone(ID, 'other') });
-    world.sh(ours, { cwd: 'root/r' });
+    world.sh([...theirs, 'git add -A', 'git commit -qm x', 'git push -q'].join('\n'), {
+      cwd: world.clone(ID, 'other'),
+    });
+    world.sh(ours.join('\n'), { cwd: 'root/r' });
     const state = () => world.sh('git rev-parse HEAD; git status --short; grep -r . * ', { cwd: 'root/r' });
     const before = state();
     expect([world.run(`${world.withoutGit()} ggman pull`).err, state()]).toEqual([

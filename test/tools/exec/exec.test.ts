@@ -8,7 +8,14 @@ function worldOf(count: number) {
 }
 
 /** Starts a background child, one in a session of its own, and one that ignores SIGTERM. */
-const FAMILY = `sh -c 'sleep 99 & echo $! >>$W/pids; setsid sleep 99 & echo $! >>$W/pids; trap "" TERM; echo $$ >>$W/pids; sleep 99'`;
+const FAMILY = `sh -c '
+  sleep 99 &
+  echo $! >>$W/pids
+  setsid sleep 99 &
+  echo $! >>$W/pids
+  trap "" TERM
+  echo $$ >>$W/pids
+  sleep 99'`;
 const pidsIn = (world: World) => (world.exists('pids') ? lines(world.read('pids')).map(Number) : []);
 
 it('pulls the clones that match, and no other', () => {
@@ -23,9 +30,9 @@ it('pulls the clones that match, and no other', () => {
 
 // With no temporary folder there are no launchers, and execa starts each program itself.
 describe.each([
-  ['through launchers', ''],
-  ['directly', 'TMPDIR=/nowhere'],
-])('gg-exec %s', (_name, prefix) => {
+  { how: 'through launchers', prefix: '' },
+  { how: 'directly', prefix: 'TMPDIR=/nowhere' },
+])('gg-exec $how', ({ prefix }) => {
   const execs = (world: World, rest: string, env = {}) =>
     world.records(`gg-scan | ${prefix} gg-exec ${rest}`, { env }).map(({ exec }) => exec);
 
@@ -33,11 +40,9 @@ describe.each([
     const world = new World();
     for (const name of ['a', 'b', 'c']) world.init(`root/${name}`);
     const { code, err, lines } = world.run("gg-scan | gg-exec --shell 'test $GG_REL = a' | gg-exec true");
-    expect([code, lines.length, err]).toEqual([
-      0,
-      3,
-      expect.stringMatching(/^.* in 2 repositories.*--succeeded.*\n$/),
-    ]);
+    expect(code).toBe(0);
+    expect(lines).toHaveLength(3);
+    expect(err).toMatch(/^.* in 2 repositories.*--succeeded.*\n$/);
   });
 
   it('passes arguments untouched, also to a program named like a builtin', () => {
@@ -76,21 +81,21 @@ describe.each([
     },
   );
 
-  it('gives exit codes as a shell does, and no word of its own', () => {
-    const world = worldOf(1);
-    world.write('root/101/plain', '');
-    const programs = [
-      "sh -c 'exit 3'",
-      "sh -c 'kill -9 $$'",
-      "sh -c 'kill 0'",
-      "git -c 'alias.x=!kill $PPID' x",
-      'no-such',
-      './plain',
-    ];
-    const results = programs.map((program) => execs(world, program)[0]);
-    expect(results.map(({ code }) => code)).toEqual([3, 137, 143, 143, 127, 126]);
-    expect(results.slice(0, 4).map(({ stderr }) => stderr)).toEqual(['', '', '', '']);
-  });
+  it.each([
+    { program: "sh -c 'exit 3'", expected: { code: 3, stderr: '' } },
+    { program: "sh -c 'kill -9 $$'", expected: { code: 137, stderr: '' } },
+    { program: "sh -c 'kill 0'", expected: { code: 143, stderr: '' } },
+    { program: "git -c 'alias.x=!kill $PPID' x", expected: { code: 143, stderr: '' } },
+    { program: 'no-such', expected: { code: 127 } },
+    { program: './not-executable', expected: { code: 126 } },
+  ])(
+    'gives the exit code of $program as a shell does, and adds nothing to its output',
+    ({ program, expected }) => {
+      const world = worldOf(1);
+      world.write('root/101/not-executable', '');
+      expect(execs(world, program)[0]).toMatchObject(expected);
+    },
+  );
 
   it('gives the true exit code of a program that signals its own group', () => {
     expect(execs(worldOf(2), `-j 1 sh -c 'trap "" TERM; kill 0; exit 5'`).map(({ code }) => code)).toEqual([
@@ -107,7 +112,14 @@ describe.each([
   });
 
   it("keeps a background process's late words out of other records", () => {
-    const script = `if [ $GG_REL = 101 ]; then (until [ -e $W/go ]; do sleep 0.02; done; echo late) & else touch $W/go; sleep 0.2; fi; echo $GG_REL`;
+    const script = `
+      if [ $GG_REL = 101 ]; then
+        (until [ -e $W/go ]; do sleep 0.02; done; echo late) &
+      else
+        touch $W/go
+        sleep 0.2
+      fi
+      echo $GG_REL`;
     expect(execs(worldOf(3), `-j 1 --shell '${script}'`).map(({ stdout }) => stdout)).toEqual([
       '101\n',
       '102\n',
@@ -131,16 +143,14 @@ describe.each([
 });
 
 describe('gg-exec', () => {
-  it('goes on after a failure unless told not to, and never reads the stream', () => {
-    const world = worldOf(3);
-    const results = ['false', '-j 1 --fail-fast false', 'cat'].map((rest) =>
-      world.run(`gg-scan | gg-exec ${rest}`),
-    );
-    expect(results.map(({ code, lines }) => [code, lines.length])).toEqual([
-      [1, 3],
-      [1, 1],
-      [0, 3],
-    ]);
+  it.each([
+    { name: 'goes on after a failure', args: 'false', code: 1, records: 3 },
+    { name: 'stops after a failure if told to', args: '-j 1 --fail-fast false', code: 1, records: 1 },
+    { name: 'does not let the program read the stream', args: 'cat', code: 0, records: 3 },
+  ])('$name', ({ args, code, records }) => {
+    const result = worldOf(3).run(`gg-scan | gg-exec ${args}`);
+    expect(result.code).toBe(code);
+    expect(result.lines).toHaveLength(records);
   });
 
   it('gives results as they finish, or in order', () => {
@@ -166,9 +176,10 @@ describe('gg-exec', () => {
   it('simulates with a script that does the same', () => {
     const world = new World();
     world.init('root/$(touch pwned) x');
-    world.sh(
-      `gg-scan | gg-exec --simulate sh -c 'echo "$GG_REL" >made' >script; test ! -e root/*/made; bash script`,
-    );
+    world.sh(`
+      gg-scan | gg-exec --simulate sh -c 'echo "$GG_REL" >made' >script
+      test ! -e root/*/made
+      bash script`);
     expect([world.read('root/$(touch pwned) x/made'), world.exists('pwned')]).toEqual([
       '$(touch pwned) x\n',
       false,
@@ -186,10 +197,10 @@ describe('gg-exec', () => {
   });
 
   it.each([
-    ['gg-exec', 'SIGINT', 130],
-    ['gg-exec', 'SIGTERM', 143],
-    ['ggman exec', 'SIGTERM', 143],
-  ] as const)('%s ends the whole family on %s', async (tool, signal, code) => {
+    { tool: 'gg-exec', signal: 'SIGINT', code: 130 },
+    { tool: 'gg-exec', signal: 'SIGTERM', code: 143 },
+    { tool: 'ggman exec', signal: 'SIGTERM', code: 143 },
+  ] as const)('$tool ends the whole family on $signal', async ({ tool, signal, code }) => {
     const world = worldOf(1);
     const running = world.start(`exec ${tool} ${FAMILY}`);
     running.type('root/101\n');
