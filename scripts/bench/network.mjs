@@ -7,9 +7,13 @@ import { fs, os, path, sleep } from 'zx';
 import { inTurn, run } from './measure.mjs';
 import { heading, label, row, time, times } from './report.mjs';
 
-const [CLONES, BEHIND] = [64, 6];
+const CLONES = 64;
+const BEHIND = 6;
+const ONE_WAY_MS = 25;
 const COMMANDS = ['gg-scan | gg-exec git pull', 'ggman pull', 'ggman sync'];
-const [SSHD, LIGHTTPD] = ['/usr/sbin/sshd', '/usr/sbin/lighttpd'];
+const COMMANDS_WITH_32_JOBS = ['gg-scan | gg-exec -j 32 git pull', 'ggman sync -j 32'];
+const SSHD = '/usr/sbin/sshd';
+const LIGHTTPD = '/usr/sbin/lighttpd';
 const SYSTEM_CERTIFICATES = '/etc/ssl/certs/ca-certificates.crt';
 
 function background(program, ...args) {
@@ -28,16 +32,19 @@ async function freePort() {
   return port;
 }
 
-/** Gives the relay's port. */
+/** Starts a relay to a server's port. Returns the relay's port. */
 async function relayTo(port, folder) {
   fs.writeFileSync(`${folder}/connections`, '');
   const script = path.join(import.meta.dirname, 'relay.mjs');
-  const relay = background(process.execPath, script, port, '25', `${folder}/connections`);
-  const [[said]] = await Promise.all([once(relay.stdout, 'data'), sleep(1000)]);
-  return Number(said);
+  const relay = background(process.execPath, script, port, String(ONE_WAY_MS), `${folder}/connections`);
+  const printed = once(relay.stdout, 'data');
+  // The server behind it needs a moment to start listening.
+  await sleep(1000);
+  const [relayPort] = await printed;
+  return Number(relayPort);
 }
 
-/** Each of these serves the repositories in `folder`, and gives their base URL and what a client needs. */
+/** Serves the repositories in `folder`. Returns their base URL, and the variables that a client needs. */
 async function startSsh(folder, workshop) {
   if (!fs.existsSync(SSHD)) return undefined;
   const port = await freePort();
@@ -48,11 +55,14 @@ async function startSsh(folder, workshop) {
     `HostKey ${folder}/host`,
     `AuthorizedKeysFile ${folder}/user.pub`,
     `SetEnv HOME=${workshop.env.HOME}`,
+    'AcceptEnv GIT_PROTOCOL',
+    // Only the commands with -j 32 want more than the stock ten sessions on their connection.
+    'MaxSessions 64',
+    'StrictModes no',
+    'PidFile none',
+    'UsePAM yes',
   ];
-  fs.writeFileSync(
-    `${folder}/sshd_config`,
-    [...settings, 'AcceptEnv GIT_PROTOCOL', 'StrictModes no', 'PidFile none', 'UsePAM yes', ''].join('\n'),
-  );
+  fs.writeFileSync(`${folder}/sshd_config`, `${settings.join('\n')}\n`);
   if (process.getuid() === 0) fs.ensureDirSync('/run/sshd');
   background(SSHD, '-D', '-E', `${folder}/log`, '-f', `${folder}/sshd_config`);
   const relay = await relayTo(port, folder);
@@ -64,7 +74,7 @@ async function startSsh(folder, workshop) {
   };
 }
 
-/** It wants a password, which a credential helper has. The client trusts the system's certificates and one more. */
+/** The same over https. The server wants a password, which a credential helper has. The client trusts the system's certificates and one more. */
 async function startHttps(folder, workshop) {
   if (
     ![LIGHTTPD, SYSTEM_CERTIFICATES, '/usr/lib/lighttpd/mod_openssl.so'].every((file) => fs.existsSync(file))
@@ -105,7 +115,7 @@ async function startHttps(folder, workshop) {
   return { base: `https://localhost:${relay}/git`, env: { HOME: `${folder}/home` } };
 }
 
-async function timeOver(protocol, start, workshop) {
+async function timeOver({ protocol, start, commands }, workshop) {
   const folder = path.join(workshop.folder, protocol);
   fs.emptyDirSync(folder);
   const server = await start(folder, workshop);
@@ -114,7 +124,8 @@ async function timeOver(protocol, start, workshop) {
 
   for (const name of ['quiet', 'busy']) workshop.git(folder, 'clone', '-q', workshop.seed(60), name);
   const clones = Array.from({ length: CLONES }, (_, index) => {
-    const [clone, remote] = [`${folder}/root/r${index}`, index % 10 === 5 ? 'busy' : 'quiet'];
+    const clone = `${folder}/root/r${index}`;
+    const remote = index % 10 === 5 ? 'busy' : 'quiet';
     workshop.git(folder, 'clone', '-q', remote, clone);
     workshop.git(clone, 'remote', 'set-url', 'origin', `${server.base}/${remote}`);
     return clone;
@@ -126,7 +137,8 @@ async function timeOver(protocol, start, workshop) {
   };
   const connections = () => fs.statSync(`${folder}/connections`).size;
 
-  const used = COMMANDS.map((command) => {
+  // A first run of each command checks its result, and counts its connections.
+  const connectionCounts = commands.map((command) => {
     const before = connections();
     addCommit();
     run(command, env);
@@ -134,12 +146,14 @@ async function timeOver(protocol, start, workshop) {
     assert.equal(clones.filter((clone) => workshop.git(clone, 'rev-parse', 'HEAD') === news).length, BEHIND);
     return connections() - before;
   });
-  const commands = [`xargs -P8 -I{} git -C {} pull <${folder}/list`, ...COMMANDS].map((line) => [line, env]);
-  const [baseline, ...ours] = inTurn(commands, 3, addCommit);
+  const timed = [`xargs -P8 -I{} git -C {} pull <${folder}/list`, ...commands].map((line) => [line, env]);
+  const [baseline, ...ours] = inTurn(timed, 3, addCommit);
   heading(`${CLONES} clones over ${protocol}`, 'time', 'baseline', 'ratio', 'connections');
   for (const [index, { ms, ratio }] of ours.entries())
-    row(label(COMMANDS[index]), time(ms), time(baseline.ms), times(ratio), used[index]);
+    row(label(commands[index]), time(ms), time(baseline.ms), times(ratio), connectionCounts[index]);
 }
 
-export const timeSsh = (workshop) => timeOver('ssh', startSsh, workshop);
-export const timeHttps = (workshop) => timeOver('https', startHttps, workshop);
+export const timeSsh = (workshop) =>
+  timeOver({ protocol: 'ssh', start: startSsh, commands: [...COMMANDS, ...COMMANDS_WITH_32_JOBS] }, workshop);
+export const timeHttps = (workshop) =>
+  timeOver({ protocol: 'https', start: startHttps, commands: COMMANDS }, workshop);
