@@ -1,40 +1,47 @@
-// What prune deletes, and why it keeps the rest.
+// The merged branches that `prune` may delete, which `sync` counts too.
+
 import type { Needs } from '../context/context.js';
 import { worktreesUsingBranch } from '../git/checkout/branch-worktrees.js';
-import { linesOf } from '../git/git.js';
+import type { Layout } from '../git/disk/layout.js';
+import { type Git, linesOf } from '../git/git.js';
 import { HEADS } from '../git/ref-names.js';
 import type { Repository } from '../git/repository.js';
 import type { LocalBranch } from '../git/status/facts.js';
-import type { StatusReader } from '../git/status/reader.js';
-import { mergedBranches } from './losses.js';
+import { getOrCreate } from '../iter/get-or-create.js';
+import { mergedBranches } from './merged/merged.js';
+import { branchesAsLastFetched } from './merged/remote-branches.js';
 
-export interface Deletable extends LocalBranch {
-  /** The worktrees that it would have to leave first. */
+export interface DeletableBranch extends LocalBranch {
+  /** The worktrees that have it checked out. */
   holders: Repository[];
 }
 
-/** The merged branches, but for those that are or have a second name. */
+/** The branches that are a symbolic ref, or that one points at. Deleting either would break the other. */
+export async function aliasedBranches(git: Git, repository: Repository): Promise<Set<string>> {
+  const format = '--format=%(if)%(symref)%(then)%(refname)%0a%(symref)%(end)';
+  const refs = linesOf(await git.read(repository, ['for-each-ref', format, HEADS]));
+  return new Set(refs.filter((ref) => ref.startsWith(HEADS)).map((ref) => ref.slice(HEADS.length)));
+}
+
+/** As of the last fetch. This uses no network. */
 export async function deletableBranches(
   context: Needs<'readers' | 'git' | 'open'>,
   repository: Repository,
-  asksGit = false,
-): Promise<Deletable[]> {
-  const merged = await mergedBranches((await context.readers).stateOf(repository, asksGit));
+): Promise<DeletableBranch[]> {
+  const { git } = context;
+  const reader = (await context.readers).stateOf(repository);
+  const merged = await mergedBranches(reader, branchesAsLastFetched(reader));
   if (merged.length === 0) return [];
-  const format = '--format=%(if)%(symref)%(then)%(refname)%0a%(symref)%(end)';
-  const aliased = linesOf(await context.git.read(repository, ['for-each-ref', format, HEADS]));
-  const deletable: Deletable[] = [];
-  for (const branch of merged.filter(({ name }) => !aliased.includes(HEADS + name)))
-    deletable.push({ ...branch, holders: await worktreesUsingBranch(context, repository, branch.name) });
+  const aliased = await aliasedBranches(git, repository);
+  // Each worktree's config is read once, not once for each branch.
+  const opened = new Map<string, Promise<Repository>>();
+  const open = (layout: Layout): Promise<Repository> =>
+    getOrCreate(opened, layout.gitDir, () => context.open(layout));
+  const deletable: DeletableBranch[] = [];
+  for (const branch of merged.filter(({ name }) => !aliased.has(name)))
+    deletable.push({
+      ...branch,
+      holders: await worktreesUsingBranch({ git, open }, repository, branch.name),
+    });
   return deletable;
-}
-
-/** For a branch whose upstream is gone, and which is not among those. */
-export async function whyUndeletable(reader: StatusReader, name: string): Promise<string> {
-  if ((await mergedBranches(reader)).some((merged) => merged.name === name))
-    return 'a symbolic ref ties it to another branch';
-  const heads = await reader.defaultHeads();
-  if (heads.length === 0) return 'no default branch is known to compare it with; "ggman sync" learns that';
-  const names = heads.map(({ ref }) => ref.replace(/^refs\/remotes\//, ''));
-  return `its upstream is gone, but not all its changes are in ${names.join(' or ')}; see: git log ${names[0]}..${name}`;
 }

@@ -1,117 +1,157 @@
-// The one list of checks behind "what would deleting this folder lose?".
+// This folder answers one question: what would deleting this repository's folder lose?
+//
+// The answer comes from one list of checks, below, each of which looks for one kind of loss. A quick examination reads
+// only the disk, and is part of every status. A deep one (deep.ts) runs the same checks with the remotes' answers at
+// hand, and adds those that are too slow for a status. Submodules, worktrees and repositories inside the folder go
+// through the same list in their turn.
+//
+//   checks/       the checks, and the fix that each suggests
+//   merged/       which branches are merged
+//   remotes/      what the remotes have now
+//   large-files/  which content of git-lfs and git-annex no remote has
 
 import { realLocation } from '../files/paths.js';
+import type { Layout } from '../git/disk/layout.js';
 import type { Repository } from '../git/repository.js';
-import type { LocalBranch } from '../git/status/facts.js';
 import type { StatusReader } from '../git/status/reader.js';
-import { isDirty, type Status } from '../git/status/types.js';
+import { isDirty, type LossKind, type Status } from '../git/status/types.js';
 import { once } from '../iter/once.js';
-import { annexJournal } from './checks/bookkeeping.js';
-import { branch } from './checks/branches.js';
-import type { Check, CheckTarget, Depth } from './checks/check-target.js';
+import { checkAnnexJournal } from './checks/bookkeeping.js';
+import { checkBranches } from './checks/branches.js';
+import { checkChanges, isEveryChangeWork } from './checks/changes.js';
+import type { Check, CheckTarget, DeepInquiry } from './checks/check-target.js';
+import { checkCleanFilters } from './checks/clean-filters.js';
 import { type Finding, unreadable } from './checks/finding.js';
-import { ref } from './checks/refs.js';
-import { submodule, worktree } from './checks/submodules-and-worktrees.js';
-import { changes, hidden, operation, stash } from './checks/work-tree.js';
-import { mergedByDisk, mergedByRemotes } from './merged.js';
+import { checkLargeFiles } from './checks/large-files.js';
+import { checkNestedRepositories } from './checks/nested.js';
+import { checkOtherRefs, checkPinnedCommits } from './checks/refs.js';
+import { checkRemotesAnswered } from './checks/remote-failures.js';
+import { checkSubmodules, checkWorktrees } from './checks/submodules-and-worktrees.js';
+import { checkHiddenEdits, checkOperation, checkStashes } from './checks/work-tree.js';
+import { mergedBranches } from './merged/merged.js';
+import { branchesAsLastFetched, branchesOnRemotes } from './merged/remote-branches.js';
 
-/** The quick ones. `Depth` adds the rest. */
-const CHECKS: readonly Check[] = [
-  changes,
-  annexJournal,
-  stash,
-  operation,
-  branch,
-  ref,
-  hidden,
-  submodule,
-  worktree,
+/** The order is that of `status.losses`. */
+const CHECKS: readonly { check: Check; level: 'quick' | 'deep' }[] = [
+  { check: checkChanges, level: 'quick' },
+  { check: checkAnnexJournal, level: 'quick' },
+  { check: checkStashes, level: 'quick' },
+  { check: checkOperation, level: 'quick' },
+  { check: checkBranches, level: 'quick' },
+  { check: checkOtherRefs, level: 'quick' },
+  { check: checkHiddenEdits, level: 'quick' },
+  { check: checkSubmodules, level: 'quick' },
+  { check: checkWorktrees, level: 'quick' },
+  { check: checkPinnedCommits, level: 'deep' },
+  { check: checkCleanFilters, level: 'deep' },
+  { check: checkRemotesAnswered, level: 'deep' },
+  { check: checkLargeFiles, level: 'deep' },
+  { check: checkNestedRepositories, level: 'deep' },
 ];
 
-export interface Inquiry {
-  depth?: Depth;
-  /** Have a linked worktree answer for its clone too. */
+const ALL_CHECKS = CHECKS.map(({ check }) => check);
+const QUICK_CHECKS = CHECKS.filter(({ level }) => level === 'quick').map(({ check }) => check);
+
+export interface ExamineOptions {
+  /** Without it, the examination is a quick one. */
+  deep?: DeepInquiry;
+  /** True has a linked worktree also report the branches, stashes and other worktrees of its repository. */
   ownsRefs?: boolean;
 }
 
-/** `seen` holds the git folders so far, since a worktree or submodule can be reached in more than one way. */
-async function subjectOf(
+export interface Examined {
+  status: Status;
+  /** The same as `status.losses`, with the suggested fixes. */
+  findings: Finding[];
+}
+
+/** What the repository that was asked about shares with those inside it. */
+interface Examination {
+  top: Repository;
+  deep: DeepInquiry | undefined;
+  /** The git folders so far, since a worktree or submodule can be reached in more than one way. */
+  visited: Set<string>;
+}
+
+async function targetOf(
+  examination: Examination,
   reader: StatusReader,
-  { depth, ownsRefs }: Inquiry,
-  seen: Set<string>,
-  outer?: Repository,
-  top = reader.repository,
+  { outer, ownsRefs }: { outer?: Repository; ownsRefs?: boolean },
 ): Promise<CheckTarget> {
   const { repository } = reader;
-  const holdings = once(() => depth?.holdingsOf(reader));
+  const { top, deep, visited } = examination;
+  const remoteCommits = once(async () => deep?.remoteCommitsOf(reader));
+  const remoteBranches = once(async () => {
+    const commits = await remoteCommits();
+    return commits ? branchesOnRemotes(commits) : branchesAsLastFetched(reader);
+  });
+
+  async function findingsIn(layout: Layout, kind: LossKind, where: string): Promise<Finding[]> {
+    const gitDir = realLocation(layout.gitDir);
+    if (visited.has(gitDir)) return [];
+    visited.add(gitDir);
+    try {
+      const inner = await targetOf(examination, await reader.readerOf(layout), { outer: repository });
+      return (await runChecks(inner)).map((finding) => ({
+        ...finding,
+        kind: finding.kind === 'unknown' ? 'unknown' : kind,
+        detail: `in ${where}: ${finding.detail}`,
+      }));
+    } catch (error) {
+      return [unreadable(where, error)];
+    }
+  }
+
   return {
     reader,
     repository,
     ownsRefs: ownsRefs ?? repository.kind !== 'worktree',
     outer,
     top,
+    deep,
     provenance: await reader.provenance(),
-    holdings,
-    merged: once(async () => {
-      const held = await holdings();
-      return held ? mergedByRemotes(reader, held) : mergedByDisk(reader);
-    }),
-    async lossesIn(layout, kind, where) {
-      if (seen.size === seen.add(realLocation(layout.gitDir)).size) return [];
-      try {
-        const found = await findAll(
-          await subjectOf(await reader.readerOf(layout), { depth }, seen, repository, top),
-          depth,
-        );
-        return found.map((loss) => ({
-          ...loss,
-          kind: loss.kind === 'unknown' ? loss.kind : kind,
-          detail: `in ${where}: ${loss.detail}`,
-        }));
-      } catch (error) {
-        return [unreadable(where, error)];
-      }
-    },
+    remoteCommits,
+    remoteBranches,
+    mergedBranches: once(async () => mergedBranches(reader, await remoteBranches())),
+    findingsIn,
   };
 }
 
-async function findAll(subject: CheckTarget, depth: Depth | undefined): Promise<Finding[]> {
-  const found: Finding[] = [];
-  for (const check of [...CHECKS, ...(depth?.checks ?? [])]) found.push(...(await check(subject)));
-  return found;
+function topTarget(reader: StatusReader, { deep, ownsRefs }: ExamineOptions): Promise<CheckTarget> {
+  const top = reader.repository;
+  // Only a deep examination walks the folder, and so may come back to the top.
+  const visited = new Set(deep ? [realLocation(top.gitDir)] : []);
+  return targetOf({ top, deep, visited }, reader, { ownsRefs });
 }
 
-const topSubject = (reader: StatusReader, inquiry: Inquiry): Promise<CheckTarget> =>
-  subjectOf(reader, inquiry, new Set(inquiry.depth ? [realLocation(reader.repository.gitDir)] : []));
+async function runChecks(target: CheckTarget): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  for (const check of target.deep ? ALL_CHECKS : QUICK_CHECKS) findings.push(...(await check(target)));
+  await target.deep?.onChecked(target);
+  return findings;
+}
 
-/** Stops at the first loss. */
+/** A quick examination that stops at the first loss. */
 export async function hasLosses(reader: StatusReader): Promise<boolean> {
-  // With a submodule, a change may be no loss.
-  if ((await reader.isDirty()) && (await reader.fact('gitlinks')).length === 0) return true;
-  const subject = await topSubject(reader, {});
-  for (const check of CHECKS) if ((await check(subject)).length > 0) return true;
+  // Finding one change is much faster than counting them all.
+  if ((await reader.isDirty()) && (await isEveryChangeWork(reader))) return true;
+  const target = await topTarget(reader, {});
+  for (const check of QUICK_CHECKS) if ((await check(target)).length > 0) return true;
   return false;
 }
 
-/** `status.merged`, as of the last fetch. */
-export function mergedBranches(reader: StatusReader): Promise<LocalBranch[]> {
-  return mergedByDisk(reader);
-}
-
-/** The whole status, and its losses with their cures. */
-export async function examine(
-  reader: StatusReader,
-  inquiry: Inquiry = {},
-): Promise<{ status: Status; findings: Finding[] }> {
-  const subject = await topSubject(reader, inquiry);
-  const counts = await reader.changes();
-  const findings = await findAll(subject, inquiry.depth);
-  const status: Status = Object.assign({}, counts, { dirty: isDirty(counts) }, await reader.branches(), {
+/** A repository's whole status. */
+export async function examine(reader: StatusReader, options: ExamineOptions = {}): Promise<Examined> {
+  const target = await topTarget(reader, options);
+  const changes = await reader.changes();
+  const findings = await runChecks(target);
+  // This runs for every repository, and `Object.assign` is faster here than spreading.
+  const status: Status = Object.assign({}, changes, { dirty: isDirty(changes) }, await reader.branches(), {
     stashes: await reader.fact('stashes'),
     operation: await reader.operation(),
     unsaved: findings.length > 0,
     losses: findings.map(({ kind, detail }) => ({ kind, detail })),
-    merged: (await subject.merged()).map(({ name }) => name),
+    merged: (await target.mergedBranches()).map(({ name }) => name),
     defaultBranch: await reader.defaultBranch(),
     head: await reader.fact('head'),
   });

@@ -1,6 +1,11 @@
+// `ggman audit` answers "can I wipe this machine?". This stage gives each record a deep status (see unsaved/deep.ts),
+// for which a remote under a root or on the same disk is no second copy. `strays` lists what lies under the roots in no
+// repository. view.ts makes the report from both.
+
+import { from } from 'ix/asynciterable/asynciterablex';
+import { toArray } from 'ix/asynciterable/toarray';
 import type { Context, Needs } from '../../context/context.js';
 import { LOOKAHEAD } from '../../context/transfers.js';
-import { isInside, realLocation } from '../../files/paths.js';
 import { isFolder } from '../../files/read.js';
 import { layoutAt } from '../../git/disk/layout.js';
 import { straysIn } from '../../git/disk/strays.js';
@@ -12,34 +17,55 @@ import { type FoundRecord, withError } from '../../record/record.js';
 import { repositoryOf } from '../../record/repository-of.js';
 import { type Finding, unreadable } from '../../unsaved/checks/finding.js';
 import { DEEP_JOBS, type DeepOptions, deepExaminer } from '../../unsaved/deep.js';
+import { assignWorktrees, type WorktreeRole } from './worktrees.js';
 
-/** The key under which a record has its losses with their cures. JSON leaves it out. */
-export const FINDINGS = Symbol('findings');
+/** The key under which a record has what only the report needs. JSON leaves a symbol out. */
+export const AUDIT = Symbol('audit');
 
-export type AuditedRecord = FoundRecord & { [FINDINGS]: Finding[] };
+export interface AuditDetails {
+  /** The losses, with their suggested fixes. */
+  findings: Finding[];
+  caveats: string[];
+  /** This is a worktree whose losses are also among those of another record. */
+  isCovered: boolean;
+}
 
-/** Adds a deep `status`, for a machine that is to be wiped: a remote under a root or on the same disk is no second copy. */
+export type AuditedRecord = FoundRecord & { [AUDIT]: AuditDetails };
+
 export function audit(context: Context, options: DeepOptions): Stage<FoundRecord, AuditedRecord> {
-  const doomed = context.roots.map(({ real }) => real);
-  const examine = deepExaminer(context, { ...options, deletedFolders: doomed, isMachine: true });
+  const roots = context.roots.map(({ real }) => real);
+  const examine = deepExaminer(context, { ...options, deletedFolders: roots, isMachine: true });
 
-  async function auditOne(record: FoundRecord, signal: AbortSignal): Promise<AuditedRecord> {
+  async function auditOne(
+    record: FoundRecord,
+    role: WorktreeRole | undefined,
+    signal: AbortSignal,
+  ): Promise<AuditedRecord> {
+    const isCovered = role === 'covered';
     try {
       const repository = await repositoryOf(context, record);
-      // No other record speaks for the clone of a worktree where that lies outside the roots.
-      const ownsRefs =
-        !doomed.some((root) => isInside(realLocation(repository.commonDir), root)) || undefined;
-      const { status, findings } = await examine(repository, signal, { ownsRefs });
-      return { ...record, status, [FINDINGS]: findings };
+      const ownsRefs = role === 'stand-in' ? true : undefined;
+      const { status, findings, caveats } = await examine(repository, signal, { ownsRefs });
+      return { ...record, status, [AUDIT]: { findings, caveats, isCovered } };
     } catch (error) {
-      return { ...withError(record, 'audit', error), [FINDINGS]: [unreadable('it', error)] };
+      const findings = [unreadable('it', error)];
+      return { ...withError(record, 'audit', error), [AUDIT]: { findings, caveats: [], isCovered } };
     }
   }
-  return mapConcurrent(auditOne, {
-    limit: options.jobs ?? DEEP_JOBS,
-    backlog: LOOKAHEAD,
-    signal: context.signal,
-  });
+
+  return async function* auditAll(source) {
+    const records = await toArray(source);
+    const roles = assignWorktrees(records, roots);
+    const auditEach = mapConcurrent(
+      (record: FoundRecord, signal) => auditOne(record, roles.get(record.path), signal),
+      {
+        limit: options.jobs ?? DEEP_JOBS,
+        backlog: LOOKAHEAD,
+        signal: context.signal,
+      },
+    );
+    yield* auditEach(from(records));
+  };
 }
 
 export interface StrayRecord {
@@ -50,19 +76,16 @@ export interface StrayRecord {
   status: { unsaved: true; losses: Loss[] };
 }
 
-/** What lies under the roots in no repository. A root that is a repository answers for that itself. */
+export const IN_NO_REPOSITORY = 'it is in no repository';
+
+/** What lies under the roots in no repository. A root that is itself a repository has nothing of the kind. */
 export function strays(context: Needs<'roots'>): StrayRecord[] {
   const folders = context.roots.map(({ real }) => real).filter((real) => isFolder(real) && !layoutAt(real));
-  const found = new Map(
-    folders.flatMap((folder) => straysIn(folder)).map(({ path, failure }) => [path, failure]),
-  );
-  return [...found].map(([path, failure]) => {
-    const detail = failure ? `could not read it: ${failure}` : 'it is in no repository';
-    return {
-      path,
-      ...placeFields(context, path),
-      kind: 'stray',
-      status: { unsaved: true, losses: [{ kind: 'unknown', detail }] },
-    };
+  // One root may lie inside another.
+  const byPath = new Map(folders.flatMap((folder) => straysIn(folder)).map((stray) => [stray.path, stray]));
+  return [...byPath.values()].map(({ path, failure }) => {
+    const detail = failure ? `could not read it: ${failure}` : IN_NO_REPOSITORY;
+    const losses: Loss[] = [{ kind: 'unknown', detail }];
+    return { path, ...placeFields(context, path), kind: 'stray', status: { unsaved: true, losses } };
   });
 }

@@ -1,4 +1,6 @@
-// The report of `ggman audit`.
+// The report of `ggman audit`: a part for each repository with a loss, then the files in no repository, the ignored
+// files, and the verdict. Words are wrapped to 80 columns. A command never is, since half a command is another command.
+
 import { stripVTControlCharacters } from 'node:util';
 import type { Output } from '../../cli/terminal/output.js';
 import { printable } from '../../cli/terminal/printable.js';
@@ -8,161 +10,212 @@ import { isFolder } from '../../files/read.js';
 import { firstHostErrorFilter, nameOf } from '../../record/record.js';
 import { isBuildOutput } from '../../unsaved/build-output.js';
 import type { Finding } from '../../unsaved/checks/finding.js';
+import { gitCommandLine, type SuggestedFix } from '../../unsaved/checks/suggested-fix.js';
 import { redact } from '../../url/login.js';
-import { namesOf } from './ignored-paths.js';
-import { type AuditedRecord, FINDINGS, type StrayRecord } from './stage.js';
+import { summarizePaths } from './ignored-paths.js';
+import { AUDIT, type AuditedRecord, IN_NO_REPOSITORY, type StrayRecord } from './stage.js';
 
-const WIDEST = 80;
-const KIND_WIDTH = 'large-files'.length + 1;
-const MOST_LOSSES = 40;
-const MOST_STRAYS = 40;
+const WIDEST_LINE = 80;
+const NARROWEST_TEXT = 20;
+/** The column of a loss's kind, which the longest kind sets. */
+const LABEL_WIDTH = '  large-files '.length;
+const ARROW = `${' '.repeat(LABEL_WIDTH)}→ `;
+const BELOW_ARROW = ' '.repeat(ARROW.length);
+/** The most losses of one repository, and the most strays, that the report lists. */
+const MOST_LISTED = 40;
 
-/** What a verdict is about. */
-export interface Scope {
+export interface ReportOptions {
+  /** The folder from which suggested commands must work. */
+  cwd: string;
+  /** The command that saves just the repositories of this audit. */
+  saveCommand: string;
+}
+
+/** What the verdict is about. */
+export interface AuditScope {
   roots: readonly string[];
   isFiltered: boolean;
   isOffline: boolean;
 }
 
+function moreLine(total: number): string[] {
+  return total > MOST_LISTED ? [`  and ${total - MOST_LISTED} more; --json lists all`] : [];
+}
+
+/** Each method that adds something gives the lines to print for it. */
 export class AuditReport {
   readonly #out: Output;
-  readonly #isNews = firstHostErrorFilter();
-  readonly #counts = { checked: 0, unsaved: 0, unknown: 0, strays: 0 };
-  /** The repositories with each kind of loss. */
+  readonly #options: ReportOptions;
+  readonly #isFirstReport = firstHostErrorFilter();
+  readonly #counts = { checked: 0, unsaved: 0, unknown: 0, strays: 0, buildOutput: 0 };
+  /** How many repositories have each kind of loss. */
   readonly #kinds = new Map<string, number>();
-  readonly #ignored: string[] = [];
-  #built = 0;
-  #hasDoubt = false;
+  readonly #ignoredLines: string[] = [];
+  readonly #warnings: string[] = [];
+  #isIncomplete = false;
 
-  constructor(out: Output) {
+  constructor(out: Output, options: ReportOptions) {
     this.#out = out;
+    this.#options = options;
   }
 
   get isAllClear(): boolean {
-    const { checked, unsaved, unknown, strays } = this.#counts;
-    return checked > 0 && unsaved + unknown + strays === 0 && !this.#hasDoubt;
+    return this.#counts.checked > 0 && !this.#hasLosses && !this.#isIncomplete;
   }
 
-  /** Counts a repository, and gives its part of the report. */
-  add(record: AuditedRecord): string[] {
-    const findings = record[FINDINGS];
-    this.#counts.checked++;
-    if (findings.length > 0)
-      this.#counts[findings.every(({ kind }) => kind === 'unknown') ? 'unknown' : 'unsaved']++;
-    for (const kind of new Set(findings.map((finding) => finding.kind)))
-      if (kind !== 'unknown') this.#kinds.set(kind, (this.#kinds.get(kind) ?? 0) + 1);
+  /** These are for the reader to judge, and change no verdict. */
+  get warnings(): readonly string[] {
+    return this.#warnings;
+  }
+
+  get #hasLosses(): boolean {
+    const { unsaved, unknown, strays } = this.#counts;
+    return unsaved + unknown + strays > 0;
+  }
+
+  addRepository(record: AuditedRecord): string[] {
+    const { findings, caveats, isCovered } = record[AUDIT];
+    if (isCovered) return [];
+    this.#count(findings);
     this.#noteIgnored(record);
+    for (const caveat of caveats) this.addWarning(`in ${nameOf(record)}, ${caveat}`);
     if (findings.length === 0) return [];
 
-    const shown = findings.slice(0, MOST_LOSSES);
-    const rows = shown.flatMap((finding, index) =>
-      this.#rows(finding, shown[index + 1]?.suggestedFix === finding.suggestedFix),
-    );
-    const more =
-      findings.length > MOST_LOSSES ? [`  and ${findings.length - MOST_LOSSES} more; --json lists all`] : [];
-    return [this.#title(nameOf(record)), ...rows, ...more, ''];
+    const entries = findings.slice(0, MOST_LISTED).map((finding) => this.#entryFor(finding));
+    const lines = entries.flatMap(({ lossLines, fixLines }, index) => {
+      // Neighbours with the same fix share it.
+      const hasSameFixAsNext = fixLines.join('\n') === entries[index + 1]?.fixLines.join('\n');
+      return hasSameFixAsNext ? lossLines : [...lossLines, ...fixLines];
+    });
+    return [...this.#title(nameOf(record)), ...lines, ...moreLine(findings.length), ''];
   }
 
   addStrays(strays: readonly StrayRecord[]): string[] {
     this.#counts.strays += strays.length;
     if (strays.length === 0) return [];
-    const rows = strays.slice(0, MOST_STRAYS).flatMap(({ path, rel, status }) => {
-      const detail = status.losses[0]?.detail ?? '';
-      return this.#block(
-        '  ',
-        `${rel ?? path}${isFolder(path) ? '/' : ''}${detail.startsWith('could') ? ` (${detail})` : ''}`,
-      );
+    const lines = strays.slice(0, MOST_LISTED).flatMap(({ path, rel, status }) => {
+      const name = `${rel ?? path}${isFolder(path) ? '/' : ''}`;
+      const detail = status.losses[0]?.detail;
+      return this.#wrapped('  ', detail === IN_NO_REPOSITORY ? name : `${name} (${detail})`);
     });
-    const more =
-      strays.length > MOST_STRAYS ? [`  and ${strays.length - MOST_STRAYS} more; --json lists all`] : [];
-    return [
-      this.#title('In no repository'),
-      ...rows,
-      ...more,
-      ...this.#block('  → ', 'copy them, or commit and push them', 'cyan'),
-      '',
-    ];
+    const advice = this.#wrapped('  → ', 'copy them, or commit and push them', 'cyan');
+    return [...this.#title('In no repository'), ...lines, ...moreLine(strays.length), ...advice, ''];
   }
 
-  /** For what could not be looked at, and was said on standard error. */
-  addDoubt(): void {
-    this.#hasDoubt = true;
+  addWarning(text: string): void {
+    this.#warnings.push(`Warning: ${text}.`);
   }
 
-  /** `warning` is for the reader alone, and changes no verdict. */
-  closing({ roots, isFiltered, isOffline }: Scope, warning?: string): string[] {
+  /** Rules out an all-clear, for a folder that could not be looked at and was named on standard error. */
+  markIncomplete(): void {
+    this.#isIncomplete = true;
+  }
+
+  closingLines({ roots, isFiltered, isOffline }: AuditScope): string[] {
+    const lines = this.#ignoredSection();
+    if (this.#hasLosses)
+      lines.push(printable(`To keep it all without pushing, run "${this.#options.saveCommand}".`));
+    lines.push(...this.#warnings.map((warning) => paint(this.#out, 'yellow', printable(warning))));
+
+    const qualifiers: string[] = [];
+    if (isFiltered) qualifiers.push(roots.length > 0 ? ', by the filter,' : ', by the filter');
+    if (roots.length > 0) qualifiers.push(` under ${roots.join(' and ')}`);
+    // A path that is wrapped cannot be copied.
+    lines.push(printable(`Checked ${countRepositories(this.#counts.checked)}${qualifiers.join('')}`));
+    return [...lines, ...this.#wrapped('', this.#verdict(isOffline), this.isAllClear ? 'green' : 'red')];
+  }
+
+  #verdict(isOffline: boolean): string {
     const { checked, unsaved, unknown, strays } = this.#counts;
-    const kinds = [...this.#kinds].sort(([, a], [, b]) => b - a).map(([kind, count]) => `${count} ${kind}`);
-    const parts = [
-      unsaved > 0 && `${unsaved} with unsaved work (${kinds.join(', ')})`,
-      unknown > 0 && `${unknown} not fully checked`,
-      strays > 0 && `${pluralize(strays, 'path')} in no repository`,
-      this.#hasDoubt && 'see the warnings',
-    ].filter(Boolean);
-    const verdict = this.isAllClear
-      ? `All clear: deleting ${checked === 1 ? 'this repository' : `these ${countRepositories(checked)}`} would lose no work${isOffline ? ', as of the last fetch' : ''}.`
-      : parts.length > 0
-        ? `Not clear: ${parts.join(', ')}.`
-        : 'Nothing was checked: no repository was found.';
-    const where = roots.length > 0 ? ` under ${roots.join(' and ')}` : '';
-    return [
-      ...this.#ignoredRows(),
-      ...(unsaved + unknown + strays > 0 ? ['To keep it all without pushing, run "ggman save FILE".'] : []),
-      ...(warning ? [paint(this.#out, 'yellow', printable(warning))] : []),
-      // A path that is wrapped cannot be copied.
-      printable(
-        `Checked ${countRepositories(checked)}${isFiltered ? ', by the filter,' : ''}${where}`.replace(
-          /,$/,
-          '',
-        ),
-      ),
-      ...this.#block('', verdict, this.isAllClear ? 'green' : 'red'),
-    ];
+    if (this.isAllClear) {
+      const what = checked === 1 ? 'this repository' : `these ${countRepositories(checked)}`;
+      return `All clear: deleting ${what} would lose no work${isOffline ? ', as of the last fetch' : ''}.`;
+    }
+    const commonestFirst = [...this.#kinds].sort(([, a], [, b]) => b - a);
+    const kinds = commonestFirst.map(([kind, count]) => `${count} ${kind}`).join(', ');
+    const reasons: string[] = [];
+    if (unsaved > 0) reasons.push(`${unsaved} with unsaved work (${kinds})`);
+    if (unknown > 0) reasons.push(`${unknown} not fully checked`);
+    if (strays > 0) reasons.push(`${pluralize(strays, 'path')} in no repository`);
+    if (this.#isIncomplete) reasons.push('see the warnings');
+    return reasons.length > 0
+      ? `Not clear: ${reasons.join(', ')}.`
+      : 'Nothing was checked: no repository was found.';
   }
 
-  #rows({ kind, detail, suggestedFix: cure, hostFailure }: Finding, sharesCure: boolean): string[] {
-    const label = paint(this.#out, kind === 'unknown' ? 'red' : 'yellow', `  ${kind}`.padEnd(2 + KIND_WIDTH));
-    if (hostFailure && !this.#isNews(hostFailure))
-      return this.#block(
-        label,
-        detail.replace(hostFailure.message, () => `the host ${hostFailure.host} failed as above`),
+  #count(findings: readonly Finding[]): void {
+    const kinds = new Set(findings.map(({ kind }) => kind).filter((kind) => kind !== 'unknown'));
+    this.#counts.checked++;
+    if (kinds.size > 0) this.#counts.unsaved++;
+    else if (findings.length > 0) this.#counts.unknown++;
+    for (const kind of kinds) this.#kinds.set(kind, (this.#kinds.get(kind) ?? 0) + 1);
+  }
+
+  #entryFor({ kind, detail, suggestedFix, hostFailure }: Finding): {
+    lossLines: string[];
+    fixLines: string[];
+  } {
+    const label = paint(this.#out, kind === 'unknown' ? 'red' : 'yellow', `  ${kind}`.padEnd(LABEL_WIDTH));
+    // A host that is down fails all its repositories with the same message, which is given once.
+    if (hostFailure && !this.#isFirstReport(hostFailure)) {
+      const shortDetail = detail.replace(
+        hostFailure.message,
+        () => `the host ${hostFailure.host} failed as above`,
       );
-    const arrow = `${' '.repeat(2 + KIND_WIDTH)}→ `;
-    // Half of a wrapped command is another command.
-    const advice = cure.startsWith('git ')
-      ? [arrow + paint(this.#out, 'cyan', printable(cure))]
-      : this.#block(arrow, cure, 'cyan');
-    return [...this.#block(label, detail), ...(sharesCure ? [] : advice)];
+      return { lossLines: this.#wrapped(label, shortDetail), fixLines: [] };
+    }
+    return { lossLines: this.#wrapped(label, detail), fixLines: this.#fixLines(suggestedFix) };
+  }
+
+  #fixLines(fix: SuggestedFix): string[] {
+    const { cwd, saveCommand } = this.#options;
+    const unwrapped = (label: string, text: string): string =>
+      label + paint(this.#out, 'cyan', printable(text));
+    if ('commands' in fix)
+      return [unwrapped(ARROW, fix.commands.map((each) => gitCommandLine(each, cwd)).join(' && '))];
+    if ('whyNoPush' in fix)
+      return [
+        unwrapped(ARROW, `keep them with "${saveCommand}";`),
+        ...this.#wrapped(BELOW_ARROW, fix.whyNoPush, 'cyan'),
+      ];
+    const advice = this.#wrapped(ARROW, fix.advice, 'cyan');
+    return fix.inspect
+      ? [...advice, unwrapped(BELOW_ARROW, `see: ${gitCommandLine(fix.inspect, cwd)}`)]
+      : advice;
   }
 
   #noteIgnored(record: AuditedRecord): void {
     const all = record.status?.ignored ?? [];
     const paths = all.filter((path) => !isBuildOutput(path));
-    this.#built += all.length - paths.length;
-    if (paths.length > 0)
-      this.#ignored.push(
-        ...this.#block('  ', nameOf(record)),
-        ...this.#block('    ', namesOf(paths).join(', '), 'dim'),
+    this.#counts.buildOutput += all.length - paths.length;
+    if (paths.length === 0) return;
+    this.#ignoredLines.push(...this.#wrapped('  ', nameOf(record)));
+    this.#ignoredLines.push(...this.#wrapped('    ', summarizePaths(paths).join(', '), 'dim'));
+  }
+
+  #ignoredSection(): string[] {
+    const { buildOutput } = this.#counts;
+    const lines = [...this.#ignoredLines];
+    if (buildOutput > 0)
+      lines.push(
+        ...this.#wrapped(
+          '  ',
+          `${pluralize(buildOutput, 'path')} of well-known build output; --json lists all`,
+          'dim',
+        ),
       );
+    return lines.length > 0 ? [...this.#title('Ignored by git, and so on no remote'), ...lines, ''] : [];
   }
 
-  #ignoredRows(): string[] {
-    const built = `${pluralize(this.#built, 'path')} of well-known build output; --json lists all`;
-    const rows = [...this.#ignored, ...(this.#built > 0 ? this.#block('  ', built, 'dim') : [])];
-    return rows.length > 0 ? [this.#title('Ignored by git, and so on no remote'), ...rows, ''] : [];
+  #title(text: string): string[] {
+    return this.#wrapped('', text, 'bold');
   }
 
-  #title(text: string): string {
-    return this.#block('', text, 'bold').join('\n');
-  }
-
-  /** Text that is wrapped to the right of its label. */
-  #block(label: string, text: string, style?: Style): string[] {
+  /** Wraps text to the right of its label. A long name stays whole, so that it can be copied and searched for. */
+  #wrapped(label: string, text: string, style?: Style): string[] {
     const indent = stripVTControlCharacters(label).length;
-    const room = Math.max(20, Math.min(this.#out.width, WIDEST) - indent);
-    // A long name stays whole, so that it can be copied and searched for.
-    const lines = wrap(printable(redact(text)), room);
-    return lines.map(
+    const room = Math.max(NARROWEST_TEXT, Math.min(this.#out.width, WIDEST_LINE) - indent);
+    return wrap(printable(redact(text)), room).map(
       (line, index) => (index === 0 ? label : ' '.repeat(indent)) + paint(this.#out, style, line),
     );
   }

@@ -9,13 +9,14 @@ import { HEADS, REMOTES } from '../../git/ref-names.js';
 import { mainRemote, remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
 import { resolveRef } from '../../git/resolve-ref.js';
+import { isDirty } from '../../git/status/types.js';
+import { uncommittedWork } from '../../unsaved/checks/changes.js';
 
 /** What the switch needs to fetch the commits of submodules, and the files of a partial clone. */
 interface SwitchRun {
   context: Context;
   transfers: Transfers;
   signal: AbortSignal;
-  probe?: unknown;
 }
 
 interface DefaultBranch {
@@ -51,8 +52,11 @@ export async function switchToDefault(
 ): Promise<string> {
   const { path } = worktree;
   // `git switch` would carry the changes over to the default branch, where they may make no sense.
-  const isDirty = await (await context.readers).stateOf(worktree, true).isDirty();
-  if (isDirty) throw new Blocked(`${path} has changes; commit or stash them`);
+  const reader = (await context.readers).stateOf(worktree, true);
+  // A worktree inside this one is untracked too, but no change.
+  const { untracked } = await uncommittedWork(reader, { skipsWorktrees: true });
+  const hasChanges = isDirty({ ...(await reader.changes()), untracked });
+  if (hasChanges) throw new Blocked(`${path} has changes; commit or stash them`);
 
   const target = await defaultBranchOf(context, worktree);
   if (!target || target.name === branch.name) {

@@ -1,45 +1,63 @@
-// Repositories in the folder that are neither its submodules nor its worktrees.
+// The check of the repositories inside a folder that are neither its submodules nor its worktrees, ignored ones too.
 
 import { dirname, relative } from 'node:path';
 import { isInside } from '../../files/paths.js';
 import { enclosingLayout, type Layout } from '../../git/disk/layout.js';
 import { layoutsWithin } from '../../placement/dependencies.js';
-import type { Check, CheckTarget } from './check-target.js';
-import type { Finding } from './finding.js';
+import type { CheckTarget } from './check-target.js';
+import { type Finding, REPAIR_OR_COPY } from './finding.js';
 import { foreignFolders } from './ignored.js';
-import { isToolsCheckout } from './tools-checkouts.js';
+import { isUntouchedToolCheckout } from './tools-checkouts.js';
 
-/** A bare repository that is committed, as a test fixture, is saved with the rest. */
-async function isCommitted({ reader, repository }: CheckTarget, layout: Layout): Promise<boolean> {
-  const { path, workTree } = repository;
-  const outer = layout.kind === 'bare' ? enclosingLayout(dirname(layout.path), []) : undefined;
-  const mayTrack =
-    outer && isInside(outer.path, path) && (outer.path === path ? workTree === path : outer.kind !== 'bare');
-  const ask = ['ls-files', '--', `:(literal)${layout.path}/HEAD`];
-  return !!mayTrack && (await reader.sources.git.read(outer, ask).catch(() => '')) !== '';
+export async function checkNestedRepositories(target: CheckTarget): Promise<Finding[]> {
+  const { reader, repository, findingsIn } = target;
+  const findings: Finding[] = [];
+  function onWarning(message: string): void {
+    if (message.startsWith('skipped'))
+      findings.push({ kind: 'unknown', detail: message, suggestedFix: REPAIR_OR_COPY });
+  }
+  const inside = foldersToWalk(target).flatMap((path) => layoutsWithin({ ...repository, path }, onWarning));
+
+  // All bare ones are allowed first, since one may be the remote of a checkout that comes before it.
+  const layouts: Layout[] = [];
+  for (const layout of inside.filter(({ path }) => path !== repository.path)) {
+    const isCommitted = layout.kind === 'bare' ? await isBareRepositoryCommitted(target, layout) : undefined;
+    if (isCommitted === false) reader.sources.git.allowBareRepository(layout);
+    if (!isCommitted) layouts.push(layout);
+  }
+  for (const layout of layouts) {
+    const belongsToTool = await reader
+      .readerOf(layout)
+      .then(isUntouchedToolCheckout)
+      .catch(() => false);
+    if (!belongsToTool)
+      findings.push(...(await findingsIn(layout, 'nested', relative(repository.path, layout.path))));
+  }
+  return findings;
 }
 
-export const nested: Check = async (subject) => {
-  const { reader, repository, top, lossesIn } = subject;
-  const { path, gitDir } = repository;
-  const found: Finding[] = [];
-  const warn = (message: string): void => {
-    if (message.startsWith('skipped'))
-      found.push({ kind: 'unknown', detail: message, suggestedFix: 'mend that, or copy the folder' });
-  };
-  // One walk covers the whole folder, but enters no git folder.
-  const isWalked = repository !== top && isInside(path, top.path);
-  const folders = [...(isWalked || repository.isOrphaned ? [] : [path]), ...foreignFolders(gitDir)];
-  for (const layout of folders.flatMap((folder) => layoutsWithin({ ...repository, path: folder }, warn))) {
-    if (layout.path === path || (await isCommitted(subject, layout))) continue;
-    if (
-      await reader
-        .readerOf(layout)
-        .then(isToolsCheckout)
-        .catch(() => false)
-    )
-      continue;
-    found.push(...(await lossesIn(layout, 'nested', relative(path, layout.path))));
-  }
-  return found;
-};
+/** The walk of the outermost folder covers all repositories in it, but enters no git folder. */
+function foldersToWalk({ repository, top }: CheckTarget): string[] {
+  const { path, gitDir, isOrphaned } = repository;
+  const isCovered = repository !== top && isInside(path, top.path);
+  return isCovered || isOrphaned ? foreignFolders(gitDir) : [path, ...foreignFolders(gitDir)];
+}
+
+/**
+ * A bare repository that is committed, as a test fixture for one, is saved with the other files. Its config came from
+ * someone else, which is what safe.bareRepository guards against. Undefined where git cannot tell.
+ */
+async function isBareRepositoryCommitted(
+  { reader, repository }: CheckTarget,
+  bare: Layout,
+): Promise<boolean | undefined> {
+  let outer = enclosingLayout(dirname(bare.path), []);
+  while (outer?.kind === 'bare' && outer.path !== repository.path)
+    outer = enclosingLayout(dirname(outer.path), []);
+  if (!outer || !isInside(outer.path, repository.path)) return undefined;
+  const hasNoFiles = outer.path === repository.path && repository.workTree !== repository.path;
+  if (hasNoFiles || isInside(bare.path, outer.gitDir)) return false;
+  const listHead = ['ls-files', '--', `:(literal)${bare.path}/HEAD`];
+  const tracked = await reader.sources.git.read(outer, listHead).catch(() => undefined);
+  return tracked === undefined ? undefined : tracked !== '';
+}

@@ -1,59 +1,70 @@
-// The submodules and worktrees of a repository, which are checked like any other.
+// The checks of a repository's submodules and linked worktrees, each of which goes through all checks in its turn.
 
 import { readdirSync } from 'node:fs';
-import { relative } from 'node:path';
+import { basename, relative } from 'node:path';
 import { pathBelow, realLocation } from '../../files/paths.js';
 import { unlessMissing } from '../../files/read.js';
 import { layoutAt, orphanedLayout } from '../../git/disk/layout.js';
-import { registeredWorktrees, submoduleGitDirs } from '../../git/disk/linked-folders.js';
-import type { Check } from './check-target.js';
+import {
+  type RegisteredWorktree,
+  registeredWorktrees,
+  submoduleGitDirs,
+} from '../../git/disk/linked-folders.js';
+import type { CheckTarget } from './check-target.js';
 import type { Finding } from './finding.js';
+import { runGit } from './suggested-fix.js';
 
-export const submodule: Check = async ({ reader, repository, lossesIn }) => {
-  const { workTree, gitDir } = repository;
-  const found: Finding[] = [];
-  const stores = new Set(submoduleGitDirs(gitDir, { nested: false }).map(realLocation));
+export async function checkSubmodules({ reader, repository, findingsIn }: CheckTarget): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  const unusedGitDirs = new Set(submoduleGitDirs(repository.gitDir, { nested: false }).map(realLocation));
   for (const { path } of await reader.fact('gitlinks')) {
-    const folder = `${workTree}/${path}`;
+    const folder = `${repository.workTree}/${path}`;
     const names = unlessMissing(() => readdirSync(folder)) ?? [];
     const layout = names.includes('.git') ? layoutAt(folder) : undefined;
     if (layout) {
-      stores.delete(realLocation(layout.gitDir));
-      found.push(...(await lossesIn(layout, 'submodule', path)));
+      unusedGitDirs.delete(realLocation(layout.gitDir));
+      findings.push(...(await findingsIn(layout, 'submodule', path)));
     } else if (names.length > 0) {
-      found.push({
-        kind: 'submodule',
-        detail: `files in the unused submodule folder ${path}`,
-        suggestedFix: 'move them out, or copy them',
-      });
+      const detail = `files in the unused submodule folder ${path}`;
+      findings.push({ kind: 'submodule', detail, suggestedFix: { advice: 'move them out, or copy them' } });
     }
   }
-  // One that was deinitialised, or is on another branch, keeps its commits here.
-  for (const store of stores)
-    found.push(...(await lossesIn(orphanedLayout(store), 'submodule', relative(repository.path, store))));
-  return found;
-};
-
-export const worktree: Check = async ({ repository, ownsRefs, lossesIn }) => {
-  const found: Finding[] = [];
-  for (const { path, gitDir, layout, isLocked } of ownsRefs
-    ? registeredWorktrees(repository.commonDir)
-    : []) {
-    if (path === repository.path) continue;
-    const name = `the worktree ${pathBelow(path, repository.path) ?? path}`;
-    found.push(
-      ...(await lossesIn(
-        layout ?? orphanedLayout(gitDir),
-        'worktree',
-        layout ? name : `${name}, which is not there`,
-      )),
+  // A submodule that was deinitialised, or that only another branch has, still keeps its commits here.
+  for (const gitDir of unusedGitDirs)
+    findings.push(
+      ...(await findingsIn(orphanedLayout(gitDir), 'submodule', relative(repository.path, gitDir))),
     );
-    if (isLocked && !layout)
-      found.push({
-        kind: 'worktree',
-        detail: `${name} is locked and not there, so its files are unchecked`,
-        suggestedFix: 'plug it in, or git worktree unlock',
-      });
+  return findings;
+}
+
+export async function checkWorktrees(target: CheckTarget): Promise<Finding[]> {
+  const { repository, ownsRefs } = target;
+  if (!ownsRefs) return [];
+  const findings: Finding[] = [];
+  for (const worktree of registeredWorktrees(repository.commonDir))
+    if (worktree.path !== repository.path) findings.push(...(await checkWorktree(target, worktree)));
+  return findings;
+}
+
+async function checkWorktree(
+  { repository, findingsIn }: CheckTarget,
+  worktree: RegisteredWorktree,
+): Promise<Finding[]> {
+  const { path, gitDir, layout, isLocked, isCutOff } = worktree;
+  const name = `the worktree ${pathBelow(path, repository.path) ?? path}`;
+  if (!layout) {
+    // Its commits and its index are in the repository, and can be checked without its folder.
+    const findings = await findingsIn(orphanedLayout(gitDir), 'worktree', `${name}, which is not there`);
+    if (!isLocked) return findings;
+    const detail = `${name} is locked and not there, so its files are unchecked`;
+    const advice = 'mount its disk, or unlock it with git worktree unlock';
+    return [...findings, { kind: 'worktree', detail, suggestedFix: { advice } }];
   }
-  return found;
-};
+
+  const findings = await findingsIn(layout, 'worktree', name);
+  // The name must match, since another repository's worktree may have taken the place of ours.
+  const pointsToOldLocation = isCutOff && layout.gitDir.endsWith(`/worktrees/${basename(gitDir)}`);
+  if (!pointsToOldLocation || findings.length === 0) return findings;
+  const detail = `could not read ${name}: it still points to where this repository was before a move`;
+  return [{ kind: 'unknown', detail, suggestedFix: runGit(repository, 'worktree', 'repair', path) }];
+}

@@ -1,4 +1,4 @@
-// The small files that stand for LFS content in git's own objects.
+// Reads pointers: the small files that stand for LFS content in git's own objects.
 
 import { lstatSync } from 'node:fs';
 import { unlessMissing } from '../../files/read.js';
@@ -7,59 +7,62 @@ import type { Repository } from '../../git/repository.js';
 import { askAboutFiles, unquoted } from '../../git/status/work-tree-from-git.js';
 
 export interface Pointer {
-  /** Of the content. */
+  /** The SHA-256 of the content. */
   oid: string;
   size: number;
 }
 
-/** By git-lfs's specification. */
-const LARGEST_POINTER = 1024;
+/** By git-lfs's specification, a pointer is smaller than this. */
+const POINTER_SIZE_LIMIT = 1024;
+/** A pointer as `git cat-file` prints it, after a header of our choice with the blob's id. */
+const POINTER_IN_BATCH =
+  /^pointer (\w+)\n\s*version \S+\r?\n(?:ext-.*\r?\n)*oid sha256:(\w{64})\r?\nsize (\d+)/gm;
 
-export const pointerText = ({ oid, size }: Pointer): string =>
-  `version https://git-lfs.github.com/spec/v1\noid sha256:${oid}\nsize ${size}\n`;
+export function pointerText({ oid, size }: Pointer): string {
+  return `version https://git-lfs.github.com/spec/v1\noid sha256:${oid}\nsize ${size}\n`;
+}
 
-/** The pointers among these objects, by their ids. */
+/** The pointers among these git objects, by the ids of their blobs. */
 async function readPointers(
   git: Git,
   repository: Repository,
   oids: readonly string[],
 ): Promise<Map<string, Pointer>> {
-  if (oids.length === 0) return new Map();
+  const pointers = new Map<string, Pointer>();
+  if (oids.length === 0) return pointers;
   const rows = linesOf(await git.read(repository, ['cat-file', '--batch-check'], { input: oids }));
-  const small = rows.flatMap((row) => {
+  const smallBlobs = rows.flatMap((row) => {
     const [oid = '', type, size] = row.split(' ');
-    return type === 'blob' && Number(size) < LARGEST_POINTER ? oid : [];
+    return type === 'blob' && Number(size) < POINTER_SIZE_LIMIT ? oid : [];
   });
-  const text = await git.read(repository, ['cat-file', '--batch=pointer %(objectname)'], { input: small });
-  const found = text.matchAll(
-    /^pointer (\w+)\n\s*version \S+\r?\n(?:ext-.*\r?\n)*oid sha256:(\w{64})\r?\nsize (\d+)/gm,
-  );
-  return new Map([...found].map(([, blob = '', oid = '', size]) => [blob, { oid, size: Number(size) }]));
+  const text = await git.read(repository, ['cat-file', '--batch=pointer %(objectname)'], {
+    input: smallBlobs,
+  });
+  for (const [, blob = '', oid = '', size] of text.matchAll(POINTER_IN_BATCH))
+    pointers.set(blob, { oid, size: Number(size) });
+  return pointers;
 }
 
-/** The content that a ref, a stash or an index leads to, and with `--reflog` a reflog too. */
-export async function namedContent(
+/** The ids of the LFS content that a ref, a stash or an index leads to. */
+export async function referencedContent(
   git: Git,
   repository: Repository,
-  ...more: string[]
+  { withReflogs = false } = {},
 ): Promise<Set<string>> {
-  const stashes = linesOf(
-    await git
-      .read(repository, ['rev-list', '--walk-reflogs', '--ignore-missing', 'refs/stash', '--'], { input: [] })
-      .catch(() => ''),
-  );
-  const args = [
+  const listStashes = ['rev-list', '--walk-reflogs', '--ignore-missing', 'refs/stash', '--'];
+  const stashes = linesOf(await git.read(repository, listStashes, { input: [] }).catch(() => ''));
+  const listObjects = [
     'rev-list',
     '--objects',
     '--no-object-names',
     '--missing=allow-any',
     '--all',
     '--indexed-objects',
-    ...more,
-    '--stdin',
   ];
-  const objects = linesOf(await git.read(repository, args, { input: stashes }));
-  return new Set([...(await readPointers(git, repository, objects)).values()].map(({ oid }) => oid));
+  if (withReflogs) listObjects.push('--reflog');
+  const objects = linesOf(await git.read(repository, [...listObjects, '--stdin'], { input: stashes }));
+  const pointers = await readPointers(git, repository, objects);
+  return new Set([...pointers.values()].map(({ oid }) => oid));
 }
 
 /** The files that are checked out with their content, and not just as pointers. */
@@ -67,28 +70,17 @@ export async function checkedOutContent(
   git: Git,
   repository: Repository,
 ): Promise<(Pointer & { file: string })[]> {
-  const args = [
-    '-c',
-    'core.quotePath=true',
-    'ls-files',
-    '--stage',
-    '--full-name',
-    '--',
-    ':(top,attr:filter=lfs)',
-  ];
-  const rows = [
-    ...(await askAboutFiles(git, repository, args)).matchAll(/^100\d+ (\w+) \d\t(.*)$/gm),
-  ].flatMap(([, blob = '', name = '']) => {
+  const listFiles = ['-c', 'core.quotePath=true', 'ls-files', '--stage', '--full-name'];
+  const listing = await askAboutFiles(git, repository, [...listFiles, '--', ':(top,attr:filter=lfs)']);
+  const files: { blob: string; file: string; size: number }[] = [];
+  for (const [, blob = '', name = ''] of listing.matchAll(/^100\d+ (\w+) \d\t(.*)$/gm)) {
     const path = Buffer.concat([Buffer.from(`${repository.workTree}/`), unquoted(name)]);
     const stat = unlessMissing(() => lstatSync(path, { throwIfNoEntry: false }));
-    return stat ? { blob, file: path.toString(), size: stat.size } : [];
-  });
-  const pointers = await readPointers(
-    git,
-    repository,
-    rows.map(({ blob }) => blob),
-  );
-  return rows.flatMap(({ blob, file, size }) => {
+    if (stat) files.push({ blob, file: path.toString(), size: stat.size });
+  }
+  const blobs = files.map(({ blob }) => blob);
+  const pointers = await readPointers(git, repository, blobs);
+  return files.flatMap(({ blob, file, size }) => {
     const pointer = pointers.get(blob);
     return pointer?.size === size ? { ...pointer, file } : [];
   });

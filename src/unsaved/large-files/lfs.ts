@@ -7,23 +7,35 @@ import { pathExists, readText, unlessMissing } from '../../files/read.js';
 import { Config } from '../../git/disk/config.js';
 import { parseConfig } from '../../git/disk/config-syntax.js';
 import { layoutOfRemote } from '../../git/disk/layout.js';
+import type { Repository } from '../../git/repository.js';
 import { ScratchStore } from '../remotes/scratch-store.js';
 import { folderOfRemote, whyNoSecondCopy } from '../remotes/second-copy.js';
-import { checkedOutContent, namedContent, type Pointer, pointerText } from './lfs-pointers.js';
-import { askProgram, filesBelow, type LargeFileStores, type StoresContext } from './stores.js';
+import { checkedOutContent, type Pointer, pointerText, referencedContent } from './lfs-pointers.js';
+import { filesBelow, type LargeFileStores, runWithRemote, type StoresContext } from './stores.js';
 
 export interface LfsObject extends Pointer {
-  /** In the store, or else in the work tree. */
+  /** Where the content is: in the store, or else in the work tree. */
   file: string;
 }
 
-const sizeOf = (file: string): number | undefined => unlessMissing(() => statSync(file))?.size;
-export const lfsObjectPath = (oid: string): string => `objects/${oid.slice(0, 2)}/${oid.slice(2, 4)}/${oid}`;
+/** Relative to a store. */
+export function lfsObjectPath(oid: string): string {
+  return `objects/${oid.slice(0, 2)}/${oid.slice(2, 4)}/${oid}`;
+}
 
-const storageOf = ({ repository, config }: LargeFileStores): string =>
-  resolve(repository.commonDir, config.get('lfs.storage') ?? 'lfs');
+function storeOf({ repository, config }: LargeFileStores): string {
+  return resolve(repository.commonDir, config.get('lfs.storage') ?? 'lfs');
+}
 
-/** For `git fast-import`. It is dated 1970, so that git-lfs takes it for nothing recent. */
+function sizeOf(file: string): number | undefined {
+  return unlessMissing(() => statSync(file))?.size;
+}
+
+function isInStore(store: string, { oid, size }: Pointer): boolean {
+  return sizeOf(`${store}/${lfsObjectPath(oid)}`) === size;
+}
+
+/** The lines of a commit for `git fast-import`. It is dated 1970, so that git-lfs does not take it for recent work. */
 export function commitText(ref: string, files: readonly [name: string, text: string][]): string[] {
   const changes = files.flatMap(([name, text]) => [
     `M 100644 inline ${name}`,
@@ -34,134 +46,140 @@ export function commitText(ref: string, files: readonly [name: string, text: str
 }
 
 /**
- * git-lfs asks its server only when it prunes. So it gets a dry run in a scratch repository, whose one pushed
- * commit names just this content, with empty stand-ins to prune.
+ * Git-lfs has no command that only asks its server, but `git lfs prune --verify-remote` asks about all that it would
+ * delete. So we give it a dry run in a scratch repository. That has an empty stand-in for each object, and an old
+ * commit that names them all.
  */
 async function missingOnServer(
   context: StoresContext,
   stores: LargeFileStores,
-  remote: string,
-  contents: readonly LfsObject[],
-  ownSettings: string,
+  { remote, lfsConfig }: { remote: string; lfsConfig: string },
+  objects: readonly LfsObject[],
 ): Promise<readonly LfsObject[]> {
   const { repository, config } = stores;
-  const store = await ScratchStore.open(context, repository, config, { empty: true });
+  const scratch = await ScratchStore.open(context, repository, config, { empty: true });
   try {
-    for (const { oid } of contents) {
-      mkdirSync(dirname(`${store.path}/lfs/${lfsObjectPath(oid)}`), { recursive: true });
-      writeFileSync(`${store.path}/lfs/${lfsObjectPath(oid)}`, '');
+    for (const { oid } of objects) {
+      const standIn = `${scratch.path}/lfs/${lfsObjectPath(oid)}`;
+      mkdirSync(dirname(standIn), { recursive: true });
+      writeFileSync(standIn, '');
     }
-    const quiet = ['-c', `core.hooksPath=${store.path}/hooks`];
-    await store.read(
-      [...quiet, 'fast-import', '--quiet'],
-      [
-        ...commitText('refs/heads/scratch', [['.lfsconfig', ownSettings]]),
-        ...commitText(
-          'refs/probe',
-          contents.map((content) => [content.oid, pointerText(content)]),
-        ),
-      ],
+    const noHooks = ['-c', `core.hooksPath=${scratch.path}/hooks`];
+    const headCommit = commitText('refs/heads/scratch', [['.lfsconfig', lfsConfig]]);
+    const oldCommit = commitText(
+      'refs/probe',
+      objects.map((object) => [object.oid, pointerText(object)]),
     );
+    await scratch.read([...noHooks, 'fast-import', '--quiet'], [...headCommit, ...oldCommit]);
+
     const settings = [
       'lfs.storage=lfs',
       `lfs.pruneRemoteToCheck=${remote}`,
       'lfs.fetchexclude=',
       'lfs.pruneOffsetDays=0',
     ];
-    const args = [
-      ...quiet,
-      ...settings.flatMap((each) => ['-c', each]),
-      'lfs',
-      'prune',
-      '--dry-run',
-      '--verify-remote',
-    ];
-    const ran = await askProgram(stores, remote, context.git.command(repository, args, store.env));
-    const said = `${ran?.stdout}${ran?.stderr}`;
-    const missing = contents.filter(({ oid }) => said.includes(oid));
-    // Only its count of what it has found shows that it asked about all the rest.
-    const verified = Number([...said.matchAll(/(\d+) verified/g)].at(-1)?.[1] ?? 0);
-    return verified === contents.length - missing.length ? missing : contents;
+    const configArgs = [...noHooks, ...settings.flatMap((setting) => ['-c', setting])];
+    const prune = [...configArgs, 'lfs', 'prune', '--dry-run', '--verify-remote'];
+    const result = await runWithRemote(stores, remote, context.git.command(repository, prune, scratch.env));
+    const output = `${result?.stdout}${result?.stderr}`;
+    const named = new Set(output.match(/[0-9a-f]{64}/g));
+    const missing = objects.filter(({ oid }) => named.has(oid));
+    // Only its count of the verified objects shows that it has asked about all the others.
+    const verified = Number([...output.matchAll(/(\d+) verified/g)].at(-1)?.[1] ?? 0);
+    return verified === objects.length - missing.length ? missing : objects;
   } finally {
-    store.dispose();
+    scratch.dispose();
   }
 }
 
-/** Those that no remote is shown to have. */
+/** The text of the project's `.lfsconfig`, which may name the server. */
+async function readLfsConfig({ git }: StoresContext, repository: Repository): Promise<string> {
+  if (repository.workTree) return readText(`${repository.workTree}/.lfsconfig`) ?? '';
+  return git.read(repository, ['cat-file', 'blob', 'HEAD:.lfsconfig']).catch(() => '');
+}
+
+/** Those of these objects that no remote is shown to have, each once. */
 export async function unpushedLfsObjects(
   context: StoresContext,
   stores: LargeFileStores,
-  all: readonly LfsObject[],
+  objects: readonly LfsObject[],
 ): Promise<readonly LfsObject[]> {
-  const { repository, config, remotes, runTransfer: contact } = stores;
-  let contents: readonly LfsObject[] = [...new Map(all.map((content) => [content.oid, content])).values()];
-  if (contents.length === 0) return [];
-  const ownSettings = repository.workTree
-    ? (readText(`${repository.workTree}/.lfsconfig`) ?? '')
-    : await context.git.read(repository, ['cat-file', 'blob', 'HEAD:.lfsconfig']).catch(() => '');
-  const shared = new Config(parseConfig(ownSettings, '.lfsconfig'));
-  // A dry run never starts such a program, and takes it to have everything.
-  const hasOwnAgent = [...config.entries, ...config.uncertain].some(({ key }) =>
+  const { repository, config, remotes, runTransfer, deletionScope } = stores;
+  if (objects.length === 0) return [];
+  const lfsConfig = await readLfsConfig(context, repository);
+  const projectConfig = new Config(parseConfig(lfsConfig, '.lfsconfig'));
+  const setting = (key: string): string | undefined => config.get(key) ?? projectConfig.get(key);
+  // A dry run never starts a standalone transfer agent, and takes it to have everything.
+  const hasAgent = [...config.entries, ...config.uncertain].some(({ key }) =>
     key.endsWith('.standalonetransferagent'),
   );
+  const lookup = { repository, config, home: context.home };
+
+  let unpushed: readonly LfsObject[] = [...new Map(objects.map((object) => [object.oid, object])).values()];
   for (const remote of remotes) {
-    const [server = remote] = ['lfs.url', `remote.${remote}.lfsurl`].flatMap(
-      (key) => config.get(key) ?? shared.get(key) ?? [],
-    );
-    const setting = { repository, config, home: context.home };
-    const folder = folderOfRemote(server, setting);
+    if (unpushed.length === 0) break;
+    const server = setting('lfs.url') ?? setting(`remote.${remote}.lfsurl`) ?? remote;
+    const folder = folderOfRemote(server, lookup);
     if (folder) {
-      const theirs =
-        !whyNoSecondCopy(server, setting, stores.deletionScope) && layoutOfRemote(folder)?.commonDir;
-      if (theirs)
-        contents = contents.filter(({ oid, size }) => sizeOf(`${theirs}/lfs/${lfsObjectPath(oid)}`) !== size);
-    } else if (contact && !hasOwnAgent && contents.length > 0)
-      contents = await missingOnServer(context, stores, remote, contents, ownSettings);
+      const layout = whyNoSecondCopy(server, lookup, deletionScope) ? undefined : layoutOfRemote(folder);
+      if (layout) unpushed = unpushed.filter((object) => !isInStore(`${layout.commonDir}/lfs`, object));
+    } else if (runTransfer && !hasAgent) {
+      unpushed = await missingOnServer(context, stores, { remote, lfsConfig }, unpushed);
+    }
   }
-  return contents;
+  return unpushed;
 }
 
-/** What is in the repository's store. One elsewhere serves other repositories too, and counts only where it goes along. */
+/** What is in the repository's store. A store elsewhere serves other repositories too, and counts only if it is deleted too. */
 export async function storedLfsObjects(
   { git }: StoresContext,
   stores: LargeFileStores,
 ): Promise<LfsObject[]> {
-  const { repository, deletionScope: doom } = stores;
-  const storage = realLocation(storageOf(stores));
-  const isOwn = [repository.commonDir, repository.path].some((folder) =>
-    isInside(storage, realLocation(folder)),
+  const { repository, deletionScope } = stores;
+  const store = realLocation(storeOf(stores));
+  const isOwnStore = [repository.commonDir, repository.path].some((folder) =>
+    isInside(store, realLocation(folder)),
   );
-  if (!isOwn && !doom.isMachine && !doom.folders.some((folder) => isInside(storage, folder))) return [];
-  const contents = filesBelow(`${storage}/objects`)
+  const isDeletedToo =
+    deletionScope.isMachine || deletionScope.folders.some((folder) => isInside(store, folder));
+  if (!isOwnStore && !isDeletedToo) return [];
+  const objects = filesBelow(`${store}/objects`)
     .filter((file) => /\/[0-9a-f]{64}$/.test(file))
     .map((file) => ({ file, oid: basename(file), size: sizeOf(file) ?? 0 }));
-  if (isOwn || contents.length === 0) return contents;
-  const named = await namedContent(git, repository);
-  return contents.filter(({ oid }) => named.has(oid));
+  if (isOwnStore || objects.length === 0) return objects;
+  const referenced = await referencedContent(git, repository);
+  return objects.filter(({ oid }) => referenced.has(oid));
+}
+
+function usesLfs({ workTree, commonDir, config }: Repository): boolean {
+  if (pathExists(`${commonDir}/lfs`) || config.entries.some(({ key }) => /^(?:filter\.)?lfs\./.test(key)))
+    return true;
+  return [`${workTree}/.gitattributes`, `${commonDir}/hooks/pre-push`].some((file) =>
+    readText(file)?.includes('lfs'),
+  );
 }
 
 /** What is checked out, but not in the store. */
-export async function looseContent({ git }: StoresContext, stores: LargeFileStores): Promise<LfsObject[]> {
+export async function contentOnlyInWorkTree(
+  { git }: StoresContext,
+  stores: LargeFileStores,
+): Promise<LfsObject[]> {
   const { repository } = stores;
-  const { workTree, commonDir, config } = repository;
-  const isInUse =
-    pathExists(`${commonDir}/lfs`) ||
-    config.entries.some(({ key }) => /^(?:filter\.)?lfs\./.test(key)) ||
-    /lfs/.test(`${readText(`${workTree}/.gitattributes`)}${readText(`${commonDir}/hooks/pre-push`)}`);
-  if (!workTree || !isInUse) return [];
-  const contents = await checkedOutContent(git, repository);
-  return contents.filter(({ oid, size }) => sizeOf(`${storageOf(stores)}/${lfsObjectPath(oid)}`) !== size);
+  if (!repository.workTree || !usesLfs(repository)) return [];
+  const store = storeOf(stores);
+  return (await checkedOutContent(git, repository)).filter((object) => !isInStore(store, object));
 }
 
-/** Takes out what an amend, a second `git add` or a mere `git diff` has left in the store. */
+/** Leaves out what an amend, a second `git add` or a mere `git diff` has left in the store. */
 export async function withoutOrphans(
   { git }: StoresContext,
   { repository }: LargeFileStores,
-  contents: readonly LfsObject[],
+  objects: readonly LfsObject[],
 ): Promise<readonly LfsObject[]> {
-  if (contents.length === 0) return [];
-  const named = await namedContent(git, repository);
-  // Where not even a reflog has a pointer, the store is not what it seems.
-  const isUnderstood = named.size > 0 || (await namedContent(git, repository, '--reflog')).size > 0;
-  return isUnderstood ? contents.filter(({ oid }) => named.has(oid)) : contents;
+  if (objects.length === 0) return [];
+  const referenced = await referencedContent(git, repository);
+  // If not even a reflog leads to a pointer, we do not understand what the store is for, and all of it counts.
+  const hasPointers =
+    referenced.size > 0 || (await referencedContent(git, repository, { withReflogs: true })).size > 0;
+  return hasPointers ? objects.filter(({ oid }) => referenced.has(oid)) : objects;
 }

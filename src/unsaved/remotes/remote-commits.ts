@@ -1,222 +1,272 @@
-// Which commits the remotes have now. Where their tips do not settle that, more is fetched into a scratch store.
+// Which commits the remotes of one repository have now.
+//
+// A commit that a remote's ref points at needs no more. For any other we must know the history behind those refs, and
+// where the clone lacks it we fetch it into a scratch store, in two steps:
+//
+// 1. the commits and trees of the default branches, and of the branches that local ones track or share a name with;
+// 2. if a commit is still not found, the commits of all other refs.
 
 import type { RunTransfer } from '../../context/transfers.js';
 import { pathExists } from '../../files/read.js';
 import { HEADS, PULL_REQUEST_REFS, USUAL_DEFAULTS } from '../../git/ref-names.js';
+import type { ReadGit } from '../../git/status/patches.js';
 import type { StatusReader, Tip } from '../../git/status/reader.js';
-import { squashedIntoFromGit } from '../../git/status/squash-from-git.js';
 import { getOrCreate } from '../../iter/get-or-create.js';
 import { once } from '../../iter/once.js';
 import { Problem } from '../../problem.js';
 import { TransferProblem } from '../../remote/failure.js';
-import { type Answers, type Remote, type RemoteFailure, sourceOf } from './ask-remotes.js';
-import type { ScratchStore, Wants } from './scratch-store.js';
-import { commitsBeyond, type LoneCommit, type LoneCommits, reachedFrom } from './unpushed-commits.js';
+import { type Remote, type RemoteAnswers, type RemoteFailure, trackingRefMapper } from './ask-remotes.js';
+import type { FetchOptions, ScratchStore } from './scratch-store.js';
+import {
+  listCommits,
+  oidsOf,
+  reachableFrom,
+  type UnpushedCommit,
+  type UnpushedCommits,
+} from './unpushed-commits.js';
 
-/** A server may keep a ref for each of 100,000 pull requests. */
-const MOST_REQUESTS = 500;
-/** How far a shallow clone's history is followed beyond its ends. */
-const DEEPENING = 200;
-/** How much it gets of the refs that it does not follow. */
-const OTHERS_DEPTH = 20;
+/** A server may keep a ref for each of 100,000 pull requests, so only the newest are fetched. */
+const MOST_PULL_REQUESTS = 500;
+/** A shallow clone's history is followed this many commits beyond its ends. */
+const DEEPEN_BY = 200;
+/** For a shallow clone, only this many commits are fetched of each ref that it does not know. */
+const DEPTH_OF_UNKNOWN_REFS = 20;
 
-/** A tip of a remote's. */
-export interface Base {
+/** A ref on a remote. */
+export interface RemoteTip {
   remote: Remote;
   oid: string;
 }
 
-export interface Sifting<T> {
-  /** Commits that something else answers for. */
+export interface UnpushedOptions<T> {
+  /** Commits to leave out with their history, because another check reports them. */
   except?: readonly string[];
-  /** Whether a commit that no remote has makes its tip count. Default: each does. */
-  counts?: (tip: T, commit: LoneCommit) => boolean;
+  /** Whether a commit that no remote has makes its tip count as unpushed. By default each does. */
+  counts?: (tip: T, commit: UnpushedCommit) => boolean;
 }
 
-const numberIn = (ref: string): number =>
-  Number(/(\d+)\D*$/.exec(ref.replace(/^(refs\/changes\/.*)\/\d+$/, '$1'))?.[1] ?? 0);
+function pullRequestNumber(ref: string): number {
+  // Gerrit's refs end in the number of the patch set.
+  const withoutPatchSet = ref.replace(/^(refs\/changes\/.*)\/\d+$/, '$1');
+  return Number(/(\d+)\D*$/.exec(withoutPatchSet)?.[1] ?? 0);
+}
 
-/** All of a remote's tips, but of its pull requests only the newest. */
-function likelyTips({ refs }: Remote, wanted = /./): string[] {
-  const names = [...refs.keys()].filter((name) => wanted.test(name) && !name.endsWith('^{}'));
-  const requests = names
-    .filter((name) => PULL_REQUEST_REFS.test(name) && !name.endsWith('/merge'))
-    .map((name) => ({ name, number: numberIn(name) }))
+/** The last commits of a remote's newest pull requests. */
+function pullRequestTips({ refs }: Remote): string[] {
+  return [...refs]
+    .filter(([name]) => PULL_REQUEST_REFS.test(name) && !name.endsWith('/merge') && !name.endsWith('^{}'))
+    .map(([name, oid]) => ({ oid, number: pullRequestNumber(name) }))
     .sort((a, b) => b.number - a.number)
-    .slice(0, MOST_REQUESTS);
-  return [...names.filter((name) => !PULL_REQUEST_REFS.test(name)), ...requests.map(({ name }) => name)].map(
-    (name) => refs.get(name) as string,
-  );
+    .slice(0, MOST_PULL_REQUESTS)
+    .map(({ oid }) => oid);
 }
+
+/** The tips of a remote's refs with such names, and those of its newest pull requests. */
+function tipsWorthFetching(remote: Remote, names: RegExp): string[] {
+  const refs = [...remote.refs].filter(
+    ([name]) => names.test(name) && !PULL_REQUEST_REFS.test(name) && !name.endsWith('^{}'),
+  );
+  return [...refs.map(([, oid]) => oid), ...pullRequestTips(remote)];
+}
+
+const tipsOn = (remote: Remote, tips: readonly RemoteTip[]): string[] =>
+  oidsOf(tips.filter((tip) => tip.remote === remote));
 
 export class RemoteCommits {
   readonly remotes: readonly Remote[];
-  readonly lost: ReadonlyMap<string, string>;
-  readonly unreachable: RemoteFailure[];
-  /** Some remote was not asked, so what plainly came from one counts as held. */
-  readonly trustsDisk: boolean;
+  /** The named remotes that are no second copy, each with words that say why. */
+  readonly notCopies: ReadonlyMap<string, string>;
+  /** Those of them that lead to no other remote either. All that came from them counts as unpushed. */
+  readonly deadEnds: readonly string[];
+  /** This list grows when a fetch fails. */
+  readonly failures: RemoteFailure[];
+  /** Some remote has not answered, so whatever plainly came from a remote counts as pushed. */
+  readonly reliesOnLastFetch: boolean;
   readonly #reader: StatusReader;
-  readonly #contact: RunTransfer | undefined;
+  readonly #runTransfer: RunTransfer | undefined;
   readonly #store: () => Promise<ScratchStore>;
   readonly #tips: ReadonlySet<string>;
-  readonly #failed = new Set<Remote>();
-  readonly #compared = new Map<string, Promise<boolean>>();
-  readonly #lone = new Map<string, Promise<LoneCommits>>();
+  readonly #failedRemotes = new Set<Remote>();
+  readonly #mappers = new Map<string, (ref: string) => string | undefined>();
+  /** Answers of `unpushedCommits`, which hold until more is fetched. */
+  readonly #listings = new Map<string, Promise<UnpushedCommits>>();
 
   constructor(
     reader: StatusReader,
-    answers: Answers,
-    contact: RunTransfer | undefined,
+    { remotes, notCopies, failures }: RemoteAnswers,
+    runTransfer: RunTransfer | undefined,
     openStore: () => Promise<ScratchStore>,
   ) {
-    this.remotes = answers.remotes;
-    this.lost = answers.lost;
-    this.unreachable = answers.unreachable;
-    this.trustsDisk = this.remotes.some(({ isAsked }) => !isAsked);
+    this.remotes = remotes;
+    this.notCopies = notCopies;
+    this.deadEnds = [...notCopies.keys()].filter(
+      (name) => !remotes.some((remote) => remote.name === name && remote.kind === 'indirect'),
+    );
+    this.failures = failures;
+    this.reliesOnLastFetch = remotes.some(({ hasAnswered }) => !hasAnswered);
     this.#reader = reader;
-    this.#contact = contact;
+    this.#runTransfer = runTransfer;
     this.#store = once(openStore);
-    this.#tips = new Set(this.remotes.flatMap(({ refs }) => [...refs.values()]));
+    this.#tips = new Set(remotes.flatMap(({ refs }) => [...refs.values()]));
   }
 
-  /** Whether a ref of some remote is at this very object. */
+  /** Whether a ref of some remote points at this very object. */
   isTip(oid: string): boolean {
     return this.#tips.has(oid);
   }
 
-  /** Where the remotes, or the one of this name, have a ref. */
-  find(ref: string, name?: string): Base[] {
+  /** Finds a ref on all remotes, or on the one of this name. */
+  find(ref: string, remoteName?: string): RemoteTip[] {
     return this.remotes.flatMap((remote) => {
-      const oid = name === undefined || remote.name === name ? remote.refs.get(ref) : undefined;
+      const oid = remote.refs.get(ref);
+      const isWanted = remoteName === undefined || remote.name === remoteName;
+      return oid && isWanted ? { remote, oid } : [];
+    });
+  }
+
+  /** Finds on the remotes the ref that a remote-tracking ref follows. */
+  findTracked(trackingRef: string): RemoteTip[] {
+    return this.remotes.flatMap((remote) => {
+      const { name, refs } = remote;
+      const nameOnRemote = getOrCreate(this.#mappers, name, () =>
+        trackingRefMapper(this.#reader.repository, name),
+      );
+      const oid = refs.get(nameOnRemote(trackingRef) ?? '');
       return oid ? { remote, oid } : [];
     });
   }
 
-  /** Where the remotes have what a remote-tracking ref is a copy of. */
-  sourcesOf(ref: string): Base[] {
-    return [...new Set(this.remotes.map(({ name }) => name))].flatMap((name) =>
-      this.find(sourceOf(this.#reader.repository, name, ref) ?? '', name),
-    );
-  }
+  /** Each remote's default branch, and any branch that the user has made `<remote>/HEAD` point at. */
+  readonly defaultBranches = once(async (): Promise<RemoteTip[]> => {
+    const names = ['HEAD', ...USUAL_DEFAULTS.map((name) => HEADS + name)];
+    const onRemotes = this.remotes.flatMap((remote) => {
+      const oid = names.map((name) => remote.refs.get(name)).find(Boolean);
+      return oid && remote.kind !== 'url' ? { remote, oid } : [];
+    });
+    const chosen = (await this.#reader.fact('remoteHeads')).flatMap(({ ref }) => this.findTracked(ref));
+    return [...onRemotes, ...chosen];
+  });
 
-  /** The commits of these tips that no remote is known to have so far. It fetches nothing. */
-  async loneCommits(tips: readonly Tip[], except: readonly string[] = []): Promise<LoneCommits> {
-    const open = [...new Set(tips.map(({ oid }) => oid))].filter(
-      (oid) => !this.isTip(oid) && !except.includes(oid),
+  /** The remote branches that local branches track. */
+  readonly trackedBranches = once(async (): Promise<RemoteTip[]> => {
+    const { config } = this.#reader.repository;
+    return (await this.#reader.fact('branches')).flatMap(({ name }) =>
+      this.find(config.get(`branch.${name}.merge`) ?? '', config.get(`branch.${name}.remote`) ?? ''),
     );
+  });
+
+  /** The commits of these tips that no remote is known to have so far. This fetches nothing. */
+  async unpushedCommits(tips: readonly Tip[], except: readonly string[] = []): Promise<UnpushedCommits> {
+    const excluded = new Set(except);
+    const open = oidsOf(tips).filter((oid) => !this.isTip(oid) && !excluded.has(oid));
     if (open.length === 0) return new Map();
-    const store = await this.#store();
-    return getOrCreate(this.#lone, `${open} ${except}`, () =>
-      commitsBeyond((args, input) => store.read(args, input), open, [...this.#tips, ...except]),
+    return getOrCreate(this.#listings, `${open} ${except}`, () =>
+      listCommits(this.readOffline, open, [...this.#tips, ...excluded]),
     );
   }
 
-  /** The tips with commits that no remote has. */
-  async unheld<T extends Tip>(tips: readonly T[], { except, counts }: Sifting<T> = {}): Promise<T[]> {
-    const sift = async (open: readonly T[]): Promise<T[]> => {
-      const commits = await this.loneCommits(open, except);
-      return open.filter((tip) => {
-        for (const commit of reachedFrom(commits, tip.oid)) if (counts?.(tip, commit) ?? true) return true;
+  /** The tips with commits that no remote has. This fetches as much as it takes to tell. */
+  async unpushedTips<T extends Tip>(
+    tips: readonly T[],
+    { except, counts }: UnpushedOptions<T> = {},
+  ): Promise<T[]> {
+    const stillUnpushed = async (candidates: readonly T[]): Promise<T[]> => {
+      const commits = await this.unpushedCommits(candidates, except);
+      return candidates.filter((tip) => {
+        for (const commit of reachableFrom(commits, tip.oid)) if (!counts || counts(tip, commit)) return true;
         return false;
       });
     };
-    let open = await sift(tips);
-    for (const fetchMore of [this.#fetchFollowed, this.#fetchRest]) {
-      if (open.length === 0) break;
+    let unpushed = await stillUnpushed(tips);
+    for (const fetchMore of [this.fetchFollowedBranches, this.#fetchOtherRefs]) {
+      if (unpushed.length === 0) break;
       await fetchMore();
-      open = await sift(open);
+      unpushed = await stillUnpushed(unpushed);
     }
-    return open;
+    return unpushed;
   }
 
-  /** Whether a push of `oid` over `theirs` would be a fast-forward. */
-  async leadsTo(oid: string, theirs: string): Promise<boolean> {
-    const args = ['rev-list', '--max-count=1', `${theirs}^{commit}`, `^${oid}^{commit}`, '--'];
-    // What is not here is no ancestor.
-    return (await (await this.#store()).read(args).catch(() => theirs)) === '';
+  /** The last commits of the remotes' newest pull requests, whose history this fetches. */
+  async fetchPullRequests(): Promise<string[]> {
+    const tips = this.remotes.flatMap(pullRequestTips);
+    if (tips.length > 0) await this.#fetchOtherRefs();
+    return tips;
   }
 
-  /** Whether a default branch, a branch that a local one tracks, or one of `more` has a tip's commits or its changes. */
-  async hasMerged({ oid }: Tip, more: readonly Base[] = []): Promise<boolean> {
-    const bases = [...(await this.#bases()), ...more];
-    if (bases.some((base) => base.oid === oid)) return true;
-    await this.#fetchFollowed();
-    for (const base of bases)
-      if (await getOrCreate(this.#compared, `${base.oid} ${oid}`, () => this.#hasChanges(base, oid)))
-        return true;
-    return false;
+  /** Whether a push of `ours` over `theirs` would be a fast-forward. */
+  async isFastForward(ours: string, theirs: string): Promise<boolean> {
+    const onlyTheirs = ['rev-list', '--max-count=1', `${theirs}^{commit}`, `^${ours}^{commit}`, '--'];
+    // A commit that is not here cannot be an ancestor of ours.
+    return (await this.readOffline(onlyTheirs).catch(() => theirs)) === '';
   }
 
-  async #hasChanges({ remote, oid: base }: Base, tip: string): Promise<boolean> {
-    const [store, contact] = [await this.#store(), this.#contact];
-    // Trees and files are fetched only as a comparison comes to need them.
-    const read = (args: readonly string[], input?: readonly string[]): Promise<string> =>
-      store.read(args, input).catch((error: unknown) => {
-        if (!contact || !remote.isAsked || this.#failed.has(remote)) throw error;
-        return store.talk(contact, remote.address, args, undefined, input);
+  /** Runs git on the objects of the clone and those fetched so far. */
+  readonly readOffline: ReadGit = async (args, input) => (await this.#store()).read(args, input);
+
+  /** The same, but where git lacks a tree or a file, it runs again and may fetch that from a remote. */
+  readonly readOrFetch: ReadGit = async (args, input) => {
+    const store = await this.#store();
+    const runTransfer = this.#runTransfer;
+    let output = store.read(args, input);
+    for (const { address } of this.remotes.filter((remote) => this.#canFetchFrom(remote))) {
+      output = output.catch((error: unknown) => {
+        if (!runTransfer || !(error instanceof Problem)) throw error;
+        return store.runOnline(runTransfer, address, args, { input });
       });
-    try {
-      const mergeBase = await store.read(['merge-base', base, tip]);
-      return mergeBase.trim() === tip || (await squashedIntoFromGit(read, base, [tip])).length > 0;
-    } catch (error) {
-      // Unrelated histories, or files that cannot be had, show no merge.
-      if (error instanceof Problem) return false;
-      throw error;
     }
-  }
+    return output;
+  };
 
-  readonly #bases = once(async (): Promise<Base[]> => {
-    const { config } = this.#reader.repository;
-    const defaults = this.remotes.flatMap((remote) => {
-      const names = ['HEAD', ...USUAL_DEFAULTS.map((name) => HEADS + name)];
-      const oid = names.map((name) => remote.refs.get(name)).find(Boolean);
-      return oid ? { remote, oid } : [];
-    });
-    const chosen = (await this.#reader.fact('remoteHeads')).flatMap(({ ref }) => this.sourcesOf(ref));
-    const tracked = (await this.#reader.fact('branches')).flatMap(({ name }) =>
-      this.find(config.get(`branch.${name}.merge`) ?? '', config.get(`branch.${name}.remote`) ?? ''),
-    );
-    return [...defaults, ...chosen, ...tracked];
-  });
-
-  /** The tips that local branches follow. They settle nearly all. */
-  async #followed(remote: Remote): Promise<string[]> {
-    const namesakes = (await this.#reader.fact('branches')).flatMap(({ name }) => this.find(HEADS + name));
-    return [...(await this.#bases()), ...namesakes]
-      .filter((base) => base.remote === remote)
-      .map(({ oid }) => oid);
-  }
-
-  readonly #fetchFollowed = once(async () => {
+  /** Step 1, which settles nearly every commit. */
+  readonly fetchFollowedBranches = once(async (): Promise<void> => {
+    const followed = await this.#followedBranches();
     for (const remote of this.remotes)
-      await this.#fetch(remote, await this.#followed(remote), { withTrees: true });
+      await this.#fetch(remote, tipsOn(remote, followed), { withTrees: true });
   });
 
-  readonly #fetchRest = once(async () => {
-    const { repository } = this.#reader;
-    const copies = [...(await this.#reader.fact('otherRefs')).keys()].flatMap((ref) => this.find(ref));
-    const tracked = [...(await this.#reader.fact('trackingRefs')).keys()].flatMap((ref) =>
-      this.sourcesOf(ref),
-    );
+  /** Step 2. */
+  readonly #fetchOtherRefs = once(async (): Promise<void> => {
+    const reader = this.#reader;
+    const known = [
+      ...[...(await reader.fact('otherRefs')).keys()].flatMap((ref) => this.find(ref)),
+      ...[...(await reader.fact('trackingRefs')).keys()].flatMap((ref) => this.findTracked(ref)),
+    ];
+    const isShallow = pathExists(`${reader.repository.commonDir}/shallow`);
     for (const remote of this.remotes) {
-      const known = [...copies, ...tracked].filter((base) => base.remote === remote).map(({ oid }) => oid);
-      if (pathExists(`${repository.commonDir}/shallow`)) {
-        await this.#fetch(remote, [...(await this.#followed(remote)), ...known], { deepen: DEEPENING });
-        // Any other ref might bring the whole history.
-        await this.#fetch(remote, likelyTips(remote, /^refs\/(?!tags\/)/), { depth: OTHERS_DEPTH });
-      } else await this.#fetch(remote, [...known, ...likelyTips(remote)], {});
+      if (!isShallow) {
+        await this.#fetch(remote, [...tipsOn(remote, known), ...tipsWorthFetching(remote, /./)], {});
+        continue;
+      }
+      const followed = await this.#followedBranches();
+      await this.#fetch(remote, tipsOn(remote, [...followed, ...known]), { deepen: DEEPEN_BY });
+      // Any other ref might bring the whole history.
+      await this.#fetch(remote, tipsWorthFetching(remote, /^refs\/(?!tags\/)/), {
+        depth: DEPTH_OF_UNKNOWN_REFS,
+      });
     }
   });
 
-  async #fetch(remote: Remote, oids: readonly string[], wants: Wants): Promise<void> {
-    if (!this.#contact || !remote.isAsked || this.#failed.has(remote)) return;
+  readonly #followedBranches = once(async (): Promise<RemoteTip[]> => {
+    const sameName = (await this.#reader.fact('branches')).flatMap(({ name }) => this.find(HEADS + name));
+    return [...(await this.defaultBranches()), ...(await this.trackedBranches()), ...sameName];
+  });
+
+  #canFetchFrom(remote: Remote): boolean {
+    return remote.hasAnswered && !this.#failedRemotes.has(remote);
+  }
+
+  async #fetch(remote: Remote, oids: readonly string[], options: FetchOptions): Promise<void> {
+    if (!this.#runTransfer || !this.#canFetchFrom(remote)) return;
     try {
-      if (await (await this.#store()).fetch(this.#contact, remote.address, oids, wants)) this.#lone.clear();
+      const store = await this.#store();
+      const hasFetched = await store.fetch(this.#runTransfer, remote.address, oids, options);
+      if (hasFetched) this.#listings.clear();
     } catch (error) {
       if (!(error instanceof TransferProblem)) throw error;
-      // It has answered, so the disk is not trusted in its place.
-      this.#failed.add(remote);
-      this.unreachable.push({ attempt: `fetch what is new on ${remote.name}`, problem: error });
+      // The remote has listed its refs, so the last fetch does not stand in for it.
+      this.#failedRemotes.add(remote);
+      const name = remote.kind === 'url' ? "a branch's URL" : remote.name;
+      this.failures.push({ attempt: `fetch what is new on ${name}`, problem: error });
     }
   }
 }

@@ -1,4 +1,5 @@
-// A bare repository in a temporary folder, which takes what a remote has now so that the clone stays as it is.
+// A bare repository in a temporary folder, into which we fetch so that the user's clone stays as it is.
+// It borrows the clone's objects and its settings for reaching remotes, but has none of its refs.
 
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -13,9 +14,12 @@ import { remotesOf } from '../../git/remotes.js';
 import type { Repository } from '../../git/repository.js';
 import type { Environment } from '../../process/command.js';
 
-/** The settings that say where a remote is, and how to log in there. */
-const REACHES_REMOTES =
-  /^(?:url|credential|http|ssh|protocol|lfs|gcrypt)\.|^core\.(?:sshcommand|askpass|gitproxy)$|^remote\..+\.(?!(?:fetch|mirror|promisor|partialclonefilter)$)[^.]+$/;
+/** The settings that say where a remote is, and how to authenticate there. */
+const CONNECTION_KEYS = [
+  /^(?:url|credential|http|ssh|protocol|lfs|gcrypt)\./,
+  /^core\.(?:sshcommand|askpass|gitproxy)$/,
+  /^remote\..+\.(?!(?:fetch|mirror|promisor|partialclonefilter)$)[^.]+$/,
+];
 
 const OWN_SETTINGS = `[gc]
 auto = 0
@@ -28,35 +32,69 @@ bundleURI =
 unpackLimit = 1
 `;
 
-/** The ids that one command line takes. */
-const MOST_WANTED = 1000;
+/** This many ids fit on one command line. */
+const IDS_PER_FETCH = 1000;
+/** Only a remote with a name can be asked to leave objects out, so a bare URL gets this one. */
+const NAME_FOR_URL = 'ggman-url';
 
-export interface Wants {
-  /** Also the trees. The content of files never comes, unless the server cannot leave it out. */
+export interface FetchOptions {
+  /** Fetch the trees too. The content of files never comes, unless the server cannot leave it out. */
   withTrees?: boolean;
-  /** For a shallow clone: so many commits beyond its ends too. */
+  /** For a shallow clone: also fetch this many commits beyond its ends. */
   deepen?: number;
-  /** For a shallow clone, and as the last fetch: only so many commits of each tip. Use them only behind a `^`. */
+  /**
+   * For a shallow clone: fetch only this many commits of each tip. Their parents stay missing, so this must be the
+   * last fetch, and git can be relied on to walk from such a tip only behind a `^`.
+   */
   depth?: number;
+}
+
+function quoteConfig(text: string): string {
+  return `"${text.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
 }
 
 function configText({ key, value }: ConfigEntry): string {
   const [, section, subsection, name] = /^([^.]*)\.(?:(.*)\.)?([^.]*)$/s.exec(key) ?? [];
-  const quoted = (text: string): string => `"${text.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
-  const header = subsection === undefined ? section : `${section} ${quoted(subsection)}`;
-  return `[${header}]\n${name}${value === null ? '' : ` = ${quoted(value)}`}\n`;
+  const header = subsection === undefined ? section : `${section} ${quoteConfig(subsection)}`;
+  const assignment = value === null ? name : `${name} = ${quoteConfig(value)}`;
+  return `[${header}]\n${assignment}\n`;
 }
 
-/** It reaches remotes just as its clone does, and has none of that clone's refs. Dispose of it after use. */
+function storeConfig(repository: Repository, fullConfig: Config, userConfig: Config): string {
+  const ownFiles = new Set(repository.config.entries.map(({ file }) => file));
+  // Git reads the user's own settings in the store too, except those under an `includeIf`.
+  const isReadAnyway = ({ key, value, file }: ConfigEntry): boolean =>
+    !ownFiles.has(file) && userConfig.entries.some((each) => each.key === key && each.value === value);
+  const copied = fullConfig.entries.filter(
+    (entry) => CONNECTION_KEYS.some((pattern) => pattern.test(entry.key)) && !isReadAnyway(entry),
+  );
+  const objectFormat = repository.config.get('extensions.objectformat');
+  return [
+    '[core]\nrepositoryformatversion = 1\nbare = true\n',
+    objectFormat ? `[extensions]\nobjectformat = ${objectFormat}\n` : '',
+    ...copied.map(configText),
+    OWN_SETTINGS,
+  ].join('');
+}
+
+function borrowObjects(storePath: string, { commonDir }: Repository): void {
+  const objects = `${commonDir}/objects`;
+  const line = objects.includes('\n') ? JSON.stringify(objects) : objects;
+  writeFileSync(`${storePath}/objects/info/alternates`, `${line}\n`);
+  const shallow = readTextIfThere(`${commonDir}/shallow`);
+  if (shallow) writeFileSync(`${storePath}/shallow`, shallow);
+}
+
+/** Dispose of it after use. */
 export class ScratchStore {
   /** Its git folder. */
   readonly path: string;
-  /** With this, git in the clone's folder works on the store instead. */
+  /** With these variables, a git in the clone's folder works on the store instead. */
   readonly env: Environment;
   readonly #git: Git;
   readonly #repository: Repository;
 
-  /** `config` is all that git reads in the repository. Unless it is to stay `empty`, it borrows that one's objects. */
+  /** `config` is all that git reads in the repository. An `empty` store does not borrow the repository's objects. */
   static async open(
     context: Needs<'git' | 'processes' | 'surroundings'>,
     repository: Repository,
@@ -64,39 +102,24 @@ export class ScratchStore {
     { empty = false } = {},
   ): Promise<ScratchStore> {
     const path = (await context.processes).privateFolder(tmpdir());
-    // Git finds the user's own settings by itself, but for those under an `includeIf`.
-    const isFoundAnyway = ({ key, value, file }: ConfigEntry): boolean =>
-      !repository.config.entries.some((own) => own.file === file) &&
-      context.surroundings.config.entries.some((each) => each.key === key && each.value === value);
-    const settings = config.entries.filter(
-      (entry) => REACHES_REMOTES.test(entry.key) && !isFoundAnyway(entry),
-    );
-    const format = repository.config.get('extensions.objectformat');
-    const head = `[core]\nrepositoryformatversion = 1\nbare = true\n${format ? `[extensions]\nobjectformat = ${format}\n` : ''}`;
     for (const folder of ['refs', 'objects/info']) mkdirSync(`${path}/${folder}`, { recursive: true });
     writeFileSync(`${path}/HEAD`, 'ref: refs/heads/scratch\n');
-    writeFileSync(`${path}/config`, head + settings.map(configText).join('') + OWN_SETTINGS);
-    if (!empty) {
-      const objects = `${repository.commonDir}/objects`;
-      writeFileSync(
-        `${path}/objects/info/alternates`,
-        `${/\n/.test(objects) ? JSON.stringify(objects) : objects}\n`,
-      );
-      const shallow = readTextIfThere(`${repository.commonDir}/shallow`);
-      if (shallow) writeFileSync(`${path}/shallow`, shallow);
-    }
+    writeFileSync(`${path}/config`, storeConfig(repository, config, context.surroundings.config));
+    if (!empty) borrowObjects(path, repository);
     return new ScratchStore(context.git, repository, path, context.surroundings.env);
   }
 
-  private constructor(git: Git, repository: Repository, path: string, env: Environment) {
+  private constructor(git: Git, repository: Repository, path: string, userEnv: Environment) {
     this.#git = git;
     this.#repository = repository;
     this.path = path;
-    // The store's refs must not go where the user's environment has git keep the clone's.
-    this.env = { GIT_DIR: path, ...(env.GIT_REFERENCE_BACKEND && { GIT_REFERENCE_BACKEND: 'files' }) };
+    // The store's refs must not go where the user's environment has git keep those of the clone.
+    this.env = userEnv.GIT_REFERENCE_BACKEND
+      ? { GIT_DIR: path, GIT_REFERENCE_BACKEND: 'files' }
+      : { GIT_DIR: path };
   }
 
-  /** Asks git about the objects of the clone and those fetched, by their ids. It fetches nothing. */
+  /** Asks git about the objects of the clone and those fetched, by their ids. This fetches nothing. */
   read(args: readonly string[], input?: readonly string[]): Promise<string> {
     return this.#git.read(this.#repository, args, { input, env: this.env });
   }
@@ -104,69 +127,61 @@ export class ScratchStore {
   /** Those of these objects that are here. */
   async present(oids: Iterable<string>): Promise<Set<string>> {
     const input = [...new Set(oids)];
-    const lines = input.length > 0 ? await this.read(['cat-file', '--batch-check=%(objectname)'], input) : '';
-    return new Set(linesOf(lines).filter((line) => !line.includes(' ')));
+    if (input.length === 0) return new Set();
+    const answers = linesOf(await this.read(['cat-file', '--batch-check=%(objectname)'], input));
+    // For any other object git prints "ID missing".
+    return new Set(answers.filter((line) => !line.includes(' ')));
   }
 
-  /** Brings these tips of a remote, given by name or URL, with their history. False where all were here already. */
+  /** Fetches these tips of a remote, given by name or URL, with their history. False if all were here already. */
   async fetch(
-    contact: RunTransfer,
+    runTransfer: RunTransfer,
     remote: string,
     oids: Iterable<string>,
-    wants: Wants = {},
+    { withTrees, deepen, depth }: FetchOptions = {},
   ): Promise<boolean> {
     const all = [...new Set(oids)];
-    const here = wants.deepen ? new Set() : await this.present(all);
+    const here = deepen ? new Set() : await this.present(all);
     const wanted = all.filter((oid) => !here.has(oid));
-    const filter = wants.withTrees ? 'blob:none' : 'tree:0';
+    const filter = withTrees ? 'blob:none' : 'tree:0';
     const options = ['--progress', '--no-tags', '--no-recurse-submodules', `--filter=${filter}`];
-    if (wants.deepen) options.push(`--deepen=${wants.deepen}`);
-    if (wants.depth) options.push(`--depth=${wants.depth}`);
-    const ends = wants.depth && readTextIfThere(`${this.path}/shallow`);
-    for (let at = 0; at < wanted.length; at += MOST_WANTED) {
-      // The refs tell the next fetch what it need not bring.
-      const refspecs = wanted.slice(at, at + MOST_WANTED).map((oid) => `${oid}:refs/fetched/${oid}`);
-      await this.talk(
-        contact,
-        remote,
-        ['fetch', ...options, '--', this.#nameOf(remote), ...refspecs],
-        filter,
-      );
+    if (deepen) options.push(`--deepen=${deepen}`);
+    if (depth) options.push(`--depth=${depth}`);
+
+    const shallowFile = `${this.path}/shallow`;
+    const shallowBefore = readTextIfThere(shallowFile) ?? '';
+    for (let start = 0; start < wanted.length; start += IDS_PER_FETCH) {
+      // These refs tell the next fetch what it need not bring.
+      const refspecs = wanted.slice(start, start + IDS_PER_FETCH).map((oid) => `${oid}:refs/fetched/${oid}`);
+      const args = ['fetch', ...options, '--', this.#nameOf(remote), ...refspecs];
+      await this.runOnline(runTransfer, remote, args, { filter });
     }
-    // The new ends may lie in the history that is here, and would hide it.
-    if (wants.depth) writeFileSync(`${this.path}/shallow`, ends || '');
+    // The new shallow ends may lie inside the history that is here, and would hide the rest of it.
+    if (depth) writeFileSync(shallowFile, shallowBefore);
     return wanted.length > 0;
   }
 
-  /** Runs git here with a line to the remote, from which it may fetch the trees and files that it lacks. */
-  talk(
-    contact: RunTransfer,
+  /** Runs git in the store as in a partial clone of this remote, so that git fetches any object that it lacks. */
+  runOnline(
+    runTransfer: RunTransfer,
     remote: string,
     args: readonly string[],
-    filter = 'blob:none',
-    input?: readonly string[],
+    { filter = 'blob:none', input }: { filter?: string; input?: readonly string[] },
   ): Promise<string> {
     const name = this.#nameOf(remote);
-    const settings = [
-      'promisor=true',
-      `partialclonefilter=${filter}`,
-      ...(name === remote ? [] : [`url=${remote}`]),
-    ];
-    const all = [...settings.flatMap((setting) => ['-c', `remote.${name}.${setting}`]), ...args];
-    return contact(remote, (_transport, line) =>
-      line.runOrThrow({
-        ...this.#git.command(this.#repository, all, this.env),
-        input: input?.map((each) => `${each}\n`).join(''),
-      }),
-    );
+    const settings = ['promisor=true', `partialclonefilter=${filter}`];
+    if (name === NAME_FOR_URL) settings.push(`url=${remote}`);
+    const configArgs = settings.flatMap((setting) => ['-c', `remote.${name}.${setting}`]);
+    const command = this.#git.command(this.#repository, [...configArgs, ...args], this.env);
+    const inputText = input?.map((line) => `${line}\n`).join('');
+    return runTransfer(remote, (_transport, attempt) => attempt.runOrThrow({ ...command, input: inputText }));
   }
 
   dispose(): void {
     removeTree(this.path);
   }
 
-  /** Only a remote with a name can be asked to leave something out. */
   #nameOf(remote: string): string {
-    return remotesOf(this.#repository).has(remote) ? remote : 'ggman-url';
+    return remotesOf(this.#repository).has(remote) ? remote : NAME_FOR_URL;
   }
 }

@@ -1,56 +1,225 @@
-import { describe, expect, it } from 'vitest';
-import { inClone, makeClones, syncWorld } from '../../support/sync.js';
+// Which branches `ggman prune` deletes, and what it says of the others.
+import { expect, it } from 'vitest';
+import { Fleet, inClone, worldWith } from '../../support/fleet-of-cases.js';
 
-const BRANCHES = "git for-each-ref --format='%(HEAD)%(refname:short)' refs/heads";
-const MERGED = 'topic feat; squash feat; git fetch -qp';
+const LIST_BRANCHES = "git branch --format='%(refname:short)'";
 
-describe('prune --checked-out', () => {
-  it('takes a clone with no changes to its default branch, and says why it keeps the rest', () => {
-    const world = syncWorld();
-    makeClones(world, {
-      clean: `${MERGED}; git switch -q feat`,
-      lone: `${MERGED}; git switch -q feat; git branch -qD main`,
-      dirty: `${MERGED}; git switch -q feat; touch new`,
-      ignored: `${MERGED}; git pull -q; save env; git push -q; git switch -q feat; echo '*' >.gitignore; echo mine >env`,
-      unmerged: 'topic feat; git push -q origin :feat',
-    });
-    expect(world.run('ggman prune').err).toMatch(/clean: kept feat: .*pass --checked-out/);
-    const simulated = world.sh('ggman --for clean prune --checked-out --simulate');
-    expect(simulated).toEqual(['clean: would switch to main', expect.stringContaining('would delete feat')]);
-    const { code, err } = world.run('ggman prune --checked-out');
-    expect([code, ...err.trim().split('\n').sort()]).toEqual([
-      0,
-      expect.stringMatching(/dirty: kept feat: .* has changes/),
-      expect.stringMatching(/ignored: kept feat: it would overwrite your env/),
-      expect.stringMatching(
-        /unmerged: kept feat: its upstream is gone, but not all its changes are in origin\/main/,
-      ),
-    ]);
-    for (const name of ['clean', 'lone'])
-      expect(inClone(world, name, `${BRANCHES}; git status -s; git rev-parse --abbrev-ref @{u}`)).toEqual([
-        '*main',
-        'origin/main',
-      ]);
-    expect(inClone(world, 'ignored', `${BRANCHES}; cat env`)).toEqual(['*feat', ' main', 'mine']);
+/** The colleague changes the pull request on the server, so that its squash differs from the local branch. */
+const REVIEWER_ADDS_COMMIT = `
+  push_feature
+  colleague '
+    git switch feat
+    save f
+    git push origin feat feat:refs/pull/1/head'`;
+
+const CASES = [
+  {
+    name: 'pushed without -u, and merged by a merge commit',
+    setUp: `
+      push_feature
+      git branch --unset-upstream feat
+      merge_feature`,
+    stays: [],
+  },
+  {
+    name: 'begun from origin/main, pushed under another name, and merged by a merge commit',
+    setUp: `
+      git switch -qc mine origin/main
+      save f
+      git push -q origin mine:feat
+      git switch -q main
+      merge_feature`,
+    stays: [],
+  },
+  {
+    name: 'merged by a merge commit so long ago that its reflog has expired',
+    setUp: `
+      push_feature
+      git branch --unset-upstream feat
+      merge_feature
+      expire_reflogs`,
+    stays: [],
+  },
+  {
+    name: 'pushed without -u, and merged by a fast-forward',
+    setUp: `
+      push_feature
+      git branch --unset-upstream feat
+      git push -q origin feat:main :feat`,
+    stays: [],
+  },
+  {
+    name: 'merged, but still on the remote',
+    setUp: `
+      push_feature
+      git branch --unset-upstream feat
+      merge_feature
+      git push -q origin feat`,
+    stays: ['feat'],
+  },
+  {
+    name: 'only just begun, from main or from a merged branch',
+    setUp: `
+      push_feature
+      git branch --no-track from-main
+      git branch from-feat feat
+      merge_feature`,
+    stays: ['from-feat', 'from-main'],
+  },
+  {
+    name: "the user's own name for the default branch",
+    setUp: `
+      git switch -qc work origin/main
+      save f
+      git push -q origin work:main
+      git switch -q main`,
+    stays: ['work'],
+  },
+  {
+    name: 'a backup whose changes only an open branch has',
+    setUp: `
+      git switch -qc feat
+      save f
+      git branch backup
+      git commit -q --amend -m reworded
+      git push -qu origin feat
+      git switch -q main`,
+    stays: ['backup', 'feat'],
+  },
+  {
+    name: 'changed by a reviewer before the squash',
+    setUp: `${REVIEWER_ADDS_COMMIT}
+      squash_feature`,
+    stays: [],
+  },
+  {
+    name: 'changed by a reviewer before the squash, on a server that filters',
+    setUp: `${REVIEWER_ADDS_COMMIT}
+      allow_partial_clones
+      squash_feature`,
+    stays: [],
+  },
+  {
+    name: 'changed by a reviewer, and closed without a merge',
+    setUp: `${REVIEWER_ADDS_COMMIT}
+      git -C $R branch -qD feat`,
+    stays: ['feat'],
+  },
+  {
+    name: 'changed by a reviewer and squashed, with a later local commit',
+    setUp: `${REVIEWER_ADDS_COMMIT}
+      squash_feature
+      git switch -q feat
+      save later
+      git switch -q main`,
+    stays: ['feat'],
+  },
+  {
+    name: 'squashed, with a second name',
+    setUp: `
+      push_feature
+      git symbolic-ref refs/heads/alias refs/heads/feat
+      squash_feature`,
+    stays: ['alias', 'feat'],
+  },
+];
+
+it('deletes just the branches that are merged', () => {
+  const fleet = new Fleet(CASES);
+  const { world } = fleet;
+  world.sh('ggman fetch --prune; ggman prune');
+  const left = fleet.byName((_case, id) =>
+    world.sh(LIST_BRANCHES, { cwd: `root/${id}` }).filter((name) => name !== 'main'),
+  );
+  expect(left).toEqual(fleet.byName(({ stays }) => stays));
+});
+
+it('deletes merged branches with their config, but none that is checked out', () => {
+  const world = worldWith(`
+    push_feature
+    for name in busy moved; do
+      git branch -q $name feat
+      git branch -qu origin/feat $name
+    done
+    squash_feature
+    git fetch -qp
+    git worktree add -q $W/w busy
+    git switch -q moved
+    save more
+    git switch -q main`);
+  const oid = world.git('root/r', 'rev-parse', 'feat');
+  const [{ status }] = world.records('gg-status <<<root/r');
+  expect(status).toMatchObject({ merged: ['busy', 'feat'], defaultBranch: 'main' });
+
+  expect(world.sh('ggman prune --simulate')).toEqual([`r: would delete feat (${oid})`]);
+  expect(world.sh('ggman prune')).toEqual([`r: deleted feat (${oid})`]);
+  expect(world.sh('ggman prune')).toEqual([]);
+  expect(inClone(world, LIST_BRANCHES)).toEqual(['busy', 'main', 'moved']);
+  expect(world.read('root/r/.git/config')).not.toContain('"feat"');
+});
+
+it('keeps a branch that only the remote can tell about, with --offline or without an answer', () => {
+  const world = worldWith(`${REVIEWER_ADDS_COMMIT}
+    squash_feature
+    git fetch -qp
+    git config remote.origin.uploadpack "touch $W/asked; false #"`);
+  expect(world.run('ggman prune --offline')).toMatchObject({
+    code: 0,
+    out: '',
+    err: expect.stringContaining('kept feat'),
+  });
+  expect(world.exists('asked')).toBe(false);
+  expect(world.run('ggman prune')).toMatchObject({
+    code: 0,
+    out: '',
+    err: expect.stringContaining('could not ask origin'),
   });
 
-  it('removes linked worktrees as rm does, also the one that the scan finds first', () => {
-    const world = syncWorld();
-    makeClones(world, {
-      r: `for name in a busy env locked z; do topic $name; squash $name; git worktree add -q ../$name $name; done; git fetch -qp
-        touch ../busy/new; mkdir -p .git/info; echo .env >.git/info/exclude; touch ../env/.env; git worktree lock ../locked`,
-    });
-    const { code, err } = world.run('ggman prune --checked-out');
-    expect([code, ...world.sh('ls root')]).toEqual([0, 'busy', 'env', 'locked', 'r']);
-    expect(err).toMatch(/kept env: .*\.env; pass --yes/);
-    world.sh('ggman prune --checked-out --yes');
-    expect(inClone(world, 'r', `${BRANCHES}; ls ..; git fsck --no-dangling`)).toEqual([
-      ' busy',
-      ' locked',
-      '*main',
-      'busy',
-      'locked',
-      'r',
-    ]);
-  });
+  inClone(world, "git config remote.origin.uploadpack 'sleep 600 #'");
+  expect(world.run('ggman prune --timeout 1')).toMatchObject({ code: 0, out: '' });
+  expect(inClone(world, LIST_BRANCHES)).toEqual(['feat', 'main']);
+});
+
+it('asks no remote where the clone can tell', () => {
+  const world = worldWith(`
+    push_feature
+    squash_feature
+    git fetch -qp
+    git config remote.origin.uploadpack "touch $W/asked #"`);
+  expect(world.run('ggman prune').out).toContain('deleted feat');
+  expect(world.exists('asked')).toBe(false);
+});
+
+it.each(['x;touch${IFS}oops', 'fix(api)', "it's"])(
+  'gives a command that can be pasted for the branch %s',
+  (name) => {
+    const world = worldWith(
+      `git switch -qc "$NAME"
+    save f
+    git push -qu origin "$NAME"
+    git switch -q main
+    git push -q origin ":$NAME"`,
+      { NAME: name },
+    );
+    const [, command] = /see: (.*)/.exec(world.run('ggman prune').err) ?? [];
+    expect(world.sh(command)).toContain('    save f');
+    expect(world.sh('find . -name oops')).toEqual([]);
+  },
+);
+
+it('leaves none of the settings of a branch that goes just as a signal comes', () => {
+  const world = worldWith(`
+    push_feature
+    squash_feature
+    git fetch -qp`);
+  // The hook only fixes the moment.
+  const hook = `#!/bin/sh
+    [ $1 = committed ] || exit 0
+    git rev-parse -q --verify refs/heads/feat >/dev/null && exit 0
+    kill $(cat $W/pid)
+    sleep 1`;
+  world.write('root/r/.git/hooks/reference-transaction', hook, 0o755);
+  expect(world.run('echo $$ >$W/pid; exec ggman prune').code).toBe(143);
+  expect(inClone(world, LIST_BRANCHES)).toEqual(['main']);
+  expect(world.read('root/r/.git/config')).not.toContain('"feat"');
 });
