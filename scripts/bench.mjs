@@ -1,6 +1,7 @@
 // npm run bench -- [PART…] [--keep DIR] [--root DIR]. docs/performance.md explains the figures.
 // It fails only where a command gives a wrong answer.
 import { argv, fs, os, path } from 'zx';
+import { timeBranches } from './bench/branches.mjs';
 import { timeCarry } from './bench/carry.mjs';
 import { Workshop } from './bench/fleet.mjs';
 import { canMakeReftables, GIT_3_DEFAULTS, timeGit3Defaults } from './bench/git-3.mjs';
@@ -51,6 +52,7 @@ const PARTS = {
   },
   ssh: () => timeSsh(workshop),
   https: () => timeHttps(workshop),
+  branches: () => timeBranches(workshop),
   carry: async () => timeCarry(await fleetNamed('lived-in', () => livedInFleet(workshop)), folder),
   memory: () => measureMillion(workshop),
   growth: async () =>

@@ -8,7 +8,6 @@ import { once } from '../../iter/once.js';
 import { parseRemote } from '../../url/parse.js';
 import { Config } from '../disk/config.js';
 import { isCloneEntry, type ReflogEntry, type RefStore } from '../disk/refs.js';
-import { HEADS } from '../ref-names.js';
 import type { Reflogs } from '../reflogs.js';
 import { remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
@@ -22,7 +21,6 @@ const MAKES_COMMIT = [
   /^rebase\b(?! (?:-i )?\((?:start|finish|abort)\))/,
   /^(?:merge|pull)\b(?!.*(?:Fast-forward$|\((?:start|finish)\)))/,
 ];
-const FETCHES_PULL_REQUEST = /^fetch .*\b(?:pull|merge-requests|changes)\/\d/;
 /** "<id>\t[not-for-merge]\t[branch 'name' of ]<url>". Captures the id and the URL. */
 const FETCH_HEAD_LINE = /^(\w+)\t.*\t(?:.*?' of )?(.*)$/gm;
 
@@ -91,12 +89,6 @@ export class Provenance {
   /** True if the commit or tag came with the clone or with the last fetch. */
   wasFetched(oid: string): boolean {
     return this.#fetched().has(oid) && !this.made().has(oid);
-  }
-
-  /** True if a command such as `git fetch origin pull/1/head:name` put the branch at this commit. */
-  isFetchedRequest(branch: string, oid: string): boolean {
-    const reflog = this.reflogOf(HEADS + branch);
-    return reflog.some((entry) => entry.oid === oid && FETCHES_PULL_REQUEST.test(entry.message));
   }
 
   /** The reflog of a branch or a remote-tracking ref, by its full name. */

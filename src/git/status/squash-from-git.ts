@@ -293,15 +293,20 @@ class SquashFinder {
     }
     if (candidates.length === 0 || (await this.#hasUndoneChanges(branch, versions))) return false;
 
+    // Where a file is as on the branch today, the base has since undone the same changes.
+    const isSettled = (name: string): boolean => versions.get(name) === branch.files.get(name)?.final;
+    const keepsUndoneChanges = (atSquash: Versions): Promise<boolean> =>
+      this.#hasUndoneChanges(branch, new Map([...atSquash].filter(([name]) => !isSettled(name))));
+
     for (const exact of candidates.filter(({ differing }) => differing.length === 0))
-      if (!(await this.#hasUndoneChanges(branch, exact.versions))) return true;
+      if (!(await keepsUndoneChanges(exact.versions))) return true;
 
     const inexact = candidates.filter(({ differing }) => differing.length > 0).slice(0, MOST_COMPARED);
     if (inexact.length === 0) return false;
     await this.#patches.loadPatches([branch, ...inexact.map(({ commit }) => commit)], changedFiles);
     for (const candidate of inexact) {
       const isSame = await this.#patches.haveSamePatches(branch, candidate.commit, candidate.differing);
-      if (isSame && !(await this.#hasUndoneChanges(branch, candidate.versions))) return true;
+      if (isSame && !(await keepsUndoneChanges(candidate.versions))) return true;
     }
     return false;
   }

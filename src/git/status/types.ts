@@ -56,7 +56,7 @@ export interface Status extends Changes, Branches {
   /** Deleting this folder would lose work: `losses` is not empty. */
   unsaved: boolean;
   losses: Loss[];
-  /** Local branches whose upstream is gone, and whose changes the remote's default branch has. */
+  /** The local branches that were merged, squashed or rebased on a remote, and are gone from it. */
   merged: string[];
   /** The remote's default branch, as the clone last saw it. */
   defaultBranch: string | null;

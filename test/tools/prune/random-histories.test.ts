@@ -106,7 +106,7 @@ it.each([1, 2, 3])('never deletes a change that the remote lacks, in clone %i', 
     git fetch -qp`);
 
   const resultAt = (folder: string, commit: string, name: string) =>
-    world.git(folder, 'grep', `^${name} = `, commit).replaceAll(`${commit}:`, '');
+    world.git(folder, 'grep', `^${name} = `, commit).replace(/^[^:]*:/gm, '');
   const branches = names.map((name, index) => ({
     name,
     story: stories[index],

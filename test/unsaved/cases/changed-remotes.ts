@@ -129,7 +129,7 @@ export const CHANGED_REMOTES: LossCase[] = [
     name: 'an old idea',
     setUp: `
       git switch -qc old-idea
-      GIT_COMMITTER_DATE="$(($(date +%s) - 22 * 86400)) +0000"
+      export GIT_COMMITTER_DATE="$(($(date +%s) - 22 * 86400)) +0000"
       save f
       save g
       git push -qu origin old-idea
