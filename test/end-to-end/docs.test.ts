@@ -11,20 +11,31 @@ describe('the recipe', () => {
   const recipes = [...read('docs/recipes.md').matchAll(/^## ([^\n]+)\n[^#]*?```(\w+)\n(.*?)```/gms)].map(
     ([, ...parts]) => parts,
   );
-  const EXPECTED: Record<string, [program: string, output: RegExp]> = {
-    'Behind their upstream, with jq': ['jq', /^hub.test\/hello\/mercury is 1 behind\n$/],
-    'Your own fields': ['jq', /^\ngroup\nhello\n$/],
-    'Clone an organisation': ['git', /^.*"result":"present".*\n$/],
-    'Switch all clones to their default branch': ['jq', /^.*hello\/world.*Switched to branch 'main'.*\n$/],
-    'One change in many clones': ['git', /^$/],
-    'Search all clones': ['jq', /^hub.test\/hello\/earth\/README:1:changed\n$/],
-    'Named tasks': ['git', /mars: sound\n.*mercury: nothing to check/s],
-    'Pick with fzf': ['fzf', /^[^\n]*"stdout":"\w+ ahead\\n"[^\n]*\n$/],
-    'Disk use, with xargs': ['xargs', /^(\d+\t\S+\n){6}$/],
-    'GNU parallel': ['parallel', /^(\S+\t\d+ objects.*\n){6}$/],
-    'Sync every hour, with cron': ['git', /^$/],
-    'The same clones on another machine': ['git', /("result":"cloned".*){5}/s],
-    'As a library': ['node', /^\S+earth\n\S+mars\n\S+mercury: .*index.*\n$/],
+  const EXPECTED: Record<string, { needs: string; prints: RegExp }> = {
+    'Behind their upstream, with jq': { needs: 'jq', prints: /^hub.test\/hello\/mercury is 1 behind\n$/ },
+    'Your own fields': { needs: 'jq', prints: /^\ngroup\nhello\n$/ },
+    'Clone an organisation': { needs: 'git', prints: /^.*"result":"present".*\n$/ },
+    'Switch all clones to their default branch': {
+      needs: 'jq',
+      prints: /^.*hello\/world.*Switched to branch 'main'.*\n$/,
+    },
+    'One change in many clones': { needs: 'git', prints: /^$/ },
+    'Edit the files that match': { needs: 'perl', prints: /^\S+\/hello\/earth\/README:1:edited\n$/ },
+    'Commits a day, for a time sheet': {
+      needs: 'jq',
+      prints: /^ +\d+ \d{4}-\d\d-\d\d hub.test\/hello\/mars$/m,
+    },
+    'Named tasks': { needs: 'git', prints: /mars: sound\n.*mercury: nothing to check/s },
+    'Pick with fzf': { needs: 'fzf', prints: /^[^\n]*"stdout":"\w+ ahead\\n"[^\n]*\n$/ },
+    'Disk use, with xargs': { needs: 'xargs', prints: /^(\d+\t\S+\n){6}$/ },
+    'GNU parallel': { needs: 'parallel', prints: /^(\S+\t\d+ objects.*\n){6}$/ },
+    'Sync every hour, with cron': { needs: 'git', prints: /^$/ },
+    'The same clones on another machine': { needs: 'git', prints: /("result":"cloned".*){5}/s },
+    'As a library': { needs: 'node', prints: /^\S+earth\n\S+mars\n\S+mercury: .*index.*\n$/ },
+    'Sync, save and restore from a program': {
+      needs: 'node',
+      prints: /mercury updated saved\n.*mars restored\n$/s,
+    },
   };
 
   const recipeWorld = copiesOf(() => {
@@ -37,21 +48,21 @@ describe('the recipe', () => {
     expect(recipes.map(([title]) => title)).toEqual(Object.keys(EXPECTED)));
 
   for (const [title = '', language, code = ''] of recipes) {
-    const [program, output] = EXPECTED[title] ?? ['git', /./];
-    it.runIf(hasProgram(program))(`"${title}" works`, () => {
+    const { needs, prints } = EXPECTED[title] ?? { needs: 'git', prints: /./ };
+    it.runIf(hasProgram(needs))(`"${title}" works`, () => {
       const world = recipeWorld();
       world.sh(
         `git -C root/notes remote add origin $W/seed; mkdir node_modules; ln -s ${PROJECT} node_modules/ggman`,
       );
       if (title.startsWith('One change'))
         world.git(world.clone('hub.test/hello/taken'), 'branch', 'editorconfig');
-      if (language === 'js') world.write('root/hub.test/hello/mercury/.git/index', 'damaged');
+      if (title === 'As a library') world.write('root/hub.test/hello/mercury/.git/index', 'damaged');
       world.write('fake/gh', `#!/bin/sh\necho '[{"sshUrl":"git@hub.test:hello/mars.git"}]'`, 0o755);
       world.env.PATH = `${world.at('fake')}:${world.env.PATH}`;
       const command =
         language === 'js' ? `node ${world.write('use.mjs', code)}` : code.replace(/^0( \*){4} /, '');
       const result = world.run(command, { env: { FZF_DEFAULT_OPTS: '--filter=hello/mars$' } });
-      expect(result).toMatchObject({ code: 0, out: expect.stringMatching(output) });
+      expect(result).toMatchObject({ code: 0, out: expect.stringMatching(prints) });
       if (title.startsWith('One change'))
         expect(
           world.sh("ggman --for 'hello/*' exec -n git log --all --format=%D --grep editorconfig"),
