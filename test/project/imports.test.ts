@@ -64,6 +64,17 @@ describe('imports', () => {
     expect(imports.filter(({ from, to }) => layerOf(to) < layerOf(from))).toEqual([]);
   });
 
+  it("leave another capability's helpers alone", () => {
+    const capabilityOf = (file: string) => /^tools\/([^/]+)/.exec(file)?.[1];
+    const betweenCapabilities = imports.filter(
+      ({ from, to }) => capabilityOf(from) && capabilityOf(to) && capabilityOf(from) !== capabilityOf(to),
+    );
+    expect(betweenCapabilities.length).toBeGreaterThan(0);
+    expect(
+      betweenCapabilities.filter(({ to }) => !/^tools\/[^/]+\/(?:stage|options|view)\.ts$/.test(to)),
+    ).toEqual([]);
+  });
+
   it('form no circle of files', () => {
     expect(onCircles(imports)).toEqual([]);
   });
