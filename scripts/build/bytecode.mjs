@@ -6,6 +6,7 @@ import { fs, os, path } from 'zx';
 const JOBS = [
   ['ggman', 'where', 'https://example.org/a/b'],
   ['ggman', '--for', 'a/pro', 'ls', '--one'],
+  ['ggman', '__best', 'a/pro'],
   ['ggman', '--tarnished', 'ls'],
   ['ggman', 'status'],
   ['ggman', 'grep', '1'],

@@ -15,11 +15,19 @@ const ENVIRONMENT = [
   {
     term: 'GGROOT',
     meaning:
-      'the folders that hold the clones, as a list like PATH; default: each ggman.root, else ~/Projects',
+      'the folders that hold the clones, as a list like PATH; default: each ggman.root, or else ~/Projects',
   },
   { term: 'GGMAN_CANFILE', meaning: 'the rules for canonical URLs; default: ~/.ggman' },
-  { term: 'GGNORM', meaning: 'how a place reuses folders that differ in letter case: smart, fold or none' },
-  { term: 'GGMAN_ASK_GIT', meaning: 'set to 1, every status comes from git itself' },
+  {
+    term: 'GGNORM',
+    meaning:
+      'whether a new clone reuses a folder whose name differs only in letter case: smart, fold or none',
+  },
+  {
+    term: 'GGMAN_ASK_GIT',
+    meaning:
+      'set to 1, every status comes from git itself, and git is run for every remote (no https shortcut)',
+  },
   { term: 'GGMAN_SHARE_SSH', meaning: 'set to 0, each transfer makes its own ssh connection' },
   { term: 'NO_COLOR', meaning: 'turns colour off' },
 ];
