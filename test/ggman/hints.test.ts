@@ -230,6 +230,14 @@ const ABOUT_THE_WORK: Hint[] = [
     gives: /^(?!.*earth).*mars: deleted topic/s,
   },
   {
+    name: 'unsaved work outside the roots',
+    setUp: ['git init -q outside', 'echo mine >outside/notes'],
+    command: 'ggman --path outside audit',
+    says: /ggman --path outside save FILE/,
+    followedBy: 'ggman --path outside save work.tgz && ggman restore --simulate work.tgz',
+    gives: /outside/,
+  },
+  {
     name: 'a pattern that matches nothing in an archive',
     setUp: ['ggman save work.tgz'],
     command: 'ggman restore work.tgz venus',
