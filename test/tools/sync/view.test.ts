@@ -39,9 +39,9 @@ it('shows what moved, could not move or was skipped, counts each clone once, and
 it('keeps the filters in the command that it points to', () => {
   const world = syncWorld();
   makeClones(world, { a: 'topic feat; squash feat', b: 'topic feat; squash feat' });
-  expect(world.sh('ggman --path root/a sync').at(-1)).toMatch(
-    /^"ggman --path \S*root\/a prune" would delete 1 /,
-  );
+  const hint = world.sh('ggman --path root/a sync').at(-1);
+  expect(hint).toBe('"ggman prune --path root/a" would delete 1 merged branch');
+  expect(world.sh(hint.split('"')[1])).toEqual([expect.stringContaining('a: deleted feat')]);
 });
 
 describe('the command for a diverged branch', () => {
