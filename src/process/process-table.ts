@@ -1,4 +1,4 @@
-// Who started whom, as far as /proc or ps tells.
+// Finds the descendants of a process, from /proc or else from ps, and sends signals to processes.
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 
@@ -14,8 +14,11 @@ const hasProc = (): boolean => process.platform === 'linux' && existsSync('/proc
 function fromProc(pid: number): ProcessEntry[] {
   try {
     const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
-    const [state, parent, , session] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-    return state === 'Z' ? [] : [{ pid, parent: Number(parent), leader: Number(session) }];
+    // The line is "PID (NAME) STATE PARENT GROUP SESSION …", and the name may hold spaces and parentheses.
+    const fieldsAfterName = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    const [state, parent, _group, session] = fieldsAfterName;
+    const isZombie = state === 'Z';
+    return isZombie ? [] : [{ pid, parent: Number(parent), leader: Number(session) }];
   } catch {
     return [];
   }
@@ -47,6 +50,7 @@ function processTable(): ProcessEntry[] {
   return sharedTable;
 }
 
+/** Sends a signal, and returns false if that fails. A negative `pid` names a process group. */
 export function send(pid: number, signal: NodeJS.Signals | 0): boolean {
   try {
     return process.kill(pid, signal);

@@ -45,6 +45,7 @@ export class Processes {
   readonly #onAbort = (): void => void this.close();
   readonly #children = new Semaphore(childLimit());
   readonly #launchers = { none: this.#launcherPool('none'), terminal: this.#launcherPool('terminal') };
+  /** For each running command, the function that ends it. */
   readonly #running = new Set<() => Promise<void>>();
   #folder: string | undefined;
   #launchersMade = 0;
@@ -143,7 +144,7 @@ export class Processes {
     afterEnding?: () => Promise<unknown>,
   ): Promise<ProcessResult> {
     this.#assertWanted(command);
-    // `exec` and `env` would misread these names.
+    // `exec` and `env` would misread the name of a program that starts with a dash or has an equals sign.
     const fitsLauncher = this.#canLaunch && stdio.output === 'capture' && !/^-|=/.test(command.program);
     try {
       if (fitsLauncher && stdio.input !== 'inherit') {

@@ -17,12 +17,15 @@ export interface HelperCall {
   input: Credential;
 }
 
-/** `needs-person` also stands for a helper that has printed something, which a person must get to see. */
+/**
+ * What the helpers give if nothing may prompt. `nothing` means that no helper has a credential. `needs-person` means
+ * that a helper has failed, or has printed something that a person must get to see.
+ */
 export type QuietAnswer = Credential | 'nothing' | 'needs-person';
 
 export type PromptedAnswer = { credential: Credential; isTyped: boolean } | { failure: string };
 
-/** A last helper of ours gives this as the password, which keeps git from prompting. It is never passed on. */
+/** We append a helper that answers with this password, so that git does not prompt. It is never sent to a server. */
 const NO_ANSWER = 'ggman-no-helper-has-answered';
 
 /** The command for `git credential VERB`. Git runs `lastHelper` if none of the user's helpers has an answer. */
@@ -54,12 +57,12 @@ export class CredentialHelpers {
 
   /** Asks the helpers without a terminal, and never prompts. A helper is ended as soon as it prints a message. */
   async askQuietly(call: HelperCall): Promise<QuietAnswer> {
-    const spoke = new AbortController();
+    const stopHelper = new AbortController();
     const { code, stdout, stderr } = await this.#context.processes.capture({
       ...gitCredential('fill', call, `echo username=nobody; echo password=${NO_ANSWER}`),
       env: { ...call.env, GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never' },
-      signal: AbortSignal.any([spoke.signal, call.signal]),
-      onStderr: () => spoke.abort(),
+      signal: AbortSignal.any([stopHelper.signal, call.signal]),
+      onStderr: () => stopHelper.abort(),
     });
     if (code !== 0 || stderr !== '') return 'needs-person';
     const answer = new Credential(stdout);
@@ -68,9 +71,10 @@ export class CredentialHelpers {
 
   /** Asks the helpers and then the user, as git does. The caller holds the terminal lock if anything can prompt. */
   async askOrPrompt(call: HelperCall): Promise<PromptedAnswer> {
-    const hadNothing = this.#fifoServer.newPath();
-    const result = await this.#terminalLock.runLogin(gitCredential('fill', call, `: >${hadNothing}`));
-    const reachedPrompt = existsSync(hadNothing);
+    // Our last helper creates this file. Git runs that helper only if it is about to prompt.
+    const promptMarker = this.#fifoServer.newPath();
+    const result = await this.#terminalLock.runLogin(gitCredential('fill', call, `: >${promptMarker}`));
+    const reachedPrompt = existsSync(promptMarker);
     if (result.code === 0) return { credential: new Credential(result.stdout), isTyped: reachedPrompt };
     if (!reachedPrompt)
       return { failure: gitErrorMessage({ ...result, stderr: fromByteString(result.stderr) }) };

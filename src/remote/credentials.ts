@@ -9,6 +9,9 @@
 //    accepted credential used again. It is remembered in memory, under the URL that git names in its approval.
 // 3. If an accepted credential is refused later, it has expired or is another account's. It is forgotten, but not
 //    erased from the user's helpers, which may hold a new one by then. The transfer may start over.
+//
+// Each host has a "trial lock" for rule 1. A "scope" is a set of requests that may share a credential; see
+// `credential-scope.ts`.
 import type { Config } from '../git/disk/config.js';
 import { getOrCreate } from '../iter/get-or-create.js';
 import { Semaphore } from '../iter/semaphore.js';
@@ -24,7 +27,7 @@ import type { NetworkContext, TerminalLock } from './terminal-lock.js';
 
 /** The credential that a server has accepted last, for one scope. */
 interface Remembered extends CredentialAnswer {
-  /** True once it has been the answer to a second request. Some helpers make a new token each time. */
+  /** True once this credential has also answered a second request. Some helpers make a new token each time. */
   isStable: boolean;
   /** True once the helpers have shown that they do not answer without a person. */
   helpersNeedPerson: boolean;
@@ -54,6 +57,7 @@ export class Credentials {
   readonly #rememberedByScope = new Map<string, Remembered>();
   /** The user's helpers are told of each approval once, for each scope. */
   readonly #stored = new Set<string>();
+  /** By host. */
   readonly #trialLocks = new Map<string, Semaphore>();
 
   constructor(context: NetworkContext, terminalLock: TerminalLock, fifoServer: FifoServer) {
@@ -94,7 +98,7 @@ export class Credentials {
   ): Promise<Credential | undefined> {
     const input = Credential.requestFor(url);
     const scope = scopeOf(config, input, input.field('username'));
-    // If this one is out of date, git takes over and asks the helpers.
+    // If the remembered credential is out of date, our request fails, and git takes over and asks the helpers.
     if (scope.helpers === 'by-url') return this.#remembered(scope)?.credential;
     // Asking a helper that makes a new token each time may spoil the token that another transfer is using.
     if (scope.helpers === 'other' && !this.#remembered(scope)?.isStable) return undefined;
@@ -110,6 +114,7 @@ export class Credentials {
     return isConfigKnown ? scope : { ...scope, helpers: 'other' };
   }
 
+  /** Git wants a credential. The reply has one, or else tells git to give up. */
   async #get(lookup: Lookup, command: RunningCommand): Promise<ScriptReply> {
     const answer = await this.#answer(lookup, command);
     if ('failure' in answer) return { stdout: QUIT, stderr: `fatal: ${answer.failure}`, next: 'exit' };
@@ -129,7 +134,7 @@ export class Credentials {
     }
 
     await command.startTrial(this.#trialLockOf(call.input));
-    // The command that had the lock before may have brought a credential.
+    // While we waited for the lock, the server may have accepted a credential from another command.
     const again = await this.#answerAgain(lookup);
     if (again) return again;
 
@@ -161,8 +166,8 @@ export class Credentials {
 
     const storeVersion = this.#storeVersionOf(scope);
     const isStoreUnchanged = storeVersion !== undefined && storeVersion === remembered.storeVersion;
-    const hasNobodyToAsk = scope.helpers === 'none' && remembered.isTyped;
-    if (isStoreUnchanged || hasNobodyToAsk || remembered.helpersNeedPerson) return reuse();
+    const hasNoHelperToAsk = scope.helpers === 'none' && remembered.isTyped;
+    if (isStoreUnchanged || hasNoHelperToAsk || remembered.helpersNeedPerson) return reuse();
 
     const quiet = await this.#helpers.askQuietly(call);
     // What a helper gave for one folder is not offered where that helper has nothing.
@@ -193,7 +198,7 @@ export class Credentials {
       this.#remember(scope, approved, issued);
     }
 
-    // Writing it back to git's `store` could only overwrite a newer one.
+    // Writing a credential back to git's `store`, where it came from, could only overwrite a newer one.
     const isFromStore = issued?.storeVersion !== undefined && !issued.isTyped;
     const storedKey = `${scope.key}\n${approved.identity}`;
     if (!isFromStore && !this.#stored.has(storedKey)) {
@@ -221,6 +226,7 @@ export class Credentials {
     command.endTrial(this.#trialLockOf(refused));
   }
 
+  /** True if the user's helpers would answer with the very credential in `call.input`. */
   async #helpersHave(call: HelperCall): Promise<boolean> {
     const answer = await this.#helpers.askQuietly({ ...call, input: call.input.withoutSecret() });
     return answer instanceof Credential && answer.identity === call.input.identity;

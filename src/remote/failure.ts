@@ -92,6 +92,7 @@ export class TransferProblem extends Problem {
 
 /** A transfer that receives nothing for this long fails. */
 export const SILENCE_SECONDS = 60;
+/** The start of a piece of advice. The caller appends what to set up, such as "a credential helper". */
 export const NO_PROMPT = 'nothing can prompt here: run it on a terminal, or set up';
 
 export function hostUnreachable(host: string, cause: string): TransferProblem {

@@ -9,28 +9,32 @@ import { loginRefused, type TransferProblem } from './failure.js';
 import { checkReachable } from './reachable.js';
 import type { Route } from './route.js';
 
-const MISSES_TO_FAIL = 3;
+/** The host fails as a whole when this many reachability checks in a row have failed. */
+const FAILED_CHECKS_TO_FAIL_HOST = 3;
 /** A web server's other transfers follow its first one after this long, if nothing has opened the gate before. */
 const HEAD_START_MS = 1000;
 const CHECK_SILENCE_AFTER_MS = 5000;
+/** How long the result of a reachability check is used for further transfers. */
 const CHECK_HOLDS_MS = 15_000;
 
 export class Host {
   readonly route: Route;
-  /** Once this is set, every transfer to the host fails with it. */
+  /** Once this is set, every transfer to the host fails with this problem. */
   failure: TransferProblem | undefined;
-  readonly #person: { canPrompt: boolean };
+  readonly #terminalLock: { canPrompt: boolean };
   readonly #abandoned = new AbortController();
+  /** Admits one transfer at a time while the gate is closed, and all transfers once it is open. */
   readonly #gate = new Semaphore(1);
   #isGateOpen: boolean;
+  /** True once the host has answered a transfer or a reachability check. */
   #isReached = false;
-  #missesInARow = 0;
+  #failedChecksInARow = 0;
   #reachabilityCheck: Promise<TransferProblem | undefined> | undefined;
   #worksUnattended: (() => Promise<boolean>) | undefined;
 
-  constructor(route: Route, person: { canPrompt: boolean }) {
+  constructor(route: Route, terminalLock: { canPrompt: boolean }) {
     this.route = route;
-    this.#person = person;
+    this.#terminalLock = terminalLock;
     this.#isGateOpen = !!route.ssh?.isShareable;
   }
 
@@ -61,10 +65,10 @@ export class Host {
     this.#gate.unlock();
   }
 
-  /** Notes that the host has answered. `worksUnattended` repeats what has just worked, with nobody to ask. */
+  /** Notes that the host has answered. `worksUnattended` tests whether the host also answers if nothing may prompt. */
   markReached(worksUnattended?: () => Promise<boolean>): void {
     this.#isReached = true;
-    this.#missesInARow = 0;
+    this.#failedChecksInARow = 0;
     if (!this.#needsTerminal) this.#openGate();
     else if (worksUnattended) this.#worksUnattended ??= once(worksUnattended);
   }
@@ -85,9 +89,10 @@ export class Host {
       if (this.#isReached) return;
       const problem = await this.#checkReachable();
       // Over plain http, curl's limit on speed does the job.
-      const isUnlimited = this.route.address?.scheme !== 'http';
-      if (problem?.reason === 'silent' && !this.#isReached && isUnlimited)
-        this.#abandoned.abort(this.fail(problem));
+      const hasLimitOfCurl = this.route.address?.scheme === 'http';
+      if (problem?.reason !== 'silent' || this.#isReached || hasLimitOfCurl) return;
+      const failure = this.fail(problem);
+      this.#abandoned.abort(failure);
     };
     const timer = setTimeout(check, CHECK_SILENCE_AFTER_MS);
     return () => clearTimeout(timer);
@@ -101,18 +106,18 @@ export class Host {
     const madeOwnSshLogin = this.route.ssh !== undefined && this.route.promptsByItself;
     if (reason === 'refused' && madeOwnSshLogin && !this.#isReached) {
       const cause = message.replace(/;? ?Could not read from remote.*/, '');
-      return this.fail(loginRefused(this.name, cause, this.#person));
+      return this.fail(loginRefused(this.name, cause, this.#terminalLock));
     }
 
     const mayBeDown = reason === 'unreachable' || reason === 'dropped';
     const hostProblem = mayBeDown ? await this.#checkReachable() : undefined;
     if (!hostProblem) {
-      this.#missesInARow = 0;
+      this.#failedChecksInARow = 0;
       if (!this.#needsTerminal) this.#openGate();
       return problem;
     }
-    this.#missesInARow++;
-    const isDown = this.#missesInARow >= MISSES_TO_FAIL || hostProblem.reason === 'silent';
+    this.#failedChecksInARow++;
+    const isDown = this.#failedChecksInARow >= FAILED_CHECKS_TO_FAIL_HOST || hostProblem.reason === 'silent';
     return isDown ? this.fail(hostProblem) : hostProblem;
   }
 
@@ -121,7 +126,7 @@ export class Host {
   }
 
   get #needsTerminal(): boolean {
-    return this.route.promptsByItself && this.#person.canPrompt;
+    return this.route.promptsByItself && this.#terminalLock.canPrompt;
   }
 
   #openGate(): void {

@@ -32,7 +32,7 @@ interface Destination {
   url: string;
   /** Undefined for a path on this machine. */
   route: Route | undefined;
-  /** Undefined where nothing that the transfer meets can be put down to one host. */
+  /** Undefined for a path, and for a transfer to several hosts of which none prompts by itself. */
   host: Host | undefined;
   /** True if the transfer goes to no other host. Only then can the host's failure be its own, and the reverse. */
   isOnlyHost: boolean;
@@ -59,7 +59,8 @@ export class Network {
   ): Promise<T> {
     const destination = await this.#destinationOf(request);
     const { host } = destination;
-    // Our own transfers are spared work by what the first one learns. A user's command gains nothing by waiting.
+    // Our own transfers wait for a host's first transfer, because they can use its login or its failure. A command that
+    // the user has given waits only if the host may prompt.
     const waitsForFirst = host !== undefined && (!request.isUserCommand || host.route.promptsByItself);
     const goesAlone = waitsForFirst && (await host.enter());
     try {
@@ -95,11 +96,9 @@ export class Network {
     const routes = await Promise.all(
       request.urls.map((url) => routeOf(url, request, this.#logins.sshConfigs)),
     );
-    // A host that prompts by itself decides whether the command needs the terminal.
-    const index = Math.max(
-      0,
-      routes.findIndex((route) => route?.promptsByItself),
-    );
+    // A host that prompts by itself decides whether the command needs the terminal. Otherwise the first URL counts.
+    const promptingIndex = routes.findIndex((route) => route?.promptsByItself);
+    const index = Math.max(promptingIndex, 0);
     const route = routes[index] ?? routes.find((each) => each !== undefined);
     const isOnlyHost = routes.every((each) => each?.identity === route?.identity);
     const host = route && (isOnlyHost || route.promptsByItself) ? this.#logins.hostOf(route) : undefined;
@@ -113,6 +112,7 @@ export class Network {
     return queue;
   }
 
+  /** Makes attempts, each within the limits of the server and the stage, for as long as `Restarts` allows. */
   async #runAttempts<T>(
     scheduled: { request: TransferRequest; destination: Destination; goesAlone: boolean; slots: Semaphore },
     transfer: (attempt: TransferAttempt) => Promise<T>,

@@ -29,26 +29,29 @@ export class Restarts {
   /** The milliseconds to wait before the next attempt, or undefined if the transfer has failed for good. */
   delayAfter(problem: TransferProblem, attempt: TransferAttempt): number | undefined {
     const { commands, request, route } = attempt;
-    // A server that is overloaded gets fewer transfers, whether or not this one starts over.
-    const mayRecover = problem.reason !== 'overloaded' || this.#slowDown(attempt);
-    const unjudged = commands
+    if (problem.reason === 'overloaded') {
+      // A server that is overloaded gets fewer transfers, whether or not this one starts over.
+      const mayRecover = this.#slowDown(attempt);
+      if (!mayRecover) return undefined;
+    }
+    const unacceptedCredentials = commands
       .flatMap(({ credentials }) => credentials)
       .filter(({ isAccepted }) => !isAccepted);
     const hadTerminal = commands.some(({ settings }) => settings.ownsTerminal);
     const mayHavePrompted =
-      unjudged.some(({ isTyped }) => isTyped) || (hadTerminal && !!route?.promptsByItself);
-    if (!mayRecover || mayHavePrompted || request.canRepeat?.(problem) === false) return undefined;
+      unacceptedCredentials.some(({ isTyped }) => isTyped) || (hadTerminal && !!route?.promptsByItself);
+    if (mayHavePrompted || request.canRepeat?.(problem) === false) return undefined;
 
     switch (problem.reason) {
       case 'overloaded':
-        // The queue keeps the pause.
+        // The delay is 0 because the next attempt waits out the server's pause in the queue.
         return request.timeBudget.trySpend(this.#queue?.pauseLeftMs ?? 0) ? 0 : undefined;
       case 'stale-credential':
         return this.#afterStaleCredential(attempt);
       case 'shared-connection-dropped':
         return this.#afterDrop();
       case 'dropped':
-        if (request.isUserCommand || hadTerminal || unjudged.length > 0) return undefined;
+        if (request.isUserCommand || hadTerminal || unacceptedCredentials.length > 0) return undefined;
         // The shell loop would have lost this transfer, and so would not show its ssh prompt again.
         if (commands.some(({ madeSshLogin }) => madeSshLogin)) this.mayPrompt = false;
         return this.#afterDrop();
@@ -57,6 +60,7 @@ export class Restarts {
     }
   }
 
+  /** Has the server's queue slow down. Returns false if this transfer should not be tried again. */
   #slowDown({ startedAt }: TransferAttempt): boolean {
     this.#overloads++;
     return !!this.#queue?.slowDown(startedAt) && this.#overloads <= MOST_OVERLOADS;
@@ -65,10 +69,10 @@ export class Restarts {
   #afterStaleCredential({ commands }: TransferAttempt): number | undefined {
     const refused = commands.flatMap(({ credentials }) => credentials).findLast(({ isRefused }) => isRefused);
     const identity = refused?.credential.identity ?? '';
-    // If the same one is refused again, this repository does not take it.
+    // A credential that is refused a second time has not expired: it has no access to this repository.
     if (this.#staleCredentials.has(identity) || this.#staleCredentials.size >= MOST_STALE_CREDENTIALS)
       return undefined;
-    // With some helpers, each new token ends the one before. Only one transfer at a time can then succeed.
+    // With some helpers, each new token revokes the one before. Only one transfer at a time can then succeed.
     if (this.#staleCredentials.size > 0) this.#queue?.limit.lowerTo(1);
     this.#staleCredentials.add(identity);
     return 0;

@@ -36,7 +36,10 @@ function addressVariables({ folder, commandNumber }: ScriptAddress): string {
   return `gg_folder=${quote(folder)} gg_command=${commandNumber}`;
 }
 
-/** The settings of `git -c` that the helper script reports, if nothing has added to those in `env`. */
+/**
+ * The `GIT_CONFIG_PARAMETERS` that the helper script reports, if no `git -c` has added to those in `env`. The script
+ * puts the meaningless setting `ggman.login` in the place of `OUR_CONFIG`.
+ */
 export function unchangedConfigParameters(env: Environment): string {
   return withParameters(env, `'ggman.login=1'`);
 }

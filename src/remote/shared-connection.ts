@@ -1,5 +1,6 @@
 // One ssh connection that carries the sessions of many transfers. It is an `ssh -f -N` with `ControlMaster`, which logs
-// in, goes into the background and listens on a socket. The reaper closes it at the end of the run.
+// in, goes into the background and listens on a socket. The reaper, which is the shell that cleans up after a run
+// (`process/reaper.ts`), closes the connection.
 import { existsSync } from 'node:fs';
 import { quote } from '../process/quote.js';
 import { asOptions } from './ssh-connect.js';

@@ -1,4 +1,4 @@
-// How ssh would log in to a host, by its own account. `ssh -G` prints the settings that it would use, and opens no
+// Asks ssh how it would log in to a host. `ssh -G` prints the settings that it would use, and opens no
 // connection. Two transfers may share a connection only if their commands, host names and settings are all the same.
 import { createHash } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
@@ -36,7 +36,7 @@ interface SshReport {
 const NO_REPORT: SshReport = { settings: '', verboseLog: '', hasOwnSharing: true };
 const ASK_TIMEOUT_MS = 10_000;
 
-/** We see the greeting through `KnownHostsCommand`, which came with OpenSSH 8.5. */
+/** `KnownHostsCommand`, which came with OpenSSH 8.5, shows us that the server has sent its host key. */
 const HAS_KNOWN_HOSTS_COMMAND = /^OpenSSH_(?:8\.[5-9]|9|\d\d)/m;
 /** With these settings that command is the user's own, or may not run, or a login is tried before it runs. */
 const HIDES_GREETING =
@@ -56,32 +56,34 @@ export class SshConfigs {
     this.#processes = processes;
   }
 
+  /** How ssh would log in for this call. Ssh is asked once for all calls that cannot differ in that. */
   async of(asked: SshTarget, config: Config): Promise<SshConfig> {
     const { text, destination, port, cwd } = asked;
     const commands = getOrCreate(this.#fixedCommands, text, () => fixedCommands(text, this.env));
     const isWrapper = commands === undefined;
     // Only a wrapper can choose a key by the command for the server.
     const target = isWrapper ? asked : { ...asked, remoteCommand: undefined };
-    const goesByFolder = (commands ?? [text]).some((command) => dependsOnFolder(command, cwd));
+    const isFolderDependent = (commands ?? [text]).some((command) => dependsOnFolder(command, cwd));
     // Two aliases of one server stay apart, because the name is taken as it was typed.
-    const call = JSON.stringify({ text, destination, port, cwd: goesByFolder ? cwd : '' });
+    const callKey = JSON.stringify({ text, destination, port, cwd: isFolderDependent ? cwd : '' });
 
     let report = NO_REPORT;
     if (isOpenSsh(text, this.env, config)) {
       const reportFor = (key: string): Promise<SshReport> =>
         getOrCreate(this.#reports, key, () => this.#ask(target, isWrapper ? SHOW_AGENT : []));
-      const callHere = JSON.stringify({ call, cwd, remoteCommand: target.remoteCommand });
-      report = await reportFor(isWrapper ? callHere : call);
+      const repositoryKey = JSON.stringify({ callKey, cwd, remoteCommand: target.remoteCommand });
+      report = await reportFor(isWrapper ? repositoryKey : callKey);
       // `Match exec` in the ssh config can choose a key by the current folder.
-      if (report.verboseLog.includes('Executing command')) report = await reportFor(callHere);
+      if (report.verboseLog.includes('Executing command')) report = await reportFor(repositoryKey);
     }
 
     const { settings, verboseLog, hasOwnSharing } = report;
     const isKnown = settings !== '';
-    const isFolderSpecific = RELATIVE_KEY_FILE.test(settings);
+    const settingsHash = createHash('sha1').update(settings).digest('hex');
+    const folderOfKeyFile = RELATIVE_KEY_FILE.test(settings) ? cwd : '';
     return {
       ...target,
-      identity: call + createHash('sha1').update(settings).digest('hex') + (isFolderSpecific ? cwd : ''),
+      identity: callKey + settingsHash + folderOfKeyFile,
       isKnown,
       settings,
       isShareable: isKnown && !hasOwnSharing && this.env.GGMAN_SHARE_SSH !== '0',

@@ -21,9 +21,11 @@ import type { NetworkContext, TerminalLock } from './terminal-lock.js';
 
 /** A server takes a moment to free a session, and a broken connection to remove its socket. */
 const SETTLE_MS = 50;
+/** A session that a connection has refused this often gets a new connection. */
 const REFUSALS_TO_RECONNECT = 4;
 /** After this many connections that were good for one session at most, each session gets its own. */
 const CONNECTIONS_TO_LEARN = 2;
+/** The host fails as a whole when its server has hung up during this many logins in a row. */
 const HANG_UPS_TO_FAIL = 3;
 const BROKE_OFF = 'the ssh connection broke off; try again';
 
@@ -95,6 +97,7 @@ export class SshSessions {
     }
   }
 
+  /** Has the script's ssh connect and log in by itself, for a host whose connections may not be shared. */
   async #tryOwnLogin(session: Session): Promise<'done' | 'try-again'> {
     const { script, command } = session;
     const { mayPrompt, ownsTerminal } = command.settings;
@@ -111,6 +114,7 @@ export class SshSessions {
     return outcome;
   }
 
+  /** Has the script's ssh open a session on the shared connection, after a login if there is no such connection. */
   async #tryShared(session: Session): Promise<'done' | 'try-again'> {
     const { script, command } = session;
     const connection =
@@ -161,12 +165,12 @@ export class SshSessions {
     if (otherSessions === 0) this.#noteEndOf(connection);
     await connection.retire();
     if (connection.hasAcceptedSession || otherSessions > 0) return;
-    // This login has served nobody, and a further one would be one that the shell loop does not make.
+    // This connection has carried no session. A further login could prompt more often than git in a shell loop would.
     if (wasAlive) throw new TransferProblem(`the host ${this.#host.name} allows no ssh session`, 'other');
     throw new TransferProblem(BROKE_OFF, 'dropped');
   }
 
-  /** Called when a connection would not take a session, or broke while it was shared. */
+  /** Counts a connection that has refused a session or broken off, if it was good for one session at most. */
   #noteEndOf(connection: SharedConnection): void {
     if (connection.finishedSessions <= 1) this.#singleSessionConnections.add(connection);
   }

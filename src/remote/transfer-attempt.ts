@@ -66,7 +66,7 @@ export interface TransferResult extends ProcessResult {
   problem?: TransferProblem;
 }
 
-/** What a server or ssh has to say about a transfer that worked, without git's own progress and remarks. */
+/** Matches the lines in which a server or ssh has something to say, but not git's own progress and remarks. */
 const NOTICE =
   /^(?:remote: (?!Total |.*: +\d+(?:%|, done|\s*$)|.*objects.*\bdone\b) *\S|@|warning: (?!redirecting to|You appear to have|filtering not)).*/gm;
 /** Ssh frames its warning about a changed host key with these. */
@@ -132,7 +132,7 @@ export class TransferAttempt {
     return result.stdout;
   }
 
-  /** Passes on what the server or ssh said during the last command. A failure's own message does that for it. */
+  /** Shows what the server or ssh said during the last command, unless the message of its failure has that anyway. */
   showNotices({ stderr, problem }: TransferResult): void {
     const wasOnTerminal = this.#logins.context.terminal && this.commands.at(-1)?.settings.ownsTerminal;
     if (wasOnTerminal || (problem && !stderr.includes(SSH_ALARM))) return;
@@ -148,7 +148,7 @@ export class TransferAttempt {
     const promptsByItself = needsTerminal || (goesAlone && !!route?.promptsByItself);
     const ownsTerminal = promptsByItself && mayPrompt && terminalLock.canPrompt;
     if (!ownsTerminal) return this.#runCommand(command, { ownsTerminal });
-    return terminalLock.use(() => this.#runCommand(command, { ownsTerminal, borrowed: context.terminal }));
+    return terminalLock.use(() => this.#runCommand(command, { ownsTerminal, terminal: context.terminal }));
   }
 
   /** Runs a transfer that we make in this process. It must end on `signal`, and call `onData` whenever it receives. */
@@ -171,23 +171,23 @@ export class TransferAttempt {
     }
   }
 
-  /** `borrowed` is the terminal if we lend it to the command, and `stdio` is set if the caller has done that. */
+  /** With `terminal`, this method lends the terminal to the command. With `stdio`, the caller has done that. */
   async #runCommand(
     command: Command,
-    { ownsTerminal, stdio, borrowed }: { ownsTerminal: boolean; stdio?: StdioMode; borrowed?: Terminal },
+    { ownsTerminal, stdio, terminal }: { ownsTerminal: boolean; stdio?: StdioMode; terminal?: Terminal },
   ): Promise<TransferResult> {
     const { request } = this;
     const { host, mayPrompt } = this.#settings;
     const { context, fifoServer } = this.#logins;
     const timeoutSeconds = request.timeBudget.seconds;
     // If we passed on its standard error, that could land after a prompt and hide it.
-    const writesToTerminal = borrowed !== undefined && isatty(2);
+    const writesToTerminal = terminal !== undefined && isatty(2);
     const pausesForLocalWork = !!timeoutSeconds && !request.isUserCommand;
     const events = writesToTerminal || pausesForLocalWork ? new GitEvents(fifoServer.newPath()) : undefined;
 
     const isPaused = (): boolean | Promise<boolean> => {
       if (running.isWaiting || (pausesForLocalWork && events?.isWorkingLocally)) return true;
-      return borrowed !== undefined && context.processes.isReadingSecret();
+      return terminal !== undefined && context.processes.isReadingSecret();
     };
     const countdown = request.timeBudget.start(isPaused);
     const signal = AbortSignal.any([request.signal, countdown.signal, ...(host ? [host.signal] : [])]);
@@ -204,13 +204,13 @@ export class TransferAttempt {
     this.commands.push(running);
     const served = this.#logins.serve(running, host);
     const stopWatching = timeoutSeconds === undefined ? host?.watchForSilence() : undefined;
-    const takeBackTerminal = borrowed?.lend();
+    const takeBackTerminal = terminal?.lend();
 
     try {
       const env = { ...command.env, ...this.#curlLimits(), ...served.env, ...events?.env };
-      const started = { ...command, env, signal, onStderr: borrowed?.show ?? command.onStderr };
+      const started = { ...command, env, signal, onStderr: terminal?.show ?? command.onStderr };
       const onTerminal: StdioMode = { input: 'terminal', output: writesToTerminal ? 'result' : 'capture' };
-      const attachment = borrowed ? onTerminal : stdio;
+      const attachment = terminal ? onTerminal : stdio;
       const ended = await (attachment
         ? context.processes.attach(started, attachment)
         : context.processes.capture(started));

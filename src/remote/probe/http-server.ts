@@ -17,7 +17,10 @@ export class HttpServer {
   isTrustedByGit = false;
   #isLeftToGit = false;
   #agent: Agent | undefined;
-  /** By the folder in the URL: true if all its repositories so far have wanted a login. Only then is one sent unasked. */
+  /**
+   * By the folder in the URL, such as `/owner/`: true if all its repositories so far have wanted a login. Only then
+   * do we send a credential without trying anonymously first.
+   */
   readonly #needsLogin = new Map<string, boolean>();
 
   /** Reading the certificates takes a while, which is best spent while git makes the first transfer. */
@@ -48,6 +51,7 @@ export class HttpServer {
     }
   }
 
+  /** Asks anonymously, and then with a credential if need be. Throws if git should take over for the whole server. */
   async #ask(request: ListingRequest, attempt: TransferAttempt): Promise<RemoteRefs | undefined> {
     const { endpoint } = request;
     const folder = endpoint.address.pathname.replace(/[^/]*$/, '');

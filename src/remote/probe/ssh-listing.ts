@@ -72,7 +72,9 @@ export class SshListings {
     const isVersion2 = greeting?.[0] === 'version 2';
     if (greeting && !isVersion2) this.#oldServers.add(route.server);
     // An old server has listed its refs by the time that it fails on our request.
-    const listing = isVersion2 ? answer && parseLsRefs(answer) : greeting && parseAdvertisement(greeting);
+    let listing: RemoteRefs | undefined;
+    if (isVersion2 && answer) listing = parseLsRefs(answer);
+    if (!isVersion2 && greeting) listing = parseAdvertisement(greeting);
     const isFailure = !listing && problem && (result.stdout === '' || problem.reason !== 'other');
     attempt.showNotices({
       ...result,
