@@ -94,7 +94,7 @@ export interface SavedWorkTree {
   /** The branch of HEAD, with `refs/heads/`. Absent when detached. */
   ref?: string;
   index?: IndexAsTree;
-  /** The paths in the index whose files differ from their blobs, or are deleted. */
+  /** A restore checks out the whole index except these paths, whose files differ from their blobs or are deleted. */
   except: string[];
   /** Gives the modes of the files that are written from blobs, except those in `modes`. */
   umask: number;
@@ -118,8 +118,11 @@ export interface NotSaved {
 }
 
 export interface Manifest {
+  /** The outermost folders of the item. They are not git's tree objects. */
   trees: SavedFolder[];
+  /** The git folders with objects: that of the clone, and one for each submodule and each repository inside it. */
   stores: SavedGitDir[];
+  /** The work trees: that of the clone, and those of its linked worktrees, submodules and inner repositories. */
   checkouts: SavedWorkTree[];
   /** Git's sample hooks are alike in most clones, so the archive has each text once. */
   samples: [path: string, id: string, mode: number][];

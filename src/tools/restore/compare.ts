@@ -1,5 +1,6 @@
 // Finds out whether a destination that is taken has all the saved work. It may have more, or have moved on from there.
-// Each function returns the first thing that is lacking, in words to follow "the saved", or undefined.
+// Each function returns the first thing that is lacking, or undefined. The result completes the sentence "… lacks the
+// saved …", as `refs/heads/topic` or `staged changes` does. A `store` is a saved git folder with objects.
 
 import { dirname, relative } from 'node:path';
 import type { SavedGitDir, SavedWorkTree } from '../../archive/format.js';
@@ -42,6 +43,7 @@ export async function firstThingLacking(job: Job, folder: StagedFolder): Promise
   return (await lackingFile(job, folder)) ?? lackingDeletion(staging, folder, checkouts);
 }
 
+/** Opens the clone at the destination of a saved git folder for `ask`. Without one, the whole repository is lacking. */
 async function askClone(
   job: Job,
   gitDir: string,
@@ -67,7 +69,8 @@ async function lackingInRepository(job: Job, store: SavedGitDir, clone: Existing
   const missing = new Set(await clone.objects.missing([...packed, ...differing.map(([, oid]) => oid)]));
 
   for (const [name, oid] of differing) {
-    // This ref had no work of the user's. A restore also drops or moves it if the remote has lost its commit.
+    // The archive left this commit to a remote, so the ref had no work of the user's. A restore would drop or move
+    // such a ref too, if the remote has lost the commit.
     if (missing.has(oid) && !packed.has(oid)) continue;
     const current = refs.get(name);
     if (!current || !(await isReachable(clone, oid, [current]))) return name;
@@ -157,6 +160,7 @@ async function lackingFile(job: Job, folder: StagedFolder): Promise<Lacking> {
   return undefined;
 }
 
+/** Finds a tracked file that the user had deleted, but that is there at the destination. */
 function lackingDeletion(
   staging: StagingArea,
   folder: StagedFolder,

@@ -1,4 +1,5 @@
-// One item of an archive, from its unpacking to the outcome for each of its folders.
+// Restores one item of an archive, which is a clone with all that belongs to it. `ItemRestore` unpacks the item into
+// scratch folders, runs the steps of `steps.ts`, and gives the outcome for each of the item's folders.
 
 import { mkdirSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -46,7 +47,7 @@ export class ItemRestore {
     );
   }
 
-  /** Takes the item's members off the stream, even if they cannot be written. False for an item that does not count. */
+  /** Takes the item's members off the stream, even if they cannot be written. False if the save gave up on the item. */
   async unpack(): Promise<boolean> {
     const fail = (error: unknown): void => {
       this.#unpackError ??= error;

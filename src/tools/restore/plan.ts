@@ -47,7 +47,7 @@ export async function chooseActions(job: Job): Promise<void> {
 async function decide(job: Job, folder: StagedFolder): Promise<Decision> {
   const { saved, destination } = folder;
   if (!isOccupied(destination)) return CREATE;
-  // This clone was not removed, and is expected to have moved on.
+  // `ggman rm` saved this clone only for the sake of a removed worktree, so it is expected to have moved on.
   if (saved.stays) return isVacant(destination) ? CREATE : PRESENT;
   const lacking = await firstThingLacking(job, folder);
   if (lacking === undefined) return PRESENT;
@@ -80,6 +80,7 @@ function usesGitDir(folder: string, commonDir: string): boolean {
 /** The submodules, worktrees and other repositories inside an existing clone may each be there too, or be missing. */
 async function decideInsideExistingClones(job: Job): Promise<void> {
   const { manifest, staging } = job;
+  // A path is undecided while it lies inside a folder that is to be merged, and has no action of its own.
   const isUndecided = (path: string): boolean => {
     const { action, saved } = staging.folderOf(path);
     return action === 'merge' && path !== saved.path;
@@ -100,13 +101,15 @@ async function decideInsideExistingClones(job: Job): Promise<void> {
     );
   };
 
-  for (const { path, workTree, commonDir } of manifest.checkouts.toSorted(
-    (a, b) => a.workTree.length - b.workTree.length,
-  ))
-    if (isUndecided(workTree) && !usesGitDir(staging.finalPath(path), staging.finalPath(commonDir)))
-      createIfVacant(workTree);
+  const outerCheckoutsFirst = manifest.checkouts.toSorted((a, b) => a.workTree.length - b.workTree.length);
+  for (const { path, workTree, commonDir } of outerCheckoutsFirst) {
+    if (!isUndecided(workTree)) continue;
+    const isThere = usesGitDir(staging.finalPath(path), staging.finalPath(commonDir));
+    if (!isThere) createIfVacant(workTree);
+  }
 
-  for (const store of manifest.stores.toSorted((a, b) => a.path.length - b.path.length)) {
+  const outerStoresFirst = manifest.stores.toSorted((a, b) => a.path.length - b.path.length);
+  for (const store of outerStoresFirst) {
     if (!isUndecided(store.path) || (await isSameProject(job, store))) continue;
     createIfVacant(store.path);
     for (const { commonDir, workTree } of manifest.checkouts)

@@ -28,5 +28,5 @@ export async function runRestore(session: Session, args: Arguments, mode: Output
     wrapWork: (stage) => session.withProgress(stage),
   });
   if (view) await view(records, session.out);
-  else await writeRecords(session, records, mode, false);
+  else await writeRecords(session, records, mode, /* view */ false);
 }

@@ -1,8 +1,12 @@
 // Brings back the repositories of an archive that `save` has written. The rule is to give back everything that can be
 // had, and to overwrite nothing.
 //
+// An archive is a series of "items", each of which is one clone with its worktrees, submodules and inner repositories.
+// An item has a manifest (`src/archive/format.ts`), in which a "store" is a git folder with objects of its own, and a
+// "checkout" is a work tree. The files here use the same words.
+//
 // An archive is a stream, so this file unpacks one item after another into scratch folders beside their destinations.
-// The slow part then runs for many items at a time: `steps.ts` has that, in order. `staging/` puts a repository
+// The slow steps, which `steps.ts` lists in order, then run for many items at a time. `staging/` puts a repository
 // together in its scratch folder, `lost-history/` repairs it if the remotes have lost something since the save, and
 // `existing/` adds it to a clone that is there already.
 
@@ -123,8 +127,8 @@ async function* unpackItems(
 
     const item = new ItemRestore(run, stored, placed);
     for (const earlier of underWay) if (earlier.overlaps(item)) await earlier.finished;
-    const counts = await item.unpack();
-    if (!counts) continue;
+    const isToRestore = await item.unpack();
+    if (!isToRestore) continue;
     for (const folder of placed.filter(({ saved }) => saved.record))
       yield { ...recordAtDestination(context, folder), [FINISH]: (signal) => item.outcomeOf(folder, signal) };
     underWay.add(item);
@@ -135,6 +139,7 @@ async function* unpackItems(
   selection.reportUnmatched();
 }
 
+/** Warns again of each path that the save had to leave out. */
 function repeatNotSaved({ report }: Context, { manifest }: StoredItem): void {
   for (const { path, reason } of manifest.notSaved ?? [])
     report.warn(`the save could not take ${path}: ${reason}`);
@@ -154,6 +159,7 @@ async function finishRecord(
   return withFields(record, { restore: { result: outcome } });
 }
 
+/** The saved record, updated from the repository that is now on disk. */
 function describeAsItIs(context: Context, saved: FoundRecord): Promise<FoundRecord> {
   const layout = layoutAt(saved.path);
   const location = layout ? foundRecord(context, layout, saved.path) : {};

@@ -56,7 +56,7 @@ export async function writeItem(
     } catch (error) {
       options.signal.throwIfAborted();
       if (writer.failure || isDiskFull(error)) throw error;
-      // Whatever went wrong, a change under our hands may have caused it.
+      // Any error may have been caused by a file that changed while it was read.
       if (!isLastTry && (error instanceof ChangedMeanwhile || collector.members.firstChange())) {
         triesLeft--;
         await sleep(PAUSE_MS, undefined, { signal: options.signal });
@@ -107,7 +107,7 @@ function throwIfChanged(change: Change | undefined): void {
   if (change) throw new ChangedMeanwhile(change);
 }
 
-/** The repository that a failure concerns, if taking that one as plain files gets around the failure. */
+/** The failure as an `UnreadableRepository`, if taking a repository as plain files would get around it. */
 function asUnreadable(error: unknown, { layout }: SaveTarget): UnreadableRepository | undefined {
   if (error instanceof UnreadableRepository) return error;
   if (error instanceof ManifestTooLarge && layout)

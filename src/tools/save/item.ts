@@ -1,4 +1,5 @@
-// Makes an item of the archive from a repository, or from a file or folder that is in none.
+// Makes an item of the archive from a repository, or from a file or folder that is in none. An item is a manifest and
+// a list of files (`src/archive/format.ts`). This file collects the files, and packs the objects of each git folder.
 
 import { readFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
@@ -36,6 +37,7 @@ export interface ItemOptions {
   transfers: Transfers;
   signal: AbortSignal;
   onRemoteFailure: (repository: Repository, remote: string, problem: TransferProblem) => void;
+  /** Hears of a repository that is taken with all its history, because none of its remotes is a second copy. */
   onWhole?: (path: string, reasons: readonly string[]) => void;
 }
 

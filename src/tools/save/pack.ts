@@ -21,7 +21,7 @@ export interface PackedGitDir {
   packFiles: MemberToWrite[];
 }
 
-/** An object that the repository has. */
+/** An object that a ref, a reflog or another file names, and that the repository has. */
 interface Tip {
   oid: string;
   /** The commit that it is, or that it leads to as a tag. */
@@ -42,22 +42,26 @@ export async function packObjects(
   remote: RemoteContents,
 ): Promise<PackedGitDir> {
   const git = await gitFolder.isolatedGit();
+  // 1. Look up all the objects that are named. `own` has those of the user's refs, and `tracking` those of
+  //    remote-tracking refs.
   const { own, tracking } = await namedByRefs(gitFolder, remote);
   for (const name of named.own) own.add(name);
   const found = await lookUp(git, new Set([...own, ...tracking, ...named.mentioned, ...remote.tips]));
   const tipsOf = (names: Iterable<string>): Tip[] => [...names].flatMap((name) => found.get(name) ?? []);
   const oidsOf = (names: Iterable<string>): Set<string> => new Set(tipsOf(names).map(({ oid }) => oid));
 
-  // A colleague's branch that the remote has dropped may exist only here, so it is treated like the user's own.
+  // 2. A colleague's branch that the remote has dropped may exist only here, so it is treated like the user's own.
   const othersTips = tipsOf(new Set([...tracking, ...named.mentioned].filter((name) => !own.has(name))));
   const others = await compare(git, othersTips, oidsOf(remote.tips));
   const wanted = [...tipsOf(own), ...othersTips.filter((tip) => !others.isOnRemote(tip))];
 
+  // 3. Pack what no default branch and no tag of a remote has. A tag, a tree or a blob is packed in any case.
   const lastingTips = oidsOf(remote.lastingTips);
   const projectTips = oidsOf(remote.projectTips);
   const { isOnRemote, boundary } = await compare(git, wanted, lastingTips);
   const toPack = wanted.filter((tip) => tip.oid !== tip.commit || !isOnRemote(tip)).map(({ oid }) => oid);
 
+  // 4. Also pack the user's commits that only a tag, a fork or a deploy remote has; see `own-commits.ts`.
   if (lastingTips.size > projectTips.size) {
     const { commits, parents } = await findOwnCommits(context, git, boundary, projectTips);
     for (const oid of commits) {
@@ -95,6 +99,7 @@ async function namedByRefs(
   return { own, tracking };
 }
 
+/** The refs that the file `packed-refs` lacks, or has with an older value. */
 async function refsBesidePackedRefs(gitFolder: GitFolder): Promise<SavedGitDir['refs']> {
   const packedRefs = readPackedRefs(gitFolder.path);
   const refs = await gitFolder.refsOf(gitFolder.path);
@@ -120,6 +125,7 @@ function excluding(oids: Iterable<string>): string[] {
   return [...oids].map((oid) => `^${oid}`);
 }
 
+/** Finds out which of `tips` are in the history of `remoteTips`, and where the other tips' history meets that. */
 async function compare(
   git: IsolatedGit,
   tips: readonly Tip[],

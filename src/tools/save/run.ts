@@ -27,7 +27,8 @@ export async function runSave(
   let bytesSent = 0;
   let archiveBytes: number | undefined;
   const wholeReasons = new Map<string, readonly string[]>();
-  // The program that reads the archive may first ask for a password, as ssh and gpg do. Once it reads, it is past that.
+  // The program that reads the archive may first ask for a password, as ssh and gpg do, and a progress line would hide
+  // that prompt. Once we have sent more than a pipe holds, that program must be reading.
   const isReaderBusy = (): boolean => file === undefined && bytesSent > MORE_THAN_A_PIPE_HOLDS;
   const options: SaveOptions = {
     ...transferOptions(args),
@@ -54,7 +55,7 @@ export async function runSave(
     }
   }
   const printsRecords = file !== undefined && mode.type !== 'text';
-  if (printsRecords) await writeRecords(session, saveAndCollect(), mode, false);
+  if (printsRecords) await writeRecords(session, saveAndCollect(), mode, /* view */ false);
   else await drain(saveAndCollect(), (record) => session.failOn(record));
 
   const summary = summaryLines({ records: results, wholeReasons, file, bytes: archiveBytes });

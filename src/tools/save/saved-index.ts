@@ -21,7 +21,7 @@ const SLASH = '/'.charCodeAt(0);
 
 export function prepareIndex(members: MemberList, workTree: SavedWorkTree, algorithm: string): void {
   const member = members.byPath.get(`${workTree.gitDir}/index`);
-  // Two work trees may share one git folder, and then the first has been here.
+  // Two work trees may share one git folder. The index then has its `content` from the first of them.
   if (member?.type !== 'file' || member.content) return;
   const index = EditableIndex.parse(readFileSync(member.path), algorithm);
   if (!index) return;

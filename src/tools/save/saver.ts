@@ -79,6 +79,7 @@ export class Saver {
     }
   }
 
+  /** Writes the target's item, unless an earlier item has the target in it. */
   async #writeOnce(target: SaveTarget, signal: AbortSignal): Promise<WrittenItem> {
     // An item that is under way may be taking this repository along.
     const enclosing = [...this.#underWay].filter(({ top }) => isInside(target.top, top));
@@ -112,7 +113,7 @@ export class Saver {
   }
 }
 
-/** A clone answers for all of its item, and a worktree or a repository inside it only for its own folder. */
+/** A clone's outcome covers its whole item. That of a worktree or an inner repository covers only its own folder. */
 function outcomeFor({ record, top }: SaveTarget, item: WrittenItem): SaveOutcome {
   const isOwn = (path: string): boolean =>
     (record.path === top && item.folders.includes(top)) || isInside(path, record.path);

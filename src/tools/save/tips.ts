@@ -11,7 +11,7 @@ import type { GitFolder } from './git-folder.js';
 
 /** Some of these ids may be abbreviated, or name objects that are long gone. */
 export interface NamedObjects {
-  /** Named by the user's own doings. */
+  /** Named by the user's own work: a local reflog, the index, or a merge or rebase that is under way. */
   own: Set<string>;
   /** These only tell what a remote once had. If a remote still has them, they are left to it. */
   mentioned: Set<string>;
@@ -69,7 +69,7 @@ async function addNamedInReftable(
 ): Promise<void> {
   const ask = async (args: string[]): Promise<string[]> =>
     linesOf(await context.git.read(gitFolder.layoutOf(gitDir), args, { input: [] }));
-  // With `--stdin`, rev-list takes it calmly if there is no reflog entry at all.
+  // With `--stdin`, rev-list does not fail if there is no reflog entry at all.
   const revList = (...args: string[]): Promise<string[]> => ask(['rev-list', '--stdin', ...args, '--']);
 
   const inTrackingReflogs = new Set(await revList('--walk-reflogs', '--remotes'));

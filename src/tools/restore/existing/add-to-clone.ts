@@ -87,6 +87,7 @@ export async function addToExistingClone(job: Job, repository: StagedRepository)
   }
 }
 
+/** Lists the saved refs and stashes, and makes a stash of the uncommitted changes of each work tree that is merged. */
 async function readSavedWork(job: Job, { store, git, checkouts }: StagedRepository): Promise<SavedWork> {
   const merged = checkouts.filter(({ workTree }) => job.staging.actionFor(workTree) === 'merge');
   const work = await withStagedGit(job, store, async (stagedGit): Promise<SavedWork> => {
@@ -139,6 +140,7 @@ async function chooseRefs(
     }
   }
 
+  // A stash may be dropped at any time, so it does not count as keeping a commit.
   current.delete('refs/stash');
   const kept = new Set([...current.values(), ...toAdd.map(({ oid }) => oid)]);
   for (const { name: savedName, oid } of colliding) {
@@ -155,13 +157,15 @@ async function chooseRefs(
   return toAdd;
 }
 
+/** The saved stashes that the clone does not have yet. */
 async function chooseStashes(clone: ExistingClone, saved: readonly Stash[]): Promise<Stash[]> {
   const current = await clone.stashes();
-  // A stash of uncommitted changes depends on what the clone's work tree lacked, so only its message is always the same.
-  const isAdded = ({ oid, message }: Stash): boolean =>
-    current.some(
-      (stash) => stash.oid === oid || (stash.message === message && /, saved at \S+Z$/.test(message)),
-    );
+  const isAdded = ({ oid, message }: Stash): boolean => {
+    if (current.some((stash) => stash.oid === oid)) return true;
+    // The id of a stash from `uncommitted.ts` depends on what the clone's work tree lacked, but its message does not.
+    const isMadeByRestore = /, saved at \S+Z$/.test(message);
+    return isMadeByRestore && current.some((stash) => stash.message === message);
+  };
   return saved.filter((stash) => !isAdded(stash));
 }
 
@@ -223,12 +227,15 @@ function describeAdded(
   refs: readonly RefToAdd[],
   counts: { stash: number; setting: number; file: number },
 ): string {
-  const names = refs
-    .filter(({ name }) => !isRemoteTracking(name) || refs.every((ref) => isRemoteTracking(ref.name)))
-    .sort((a, b) => Number(a.name === a.savedName) - Number(b.name === b.savedName))
-    .map(({ name, savedName }) =>
-      name === savedName ? shortRefName(name) : `${shortRefName(savedName)} as ${shortRefName(name)}`,
-    );
+  // Remote-tracking refs are named only if no other ref was added.
+  const localRefs = refs.filter(({ name }) => !isRemoteTracking(name));
+  const named = localRefs.length > 0 ? localRefs : refs;
+  const renamed = named.filter(({ name, savedName }) => name !== savedName);
+  const unrenamed = named.filter(({ name, savedName }) => name === savedName);
+  const names = [
+    ...renamed.map(({ name, savedName }) => `${shortRefName(savedName)} as ${shortRefName(name)}`),
+    ...unrenamed.map(({ name }) => shortRefName(name)),
+  ];
   const parts = names.length > 0 ? [listOf(names)] : [];
   if (counts.stash > 0) parts.push(counts.stash === 1 ? '1 stash' : `${counts.stash} stashes`);
   if (counts.setting > 0) parts.push(counts.setting === 1 ? '1 setting' : `${counts.setting} settings`);

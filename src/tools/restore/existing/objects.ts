@@ -14,6 +14,7 @@ import { addFile } from './files.js';
 
 const OBJECT_FOLDER = /^(?:pack|[0-9a-f]{2})$/;
 
+/** Makes the existing clone an alternate of the staged repository. Throws if that clone is not the same project. */
 export async function borrowObjects(job: Job, store: SavedGitDir): Promise<void> {
   const { context, staging, inPlace } = job;
   const gitDir = staging.finalPath(store.path);
@@ -30,6 +31,7 @@ export async function borrowObjects(job: Job, store: SavedGitDir): Promise<void>
   staging.replaceFile(`${store.path}/shallow`, [...ends].map((oid) => `${oid}\n`).join(''));
 }
 
+/** Copies the staged repository's packs and loose objects into the existing clone. */
 export function handOverObjects({ staging }: Job, { store }: { store: SavedGitDir }): void {
   const from = staging.directory(store.path);
   const to = staging.finalPath(store.path);
@@ -44,7 +46,10 @@ export function handOverObjects({ staging }: Job, { store }: { store: SavedGitDi
   }
 }
 
-/** A shallow clone must learn where the history ends that it is given. A full clone is never made shallow. */
+/**
+ * If the existing clone is shallow, this adds to its `shallow` file the commits at which the added history is cut
+ * off. A full clone is never made shallow.
+ */
 export function handOverShallowEnds(
   { staging }: Job,
   store: SavedGitDir,

@@ -97,11 +97,17 @@ async function makeStash(
   changes: Changes,
 ): Promise<Stash | undefined> {
   const { index, changed, untracked } = changes;
+  // A tree cannot hold a conflict, so "our" side stands for a conflicted file.
   const merged = new Set(index.filter(({ stage }) => stage === 0).map(({ path }) => path));
   const staged = index.filter(({ path, stage }) => stage === 0 || (stage === OUR_STAGE && !merged.has(path)));
   const indexTree = await builder.treeOf(staged, []);
   const workTreeTree = await builder.treeOf(staged, changed);
-  const head = checkout.head ?? (await builder.commit(await builder.treeOf([], []), [], 'empty'));
+  let head = checkout.head;
+  if (head === undefined) {
+    // A stash needs a parent, which an unborn branch does not have.
+    const emptyTree = await builder.treeOf([], []);
+    head = await builder.commit(emptyTree, [], 'empty');
+  }
   const headTree = await builder.treeOfCommit(head);
 
   const hasStagedChanges = indexTree !== headTree;
@@ -110,10 +116,10 @@ async function makeStash(
 
   const branch = checkout.ref ? shortRefName(checkout.ref) : '(no branch)';
   const parents = [head, await builder.commit(indexTree, [head], `index on ${branch}`)];
-  if (untracked.length > 0)
-    parents.push(
-      await builder.commit(await builder.treeOf([], untracked), [], `untracked files on ${branch}`),
-    );
+  if (untracked.length > 0) {
+    const untrackedTree = await builder.treeOf([], untracked);
+    parents.push(await builder.commit(untrackedTree, [], `untracked files on ${branch}`));
+  }
   const message = `On ${branch}: uncommitted changes of ${basename(checkout.workTree)}, saved at ${job.header.created}`;
   return { oid: await builder.commit(workTreeTree, parents, message), message };
 }

@@ -27,13 +27,12 @@ function joinsExistingClone(staging: StagingArea, { workTree, gitDir, commonDir 
 
 /** Makes each such worktree's entry in `.git/worktrees` a folder to be created, under a name that is free. */
 export function prepareWorktreeEntries({ manifest, staging }: Job): void {
-  for (const { gitDir, commonDir } of manifest.checkouts.filter((each) =>
-    joinsExistingClone(staging, each),
-  )) {
-    if (
-      dirname(gitDir) !== `${commonDir}/worktrees` ||
-      staging.folderOf(gitDir) !== staging.folderOf(commonDir)
-    )
+  const joining = manifest.checkouts.filter((each) => joinsExistingClone(staging, each));
+  for (const { gitDir, commonDir } of joining) {
+    const isEntryOfClone =
+      dirname(gitDir) === `${commonDir}/worktrees` &&
+      staging.folderOf(gitDir) === staging.folderOf(commonDir);
+    if (!isEntryOfClone)
       throw new Problem('failed', `the archive's ${gitDir} is no worktree of ${commonDir}, and is refused`);
     const savedName = staging.finalPath(gitDir);
     let destination = savedName;
@@ -57,7 +56,7 @@ export function convertWorktreeEntries(
   }
 }
 
-/** Call this once the entries are in place. */
+/** Sets HEAD in each worktree that has joined the existing clone. Call this once their entries are in place. */
 export async function rejoinClone(job: Job, repository: StagedRepository): Promise<void> {
   const checkouts = repository.checkouts.filter((each) => joinsExistingClone(job.staging, each));
   const clone = checkouts.length > 0 ? await ExistingClone.open(job, repository.store.path) : undefined;
@@ -106,7 +105,7 @@ async function setHead(
       await run('config', '--replace-all', '--', key, value ?? 'true');
 }
 
-/** Returns words to follow the branch's name. */
+/** Why the worktree cannot be on its branch, in words to follow the branch's name. Undefined if it can. */
 async function whyNotOnBranch(clone: ExistingClone, ref: string, head: string): Promise<string | undefined> {
   const refs = await clone.refs();
   const current = refs.get(ref);

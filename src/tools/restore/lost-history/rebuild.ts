@@ -36,6 +36,7 @@ export async function rebuildBrokenObjects(
   return rebuilt;
 }
 
+/** Makes all the new commits in one `git fast-import`, and returns their ids by the old ones. */
 async function rebuildCommits(
   { git, fetcher }: StagedRepository,
   damage: Damage,
@@ -48,8 +49,12 @@ async function rebuildCommits(
   const rows = await git.lines(['rev-list', '--no-walk=unsorted', '--format=%H %T', '--stdin'], {
     input: distinctBases,
   });
-  const trees = new Map(rows.map((row) => row.split(' ') as [string, string]));
-  trees.delete('commit');
+  const trees = new Map<string, string>();
+  // Git prints a line "commit ID" before each line in our format.
+  for (const row of rows.filter((each) => !each.startsWith('commit '))) {
+    const [commit = '', tree = ''] = row.split(' ');
+    trees.set(commit, tree);
+  }
   if (git.isPartial) await fetcher.fetchContent([...trees.values()]);
 
   const marks = new Map(order.map((oid, index) => [oid, `:${index + 1}`]));
@@ -61,6 +66,7 @@ async function rebuildCommits(
     const parents = new Set(commit.parents.flatMap((parent) => newParent(parent) ?? []));
     const baseTree = trees.get(bases.get(oid) ?? '');
     script.push(...commitCommands(commit, marks.get(oid) as string, [...parents]));
+    // The empty path stands for the whole tree of the commit.
     script.push(baseTree ? `M 040000 ${baseTree} ""` : 'deleteall');
     for (const file of damage.ownFiles(commit.tree))
       script.push(`M ${file.mode.toString(8)} ${file.oid} ${quotePath(file.path)}`);

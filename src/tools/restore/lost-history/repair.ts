@@ -69,7 +69,7 @@ export async function repairLostHistory(
     else await repairWholeRepository(repair, heads);
     await dropUnusableReflogEntries(repair);
 
-    waitForRemoteIfWorthIt(repair);
+    throwIfLaterRunMayDoBetter(repair);
     report(repair);
   });
 }
@@ -104,6 +104,7 @@ async function repairWholeRepository(repair: Repair, heads: readonly Head[]): Pr
     );
 }
 
+/** For worktrees that join an existing clone: repairs only their own refs and the branches that they are on. */
 async function repairJoiningWorktrees(repair: Repair, heads: readonly Head[]): Promise<void> {
   const { git, repository } = repair;
   const refs = await listRefs((args) => git.lines(repository.store.path, args));
@@ -133,7 +134,7 @@ function isWorkAffected(repair: Repair): boolean {
 }
 
 /** Throws if a remote has failed, and the repaired repository would be much worse than what a later run may get. */
-function waitForRemoteIfWorthIt(repair: Repair): void {
+function throwIfLaterRunMayDoBetter(repair: Repair): void {
   const { fetcher, action } = repair.repository;
   const unavailable = fetcher.unavailable();
   if (!unavailable) return;
@@ -151,7 +152,7 @@ function waitForRemoteIfWorthIt(repair: Repair): void {
   }
 }
 
-/** A `nested` repository merely lies in another folder of the item, as a dependency does. */
+/** The repository's place in its item. A `nested` one merely lies in another's folder, as a vendored dependency does. */
 function roleOf({ job, repository }: Repair): 'outermost' | 'submodule' | 'nested' {
   const { path } = repository.store;
   const { manifest, staging } = job;
@@ -163,6 +164,7 @@ function roleOf({ job, repository }: Repair): 'outermost' | 'submodule' | 'neste
   return [path, ...workTrees].some(isTop) ? 'outermost' : 'nested';
 }
 
+/** Adds a note for each kind of change, and marks the repository as failed if the user's work is affected. */
 function report(repair: Repair): void {
   const { job, repository, refChanges, newBase } = repair;
   const gitDir = repository.store.path;
@@ -184,10 +186,9 @@ function report(repair: Repair): void {
     const where = newBase ? 'so HEAD has moved' : 'and no remote has anything to check out instead';
     addNote(job, each, `the commit that was checked out is lost, ${where}`);
   }
-  if (
-    names.length + repair.movedHeads.length === 0 &&
-    repository.store.needs.some((oid) => repair.damage.missing.has(oid))
-  )
+  const hasChangedRefs = names.length > 0 || repair.movedHeads.length > 0;
+  const isNeededCommitLost = repository.store.needs.some((oid) => repair.damage.missing.has(oid));
+  if (isNeededCommitLost && !hasChangedRefs)
     addNote(job, gitDir, 'reflog entries whose commits no remote has any more are left out');
   if (isWorkAffected(repair)) markFailed(job, gitDir, lostWorkProblem(repair));
 }

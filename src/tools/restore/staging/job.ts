@@ -1,4 +1,5 @@
-// What the steps of a restore share.
+// This folder puts a saved repository together in a scratch folder: `staging-area.ts` holds its files, `fetch.ts` gets
+// its history, and `work-tree.ts` and `restored-index.ts` complete its work trees. This file has what the steps share.
 
 import type { Header, Manifest } from '../../../archive/format.js';
 import type { Context } from '../../../context/context.js';

@@ -36,6 +36,7 @@ interface CleanEntry {
   mtime: number;
 }
 
+/** Writes the index if the archive has only the id of its tree. */
 export async function makeIndexFromTree(
   staging: StagingArea,
   git: IsolatedGit,
@@ -78,6 +79,10 @@ export function cleanPaths(staging: StagingArea, git: IsolatedGit, checkout: Sav
   return new Set(index ? cleanEntries(index, checkout).map(({ path }) => path) : []);
 }
 
+/**
+ * The entries whose files were unchanged at the save. For an index that was saved as a tree, the manifest lists their
+ * times. In an index that was saved as a file, they have a ctime of 0 and have kept their mtime.
+ */
 function cleanEntries(index: EditableIndex, checkout: SavedWorkTree): CleanEntry[] {
   const listedTimes = runLengthDecode(checkout.index?.times ?? []);
   const clean: CleanEntry[] = [];

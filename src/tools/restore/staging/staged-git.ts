@@ -85,6 +85,7 @@ function worktreeDirsOf(staging: StagingArea, store: SavedGitDir): string[] {
   return gitDirs.filter((gitDir) => dirname(gitDir) === `${store.path}/worktrees`);
 }
 
+/** The text of a config with nothing but the saved repository's hash and ref backend. */
 function formatOnly(saved: Config): string {
   const objectFormat = objectFormatOf(saved) === 'sha1' ? 'sha1' : 'sha256';
   const lines = ['[core]', 'repositoryformatversion = 1', '[extensions]', `objectformat = ${objectFormat}`];
@@ -103,17 +104,12 @@ export async function listRefs(run: RunGit, prefixes: readonly string[] = []): P
   });
 }
 
-/** The oldest comes first. */
+/** Lists the stashes, oldest first. */
 export async function listStashes(run: RunGit): Promise<Stash[]> {
   const format = '--format=%H %gs';
-  const rows = await run([
-    'log',
-    '--walk-reflogs',
-    '--no-show-signature',
-    format,
-    '--glob=refs/stas[h]',
-    '--',
-  ]);
+  // Git fails on a ref that does not exist, but not on a glob that matches nothing.
+  const stashIfAny = '--glob=refs/stas[h]';
+  const rows = await run(['log', '--walk-reflogs', '--no-show-signature', format, stashIfAny, '--']);
   return rows.reverse().map((row) => {
     const [oid = '', ...words] = row.split(' ');
     return { oid, message: words.join(' ') };
