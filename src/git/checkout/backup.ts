@@ -1,4 +1,4 @@
-// Keeps the files that a move will replace or delete, until that move is over.
+// Keeps the files that a move of a worktree to another commit (move.ts) will replace or delete, until that move is over.
 //
 // Whatever stops git from writing a new file, such as a broken smudge filter or a full disk, usually stops it from
 // writing the old one back too. So each old file gets a hard link in the git folder. A link copies no data, and it

@@ -1,4 +1,5 @@
-// The checks before a move. They throw `Blocked` where it would touch the user's work.
+// The checks before a worktree moves to another commit (move.ts). They throw `Blocked` where the move would touch the
+// user's work.
 //
 // Git makes most of these checks too, but one command at a time. Here a superproject and its submodules are all
 // checked before the first of them moves. These checks also protect ignored files, which git would overwrite.

@@ -1,4 +1,5 @@
-// Runs the git commands of the moves that have passed their checks, and takes them all back if one fails.
+// Runs the git commands that take a worktree and its submodules to other commits, and takes them all back if one fails.
+// Each such command is a "move" (move.ts), and has passed its checks.
 import { messageOf, Problem } from '../../problem.js';
 import type { Environment } from '../../process/command.js';
 import { quote } from '../../process/quote.js';
@@ -76,14 +77,14 @@ async function undoAll(context: CheckoutContext, progress: Progress, error: unkn
   const [failed] = progress.remaining;
   const [superproject] = progress.results.keys();
   if (!superproject) return;
-  // If the user has already committed on top of the move, it stands.
-  const mustStand = (await headPosition(context, superproject)) === 'elsewhere';
+  // If the user has already committed on top of the superproject's move, the moves that succeeded must stay.
+  const hasUserMovedOn = (await headPosition(context, superproject)) === 'elsewhere';
 
   for (const [move, { output }] of [...progress.results].reverse()) {
     // A command that was blocked has either changed nothing, or lacks only the lock on its branch. The git that holds
     // that lock may be about to finish the same move. Old files would then look like a revert of the new commits.
-    const isLeft = move === failed ? error instanceof Blocked : mustStand;
-    if (!isLeft) await undoMove(context, move, output);
+    const mustStay = move === failed ? error instanceof Blocked : hasUserMovedOn;
+    if (!mustStay) await undoMove(context, move, output);
   }
 }
 

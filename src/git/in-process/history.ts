@@ -71,6 +71,7 @@ class MarkedCommits {
     return this.#marks.get(commit) ?? UNMARKED;
   }
 
+  /** Adds marks to a commit. If it gains one, it joins the queue, so that its parents get the mark too. */
   mark(commit: RawCommit, added: number): void {
     const before = this.marksOf(commit);
     const after = before | added;
@@ -135,6 +136,7 @@ export class History {
   /** `lookUp` for an id that a ref holds. Git trusts the graph for an ancestor, but checks that a tip exists. */
   find(oid: string): RawCommit | undefined {
     const commit = this.lookUp(oid);
+    // Only the commit graph gives a commit without an email.
     const isFromGraph = commit !== undefined && commit.email === undefined;
     if (isFromGraph && !this.#store.has(oid)) throw new NeedsGit(`${oid} is lost`);
     return commit;
@@ -149,7 +151,10 @@ export class History {
     return this.#parentIds(commit).map((oid) => expectCommit(oid, this.lookUp(oid)));
   }
 
-  /** See the top of this file. Without `countsTheirs`, the walk can stop sooner, and `theirs` is empty. */
+  /**
+   * Finds the commits that only our tips lead to, and those that only theirs do, as the top of this file describes.
+   * Without `countsTheirs`, the walk can stop sooner, and `theirs` is empty.
+   */
   walk(ourTips: readonly string[], theirTips: readonly string[], { countsTheirs = false } = {}): Walk {
     const marked = new MarkedCommits({ countsTheirs });
     for (const oid of ourTips) marked.mark(this.commit(oid), OURS);

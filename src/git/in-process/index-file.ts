@@ -172,6 +172,7 @@ function parseEntries(file: IndexBytes, { keepsAll }: { keepsAll: boolean }): En
     if (Math.min(name.length, NAME_LENGTH) !== (flags & NAME_LENGTH))
       throw new NeedsGit('its index is damaged');
 
+    // All the flags are in higher bits than the length of the name.
     const isUnusual = flags > NAME_LENGTH || view.getUint32(at + MODE_AT) === GITLINK;
     if (keepsAll || isUnusual) {
       const path = BEYOND_ASCII.test(name) ? Buffer.from(name, 'latin1').toString() : name;

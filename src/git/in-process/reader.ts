@@ -197,16 +197,16 @@ export function readInProcess(
       return { ahead: ours.size, behind: theirs.size };
     },
 
-    unreached(tips, held) {
+    unreached(tips, excluded) {
       // Most tips are on an upstream or a default branch, so those come first. The other refs may be hundreds.
       const upstreams = branches().map(({ upstreamOid }) => upstreamOid);
       const defaultBranches = remoteHeads().map(({ oid }) => oid);
       const likely = new Set([...upstreams, ...defaultBranches]);
-      const likelyHeld = held.filter((oid) => likely.has(oid));
-      const notFound = history().notFoundFrom(tips, likelyHeld);
+      const likelyExcluded = excluded.filter((oid) => likely.has(oid));
+      const notFound = history().notFoundFrom(tips, likelyExcluded);
       if (notFound.length === 0) return [];
 
-      const { ours } = history().walk(notFound, held);
+      const { ours } = history().walk(notFound, excluded);
       return notFound.filter((oid) => ours.has(oid));
     },
 

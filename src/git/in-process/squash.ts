@@ -118,6 +118,7 @@ export class SquashDetector {
     for (const { tip, ownCommits, joins } of histories) {
       // The branch is unrelated to the base, or it has all of the base's commits.
       if (joins.length === 0 || joins.includes(this.#base)) continue;
+      // The fork is the newest of the joins that lie on the main line.
       const forkDepth = joins.reduce((min, oid) => Math.min(min, depths.get(oid) ?? min), Infinity);
       const fork = this.#line[forkDepth];
       if (!fork || (joins.length > 1 && history.notFoundFrom(joins, [fork.oid]).length > 0)) {
@@ -161,6 +162,7 @@ export class SquashDetector {
     return new Map([...sinceFork].map(([path, { after }]) => [path, [{ depth: 0, version: after }]]));
   }
 
+  /** Steps 4 and 5 at the top of this file. */
   #isSquashed(branch: Branch, revisions: ReadonlyMap<string, Revision[]>): boolean | undefined {
     const files = [...branch.changes].map(([path, change]) => {
       const sinceFork = (revisions.get(path) ?? []).filter(({ depth }) => depth < branch.forkDepth);
@@ -168,6 +170,7 @@ export class SquashDetector {
     });
     if (files.some(({ sinceFork }) => sinceFork.length === 0)) return false;
 
+    // True if the main line's commit at this depth has each changed file just as the branch has it.
     const hasAllFiles = (depth: number): boolean =>
       files.every(({ after, sinceFork }) => {
         const current = sinceFork.find((revision) => revision.depth >= depth);

@@ -72,8 +72,8 @@ export interface Facts {
   worktreeRefs: () => Refs;
   /** Only for the current branch. */
   divergence: (branch: LocalBranch & { upstreamOid: string }) => Divergence;
-  /** Those of the commits `tips` that are not in the history of any commit or tag in `held`. */
-  unreached: (tips: readonly string[], held: readonly string[]) => string[];
+  /** Those of the commits `tips` that are not in the history of any commit or tag in `excluded`. */
+  unreached: (tips: readonly string[], excluded: readonly string[]) => string[];
   /**
    * The commits that some ids lead to, by the id that was given. An id that leads to no commit is left out.
    * Where `needsEmail` returns false, the email may be undefined.

@@ -73,7 +73,7 @@ async function authorshipsFromGit(read: ReadGit, oids: readonly string[]): Promi
   return byGivenId;
 }
 
-/** The two further members are for refs that are not in files. */
+/** `allRefs` and `reflogs` serve repositories whose refs are not in files, so that we cannot read them ourselves. */
 export interface FactsFromGit extends AsyncFacts {
   allRefs: () => Promise<Refs>;
   reflogs: () => Promise<Reflogs>;
@@ -158,8 +158,8 @@ export function factsFromGit(git: Git, repository: Repository): FactsFromGit {
       };
     },
 
-    async unreached(tips, held) {
-      const exclusions = held.map((oid) => `^${oid}`);
+    async unreached(tips, excluded) {
+      const exclusions = excluded.map((oid) => `^${oid}`);
       const unreached = new Set(linesOf(await read(['rev-list', '--stdin'], [...tips, ...exclusions])));
       return tips.filter((oid) => unreached.has(oid));
     },
@@ -170,7 +170,7 @@ export function factsFromGit(git: Git, repository: Repository): FactsFromGit {
   };
 }
 
-/** Where to look for the marks of an operation that are refs. */
+/** Where to look for refs such as CHERRY_PICK_HEAD, which show that an operation is under way. */
 interface RefSources {
   refStore: RefStore | undefined;
   fromGit: () => FactsFromGit;

@@ -88,7 +88,9 @@ function parsePatches(text: string): Map<string, FilePatch> {
   const isOneEach = sections.length === diff.size;
   const patches = new Map<string, FilePatch>();
   for (const [name, change] of diff) {
-    const hunks = isOneEach ? parseHunks(sections[patches.size] ?? '') : [];
+    // The sections come in the same order as the raw lines.
+    const position = patches.size;
+    const hunks = isOneEach ? parseHunks(sections[position] ?? '') : [];
     // Without hunks, as for a binary file, only the ids can tell.
     const parts = hunks.length > 0 ? hunks.map((hunk) => hunk.text) : [change.before, change.after];
     patches.set(name, { ...change, hunks, fingerprint: [modesOf(change), ...parts].join('\n@@\n') });
@@ -119,6 +121,7 @@ export function includesHunks(theirs: FilePatch, ours: FilePatch): boolean {
   );
 }
 
+/** A range as a line of input for `git diff-tree --stdin`, which also serves as its key in a map. */
 const keyOf = ({ from, to }: CommitRange): string => (from ? `${to} ${from}` : to);
 
 /** Remembers the patches that it has read, since many branches are compared with the same commits. */

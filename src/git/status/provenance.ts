@@ -101,7 +101,7 @@ export class Provenance {
     return isFromBareClone(this.#repository, this.#evidence.refStore, ref);
   }
 
-  /** True if we can tell which tags came with the clone. The caller then need not even list those. */
+  /** True if we can tell which tags came with the clone, with either ref backend. The caller need not list those. */
   hasOnlyFetchedPackedTags(): boolean {
     return this.#clonedTagTest() !== undefined;
   }
@@ -124,7 +124,7 @@ export class Provenance {
     return email === undefined || emails.size === 0 || emails.has(email.toLowerCase());
   }
 
-  /** The final answer, by the commit's own time and committer. */
+  /** True if the commit counts as made in this clone: by the reflogs, or else by its time and its committer. */
   isOwn(commit: Authorship): boolean {
     if (this.made().has(commit.oid)) return true;
     return !this.isOlderThanClone(commit) && this.isOwnEmail(commit.email) && !this.wasFetched(commit.oid);

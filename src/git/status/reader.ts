@@ -104,21 +104,21 @@ export class StatusReader {
     return new Provenance(this.repository, { userConfig, reflogs, refStore: this.#refStore });
   });
 
-  /** True if every branch that has an upstream is at the same commit as that. */
+  /** True if every branch that has an upstream is at the same commit as its upstream. */
   async isSynced(): Promise<boolean> {
-    // A branch whose commit is lost must not pass for synced, and this throws for it.
+    // Reading HEAD's commit throws if that object is lost. Such a repository must not pass for synced.
     await this.fact('head');
     const branches = await this.fact('branches');
     return branches.every(({ oid, upstream, upstreamOid }) => upstream === undefined || oid === upstreamOid);
   }
 
-  /** The tips that are not in the history of any commit or tag in `held`. */
-  async notIn<T extends Tip>(tips: readonly T[], held: Iterable<string>): Promise<T[]> {
-    const heldOids = new Set(held);
-    const candidates = tips.filter(({ oid }) => !heldOids.has(oid));
-    if (candidates.length === 0 || heldOids.size === 0) return candidates;
+  /** The tips that are not in the history of any commit or tag in `excluded`. */
+  async notIn<T extends Tip>(tips: readonly T[], excluded: Iterable<string>): Promise<T[]> {
+    const excludedOids = new Set(excluded);
+    const candidates = tips.filter(({ oid }) => !excludedOids.has(oid));
+    if (candidates.length === 0 || excludedOids.size === 0) return candidates;
     const candidateOids = new Set(candidates.map(({ oid }) => oid));
-    const unreached = new Set(await this.fact('unreached', [...candidateOids], [...heldOids]));
+    const unreached = new Set(await this.fact('unreached', [...candidateOids], [...excludedOids]));
     return candidates.filter(({ oid }) => unreached.has(oid));
   }
 

@@ -25,6 +25,7 @@ import {
 /** The most commits whose patches are compared with one branch. */
 const MOST_COMPARED = 2000;
 
+/** `to` is the commit, `from` is its first parent, and `diff` is the change between the two. */
 interface Commit extends CommitRange {
   diff: Diff;
 }
@@ -44,7 +45,7 @@ interface DetailedBranch extends Branch {
   files: Map<string, FileHistory>;
 }
 
-/** For a file that is not listed, the version is that at the fork. */
+/** The versions of a branch's files at a commit of the main line. A file that is not listed is as at the fork. */
 type Versions = ReadonlyMap<string, FileVersion>;
 
 /** Runs `git rev-list`, and maps each commit to its parents in git's order. */
@@ -163,6 +164,7 @@ class SquashFinder {
     this.#patches = new PatchReader(read);
   }
 
+  /** Returns those of the tips that were squashed or rebased into the base. */
   async find(tips: readonly string[]): Promise<string[]> {
     const branches = await this.#readBranches(tips);
     if (branches.length === 0) return [];
@@ -187,7 +189,7 @@ class SquashFinder {
     return squashed;
   }
 
-  /** Leaves out the branches that cannot have been squashed. */
+  /** Finds each tip's fork, own commits and net change. It leaves out the branches that cannot have been squashed. */
   async #readBranches(tips: readonly string[]): Promise<Branch[]> {
     const parentsOf = await listParents(
       this.#read,
@@ -197,12 +199,11 @@ class SquashFinder {
     const positions = new Map([...parentsOf.keys()].map((oid, position) => [oid, position]));
     const branches: Omit<Branch, 'diff'>[] = [];
     for (const tip of tips) {
+      // The loop also visits what it adds. It ends at commits of the base, which `parentsOf` does not list.
       const reached = new Set([tip]);
       for (const oid of reached) for (const parent of parentsOf.get(oid) ?? []) reached.add(parent);
-      const fork = await this.#forkOf(
-        tip,
-        [...reached].filter((oid) => !parentsOf.has(oid)),
-      );
+      const joins = [...reached].filter((oid) => !parentsOf.has(oid));
+      const fork = await this.#forkOf(tip, joins);
       if (fork === undefined || fork === this.#base) continue;
       const own = [...reached].filter((oid) => parentsOf.has(oid));
       own.sort((a, b) => Number(positions.get(a)) - Number(positions.get(b)));
@@ -247,7 +248,7 @@ class SquashFinder {
     return ranges.map((range, index) => ({ ...range, diff: diffs[index] ?? new Map() }));
   }
 
-  /** Undefined where a partial clone lacks the trees. */
+  /** Indexes the main line by these files. Undefined where a partial clone lacks the trees. */
   async #index(line: readonly CommitRange[], names: Iterable<string>): Promise<MainLineIndex | undefined> {
     const commits = await unlessGitFails(this.#withDiffs(line, names));
     return commits && new MainLineIndex(commits);
@@ -255,12 +256,10 @@ class SquashFinder {
 
   async #addDetails(branches: readonly Branch[]): Promise<DetailedBranch[]> {
     // Stacked branches share commits.
-    const ranges = new Map(
-      branches.flatMap(({ ownCommits }) => ownCommits).map((range) => [range.to, range]),
-    );
-    const commits = new Map(
-      (await this.#withDiffs([...ranges.values()])).map((commit) => [commit.to, commit]),
-    );
+    const allRanges = branches.flatMap(({ ownCommits }) => ownCommits);
+    const distinctRanges = new Map(allRanges.map((range) => [range.to, range]));
+    const withDiffs = await this.#withDiffs([...distinctRanges.values()]);
+    const commits = new Map(withDiffs.map((commit) => [commit.to, commit]));
     return branches.map((branch) => {
       const ownCommits = branch.ownCommits.flatMap(({ to }) => commits.get(to) ?? []);
       return { ...branch, ownCommits, files: fileHistories(branch.diff, ownCommits) };
@@ -278,12 +277,15 @@ class SquashFinder {
     return (await this.#hasSquash(branch, theirs)) || this.#hasRebase(branch, theirs);
   }
 
+  /** Whether one of `theirs` is a squash of the branch, as the top of this file defines that. */
   async #hasSquash(branch: DetailedBranch, theirs: readonly Commit[]): Promise<boolean> {
     const changedFiles = [...branch.diff.keys()];
     const versions = new Map<string, FileVersion>();
     const isAsOnBranch = (name: string): boolean =>
       versions.has(name) && versions.get(name) === branch.diff.get(name)?.after;
 
+    // Replay the main line. A commit is a candidate if each file of the branch is then as on the branch, or is at
+    // least changed by that commit. `differing` has the files of the second kind, whose patches must be compared.
     const candidates: { commit: Commit; differing: string[]; versions: Versions }[] = [];
     for (const commit of theirs) {
       for (const [name, { after }] of commit.diff) if (branch.files.has(name)) versions.set(name, after);
@@ -291,6 +293,7 @@ class SquashFinder {
       if (differing.every((name) => commit.diff.has(name)))
         candidates.push({ commit, differing, versions: new Map(versions) });
     }
+    // After the loop, `versions` has the files as they are in the base today.
     if (candidates.length === 0 || (await this.#hasUndoneChanges(branch, versions))) return false;
 
     // Where a file is as on the branch today, the base has since undone the same changes.
@@ -311,6 +314,7 @@ class SquashFinder {
     return false;
   }
 
+  /** Whether `theirs` has a copy of each commit of the branch, in the same order. */
   async #hasRebase(branch: DetailedBranch, theirs: readonly Commit[]): Promise<boolean> {
     // A rebase may drop empty commits. A merge commit has no copy that could be compared.
     const ours = branch.ownCommits.filter(({ diff }) => diff.size > 0);
@@ -345,6 +349,7 @@ class SquashFinder {
     return !(await this.#hasUndoneChanges(branch, versions));
   }
 
+  /** Whether one of these versions has something that the branch put in the file and then took out again. */
   async #hasUndoneChanges(branch: DetailedBranch, versions: Versions): Promise<boolean> {
     for (const [name, theirs] of versions) {
       const history = branch.files.get(name);

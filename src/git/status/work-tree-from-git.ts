@@ -103,7 +103,9 @@ export async function changesFromGit(git: Git, repository: Repository): Promise<
   const changes = { ...NO_CHANGES };
   for (const line of await statusLines(git, repository)) {
     // A changed or renamed file's line starts "1 XY" or "2 XY". X is for the index, Y for the work tree.
-    const [type, , inIndex, inWorkTree] = line;
+    const type = line[0];
+    const inIndex = line[2];
+    const inWorkTree = line[3];
     if (type === '?') changes.untracked++;
     if (type === 'u') changes.conflicted++;
     if (type !== '1' && type !== '2') continue;
@@ -163,7 +165,7 @@ export function gitlinksIn(rows: readonly IndexRow[]): Gitlink[] {
   return submodules.map(({ name, oid }) => ({ path: unquoted(name).toString(), oid }));
 }
 
-/** Git must hash these files, because it may run a filter or convert line ends first. */
+/** The rows whose files differ from their blobs. Git must hash them, since it may apply filters or convert line ends. */
 async function rowsWithOtherContent(
   git: Git,
   repository: Repository,

@@ -31,6 +31,7 @@ export async function checkBranches(target: CheckTarget): Promise<Finding[]> {
   if (tips.length === 0) return [];
 
   tips = await withoutMerged(target, tips);
+  // Where a remote has not been asked or has not answered, a branch that plainly came from it counts as pushed.
   const judgesByDisk = remoteCommits ? remoteCommits.reliesOnLastFetch : remotesOf(repository).size > 0;
   if (judgesByDisk) tips = await withoutFetchedTips(target, tips);
   tips = await withoutBookkeeping(target, tips);
@@ -42,27 +43,29 @@ export async function checkBranches(target: CheckTarget): Promise<Finding[]> {
   }));
 }
 
+/** The branches, and a detached HEAD, that have commits which no remote has. */
 async function unpushedTips(target: CheckTarget, remoteCommits: RemoteCommits | undefined): Promise<Tip[]> {
   const { reader, ownsRefs, provenance } = target;
   const tips: Tip[] = [];
   for (const tip of remoteCommits ? await reader.tips() : await reader.unpushed()) {
     if (remoteCommits?.isTip(tip.oid)) continue;
-    const isToCheck = tip.name === 'HEAD' ? await isOnlyHoldOnCommit(target, tip, remoteCommits) : ownsRefs;
+    const isToCheck =
+      tip.name === 'HEAD' ? await isDetachedHeadToReport(target, tip, remoteCommits) : ownsRefs;
     if (isToCheck) tips.push(tip);
   }
   if (!remoteCommits) return tips;
 
-  // A pull request belongs to its author, who may have force-pushed over it since.
-  const requests = new Set(
-    remoteCommits.deadEnds.length > 0 ? [] : tips.filter((tip) => isFetchedPullRequest(target, tip)),
-  );
+  // A pull request belongs to its author, who may have force-pushed over it since. So on a checkout of one, only the
+  // user's own commits count. That does not hold if it may have come from a remote that is no second copy.
+  const hasDeadEnd = remoteCommits.deadEnds.length > 0;
+  const pullRequests = new Set(hasDeadEnd ? [] : tips.filter((tip) => isFetchedPullRequest(target, tip)));
   return remoteCommits.unpushedTips(tips, {
-    counts: (tip, commit) => !requests.has(tip) || isUsersCommit(provenance, commit),
+    counts: (tip, commit) => !pullRequests.has(tip) || isUsersCommit(provenance, commit),
   });
 }
 
 /** A detached HEAD is not reported where a branch has its commit, or where `git submodule update` put it there. */
-async function isOnlyHoldOnCommit(
+async function isDetachedHeadToReport(
   target: CheckTarget,
   head: Tip,
   remoteCommits: RemoteCommits | undefined,
@@ -135,6 +138,7 @@ async function stateOnRemotes(
   return [...states];
 }
 
+/** A finding for each tip, with the number and age of its commits, its state on the remotes, and a suggested fix. */
 async function describeInFull(
   target: CheckTarget,
   remoteCommits: RemoteCommits,

@@ -25,7 +25,10 @@ export interface DeepInquiry extends RemoteInquiry {
 export interface CheckTarget {
   reader: StatusReader;
   repository: Repository;
-  /** False for a linked worktree, which leaves the branches, stashes and other worktrees to its repository. */
+  /**
+   * True if the checks are to report the branches, stashes and worktrees that all worktrees share. False for a linked
+   * worktree, which leaves those to its repository.
+   */
   ownsRefs: boolean;
   /** The repository whose submodule or worktree this is, or in whose folder it lies. */
   outer: Repository | undefined;
@@ -33,6 +36,7 @@ export interface CheckTarget {
   top: Repository;
   /** Undefined in a quick examination. */
   deep: DeepInquiry | undefined;
+  /** Tells which commits were made in this clone, and which were fetched. */
   provenance: Provenance;
   /** Asks the remotes, on the first call. Gives undefined in a quick examination. */
   remoteCommits: () => Promise<RemoteCommits | undefined>;

@@ -22,7 +22,7 @@ import {
  * After `git fetch --depth`, the upstream's history may end before it gets to the branch, although the branch is only
  * behind. That is so if the upstream once was at the branch's tip, and now has a shallow end that the branch lacks.
  */
-async function isBehindGap(
+async function isBehindShallowUpstream(
   { reader, repository, provenance }: CheckTarget,
   branch: LocalBranch,
 ): Promise<boolean> {
@@ -32,12 +32,13 @@ async function isBehindGap(
   const wasOnRemote =
     provenance.wasFetched(oid) || provenance.reflogOf(upstream).some((entry) => entry.oid === oid);
   if (!wasOnRemote) return false;
-  const ends = await peelToCommits(
+  const shallowEnds = await peelToCommits(
     reader,
     linesOf(shallowFile).map((end) => ({ name: 'shallow', oid: end })),
   );
-  const endsBeyondBranch = await reader.notIn(ends, [oid]);
-  return (await reader.notIn(endsBeyondBranch, [upstreamOid])).length < endsBeyondBranch.length;
+  const endsBeyondBranch = await reader.notIn(shallowEnds, [oid]);
+  const endsBeyondBoth = await reader.notIn(endsBeyondBranch, [upstreamOid]);
+  return endsBeyondBoth.length < endsBeyondBranch.length;
 }
 
 /** A bare clone keeps the remote's branches as its own, and after a `git gc` only their age tells them from new work. */
@@ -70,7 +71,7 @@ export async function withoutFetchedTips(target: CheckTarget, tips: readonly Tip
 
   // A branch that is ahead of its upstream is waiting to be pushed, wherever its commits are from.
   const isOwnWork = ({ name, oid }: Tip): boolean => withUpstream.has(name) || provenance.made().has(oid);
-  function cameAsItIs(tip: Tip): boolean {
+  function isUnchangedSinceFetch(tip: Tip): boolean {
     if (provenance.wasFetched(tip.oid)) return true;
     if (tip.name === 'HEAD') return false;
     const ref = HEADS + tip.name;
@@ -80,14 +81,15 @@ export async function withoutFetchedTips(target: CheckTarget, tips: readonly Tip
   const work = new Set<Tip>();
   for (const tip of tips.filter(isOwnWork)) {
     const branch = withUpstream.get(tip.name);
-    if (!branch || !(await isBehindGap(target, branch))) work.add(tip);
+    if (!branch || !(await isBehindShallowUpstream(target, branch))) work.add(tip);
   }
+  // Any other tip is work unless a fetched tag or a fetched branch contains it.
   const doubtful = await withoutOldBareBranches(
     target,
-    tips.filter((tip) => !isOwnWork(tip) && !cameAsItIs(tip)),
+    tips.filter((tip) => !isOwnWork(tip) && !isUnchangedSinceFetch(tip)),
   );
   if (doubtful.length > 0) {
-    const fetchedBranches = branches.filter((branch) => !isOwnWork(branch) && cameAsItIs(branch));
+    const fetchedBranches = branches.filter((branch) => !isOwnWork(branch) && isUnchangedSinceFetch(branch));
     const fetched = [...(await fetchedOtherRefs(target)), ...fetchedBranches];
     for (const tip of await reader.notIn(doubtful, oidsOf(fetched))) work.add(tip);
   }

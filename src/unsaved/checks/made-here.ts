@@ -13,7 +13,7 @@ import { GONE } from '../remotes/ask-remotes.js';
 import { listCommits, oidsOf, type UnpushedCommit } from '../remotes/unpushed-commits.js';
 import type { CheckTarget } from './check-target.js';
 
-/** The temporary refs of git and git-annex, which are never the only hold on work. */
+/** The temporary refs of git and git-annex. No work exists only under one of these. */
 export const TEMPORARY_REFS = /^refs\/(?:prefetch|bisect|rewritten|annex)\//;
 /** Under this name jj keeps a ref for each commit that it knows. */
 export const JJ_REFS = 'refs/jj/';
@@ -46,7 +46,7 @@ export async function peelToCommits(
   });
 }
 
-/** Makes a test for the refs that only a fetch writes: those of a mirror, or of a pull request. */
+/** Returns a function that is true for the refs that only a fetch writes: those of a mirror, or of a pull request. */
 export function fetchedRefTest(repository: Repository): (ref: string) => boolean {
   const isMirror = [...remotesOf(repository).keys()].some((remote) => isMirrorOf(repository, remote));
   const refspecs = repository.config.named('remote', 'fetch').map(({ value }) => value ?? '');
@@ -89,7 +89,7 @@ export async function tipsThatServersHad(target: CheckTarget): Promise<string[]>
 
 /**
  * Jujutsu has its own setting for the user's address and writes no reflog, so we cannot recognise the user's commits.
- * Instead, every commit of its refs counts, unless a server has had it. This makes the test for that.
+ * Instead, every commit of its refs counts, unless a server has had it. Returns a function that tells so by the id.
  */
 export async function jjWorkTest(
   target: CheckTarget,

@@ -18,7 +18,8 @@ export async function checkNestedRepositories(target: CheckTarget): Promise<Find
   }
   const inside = foldersToWalk(target).flatMap((path) => layoutsWithin({ ...repository, path }, onWarning));
 
-  // All bare ones are allowed first, since one may be the remote of a checkout that comes before it.
+  // Git must be allowed into all the bare repositories before any check runs, since one of them may be the remote of a
+  // checkout that comes earlier in the list. Where `isCommitted` is undefined, git's own guard stays in force.
   const layouts: Layout[] = [];
   for (const layout of inside.filter(({ path }) => path !== repository.path)) {
     const isCommitted = layout.kind === 'bare' ? await isBareRepositoryCommitted(target, layout) : undefined;
@@ -36,7 +37,10 @@ export async function checkNestedRepositories(target: CheckTarget): Promise<Find
   return findings;
 }
 
-/** The walk of the outermost folder covers all repositories in it, but enters no git folder. */
+/**
+ * The folders to search for repositories. The search of the outermost repository has already covered the folder of an
+ * inner one, but it enters no git folder. So the user's own folders in each git folder are searched here.
+ */
 function foldersToWalk({ repository, top }: CheckTarget): string[] {
   const { path, gitDir, isOrphaned } = repository;
   const isCovered = repository !== top && isInside(path, top.path);

@@ -45,12 +45,16 @@ async function otherRefsOf({ reader, repository, ownsRefs, provenance, deep }: C
   return tipsOf(await reader.fact('otherRefs', skipsPackedTags));
 }
 
-/** The check of branches reports what these tips hold. A merged branch is not among them, since `prune` will delete it. */
+/**
+ * The tips of the local branches, whose commits `checkBranches` reports. A merged branch is left out, since `prune`
+ * will delete it.
+ */
 async function tipsOfKeptBranches(target: CheckTarget): Promise<string[]> {
   const merged = new Set((await target.mergedBranches()).map(({ name }) => name));
   return oidsOf((await target.reader.tips()).filter(({ name }) => !merged.has(name)));
 }
 
+/** The refs with commits that were made here and that no branch and no remote-tracking ref has. No remote is asked. */
 async function unpushedByDisk(target: CheckTarget, refs: readonly Tip[]): Promise<Tip[]> {
   const { reader, repository, provenance } = target;
   const mayBeOwn = ({ name, oid }: Tip): boolean =>
@@ -64,6 +68,7 @@ async function unpushedByDisk(target: CheckTarget, refs: readonly Tip[]): Promis
   return reader.notIn(own, [...(await tipsOfKeptBranches(target)), ...trackingRefs.values()]);
 }
 
+/** The refs, and the outdated remote-tracking refs, with work that the remotes do not have now. */
 async function unpushedByRemotes(
   target: CheckTarget,
   remoteCommits: RemoteCommits,
@@ -145,18 +150,12 @@ export async function checkPinnedCommits(target: CheckTarget): Promise<Finding[]
   const dangling = madeHere.filter(({ oid }) => unpushed.has(oid));
   if (dangling.length === 0) return [];
 
+  const log = ['log', '--all', '-m', '--raw', '--no-abbrev', '--no-renames', '--format='];
+  const searches = dangling.map(({ oid }) => `--find-object=${oid}`);
   const superprojectLog = await reader.sources.git.read(outer, [
-    ...[
-      'log',
-      '--all',
-      '-m',
-      '--raw',
-      '--no-abbrev',
-      '--no-renames',
-      '--format=',
-      '--ignore-submodules=none',
-    ],
-    ...dangling.map(({ oid }) => `--find-object=${oid}`),
+    ...log,
+    '--ignore-submodules=none',
+    ...searches,
   ]);
   const pinned = dangling.filter(({ oid }) => superprojectLog.includes(oid));
   return (await remoteCommits.unpushedTips(pinned, { except })).map(({ oid }) => ({

@@ -170,7 +170,7 @@ export async function contentOnlyInWorkTree(
   return (await checkedOutContent(git, repository)).filter((object) => !isInStore(store, object));
 }
 
-/** Leaves out what an amend, a second `git add` or a mere `git diff` has left in the store. */
+/** Leaves out the objects that no pointer names, as after an amend, a second `git add` or a mere `git diff`. */
 export async function withoutOrphans(
   { git }: StoresContext,
   { repository }: LargeFileStores,

@@ -1,5 +1,7 @@
 // Chooses which tips to compare with which remote branches. With hundreds of each, trying every pair would take
 // minutes. But a remote branch can only have a tip's changes if its own commits touch one of the same files.
+//
+// Here a "tip" is the commit of a local branch, and a "base" that of a remote branch into which it may be merged.
 
 import { PatchReader, type ReadGit } from '../../git/status/patches.js';
 import { getOrCreate } from '../../iter/get-or-create.js';

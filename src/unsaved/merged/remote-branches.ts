@@ -21,8 +21,9 @@ export interface RemoteBranches {
   isUpstreamGone: (branch: LocalBranch) => boolean;
   /** The tips that none of the bases contains. */
   notIn: <T extends Tip>(tips: readonly T[], bases: readonly string[]) => Promise<T[]>;
-  /** These two are as in `Facts`. */
+  /** Of some tips that `base` does not contain, those that were squashed or rebased into it. */
   squashedInto: (base: string, tips: readonly string[]) => Promise<string[]>;
+  /** Of some tips that `base` contains, those on its chain of first parents. */
   onMainLine: (base: string, tips: readonly string[]) => Promise<string[]>;
   /** For each of these tips that a pull request holds, the last commits of those requests. */
   pullRequestsHolding: (tips: readonly string[]) => Promise<Map<string, string[]>>;

@@ -1,7 +1,8 @@
 // Which commits the remotes of one repository have now.
 //
-// A commit that a remote's ref points at needs no more. For any other we must know the history behind those refs, and
-// where the clone lacks it we fetch it into a scratch store, in two steps:
+// A remote plainly has a commit that one of its refs points at. For any other commit we must know the history behind
+// those refs. Where the clone lacks that history, we fetch it into a temporary repository (scratch-store.ts) in
+// two steps:
 //
 // 1. the commits and trees of the default branches, and of the branches that local ones track or share a name with;
 // 2. if a commit is still not found, the commits of all other refs.
@@ -76,7 +77,7 @@ export class RemoteCommits {
   readonly remotes: readonly Remote[];
   /** The named remotes that are no second copy, each with words that say why. */
   readonly notCopies: ReadonlyMap<string, string>;
-  /** Those of them that lead to no other remote either. All that came from them counts as unpushed. */
+  /** The names in `notCopies` that lead to no second copy either. All that came from them counts as unpushed. */
   readonly deadEnds: readonly string[];
   /** This list grows when a fetch fails. */
   readonly failures: RemoteFailure[];
@@ -158,10 +159,10 @@ export class RemoteCommits {
   /** The commits of these tips that no remote is known to have so far. This fetches nothing. */
   async unpushedCommits(tips: readonly Tip[], except: readonly string[] = []): Promise<UnpushedCommits> {
     const excluded = new Set(except);
-    const open = oidsOf(tips).filter((oid) => !this.isTip(oid) && !excluded.has(oid));
-    if (open.length === 0) return new Map();
-    return getOrCreate(this.#listings, `${open} ${except}`, () =>
-      listCommits(this.readOffline, open, [...this.#tips, ...excluded]),
+    const undecided = oidsOf(tips).filter((oid) => !this.isTip(oid) && !excluded.has(oid));
+    if (undecided.length === 0) return new Map();
+    return getOrCreate(this.#listings, `${undecided} ${except}`, () =>
+      listCommits(this.readOffline, undecided, [...this.#tips, ...excluded]),
     );
   }
 
@@ -217,14 +218,14 @@ export class RemoteCommits {
     return output;
   };
 
-  /** Step 1, which settles nearly every commit. */
+  /** Step 1 at the top of this file, which settles nearly every commit. */
   readonly fetchFollowedBranches = once(async (): Promise<void> => {
     const followed = await this.#followedBranches();
     for (const remote of this.remotes)
       await this.#fetch(remote, tipsOn(remote, followed), { withTrees: true });
   });
 
-  /** Step 2. */
+  /** Step 2 at the top of this file. */
   readonly #fetchOtherRefs = once(async (): Promise<void> => {
     const reader = this.#reader;
     const known = [
