@@ -1,3 +1,5 @@
+// A record describes one repository, and is what the stages pass on and the tools print as a line of JSON. This file
+// has the record's type, and the functions that add or remove its fields.
 import { basename } from 'node:path';
 import type { RepoKind } from '../git/disk/layout.js';
 import type { Status } from '../git/status/types.js';

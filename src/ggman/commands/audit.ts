@@ -63,7 +63,7 @@ export const command: Command = defineCommand({
       // A stray is printed like a repository's record, though it has a kind of its own.
       yield* found as unknown[] as RepoRecord[];
     }
-    if (isJson) await writeRecords(session, auditAndReport(), { type: 'json' }, false);
+    if (isJson) await writeRecords(session, auditAndReport(), { type: 'json' }, /* view */ false);
     else await drain(auditAndReport());
 
     const here = isFiltered ? undefined : uncheckedCurrentClone(context, records);

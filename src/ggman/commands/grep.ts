@@ -1,3 +1,4 @@
+// `ggman grep`: selects repositories, runs `git grep` in each, and prints the matches or the records.
 import type { Options } from '../../cli/arguments/declaration.js';
 import { writeRecords } from '../../cli/records/write.js';
 import { pipe } from '../../iter/pipe.js';

@@ -1,3 +1,4 @@
+// `ggman log`: selects repositories, and prints their recent commits as one timeline or as records.
 import { writeRecords } from '../../cli/records/write.js';
 import { pipe } from '../../iter/pipe.js';
 import { LOG_DETAILS, LOG_OPTIONS, logOptions } from '../../tools/log/options.js';
@@ -17,7 +18,7 @@ export const command: Command = defineCommand({
     const { context } = session;
     const isJson = args.has('json');
     const records = pipe(select(context, filters, { needsDetails: isJson }), log(context, logOptions(args)));
-    if (isJson) await writeRecords(session, records, { type: 'json' }, false);
+    if (isJson) await writeRecords(session, records, { type: 'json' }, /* view */ false);
     else await writeRecords(session, records, { type: 'text' }, logView);
   },
 });

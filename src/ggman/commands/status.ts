@@ -50,7 +50,8 @@ export const command: Command = defineCommand({
       session.withProgress(describedStatus(context, states)),
       filter((record: FoundRecord) => states.length === 0 || record.status !== undefined),
     );
-    if (!isTable) return writeRecords(session, pipe(records, orderBy(urgencyRank)), { type: 'json' }, false);
+    if (!isTable)
+      return writeRecords(session, pipe(records, orderBy(urgencyRank)), { type: 'json' }, /* view */ false);
 
     const checkedPaths = new Set(checked.map(({ path }) => path));
     const goneWorktrees: FoundRecord[] = [];

@@ -1,3 +1,4 @@
+// The command line of gg-grep. stage.ts describes this folder.
 import { defineTool, type Tool } from '../../cli/command.js';
 import { inputRecords } from '../../cli/records/input.js';
 import { OUTPUT_OPTIONS, outputMode, writeRecords } from '../../cli/records/write.js';

@@ -29,7 +29,7 @@ function parseCommit(line: string): ListedCommit {
   return { oid, seconds: Number(seconds), name, email, subject };
 }
 
-/** In most clones no branch has moved lately. That can be read in process, which spares starting git. */
+/** False if every branch is older than the period, as in most clones. That is read in process, without starting git. */
 async function hasRecentTip(
   context: Needs<'readers'>,
   repository: Repository,
@@ -39,7 +39,8 @@ async function hasRecentTip(
   const localOids = (await reader.tips()).map(({ oid }) => oid);
   const remoteOids = remotes ? (await reader.fact('trackingRefs')).values() : [];
   const oids = [...localOids, ...remoteOids];
-  const tips = await reader.fact('authorships', oids, () => false);
+  const needsEmail = (): boolean => false;
+  const tips = await reader.fact('authorships', oids, needsEmail);
   // A tip that could not be read is left to git, which says what is wrong with it.
   return oids.some((oid) => (tips.get(oid)?.seconds ?? period.since) >= period.since);
 }

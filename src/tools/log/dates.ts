@@ -40,6 +40,7 @@ function calendarDay(text: string): Date | undefined {
   return date.getMonth() === month - 1 && date.getDate() === day ? date : undefined;
 }
 
+/** False for a text in which git would find a date that the user cannot have meant. */
 function makesSense(text: string): boolean {
   if (/^\d{4}-\d+-\d+/.test(text) && !calendarDay(text)) return false;
   const words: string[] = text.match(/\p{L}+/gu) ?? [];
@@ -48,7 +49,9 @@ function makesSense(text: string): boolean {
   const namesAmount =
     /(?:\d|last|one|two|three|four|five|six|seven|eight|nine|ten)[\s.]*(?:sec|min|hour|day|week|month|year)/;
   if (words.some((word) => UNIT.test(word)) || words.includes('ago')) return namesAmount.test(text);
-  return words.length > 0 || /^@?\d{9,}|^\d{8}$|\d[-/.]\d+[-/.]\d|\d:\d/.test(text);
+  // These are seconds since 1970, 20240531, 2024-05-31 or 31.5.2024, and 12:30.
+  const isNumericDate = /^@?\d{9,}|^\d{8}$|\d[-/.]\d+[-/.]\d|\d:\d/.test(text);
+  return words.length > 0 || isNumericDate;
 }
 
 /** The start of the day, where the text names a day and no time. */

@@ -73,7 +73,7 @@ export async function planPrune(
   const { git } = context;
   const { stateOf } = await context.readers;
   const quickReader = stateOf(repository);
-  const gitReader = stateOf(repository, true);
+  const gitReader = stateOf(repository, /* asksGit */ true);
 
   // Our own reader tells whether there is anything to do. What is then deleted goes by git's word.
   const merged: LocalBranch[] = [];

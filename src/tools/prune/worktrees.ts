@@ -73,7 +73,8 @@ export class WorktreeCleaner {
       ({ path, layout }) => layout && path !== worktree.path && !this.#removed.has(path),
     );
     const name = basename(worktree.path);
-    const defaults = await (await context.readers).stateOf(main, true).defaultHeads();
+    const reader = (await context.readers).stateOf(main, /* asksGit */ true);
+    const defaults = await reader.defaultHeads();
     return others.length === 0 || name === main.branch || defaults.some(({ ref }) => basename(ref) === name);
   }
 
@@ -112,7 +113,8 @@ export class WorktreeCleaner {
       throw new Blocked(`its worktree was moved to ${moved.from}; run: ${repair}`);
     }
     // The entry holds the worktree's index, and any commits of its submodules.
-    const { findings } = await examine((await context.readers).stateOf(worktree, true));
+    const reader = (await context.readers).stateOf(worktree, /* asksGit */ true);
+    const { findings } = await examine(reader);
     const work = findings.map(({ detail }) => detail);
     if (work.length > 0)
       throw new Blocked(`removing the entry of its worktree ${path} would lose ${firstOf(work)}`);
