@@ -72,20 +72,27 @@ export interface FoundRecord extends RepoRecord {
 
 /** A copy with more fields. In Node 20 a spread with new fields after it takes six times as long. */
 export function withFields<T extends RepoRecord>(record: T, fields: RepoRecord): T {
-  // Assigning a field of this name would not copy it.
+  // `Object.assign` would set the prototype from a field named `__proto__`, and not copy that field.
   return Object.hasOwn(record, '__proto__') ? { ...record, ...fields } : Object.assign({}, record, fields);
 }
 
+/** A copy of the record with an `error`, whose message has no secrets. */
 export function withError<T extends RepoRecord>(record: T, tool: string, error: unknown): T {
   const problem = problemOf(error);
-  const host = problem instanceof TransferProblem && problem.host;
-  return withFields(record, { error: { tool, message: redact(messageOf(error)), ...(host && { host }) } });
+  const recordError: RecordError = { tool, message: redact(messageOf(error)) };
+  if (problem instanceof TransferProblem && problem.host) recordError.host = problem.host;
+  return withFields(record, { error: recordError });
 }
 
-/** Makes a test for whether an error is news: a host's failure is so only the first time. */
+/** Returns a function that says whether to report an error. The failure of a whole host is reported only once. */
 export function firstHostErrorFilter(): (error: { message: string; host?: string }) => boolean {
-  const said = new Set<string>();
-  return ({ message, host }) => host === undefined || said.size < said.add(message).size;
+  const reportedMessages = new Set<string>();
+  return ({ message, host }) => {
+    if (host === undefined) return true;
+    if (reportedMessages.has(message)) return false;
+    reportedMessages.add(message);
+    return true;
+  };
 }
 
 /** The record without some fields, such as an earlier run's result that must not outlive a failure. */
@@ -96,8 +103,8 @@ export function withoutFields<T extends RepoRecord>(record: T, ...fields: (keyof
   return copy;
 }
 
-/** What to call a record in a message. Two roots may each have one `rel`. */
+/** What to call a record in a message. Two roots may have the same `rel`, so with several the root's name comes first. */
 export function nameOf({ root, rel, path, id, url }: RepoRecord): string {
-  if (typeof root === 'string' && rel && rel !== '.') return `${basename(root)}/${rel}`;
-  return (rel !== '.' && rel) || path || id || url || 'a record';
+  if (!rel || rel === '.') return path || id || url || 'a record';
+  return typeof root === 'string' ? `${basename(root)}/${rel}` : rel;
 }

@@ -35,7 +35,7 @@ const GAP = 2;
 const HOST = /(?<=^(?:[^/]+\/)?)[^/.]+(?:\.[^/.]+)+\//;
 /** Only this much of a long text is searched for what fits. It allows for emoji of several code points. */
 const CODE_UNITS_PER_COLUMN = 8;
-const COLOURS = createColors(true);
+const COLOURS = createColors(/* enabled */ true);
 
 export function paint(out: Screen, style: Style | undefined, text: string): string {
   return style && out.hasColour ? COLOURS[style](text) : text;

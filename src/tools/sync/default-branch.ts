@@ -108,6 +108,7 @@ async function trackNewDefault(
   return newName;
 }
 
+/** Moves one branch over to the new default branch, and reports it as `renamed` or, if that fails, as `blocked`. */
 async function followRename(
   repo: RepoSyncContext,
   remote: string,
