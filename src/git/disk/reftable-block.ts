@@ -2,7 +2,7 @@
 //
 // A block is a 4-byte header, records in the order of their keys, and a list of "restart points". A record
 // stores only the part of its key that differs from the key before it, except at a restart point, where it has
-// the whole key. Git uses those points for a binary search, while we read each block from start to end.
+// the whole key. Git uses those points for a binary search, while we read each block from its start.
 //
 // A ref block has no checksum. So we check all that makes the two ways of reading agree: the keys ascend, each
 // restart point is the start of a record with a whole key, and the records fill the block exactly.
@@ -12,6 +12,7 @@ import type { ReflogEntry } from './refs.js';
 export const BLOCK_HEADER_BYTES = 4;
 const RESTART_POINT_BYTES = 3;
 const RESTART_COUNT_BYTES = 2;
+const NO_RESTART = -1;
 const TIME_ZONE_BYTES = 2;
 /** The key of a log record is the ref's name, a NUL, and 8 bytes that make newer entries sort first. */
 const LOG_KEY_SUFFIX_BYTES = 9;
@@ -48,13 +49,17 @@ export interface Block {
 class RecordReader {
   key: string;
   type = DELETION;
+  /** True if the current record is at a restart point. */
+  isRestart = false;
   position: number;
   readonly #bytes: Buffer;
   /** The same bytes as a string. Slicing this is several times as fast as decoding each key. */
   readonly #text: string;
   readonly #recordsEnd: number;
   readonly #restartsEnd: number;
+  /** Where the list of restart points has the next one, and the position that it names. */
   #nextRestartAt: number;
+  #restartPosition: number;
 
   constructor({ bytes, firstRecordAt, previousKey }: Block) {
     this.#restartsEnd = bytes.length - RESTART_COUNT_BYTES;
@@ -64,6 +69,7 @@ class RecordReader {
     if (bytes.readUIntBE(this.#recordsEnd, RESTART_POINT_BYTES) !== firstRecordAt) throw damagedTable();
 
     this.#nextRestartAt = this.#recordsEnd;
+    this.#restartPosition = firstRecordAt;
     this.#bytes = bytes;
     this.#text = bytes.toString('latin1');
     this.key = previousKey;
@@ -72,17 +78,15 @@ class RecordReader {
 
   /** Reads the `key` and `type` of the next record, and stops before its value. False at the end of the block. */
   nextRecord(): boolean {
-    const hasRestartsLeft = this.#nextRestartAt < this.#restartsEnd;
     if (this.position === this.#recordsEnd) {
-      if (hasRestartsLeft) throw damagedTable();
+      if (this.#restartPosition !== NO_RESTART) throw damagedTable();
       return false;
     }
-    const isRestart =
-      hasRestartsLeft && this.#bytes.readUIntBE(this.#nextRestartAt, RESTART_POINT_BYTES) === this.position;
-    if (isRestart) this.#nextRestartAt += RESTART_POINT_BYTES;
+    this.isRestart = this.position === this.#restartPosition;
+    if (this.isRestart) this.#passRestart();
 
     const sharedLength = this.readVarint();
-    if (sharedLength > (isRestart ? 0 : this.key.length)) throw damagedTable();
+    if (sharedLength > (this.isRestart ? 0 : this.key.length)) throw damagedTable();
     const lengthAndType = this.readVarint();
     const suffixAt = this.skip(Math.floor(lengthAndType / 8));
     const key = this.key.slice(0, sharedLength) + this.#text.slice(suffixAt, this.position);
@@ -90,6 +94,14 @@ class RecordReader {
     this.key = key;
     this.type = lengthAndType % 8;
     return true;
+  }
+
+  #passRestart(): void {
+    this.#nextRestartAt += RESTART_POINT_BYTES;
+    const hasMore = this.#nextRestartAt < this.#restartsEnd;
+    this.#restartPosition = hasMore
+      ? this.#bytes.readUIntBE(this.#nextRestartAt, RESTART_POINT_BYTES)
+      : NO_RESTART;
   }
 
   /** Moves over some bytes, and returns where they start. */
@@ -142,10 +154,18 @@ export interface RefRecord {
   peeledAt: number;
 }
 
-export function readRefBlock(block: Block, table: TableInfo): RefRecord[] {
+/**
+ * Yields the records in runs, from one restart point to the next. A scan needs only the first runs. A run is
+ * handed out only once the next has started where it should and with a higher key, which shows most damage.
+ */
+export function* readRefBlock(block: Block, table: TableInfo): Generator<RefRecord[], void> {
   const reader = new RecordReader(block);
-  const records: RefRecord[] = [];
+  let records: RefRecord[] = [];
   while (reader.nextRecord()) {
+    if (reader.isRestart && records.length > 0) {
+      yield records;
+      records = [];
+    }
     const { key, type } = reader;
     const updateIndex = table.minUpdateIndex + reader.readVarint();
     if (updateIndex > table.maxUpdateIndex || type > SYMBOLIC_REF) throw damagedTable();
@@ -157,7 +177,7 @@ export function readRefBlock(block: Block, table: TableInfo): RefRecord[] {
     const isDeletion = type === DELETION;
     records.push({ key, updateIndex, isDeletion, target, block: block.bytes, oidAt, peeledAt });
   }
-  return records;
+  yield records;
 }
 
 const isNullOid = (oid: string): boolean => /^0+$/.test(oid);

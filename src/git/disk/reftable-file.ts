@@ -43,7 +43,7 @@ const LOG_BLOCK = 'g'.charCodeAt(0);
 const INDEX_BLOCK = 'i'.charCodeAt(0);
 
 /** This much is read at once. It is all of most tables, and has HEAD and the branches of most others. */
-const FIRST_READ_BYTES = 2 ** 14;
+const FIRST_READ_BYTES = 2 ** 13;
 /** A larger table is left to git, which need not hold it in memory. */
 const LARGEST_TABLE = 2 ** 27;
 
@@ -118,7 +118,7 @@ function readLayout({ size, start, end }: FileEnds): TableLayout {
   const objectsAt = Math.floor(readUint64(footer, headerBytes + 8) / 32);
   const logsAt = readUint64(footer, headerBytes + 24);
   const logIndexAt = readUint64(footer, headerBytes + 32);
-  if (Math.max(refIndexAt, objectsAt, logsAt, logIndexAt) > footerAt) throw damagedTable();
+  if (Math.max(refIndexAt, objectsAt, logsAt, logIndexAt) >= footerAt) throw damagedTable();
 
   const isEmpty = footerAt === headerBytes;
   const startsWithLogs = start[headerBytes] === LOG_BLOCK && refIndexAt === 0 && logsAt === 0;
@@ -139,23 +139,16 @@ function readLayout({ size, start, end }: FileEnds): TableLayout {
   };
 }
 
-interface ParsedBlock<Item> {
-  records: Item[];
-  nextBlockAt: number;
-}
-
-/** Gives undefined if there is no further block of its kind. */
-type BlockParser<Item> = (position: number, previousKey: string) => ParsedBlock<Item> | undefined;
-
 /** The ref records or the log records of a table, in the order of their keys. */
 export class Section<Item extends { key: string }> {
   readonly #records: Item[] = [];
-  readonly #parseBlock: BlockParser<Item>;
-  #nextBlockAt: number | undefined;
+  /** The records that are still to be read, some at a time. */
+  readonly #unread: Iterator<Item[], void>;
+  #isComplete = false;
+  #failure: unknown;
 
-  constructor(start: number, parseBlock: BlockParser<Item>) {
-    this.#nextBlockAt = start;
-    this.#parseBlock = parseBlock;
+  constructor(batches: Iterator<Item[], void>) {
+    this.#unread = batches;
   }
 
   find(key: string): Item | undefined {
@@ -173,7 +166,7 @@ export class Section<Item extends { key: string }> {
 
   /** A binary search for the first record whose key is not before `key`. */
   #indexOfFirstFrom(key: string): number {
-    this.#readBlocksUpTo(key);
+    this.#readUpTo(key);
     let low = 0;
     let high = this.#records.length;
     while (low < high) {
@@ -184,13 +177,18 @@ export class Section<Item extends { key: string }> {
     return low;
   }
 
-  #readBlocksUpTo(key: string): void {
-    while (this.#nextBlockAt !== undefined) {
-      const lastKey = this.#records.at(-1)?.key ?? '';
-      if (lastKey >= key) return;
-      const block = this.#parseBlock(this.#nextBlockAt, lastKey);
-      for (const record of block?.records ?? []) this.#records.push(record);
-      this.#nextBlockAt = block?.nextBlockAt;
+  #readUpTo(key: string): void {
+    while (!this.#isComplete && (this.#records.at(-1)?.key ?? '') < key) {
+      // A generator that has thrown says that it is done, which would make the rest of the refs seem absent.
+      if (this.#failure) throw this.#failure;
+      try {
+        const batch = this.#unread.next();
+        if (batch.done) this.#isComplete = true;
+        else for (const record of batch.value) this.#records.push(record);
+      } catch (error) {
+        this.#failure = error;
+        throw error;
+      }
     }
   }
 }
@@ -209,6 +207,16 @@ interface Inflated {
   engine: { bytesWritten: number };
 }
 
+/** The input goes on past the end of the block. zlib finds that end, and checks the block's checksum. */
+function inflateLogBlock(input: Buffer, mostBytes: number): Inflated {
+  try {
+    const options = { info: true, chunkSize: Math.max(64, mostBytes), maxOutputLength: mostBytes };
+    return zlib().inflateSync(input, options) as unknown as Inflated;
+  } catch {
+    throw damagedTable();
+  }
+}
+
 export class ReftableFile {
   readonly refs: Section<RefRecord>;
   readonly logs: Section<LogRecord>;
@@ -223,46 +231,53 @@ export class ReftableFile {
     this.#bytes = ends.start;
     this.#layout = readLayout(ends);
     if (this.#layout.hashBytes !== hashBytes) throw new NeedsGit('a reftable uses another hash');
-    this.refs = new Section(this.#layout.refs.start, (position, key) => this.#parseRefBlock(position, key));
-    this.logs = new Section(this.#layout.logs.start, (position, key) => this.#parseLogBlock(position, key));
+    this.refs = new Section(this.#readRefs());
+    this.logs = new Section(this.#readLogs());
   }
 
-  #parseRefBlock(position: number, previousKey: string): ParsedBlock<RefRecord> | undefined {
+  *#readRefs(): Generator<RefRecord[], void> {
     const { refs, blockSize } = this.#layout;
-    const header = this.#blockHeaderAt(position, REF_BLOCK, refs);
-    if (!header) return undefined;
-    const end = position + header.length;
-    if (end > refs.end || (blockSize > 0 && header.length > blockSize)) throw damagedTable();
+    let position = refs.start;
+    let previousKey = '';
+    for (;;) {
+      const header = this.#blockHeaderAt(position, REF_BLOCK, refs);
+      if (!header) return;
+      const end = position + header.length;
+      if (end > refs.end || (blockSize > 0 && header.length > blockSize)) throw damagedTable();
 
-    const file = this.#bytesUpTo(end + 1);
-    const block = { bytes: file.subarray(position, end), firstRecordAt: header.firstRecordAt, previousKey };
-    const isPadded = blockSize > 0 && file[end] === 0;
-    const nextBlockAt = isPadded ? position + blockSize : end;
-    return { records: readRefBlock(block, this.#layout), nextBlockAt };
+      const file = this.#bytesUpTo(end + 1);
+      const block = { bytes: file.subarray(position, end), firstRecordAt: header.firstRecordAt, previousKey };
+      for (const records of readRefBlock(block, this.#layout)) {
+        previousKey = records.at(-1)?.key ?? previousKey;
+        yield records;
+      }
+      const isPadded = blockSize > 0 && file[end] === 0;
+      position = isPadded ? position + blockSize : end;
+    }
   }
 
-  #parseLogBlock(position: number, previousKey: string): ParsedBlock<LogRecord> | undefined {
+  *#readLogs(): Generator<LogRecord[], void> {
     const { logs } = this.#layout;
-    const header = this.#blockHeaderAt(position, LOG_BLOCK, logs);
-    if (!header) return undefined;
-    const { firstRecordAt, length } = header;
-    const deflatedAt = position + firstRecordAt;
-    const file = this.#bytesUpTo(logs.end);
+    let position = logs.start;
+    let previousKey = '';
+    for (;;) {
+      const header = this.#blockHeaderAt(position, LOG_BLOCK, logs);
+      if (!header) return;
+      const { firstRecordAt, length } = header;
+      const deflatedAt = position + firstRecordAt;
+      const file = this.#bytesUpTo(logs.end + 1);
+      // If the index is not where the footer says, bytes were lost or added, maybe a whole block.
+      if (logs.hasIndex && file[logs.end] !== INDEX_BLOCK) throw damagedTable();
+      const inflated = inflateLogBlock(file.subarray(deflatedAt, logs.end), length);
+      // The positions inside a block count its header too, which is not deflated.
+      const bytes = Buffer.concat([file.subarray(position, deflatedAt), inflated.buffer]);
+      if (bytes.length !== length) throw damagedTable();
 
-    let inflated: Inflated;
-    try {
-      const options = { info: true, chunkSize: Math.max(64, length), maxOutputLength: length };
-      inflated = zlib().inflateSync(file.subarray(deflatedAt, logs.end), options) as unknown as Inflated;
-    } catch {
-      throw damagedTable();
+      const records = readLogBlock({ bytes, firstRecordAt, previousKey }, this.#layout);
+      previousKey = records.at(-1)?.key ?? previousKey;
+      yield records;
+      position = deflatedAt + inflated.engine.bytesWritten;
     }
-    // The positions inside a block count its header too, which is not deflated.
-    const bytes = Buffer.concat([file.subarray(position, deflatedAt), inflated.buffer]);
-    if (bytes.length !== length) throw damagedTable();
-    return {
-      records: readLogBlock({ bytes, firstRecordAt, previousKey }, this.#layout),
-      nextBlockAt: deflatedAt + inflated.engine.bytesWritten,
-    };
   }
 
   /** Undefined where the blocks of this type have ended. */
