@@ -1,7 +1,7 @@
 // Finds "strays": the files below a folder that are in no repository. No status and no archive of a repository
 // covers them, so the commands that check, save or delete a whole folder must name them.
 import { type Dirent, readdirSync } from 'node:fs';
-import { isJunkName } from '../../files/junk-names.js';
+import { isJunkFile } from '../../files/junk-files.js';
 import { childPath } from '../../files/paths.js';
 import { readEntries } from '../../files/read.js';
 import { UNFINISHED_PREFIX } from '../../files/scratch-name.js';
@@ -46,7 +46,7 @@ function contentsOf(folder: string, skippedNames: readonly string[]): Contents {
 
   const contents: Contents = { strays: [], mayHaveRepository: false };
   for (const entry of entries) {
-    if (skippedNames.includes(entry.name) || isJunkName(entry.name)) continue;
+    if (skippedNames.includes(entry.name) || isJunkFile(entry)) continue;
     const path = childPath(folder, entry.name);
     if (entry.isFile()) contents.strays.push({ path });
     if (!entry.isDirectory()) continue;

@@ -25,9 +25,10 @@ export async function* findStrays(
   function* straysIn(folder: string): Generator<FoundRecord, void> {
     for (const name of namesIn(folder).sort()) {
       const path = childPath(folder, name);
-      if (handledPaths.has(path) || roots.has(path) || isJunkName(name) || isInUse(name)) continue;
+      if (handledPaths.has(path) || roots.has(path) || isInUse(name)) continue;
       const stat = unlessMissing(() => lstatSync(encodeFileName(path)));
       if (!stat || isArchive(stat) || !hasContent(stat)) continue;
+      if (stat.isFile() && isJunkName(name)) continue;
       if (!foldersToEnter.has(path)) yield { path, ...placeFields(context, path), kind: 'stray' };
       else if (stat.isDirectory()) yield* straysIn(path);
     }
