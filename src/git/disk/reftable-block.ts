@@ -157,10 +157,15 @@ export interface RefRecord {
 /**
  * Yields the records in runs, from one restart point to the next. A scan needs only the first runs. A run is
  * handed out only once the next has started where it should and with a higher key, which shows most damage.
+ * So the last run is returned instead, to be passed as `heldBack` with the next block.
  */
-export function* readRefBlock(block: Block, table: TableInfo): Generator<RefRecord[], void> {
+export function* readRefBlock(
+  block: Block,
+  table: TableInfo,
+  heldBack: RefRecord[],
+): Generator<RefRecord[], RefRecord[]> {
   const reader = new RecordReader(block);
-  let records: RefRecord[] = [];
+  let records = heldBack;
   while (reader.nextRecord()) {
     if (reader.isRestart && records.length > 0) {
       yield records;
@@ -177,7 +182,7 @@ export function* readRefBlock(block: Block, table: TableInfo): Generator<RefReco
     const isDeletion = type === DELETION;
     records.push({ key, updateIndex, isDeletion, target, block: block.bytes, oidAt, peeledAt });
   }
-  yield records;
+  return records;
 }
 
 const isNullOid = (oid: string): boolean => /^0+$/.test(oid);

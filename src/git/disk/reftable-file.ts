@@ -238,22 +238,21 @@ export class ReftableFile {
   *#readRefs(): Generator<RefRecord[], void> {
     const { refs, blockSize } = this.#layout;
     let position = refs.start;
-    let previousKey = '';
+    let lastRun: RefRecord[] = [];
     for (;;) {
       const header = this.#blockHeaderAt(position, REF_BLOCK, refs);
-      if (!header) return;
+      if (!header) break;
       const end = position + header.length;
       if (end > refs.end || (blockSize > 0 && header.length > blockSize)) throw damagedTable();
 
       const file = this.#bytesUpTo(end + 1);
+      const previousKey = lastRun.at(-1)?.key ?? '';
       const block = { bytes: file.subarray(position, end), firstRecordAt: header.firstRecordAt, previousKey };
-      for (const records of readRefBlock(block, this.#layout)) {
-        previousKey = records.at(-1)?.key ?? previousKey;
-        yield records;
-      }
+      lastRun = yield* readRefBlock(block, this.#layout, lastRun);
       const isPadded = blockSize > 0 && file[end] === 0;
       position = isPadded ? position + blockSize : end;
     }
+    yield lastRun;
   }
 
   *#readLogs(): Generator<LogRecord[], void> {

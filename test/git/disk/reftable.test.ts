@@ -16,9 +16,9 @@ type Hash = 'sha1' | 'sha256';
 const HASH_BYTES = { sha1: 20, sha256: 32 };
 
 /** A world with a reftable clone at `root/r`, whose remote has the tags `v1` and `v2`. */
-function worldWithClone(hash: Hash, settings: string[] = []) {
+function worldWithClone(hash: Hash, settings: string[] = [], env = {}) {
   const world = new World();
-  Object.assign(world.env, { GIT_DEFAULT_REF_FORMAT: 'reftable', GIT_DEFAULT_HASH: hash });
+  Object.assign(world.env, { GIT_DEFAULT_REF_FORMAT: 'reftable', GIT_DEFAULT_HASH: hash }, env);
   for (const setting of settings) world.sh(`git config --global ${setting}`);
   world.sh(`
     git init -q start
@@ -205,7 +205,9 @@ const DAMAGES = {
 describe.runIf(hasReftable).each<Hash>(['sha1', 'sha256'])('with a damaged table of %s', (hash) => {
   /** Its stack has a table with several blocks and indexes of each kind, and newer tables with deletions. */
   function worldWithStack() {
-    const world = worldWithClone(hash, ['reftable.blockSize 400', 'reftable.restartInterval 3']);
+    // Fixed dates give the same bytes in each run, so that a seed always means the same damage.
+    const dates = { GIT_AUTHOR_DATE: '@1700000000 +0000', GIT_COMMITTER_DATE: '@1700000000 +0000' };
+    const world = worldWithClone(hash, ['reftable.blockSize 400', 'reftable.restartInterval 3'], dates);
     world.sh(
       `for n in $(seq 60); do echo "create refs/heads/b$n HEAD"; done | git update-ref --stdin
       for n in 1 2 3; do echo $n >README; git stash -q; done
