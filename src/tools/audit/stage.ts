@@ -17,7 +17,7 @@ import { type FoundRecord, withError } from '../../record/record.js';
 import { repositoryOf } from '../../record/repository-of.js';
 import { type Finding, unreadable } from '../../unsaved/checks/finding.js';
 import { DEEP_JOBS, type DeepOptions, deepExaminer } from '../../unsaved/deep.js';
-import { assignWorktrees, type WorktreeRole } from './worktrees.js';
+import { assignWorktrees, nestedPaths, type WorktreeRole } from './worktrees.js';
 
 /** The key under which a record has what only the report needs. JSON leaves a symbol out. */
 export const AUDIT = Symbol('audit');
@@ -26,7 +26,7 @@ export interface AuditDetails {
   /** The losses, with their suggested fixes. */
   findings: Finding[];
   caveats: string[];
-  /** This is a worktree whose losses are also among those of another record. */
+  /** This is a worktree or a nested repository whose losses are also among those of another record. */
   isCovered: boolean;
 }
 
@@ -56,6 +56,7 @@ export function audit(context: Context, options: DeepOptions): Stage<FoundRecord
   return async function* auditAll(source) {
     const records = await toArray(source);
     const roles = assignWorktrees(records, roots);
+    for (const path of nestedPaths(records, roots)) roles.set(path, 'covered');
     const auditEach = mapConcurrent(
       (record: FoundRecord, signal) => auditOne(record, roles.get(record.path), signal),
       {

@@ -171,8 +171,10 @@ export class AuditReport {
     const { cwd, saveCommand } = this.#options;
     const unwrapped = (label: string, text: string): string =>
       label + paint(this.#out, 'cyan', printable(text));
-    if ('commands' in fix)
-      return [unwrapped(ARROW, fix.commands.map((each) => gitCommandLine(each, cwd)).join(' && '))];
+    if ('commands' in fix) {
+      const command = fix.commands.map((each) => gitCommandLine(each, cwd)).join(' && ');
+      return [unwrapped(ARROW, command), ...this.#wrapped(BELOW_ARROW, fix.note ?? '', 'dim')];
+    }
     if ('whyNoPush' in fix)
       return [
         unwrapped(ARROW, `keep them with "${saveCommand}";`),

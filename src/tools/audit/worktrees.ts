@@ -1,13 +1,14 @@
-// A repository's audit covers all its linked worktrees, which may be in the input too. This file decides which record
+// A repository's audit covers its linked worktrees and the repositories inside it, which may be in the input too. This file decides which record
 // speaks for which, so that the report names each loss once.
 
-import { isInside, realLocation } from '../../files/paths.js';
+import { dirname } from 'node:path';
+import { isInside, realLocation, selfAndAncestors } from '../../files/paths.js';
 import { type Layout, layoutAt } from '../../git/disk/layout.js';
 import { registeredWorktrees } from '../../git/disk/linked-folders.js';
 import type { FoundRecord } from '../../record/record.js';
 
 /**
- * - `covered`: another record has this worktree's losses.
+ * - `covered`: another record has this one's losses.
  * - `stand-in`: this worktree speaks for its repository, which lies outside the roots and would otherwise go unchecked.
  */
 export type WorktreeRole = 'covered' | 'stand-in';
@@ -45,4 +46,13 @@ export function assignWorktrees(
     roles.set(worktree.path, 'stand-in');
   }
   return roles;
+}
+
+/** The paths of the clones and submodules that lie inside another record's folder, whose audit covers them too. */
+export function nestedPaths(records: readonly FoundRecord[], roots: readonly string[]): Set<string> {
+  // A root that is itself a repository does not take the place of all the clones under it.
+  const outerPaths = new Set(records.map(({ path }) => path).filter((path) => !roots.includes(path)));
+  const isNested = ({ path, kind }: FoundRecord): boolean =>
+    kind !== 'worktree' && [...selfAndAncestors(dirname(path))].some((folder) => outerPaths.has(folder));
+  return new Set(records.filter(isNested).map(({ path }) => path));
 }

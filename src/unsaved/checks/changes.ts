@@ -65,9 +65,23 @@ export async function uncommittedWork(
 async function withoutPendingSubmodules(reader: StatusReader): Promise<Changes> {
   const changes = { ...(await reader.changes()) };
   if (changes.unstaged === 0 || changes.conflicted > 0) return changes;
+  const pending: Gitlink[] = [];
   for (const gitlink of await reader.fact('gitlinks'))
-    if (await isPendingSubmodule(reader, gitlink)) changes.unstaged--;
+    if (await isPendingSubmodule(reader, gitlink)) pending.push(gitlink);
+  if (pending.length > 0) changes.unstaged -= await countListedByStatus(reader, pending);
   return changes;
+}
+
+/** `git status` does not count a submodule that is marked assume-unchanged or skip-worktree. */
+async function countListedByStatus(
+  { repository, sources }: StatusReader,
+  gitlinks: readonly Gitlink[],
+): Promise<number> {
+  // Without git, an index with such marks is not read at all.
+  if (!sources.git.program) return gitlinks.length;
+  const pathspecs = gitlinks.map(({ path }) => `:(top,literal)${path}`);
+  const rows = linesOf(await askAboutFiles(sources.git, repository, ['ls-files', '-v', '--', ...pathspecs]));
+  return rows.filter((row) => row.startsWith('H ')).length;
 }
 
 /** Whether `git status` lists a submodule, but only because it, or one inside it, waits for an update. */

@@ -158,11 +158,16 @@ export class PushAdvisor {
     const syncFix = remote ? undefined : submoduleSyncFix(target);
     if (syncFix) return syncFix;
     const objection = this.#objectionToPush(tip, commits);
-    if (!remote)
-      return objection ? { whyNoPush: 'there is no remote on another machine to push to' } : ADD_A_REMOTE;
+    if (!remote) return objection ? { whyNoPush: 'none of its remotes would keep them safe' } : ADD_A_REMOTE;
     if (objection) return { whyNoPush: objection };
     if (redact(remote.name) !== remote.name) return { advice: 'push them to the URL that the branch tracks' };
-    return runGit(target.repository, ...this.#pushArgs(remote), await this.#refspec(remote, tip));
+    const push = (refspec: string): GitCommand[] => [
+      { repository: target.repository, args: [...this.#pushArgs(remote), refspec] },
+    ];
+    if (await this.#takesOwnName(remote, tip)) return { commands: push(this.#ownNameRefspec(remote, tip)) };
+    const commands = push(`${tip.oid.slice(0, 12)}:${HEADS}${spareBranchName(tip)}`);
+    if (tip.name === 'HEAD') return { commands };
+    return { commands, note: `a new name, since ${remote.name} cannot take this branch under its own` };
   }
 
   #objectionToPush({ name }: Tip, commits: readonly UnpushedCommit[]): string | undefined {
@@ -192,10 +197,7 @@ export class PushAdvisor {
     return [...args, remote.name];
   }
 
-  async #refspec(remote: Remote, tip: Tip): Promise<string> {
-    const { name, oid } = tip;
-    if (!(await this.#takesOwnName(remote, tip)))
-      return `${oid.slice(0, 12)}:${HEADS}${spareBranchName(tip)}`;
+  #ownNameRefspec(remote: Remote, { name }: Tip): string {
     const ref = HEADS + name;
     const config = this.#config;
     // These settings would send a bare name to another branch, such as the main one that it was begun from.

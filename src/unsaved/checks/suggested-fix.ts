@@ -10,7 +10,7 @@ export interface GitCommand {
 
 export type SuggestedFix =
   /** Commands that are safe to paste without thought. None forces, discards a commit or publishes anything private. */
-  | { commands: readonly GitCommand[] }
+  | { commands: readonly GitCommand[]; note?: string }
   /** For commits that a push must not publish. The view suggests `ggman save`, and adds this reason. */
   | { whyNoPush: string }
   /** Words, for whatever needs the user's judgement. `inspect` only shows something. */

@@ -105,6 +105,14 @@ describe('a suggested command', () => {
     expect(world.sh('find . -name oops')).toEqual([]);
   });
 
+  it('comes with the reason for a new branch name', () => {
+    const world = worldWith(`
+      git push -q origin main:fix/other
+      git switch -qc fix
+      save f`);
+    expect(world.run('ggman audit').out).toMatch(/:refs\/heads\/fix-saved-\w+\n +a new name, since origin/);
+  });
+
   it('works for a bare repository under safe.bareRepository=explicit', () => {
     const world = worldWith(`
       git config --global safe.bareRepository explicit
@@ -234,6 +242,16 @@ describe('with worktrees listed too', () => {
       'unpushed commits on main',
     ]);
   });
+});
+
+it('reports a nested clone once, also where it is listed too', () => {
+  const world = worldWith(`
+    ignore libs
+    git clone -q $U libs/dep
+    touch libs/dep/new`);
+  const { code, out } = world.run('ggman --nested audit');
+  expect(code).toBe(1);
+  expect(out.match(/.*uncommitted/g)).toEqual(['  nested      in libs/dep: uncommitted']);
 });
 
 it('fetches nothing for a current clone', () => {

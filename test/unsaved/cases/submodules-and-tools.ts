@@ -200,4 +200,15 @@ export const SUBMODULES_AND_TOOLS: LossCase[] = [
     quick: [],
     deep: ['nested'],
   },
+  {
+    name: 'an edit beside a submodule that is behind, and that git was told to overlook',
+    setUp: `
+      add_submodule
+      colleague_bumps_submodule
+      git pull -q
+      git update-index --assume-unchanged sub
+      echo x >>README`,
+    quick: ['changes'],
+    deep: ['changes'],
+  },
 ];
