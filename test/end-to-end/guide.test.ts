@@ -12,7 +12,10 @@ const COLUMNS = 110;
 
 /** Hides what differs from run to run. */
 function withoutVariableParts(text: string) {
+  // Repositories are restored side by side, and are listed as they finish.
+  const sortLines = (lines: string) => `${lines.trimEnd().split('\n').sort().join('\n')}\n`;
   return text
+    .replace(/(?:^restored .*\n)+/gm, sortLines)
     .replace(/^[A-Z][a-z]+day \d{4}-\d\d-\d\d$/gm, 'DAY')
     .replace(/\b\d\d:\d\d\b/g, 'TIME')
     .replace(/\b[0-9a-f]{7,64}\b/g, 'COMMIT')
@@ -36,7 +39,7 @@ async function outputOf(world: World, command: string) {
   const real = command.replace(/\S+\/removed\/\S+/, '~/.local/state/ggman/removed/*');
   const script = world.write('command', `cd\neval "$(ggman shellrc)"\n${real}\n`);
   const { out } = await world.finish(`TERM=dumb bash ${script}`, { terminal: COLUMNS });
-  return out.replaceAll('$W/home', HOME_IN_GUIDE).replaceAll('127.0.0.1', 'github.com');
+  return out.replaceAll('\r', '').replaceAll('$W/home', HOME_IN_GUIDE).replaceAll('127.0.0.1', 'github.com');
 }
 
 it.runIf(hasSshd && hasProgram('jq'))('each command of the guide prints what the guide shows', async () => {
