@@ -8,8 +8,10 @@ import { StatusReader, type StatusSources } from '../git/status/reader.js';
 import type { Environment } from '../process/command.js';
 
 export interface Readers {
-  /** A reader that answers in process where it can, and asks git for the rest. With `asksGit` it always asks git. */
-  stateOf: (repository: Repository, asksGit?: boolean) => StatusReader;
+  /** A reader that answers in process where it can, and asks git for the rest. */
+  stateOf: (repository: Repository) => StatusReader;
+  /** A reader that always asks git, for a caller that will delete something on its word. */
+  stateFromGit: (repository: Repository) => StatusReader;
 }
 
 /** The members of the context that this file uses. Importing `Needs` would make a circle of imports. */
@@ -30,5 +32,8 @@ export function chooseReaders({ git, surroundings, env, open }: ReadersNeeds): R
   };
   const userAsksForGit = Boolean(env.GGMAN_ASK_GIT) && env.GGMAN_ASK_GIT !== '0';
   const usualSources = userAsksForGit && !isGitMissing ? gitOnly : inProcessFirst;
-  return { stateOf: (repository, asksGit) => new StatusReader(repository, asksGit ? gitOnly : usualSources) };
+  return {
+    stateOf: (repository) => new StatusReader(repository, usualSources),
+    stateFromGit: (repository) => new StatusReader(repository, gitOnly),
+  };
 }

@@ -20,7 +20,7 @@ export async function symbolicRefTarget(
   } catch (error) {
     if (!(error instanceof NeedsGit)) throw error;
   }
-  const output = await git.read(repository, ['symbolic-ref', '--quiet', name], { alsoFine: 1 });
+  const output = await git.read(repository, ['symbolic-ref', '--quiet', name], { okExitCode: 1 });
   return output.trim() || undefined;
 }
 

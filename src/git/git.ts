@@ -88,7 +88,7 @@ const INCOMPLETE_ANSWER =
 
 interface RunOptions {
   /** An exit code besides 0 that is an answer and not a failure, such as 1 for "not found". */
-  alsoFine?: number;
+  okExitCode?: number;
   env?: Environment;
   /** Lines for git's standard input. */
   input?: readonly string[];
@@ -204,7 +204,7 @@ export class Git {
       maxBytes: MAX_OUTPUT_BYTES,
     });
     if (result.code !== 0 && result.stderr) await this.checkVersion();
-    if (result.code !== 0 && result.code !== options.alsoFine)
+    if (result.code !== 0 && result.code !== options.okExitCode)
       throw new Problem('failed', gitErrorMessage(result));
     if (result.truncated)
       throw new Problem('failed', 'git printed more than 256 MiB; look at it with git itself');

@@ -73,7 +73,7 @@ export async function headFromGit(layout: Layout, format: RepositoryFormat, git:
   if (dirname(layout.path).includes(delimiter))
     await git.read(layout, ['rev-parse', '--resolve-git-dir', layout.gitDir]);
 
-  const target = await git.read(layout, ['symbolic-ref', '--quiet', 'HEAD'], { alsoFine: 1 });
+  const target = await git.read(layout, ['symbolic-ref', '--quiet', 'HEAD'], { okExitCode: 1 });
   const branch = /^refs\/heads\/(.+)/.exec(target)?.[1];
   if (branch) return { branch };
   const commit = await git.read(layout, ['rev-parse', '--verify', 'HEAD']);

@@ -29,7 +29,7 @@ export async function resolveRef(
   } catch (error) {
     if (!(error instanceof NeedsGit)) throw error;
   }
-  const output = await git.read(repository, ['rev-parse', '--quiet', '--verify', name], { alsoFine: 1 });
+  const output = await git.read(repository, ['rev-parse', '--quiet', '--verify', name], { okExitCode: 1 });
   return output.trim() || undefined;
 }
 

@@ -9,7 +9,7 @@ import { assertVisible } from '../placement/hidden-places.js';
 import { install } from '../placement/install.js';
 import { Problem } from '../problem.js';
 import { canonicalOf, placeComponents } from '../record/record-urls.js';
-import { assertYieldUrls } from '../url/canfile.js';
+import { assertRulesMakeUrls } from '../url/canfile.js';
 import type { ParsedUrl } from '../url/parse.js';
 
 /** Makes the repository, with the canonical URL as `origin`, and returns its path. */
@@ -19,7 +19,7 @@ export async function create(
 ): Promise<string> {
   const { git, staging } = context;
   const place = context.places.of(placeComponents(url));
-  assertYieldUrls(context.canfile);
+  assertRulesMakeUrls(context.canfile);
   const origin = canonicalOf(context, url);
   if (!git.program) throw gitMissingProblem('making a repository');
 

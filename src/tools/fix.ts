@@ -15,7 +15,7 @@ import { type ChangedRecord, oncePerRepository } from '../record/once-per-reposi
 import type { FoundRecord } from '../record/record.js';
 import { canonicalOf } from '../record/record-urls.js';
 import { TransferProblem } from '../remote/failure.js';
-import { assertYieldUrls, DEFAULT_RULE } from '../url/canfile.js';
+import { assertRulesMakeUrls, DEFAULT_RULE } from '../url/canfile.js';
 import { withoutSecrets } from '../url/login.js';
 import { idOf, parseRemote } from '../url/parse.js';
 
@@ -41,7 +41,7 @@ interface UrlChange {
 const ABSOLUTE_SCP_PATH = /^[^/]+:\/(?!\/)/;
 
 export function fix(context: FixContext, options: FixOptions): Stage<FoundRecord, ChangedRecord> {
-  assertYieldUrls(context.canfile);
+  assertRulesMakeUrls(context.canfile);
   const transfers = new Transfers(context, options);
   const mustTryNewUrls = usesDefaultRule(context) && !options.offline;
 

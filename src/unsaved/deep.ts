@@ -59,7 +59,7 @@ export function deepExaminer(context: RemoteContext & Needs<'readers'>, options:
 
   return async (repository, signal, { ownsRefs } = {}) => {
     if (!context.git.program) throw gitMissingProblem('checking for unsaved work');
-    const reader = (await context.readers).stateOf(repository, /* asksGit */ true);
+    const reader = (await context.readers).stateFromGit(repository);
     const ignored = new Set<string>();
     async function noteIgnoredPaths(target: CheckTarget): Promise<void> {
       for (const path of await ignoredPaths(target, context.home))

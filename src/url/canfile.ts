@@ -41,7 +41,7 @@ export function canonicalUrl(url: ParsedUrl, rules: readonly CanonRule[]): strin
 }
 
 /** Call this before a canonical URL is written into a remote. */
-export function assertYieldUrls(rules: readonly CanonRule[]): void {
+export function assertRulesMakeUrls(rules: readonly CanonRule[]): void {
   for (const { whyNoRemote } of rules) {
     if (whyNoRemote) throw whyNoRemote;
   }

@@ -1,6 +1,6 @@
 // What a new user meets: a mistaken CANFILE, a damaged git config, and the files that a file manager leaves.
 import { describe, expect, it } from 'vitest';
-import { assertYieldUrls, parseCanfile } from '../../src/url/canfile.js';
+import { assertRulesMakeUrls, parseCanfile } from '../../src/url/canfile.js';
 import { imitating } from '../support/imitate.js';
 import { PROJECT, World } from '../support/world.js';
 
@@ -34,7 +34,7 @@ describe('a CANFILE rule', () => {
     'x::https://$',
     'git@m:$',
   ])('%s is taken', (text) => {
-    expect(() => assertYieldUrls(rulesOf(text))).not.toThrow();
+    expect(() => assertRulesMakeUrls(rulesOf(text))).not.toThrow();
   });
 
   it('that makes a relative path is printed, but written into no remote', () => {

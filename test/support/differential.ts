@@ -32,8 +32,8 @@ export function differential(world: World, top: string) {
   async function compare(story: string) {
     context.surroundings.userFiles.clear();
     const repository = await open();
-    const { stateOf } = await context.readers;
-    const { status: gits } = await examine(stateOf(repository, true));
+    const { stateOf, stateFromGit } = await context.readers;
+    const { status: gits } = await examine(stateFromGit(repository));
     const { status: ours } = await examine(stateOf(repository));
     expect(ours, story).toEqual(gits);
     expect(await stateOf(repository).isDirty(), story).toBe(gits.dirty);

@@ -11,6 +11,6 @@ export const command: Command = defineCommand({
     const current = currentRepository(context);
     if (!current) throw notInRepository(context);
     await out.line(current.layout.path);
-    if (args.has('tree')) await out.line(current.below);
+    if (args.has('tree')) await out.line(current.relativeCwd);
   },
 });

@@ -7,14 +7,14 @@ import { Problem } from '../../problem.js';
 export interface Current {
   layout: Layout;
   /** The current folder, relative to the repository; `.` at its top. */
-  below: string;
+  relativeCwd: string;
 }
 
 /** The repository around the current folder. A root or the home folder never counts, even if it is a repository. */
 export function currentRepository({ cwd, boundaries }: Needs<'cwd' | 'boundaries'>): Current | undefined {
   const layout = enclosingLayout(cwd, boundaries);
   if (!layout) return undefined;
-  return { layout, below: pathBelow(cwd, layout.path) ?? '.' };
+  return { layout, relativeCwd: pathBelow(cwd, layout.path) ?? '.' };
 }
 
 export function notInRepository({ cwd }: Needs<'cwd'>): Problem {

@@ -94,7 +94,7 @@ export async function webTarget(context: WebContext, options: WebTargetOptions):
     const url = await sshAliasResolver(context)(parseRemote(remoteUrl), config);
     return {
       url: { ...url, text: withoutSecrets(remoteUrl) },
-      folder: current.below,
+      folder: current.relativeCwd,
       isDetached: branch === null,
       ref: branch ?? commit,
     };

@@ -127,7 +127,7 @@ export function isRefusalOverLocalChanges(gitOutput: string): boolean {
 
 /** A dry run also finds conflicts, and the edits that assume-unchanged or skip-worktree hide from `git status`. */
 async function assertDryRunPasses(git: Git, { worktree, fromTree, to }: PlannedMove): Promise<void> {
-  await git.run(worktree, ['update-index', '--ignore-submodules', '--refresh'], { alsoFine: 1 });
+  await git.run(worktree, ['update-index', '--ignore-submodules', '--refresh'], { okExitCode: 1 });
   try {
     await git.run(worktree, ['read-tree', '--dry-run', '--no-recurse-submodules', '-m', '-u', fromTree, to]);
   } catch (error) {

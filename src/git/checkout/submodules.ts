@@ -72,7 +72,7 @@ async function chooseMethod(
   if (update.startsWith('!')) return 'custom';
   if (update === 'checkout' || submodule.branch === null) return 'checkout';
   // With `merge` or `rebase` the submodule stays on its branch. For a fast-forward, the two come to the same.
-  const mergeBase = await git.read(submodule, ['merge-base', before.oid, after.oid], { alsoFine: 1 });
+  const mergeBase = await git.read(submodule, ['merge-base', before.oid, after.oid], { okExitCode: 1 });
   if (mergeBase.trim() === before.oid) return 'fast-forward';
   if (mergeBase.trim() === after.oid) return undefined;
   throw new Blocked(

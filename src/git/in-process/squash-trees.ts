@@ -3,7 +3,7 @@
 import { getOrCreate } from '../../iter/get-or-create.js';
 import type { FileVersion } from '../status/undone-changes.js';
 import type { ObjectStore } from './objects.js';
-import { FOLDER, readEntry, readTree, type TreeEntries } from './trees.js';
+import { readEntry, readTree, SUBTREE_PREFIX, type TreeEntries } from './trees.js';
 
 /** A file or folder as a tree lists it, `<mode> <id>`. Undefined where there is nothing. */
 type Entry = string | undefined;
@@ -26,9 +26,9 @@ export function pathFilterOf(paths: Iterable<string>): PathFilter {
 }
 
 const treeIdOf = (entry: Entry): string | undefined =>
-  entry?.startsWith(FOLDER) ? entry.slice(FOLDER.length) : undefined;
+  entry?.startsWith(SUBTREE_PREFIX) ? entry.slice(SUBTREE_PREFIX.length) : undefined;
 
-const asFile = (entry: Entry): FileVersion => (entry?.startsWith(FOLDER) ? undefined : entry);
+const asFile = (entry: Entry): FileVersion => (entry?.startsWith(SUBTREE_PREFIX) ? undefined : entry);
 
 export class TreeCache {
   readonly #store: ObjectStore;
@@ -51,7 +51,7 @@ export class TreeCache {
 }
 
 export function fileAt(cache: TreeCache, tree: string, path: string): FileVersion {
-  let entry: Entry = FOLDER + tree;
+  let entry: Entry = SUBTREE_PREFIX + tree;
   for (const name of path.split('/')) entry = cache.entry(treeIdOf(entry), name);
   return asFile(entry);
 }

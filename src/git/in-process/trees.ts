@@ -9,7 +9,7 @@ import type { ObjectStore } from './objects.js';
 export type TreeEntries = Map<string, string>;
 
 /** The start of that text for a subtree. */
-export const FOLDER = '40000 ';
+export const SUBTREE_PREFIX = '40000 ';
 
 const MODE_AND_NAME = /^(40000|100644|100755|120000|160000) ([^\uFFFD]+)$/;
 
@@ -71,8 +71,8 @@ export function readFiles(
   for (const { folder, oid } of trees) {
     if (skips?.(folder, oid)) continue;
     for (const [name, entry] of readTree(store, oid)) {
-      if (entry.startsWith(FOLDER))
-        trees.push({ folder: `${folder}${name}/`, oid: entry.slice(FOLDER.length) });
+      if (entry.startsWith(SUBTREE_PREFIX))
+        trees.push({ folder: `${folder}${name}/`, oid: entry.slice(SUBTREE_PREFIX.length) });
       else files.set(folder + name, entry);
     }
   }

@@ -41,7 +41,7 @@ export class Provenance {
   }
 
   /** The ids of the commits that were made here, according to the reflogs. */
-  readonly made = once((): Set<string> => {
+  readonly commitsMadeHere = once((): Set<string> => {
     const entries = this.#evidence.reflogs.heads();
     const commits = entries.filter(({ message }) => MAKES_COMMIT.some((pattern) => pattern.test(message)));
     return new Set(commits.map(({ oid }) => oid));
@@ -88,7 +88,7 @@ export class Provenance {
 
   /** True if the commit or tag came with the clone or with the last fetch. */
   wasFetched(oid: string): boolean {
-    return this.#fetched().has(oid) && !this.made().has(oid);
+    return this.#fetched().has(oid) && !this.commitsMadeHere().has(oid);
   }
 
   /** The reflog of a branch or a remote-tracking ref, by its full name. */
@@ -102,13 +102,13 @@ export class Provenance {
   }
 
   /** True if we can tell which tags came with the clone, with either ref backend. The caller need not list those. */
-  hasOnlyFetchedPackedTags(): boolean {
+  knowsClonedTags(): boolean {
     return this.#clonedTagTest() !== undefined;
   }
 
   /** False if a ref plainly came from a remote, which saves reading its commit for `isOwn`. */
   mayBeOwn(ref: string, oid: string): boolean {
-    if (this.made().has(oid)) return true;
+    if (this.commitsMadeHere().has(oid)) return true;
     if (ref.startsWith('refs/tags/') && this.#clonedTagTest()?.(ref)) return false;
     return !this.wasFetched(oid) && !this.isAsCloned(ref);
   }
@@ -126,7 +126,7 @@ export class Provenance {
 
   /** True if the commit counts as made in this clone: by the reflogs, or else by its time and its committer. */
   isOwn(commit: Authorship): boolean {
-    if (this.made().has(commit.oid)) return true;
+    if (this.commitsMadeHere().has(commit.oid)) return true;
     return !this.isOlderThanClone(commit) && this.isOwnEmail(commit.email) && !this.wasFetched(commit.oid);
   }
 }

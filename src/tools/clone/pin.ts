@@ -190,7 +190,7 @@ async function commitOf(
   revision: string,
 ): Promise<string | undefined> {
   const args = ['rev-parse', '--quiet', '--verify', `${revision}^{commit}`];
-  const output = await git.read(repository, args, { alsoFine: 1 });
+  const output = await git.read(repository, args, { okExitCode: 1 });
   return output.trim() || undefined;
 }
 

@@ -41,7 +41,7 @@ export async function mergedDetachedWorktrees(
 ): Promise<DetachedWorktree[]> {
   const detached = await detachedWorktrees(context, repository);
   if (detached.length === 0) return [];
-  const reader = (await context.readers).stateOf(repository, /* asksGit */ true);
+  const reader = (await context.readers).stateFromGit(repository);
   const remote = branchesAsLastFetched(reader);
   const defaultBases = await remote.defaultBases();
   const notContained = await remote.notIn(detached, defaultBases);

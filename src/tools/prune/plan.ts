@@ -71,9 +71,9 @@ export async function planPrune(
   signal: AbortSignal,
 ): Promise<PrunePlan> {
   const { git } = context;
-  const { stateOf } = await context.readers;
+  const { stateOf, stateFromGit } = await context.readers;
   const quickReader = stateOf(repository);
-  const gitReader = stateOf(repository, /* asksGit */ true);
+  const gitReader = stateFromGit(repository);
 
   // Our own reader tells whether there is anything to do. What is then deleted goes by git's word.
   const merged: LocalBranch[] = [];

@@ -28,7 +28,7 @@ interface DefaultBranch {
 
 /** The local branch for the default branch of the main remote. */
 async function defaultBranchOf(context: Context, worktree: Repository): Promise<DefaultBranch | undefined> {
-  const reader = (await context.readers).stateOf(worktree, /* asksGit */ true);
+  const reader = (await context.readers).stateFromGit(worktree);
   const heads = await reader.defaultHeads();
   const remote = mainRemote(worktree, remotesOf(worktree));
   const head = heads.find((each) => each.remote === remote) ?? heads[0];
@@ -53,7 +53,7 @@ export async function switchToDefault(
 ): Promise<string> {
   const { path } = worktree;
   // `git switch` would carry the changes over to the default branch, where they may make no sense.
-  const reader = (await context.readers).stateOf(worktree, /* asksGit */ true);
+  const reader = (await context.readers).stateFromGit(worktree);
   // A worktree inside this one is untracked too, but no change.
   const { untracked } = await uncommittedWork(reader, { skipsWorktrees: true });
   const hasChanges = isDirty({ ...(await reader.changes()), untracked });

@@ -73,7 +73,7 @@ export class WorktreeCleaner {
       ({ path, layout }) => layout && path !== worktree.path && !this.#removed.has(path),
     );
     const name = basename(worktree.path);
-    const reader = (await context.readers).stateOf(main, /* asksGit */ true);
+    const reader = (await context.readers).stateFromGit(main);
     const defaults = await reader.defaultHeads();
     return others.length === 0 || name === main.branch || defaults.some(({ ref }) => basename(ref) === name);
   }
@@ -113,7 +113,7 @@ export class WorktreeCleaner {
       throw new Blocked(`its worktree was moved to ${moved.from}; run: ${repair}`);
     }
     // The entry holds the worktree's index, and any commits of its submodules.
-    const reader = (await context.readers).stateOf(worktree, /* asksGit */ true);
+    const reader = (await context.readers).stateFromGit(worktree);
     const { findings } = await examine(reader);
     const work = findings.map(({ detail }) => detail);
     if (work.length > 0)

@@ -117,7 +117,7 @@ export class GitFolder {
   refsOf(gitDir: string): Promise<Refs> {
     return getOrCreate(this.#refs, gitDir, async () => {
       const output = await this.#context.git.read(this.layoutOf(gitDir), ['show-ref', '--head'], {
-        alsoFine: 1,
+        okExitCode: 1,
       });
       return parseRefList(output);
     });

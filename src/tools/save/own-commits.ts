@@ -46,13 +46,13 @@ async function addressesOfUser(
   { git, env }: Needs<'git' | 'env'>,
   { repository }: IsolatedGit,
 ): Promise<Set<string>> {
-  const configured = await git.read(repository, ['config', '--get-all', 'user.email'], { alsoFine: 1 });
+  const configured = await git.read(repository, ['config', '--get-all', 'user.email'], { okExitCode: 1 });
   // Git fails with 128 on an unborn HEAD.
   const logged = await git.read(
     repository,
     ['log', '--walk-reflogs', '--no-show-signature', '--format=%ge'],
     {
-      alsoFine: 128,
+      okExitCode: 128,
     },
   );
   const all = [...linesOf(configured), ...linesOf(logged), env.GIT_AUTHOR_EMAIL, env.GIT_COMMITTER_EMAIL];

@@ -77,7 +77,7 @@ async function ignoredAmong(
   const input = [...new Set(paths)].map((path) => quotePath(`.${path.slice(workTree.length)}`));
   const env = { GIT_DIR: gitDir, GIT_WORK_TREE: workTree, GIT_LITERAL_PATHSPECS: '0' };
   const args = ['-c', 'core.quotePath=true', 'check-ignore', '--no-index', '--stdin'];
-  const output = await walker.context.git.read({ path: workTree }, args, { input, env, alsoFine: 1 });
+  const output = await walker.context.git.read({ path: workTree }, args, { input, env, okExitCode: 1 });
   return new Set(linesOf(output).map((line) => workTree + unquotePath(line).slice(1)));
 }
 

@@ -38,7 +38,7 @@ async function forkPoint(
   ref: string,
   commit: string,
 ): Promise<string | undefined> {
-  const output = await git.read(repository, ['merge-base', '--fork-point', ref, commit], { alsoFine: 1 });
+  const output = await git.read(repository, ['merge-base', '--fork-point', ref, commit], { okExitCode: 1 });
   return output.trim() || undefined;
 }
 
@@ -91,7 +91,7 @@ async function rebaseAdvice(
   const isRewritten = (await forkPoint(git, repository, HEADS + name, to)) === to;
   if (isRewritten) return undefined;
 
-  const email = await git.read(worktree, ['config', 'user.email'], { alsoFine: 1 });
+  const email = await git.read(worktree, ['config', 'user.email'], { okExitCode: 1 });
   const user = `<${email.trim().toLowerCase()}>`;
   const replayed = await authorsOf(git, repository, ['--no-merges', from, '--not', base, '--remotes']);
   const dropped = await authorsOf(git, repository, [base, '--not', to]);
@@ -130,6 +130,6 @@ export async function isForkBehind(git: Git, repository: Repository, branch: For
   const tip = await resolveRef(git, repository, HEADS + branch.name);
   const original = await resolveRef(git, repository, branch.upstreamRef);
   if (!tip || !original || tip === original) return false;
-  const mergeBase = await git.read(repository, ['merge-base', tip, original], { alsoFine: 1 });
+  const mergeBase = await git.read(repository, ['merge-base', tip, original], { okExitCode: 1 });
   return mergeBase.trim() === tip;
 }

@@ -40,7 +40,7 @@ async function wantsSignatures(
   if (mergeOptions.includes('--verify-signatures')) return true;
   const key = 'merge.verifysignatures';
   if (!config.mayHave(key)) return false;
-  const value = await context.git.read(repository, ['config', '--type=bool', key], { alsoFine: 1 });
+  const value = await context.git.read(repository, ['config', '--type=bool', key], { okExitCode: 1 });
   return value.trim() === 'true';
 }
 

@@ -57,7 +57,7 @@ async function unpushedTips(target: CheckTarget, remoteCommits: RemoteCommits | 
 
   // A pull request belongs to its author, who may have force-pushed over it since. So on a checkout of one, only the
   // user's own commits count. That does not hold if it may have come from a remote that is no second copy.
-  const hasDeadEnd = remoteCommits.deadEnds.length > 0;
+  const hasDeadEnd = remoteCommits.remotesWithoutServer.length > 0;
   const pullRequests = new Set(hasDeadEnd ? [] : tips.filter((tip) => isFetchedPullRequest(target, tip)));
   return remoteCommits.unpushedTips(tips, {
     counts: (tip, commit) => !pullRequests.has(tip) || isUsersCommit(provenance, commit),
@@ -82,7 +82,9 @@ async function isFetchedSubmoduleCommit(
   remoteCommits: RemoteCommits | undefined,
 ): Promise<boolean> {
   if (repository.kind !== 'submodule') return false;
-  const hasRemote = [...remotesOf(repository).keys()].some((name) => !remoteCommits?.deadEnds.includes(name));
+  const hasRemote = [...remotesOf(repository).keys()].some(
+    (name) => !remoteCommits?.remotesWithoutServer.includes(name),
+  );
   const canAskRemotes =
     remoteCommits && !remoteCommits.reliesOnLastFetch && !pathExists(`${repository.commonDir}/shallow`);
   if (!hasRemote || canAskRemotes) return false;

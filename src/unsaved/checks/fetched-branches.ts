@@ -70,7 +70,8 @@ export async function withoutFetchedTips(target: CheckTarget, tips: readonly Tip
   );
 
   // A branch that is ahead of its upstream is waiting to be pushed, wherever its commits are from.
-  const isOwnWork = ({ name, oid }: Tip): boolean => withUpstream.has(name) || provenance.made().has(oid);
+  const isOwnWork = ({ name, oid }: Tip): boolean =>
+    withUpstream.has(name) || provenance.commitsMadeHere().has(oid);
   function isUnchangedSinceFetch(tip: Tip): boolean {
     if (provenance.wasFetched(tip.oid)) return true;
     if (tip.name === 'HEAD') return false;

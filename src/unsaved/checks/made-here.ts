@@ -29,7 +29,7 @@ export function tipsOf(refs: Refs): Tip[] {
 
 /** Whether the user wrote or committed it, here or anywhere. */
 export function isUsersCommit(provenance: Provenance, { oid, emails }: UnpushedCommit): boolean {
-  return provenance.made().has(oid) || emails.some((email) => provenance.isOwnEmail(email));
+  return provenance.commitsMadeHere().has(oid) || emails.some((email) => provenance.isOwnEmail(email));
 }
 
 /** Follows each ref to its commit, and leaves out those that name another kind of object. */
@@ -112,7 +112,8 @@ export async function refsMadeHere(target: CheckTarget, refs: readonly Tip[]): P
   const { reader, repository, provenance } = target;
   const isFetchedRef = fetchedRefTest(repository);
   const doubtful = refs.filter(
-    ({ name, oid }) => provenance.mayBeOwn(name, oid) && (!isFetchedRef(name) || provenance.made().has(oid)),
+    ({ name, oid }) =>
+      provenance.mayBeOwn(name, oid) && (!isFetchedRef(name) || provenance.commitsMadeHere().has(oid)),
   );
   if (doubtful.length === 0) return [];
   const isJjWork = await jjWorkTest(target, doubtful);

@@ -18,7 +18,7 @@ import type { RemoteCommits } from '../remotes/remote-commits.js';
 import type { UnpushedCommit, UnpushedCommits } from '../remotes/unpushed-commits.js';
 import type { CheckTarget } from './check-target.js';
 import { isUsersCommit, tipsThatServersHad } from './made-here.js';
-import { ADD_A_REMOTE, type GitCommand, runGit, type SuggestedFix } from './suggested-fix.js';
+import { ADD_A_REMOTE, type GitCommand, gitCommandFix, type SuggestedFix } from './suggested-fix.js';
 
 /** The branches on which dura, Entire and GitButler keep snapshots of the work tree. */
 const SNAPSHOT_BRANCH = /^(?:dura|entire|gitbutler)\//;
@@ -81,7 +81,7 @@ function submoduleSyncFix({ repository, outer }: CheckTarget): SuggestedFix | un
   const wantedUrl = modules.get(`submodule.${name}.url`)?.replace(/^(?:\.\.?\/)+/, '');
   const currentUrl = remotesOf(repository).get('origin');
   if (wantedUrl === undefined || currentUrl === undefined || currentUrl.endsWith(wantedUrl)) return undefined;
-  return runGit(outer, '--literal-pathspecs', 'submodule', 'sync', '--', path);
+  return gitCommandFix(outer, '--literal-pathspecs', 'submodule', 'sync', '--', path);
 }
 
 /** Whether the remote has dropped the branch that this one tracks. A new, empty remote has dropped nothing. */
@@ -145,7 +145,8 @@ export class PushAdvisor {
     this.#otherRefs = otherRefs;
     // `git filter-branch` keeps the history that it has scrubbed under refs/original.
     const isToolCommit = (ref: string, oid: string): boolean =>
-      ref.startsWith('refs/original/') || (!ref.startsWith('refs/tags/') && !provenance.made().has(oid));
+      ref.startsWith('refs/original/') ||
+      (!ref.startsWith('refs/tags/') && !provenance.commitsMadeHere().has(oid));
     this.#toolCommits = new Set(
       [...otherRefs].filter(([ref, oid]) => isToolCommit(ref, oid)).map(([, oid]) => oid),
     );

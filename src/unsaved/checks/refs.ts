@@ -41,8 +41,8 @@ export async function checkOtherRefs(target: CheckTarget): Promise<Finding[]> {
 async function otherRefsOf({ reader, repository, ownsRefs, provenance, deep }: CheckTarget): Promise<Tip[]> {
   if (!ownsRefs) return tipsOf(await reader.fact('worktreeRefs'));
   // A clone may have a thousand tags, which a quick check need not even list if all came with the clone.
-  const skipsPackedTags = !deep && remotesOf(repository).size > 0 && provenance.hasOnlyFetchedPackedTags();
-  return tipsOf(await reader.fact('otherRefs', skipsPackedTags));
+  const skipsClonedTags = !deep && remotesOf(repository).size > 0 && provenance.knowsClonedTags();
+  return tipsOf(await reader.fact('otherRefs', skipsClonedTags));
 }
 
 /**
@@ -58,7 +58,7 @@ async function tipsOfKeptBranches(target: CheckTarget): Promise<string[]> {
 async function unpushedByDisk(target: CheckTarget, refs: readonly Tip[]): Promise<Tip[]> {
   const { reader, repository, provenance } = target;
   const mayBeOwn = ({ name, oid }: Tip): boolean =>
-    !PULL_REQUEST_REFS.test(name) || provenance.made().has(oid);
+    !PULL_REQUEST_REFS.test(name) || provenance.commitsMadeHere().has(oid);
   const hasRemote = remotesOf(repository).size > 0;
   const own = hasRemote
     ? await refsMadeHere(target, refs)
@@ -106,10 +106,11 @@ async function workTest(
   remoteCommits: RemoteCommits,
   refs: readonly Tip[],
 ): Promise<(ref: Tip, commit: UnpushedCommit) => boolean> {
-  const { deadEnds } = remoteCommits;
+  const { remotesWithoutServer } = remoteCommits;
   function isCopy({ name }: Tip): boolean {
-    if (name.startsWith(REMOTES)) return !deadEnds.some((remote) => name.startsWith(`${REMOTES}${remote}/`));
-    if (deadEnds.length > 0) return false;
+    if (name.startsWith(REMOTES))
+      return !remotesWithoutServer.some((remote) => name.startsWith(`${REMOTES}${remote}/`));
+    if (remotesWithoutServer.length > 0) return false;
     const isMovedTag = name.startsWith('refs/tags/') && remoteCommits.find(name).length > 0;
     return isMovedTag || PULL_REQUEST_REFS.test(name) || name.startsWith(JJ_REFS);
   }
@@ -143,7 +144,7 @@ export async function checkPinnedCommits(target: CheckTarget): Promise<Finding[]
   if (repository.kind !== 'submodule' || !outer) return [];
   const remoteCommits = await target.remoteCommits();
   if (!remoteCommits) return [];
-  const inReflog = [...provenance.made()].map((oid) => ({ name: 'HEAD', oid }));
+  const inReflog = [...provenance.commitsMadeHere()].map((oid) => ({ name: 'HEAD', oid }));
   const madeHere = await peelToCommits(reader, inReflog);
   const except = oidsOf(await reader.tips());
   const unpushed = await remoteCommits.unpushedCommits(madeHere, except);

@@ -12,7 +12,7 @@ import {
 } from '../../git/disk/linked-folders.js';
 import type { CheckTarget } from './check-target.js';
 import type { Finding } from './finding.js';
-import { runGit } from './suggested-fix.js';
+import { gitCommandFix } from './suggested-fix.js';
 
 export async function checkSubmodules({ reader, repository, findingsIn }: CheckTarget): Promise<Finding[]> {
   const findings: Finding[] = [];
@@ -66,5 +66,5 @@ async function checkWorktree(
   const pointsToOldLocation = isCutOff && layout.gitDir.endsWith(`/worktrees/${basename(gitDir)}`);
   if (!pointsToOldLocation || findings.length === 0) return findings;
   const detail = `could not read ${name}: it still points to where this repository was before a move`;
-  return [{ kind: 'unknown', detail, suggestedFix: runGit(repository, 'worktree', 'repair', path) }];
+  return [{ kind: 'unknown', detail, suggestedFix: gitCommandFix(repository, 'worktree', 'repair', path) }];
 }

@@ -16,7 +16,7 @@ export type SuggestedFix =
   /** Words, for whatever needs the user's judgement. `inspect` only shows something. */
   | { advice: string; inspect?: GitCommand };
 
-export function runGit(repository: Layout, ...args: string[]): SuggestedFix {
+export function gitCommandFix(repository: Layout, ...args: string[]): SuggestedFix {
   return { commands: [{ repository, args }] };
 }
 

@@ -21,7 +21,7 @@ function isPipPath(path: string): boolean {
 async function hasUsersWork(reader: StatusReader): Promise<boolean> {
   const { repository, sources } = reader;
   const provenance = await reader.provenance();
-  if (provenance.made().size > 0 || pathExists(`${repository.commonDir}/worktrees`)) return true;
+  if (provenance.commitsMadeHere().size > 0 || pathExists(`${repository.commonDir}/worktrees`)) return true;
   // Each submodule is a repository in the folder too, and so has its own turn.
   const changes = await statusLines(sources.git, repository, '--ignore-submodules=all');
   if (!changes.every((line) => TOOL_FILES.test(line))) return true;

@@ -5,7 +5,7 @@ import { pathExists, readText } from '../../files/read.js';
 import { isDirty } from '../../git/status/types.js';
 import type { CheckTarget } from './check-target.js';
 import { type Finding, nameSome } from './finding.js';
-import { runGit, type SuggestedFix } from './suggested-fix.js';
+import { gitCommandFix, type SuggestedFix } from './suggested-fix.js';
 
 export async function checkStashes({ reader, repository, ownsRefs }: CheckTarget): Promise<Finding[]> {
   const count = ownsRefs ? await reader.fact('stashes') : 0;
@@ -24,7 +24,8 @@ export async function checkOperation({ reader, repository }: CheckTarget): Promi
   const found = (detail: string, suggestedFix: SuggestedFix): Finding[] => [
     { kind: 'operation', detail, suggestedFix },
   ];
-  if (operation === 'bisect') return found('a bisect under way', runGit(repository, 'bisect', 'reset'));
+  if (operation === 'bisect')
+    return found('a bisect under way', gitCommandFix(repository, 'bisect', 'reset'));
 
   const finishOrAbort = {
     advice: 'finish it with --continue, or give it up with --abort',
@@ -36,7 +37,10 @@ export async function checkOperation({ reader, repository }: CheckTarget): Promi
   if (!isAm) return found(`a ${operation} under way`, finishOrAbort);
   const hasAppliedNothing = readText(`${state}/next`)?.trim() === '1' && !isDirty(await reader.changes());
   if (!hasAppliedNothing) return found('a git am under way', finishOrAbort);
-  return found('a git am under way, which has applied nothing yet', runGit(repository, 'am', '--abort'));
+  return found(
+    'a git am under way, which has applied nothing yet',
+    gitCommandFix(repository, 'am', '--abort'),
+  );
 }
 
 /** Finds edits to files that are marked assume-unchanged or skip-worktree. */

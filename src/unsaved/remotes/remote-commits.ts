@@ -78,7 +78,7 @@ export class RemoteCommits {
   /** The named remotes that are no second copy, each with words that say why. */
   readonly notCopies: ReadonlyMap<string, string>;
   /** The names in `notCopies` that lead to no second copy either. All that came from them counts as unpushed. */
-  readonly deadEnds: readonly string[];
+  readonly remotesWithoutServer: readonly string[];
   /** This list grows when a fetch fails. */
   readonly failures: RemoteFailure[];
   /** Some remote has not answered, so whatever plainly came from a remote counts as pushed. */
@@ -100,7 +100,7 @@ export class RemoteCommits {
   ) {
     this.remotes = remotes;
     this.notCopies = notCopies;
-    this.deadEnds = [...notCopies.keys()].filter(
+    this.remotesWithoutServer = [...notCopies.keys()].filter(
       (name) => !remotes.some((remote) => remote.name === name && remote.kind === 'indirect'),
     );
     this.failures = failures;

@@ -51,12 +51,14 @@ export class ExistingClone {
     { input, gitDir = this.gitDir }: CloneGitOptions = {},
   ): Promise<string[]> {
     const settings = [...withoutHooks(this.objects.config), ...withoutHooks(this.config)];
-    const alsoFine = args.includes('--quiet') ? 1 : undefined;
-    return linesOf(await this.#git.read(orphanedLayout(gitDir), [...settings, ...args], { input, alsoFine }));
+    const okExitCode = args.includes('--quiet') ? 1 : undefined;
+    return linesOf(
+      await this.#git.read(orphanedLayout(gitDir), [...settings, ...args], { input, okExitCode }),
+    );
   }
 
   async refs(): Promise<Refs> {
-    return parseRefList(await this.#git.read(this.objects.repository, ['show-ref'], { alsoFine: 1 }));
+    return parseRefList(await this.#git.read(this.objects.repository, ['show-ref'], { okExitCode: 1 }));
   }
 
   stashes(): Promise<Stash[]> {

@@ -62,8 +62,8 @@ export async function withStagedGit<T>(
   const env = { GIT_REF_PARANOIA: '1', GIT_NO_REPLACE_OBJECTS: '1' };
   const lines: StagedGit['lines'] = async (gitDir, args, input) => {
     const layout = orphanedLayout(staging.stagedPath(gitDir));
-    const alsoFine = args.includes('--quiet') ? 1 : undefined;
-    return linesOf(await context.git.read(layout, [...settings, ...args], { input, env, alsoFine }));
+    const okExitCode = args.includes('--quiet') ? 1 : undefined;
+    return linesOf(await context.git.read(layout, [...settings, ...args], { input, env, okExitCode }));
   };
 
   const config = staging.regularFile(`${store.path}/config`);
