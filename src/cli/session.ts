@@ -116,11 +116,12 @@ export class Session {
 
   /**
    * A `ggman` command to suggest as the next step, quoted and with this run's filters. Without those,
-   * it could act on other repositories than the ones that the user has just seen.
+   * it could act on other repositories than the ones that the user has just seen. The filters come last,
+   * because scripts look for words such as "ggman prune".
    */
   ggmanCommand(...words: string[]): string {
     // A pattern may be a pasted URL with credentials in it.
-    return commandLine(['ggman', ...this.filterWords.map(redact), ...words]);
+    return commandLine(['ggman', ...words, ...this.filterWords.map(redact)]);
   }
 
   /**

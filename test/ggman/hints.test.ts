@@ -226,15 +226,15 @@ const ABOUT_THE_WORK: Hint[] = [
     name: 'merged branches after a sync of some clones',
     setUp: [...mergedBranchIn(EARTH), ...mergedBranchIn(MARS)],
     command: "ggman -f mars sync --not 'no such'",
-    says: /"(ggman [^"]*prune)" would delete 1/,
+    says: /"(ggman prune [^"]*)" would delete 1/,
     gives: /^(?!.*earth).*mars: deleted topic/s,
   },
   {
     name: 'unsaved work outside the roots',
     setUp: ['git init -q outside', 'echo mine >outside/notes'],
     command: 'ggman --path outside audit',
-    says: /ggman --path outside save FILE/,
-    followedBy: 'ggman --path outside save work.tgz && ggman restore --simulate work.tgz',
+    says: /ggman save FILE --path outside/,
+    followedBy: 'ggman save work.tgz --path outside && ggman restore --simulate work.tgz',
     gives: /outside/,
   },
   {

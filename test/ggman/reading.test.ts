@@ -174,8 +174,14 @@ describe('here and web', () => {
 
 it('exec and its aliases', () => {
   const failing = "sh -c 'echo out; exit 7'";
+  const stopped =
+    'ggman: stopped at the failure in hub.test/hello/mars, with 1 repository not reached; to go on after a failure, use "ggman exec --force"';
   expectExamples(usual(), [
-    { command: `ggman -f 'hello/m*' exec ${failing} 2>&1`, prints: ['hub.test/hello/mars', 'out'], code: 7 },
+    {
+      command: `ggman -f 'hello/m*' exec ${failing} 2>&1`,
+      prints: ['hub.test/hello/mars', 'out', stopped],
+      code: 7,
+    },
     { command: `ggman -f 'hello/m*' exec -fn ${failing} 2>&1`, prints: ['out', 'out'], code: 7 },
     { command: 'ggman -f mars exec -q echo out', prints: [] },
     { command: 'echo typed | ggman -f mars exec cat', prints: ['typed'] },

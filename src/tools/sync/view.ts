@@ -3,7 +3,6 @@ import type { View } from '../../cli/records/write.js';
 import type { Session } from '../../cli/session.js';
 import { pluralize } from '../../cli/views/table.js';
 import type { Repository } from '../../git/repository.js';
-import { commandLine } from '../../process/quote.js';
 import { nameOf, type RepoRecord } from '../../record/record.js';
 import { deletableBranches } from '../../unsaved/deletable-branches.js';
 import { redact } from '../../url/login.js';
@@ -37,27 +36,19 @@ function needsAttention({ branches }: SyncResult): boolean {
   return branches.some(({ result }) => result === 'diverged' || result === 'blocked');
 }
 
-/**
- * A `ggman` command with this run's filters, so that it acts on the same repositories. The filters come last,
- * because scripts look for the words "ggman prune".
- */
-function nextCommand(session: Session, ...words: string[]): string {
-  return commandLine(['ggman', ...words, ...session.filterWords.map(redact)]);
-}
-
 function nextStepLines(session: Session, nextSteps: NextSteps): string[] {
   const { mergedBranches, mergedAndCheckedOut, forksBehind } = nextSteps;
   const merged = (count: number): string => pluralize(count, 'merged branch', 'merged branches');
   const lines: string[] = [];
   if (mergedBranches > 0) {
-    lines.push(`"${nextCommand(session, 'prune')}" would delete ${merged(mergedBranches)}`);
+    lines.push(`"${session.ggmanCommand('prune')}" would delete ${merged(mergedBranches)}`);
   }
   if (mergedAndCheckedOut > 0) {
-    const command = nextCommand(session, 'prune', '--checked-out');
+    const command = session.ggmanCommand('prune', '--checked-out');
     lines.push(`${merged(mergedAndCheckedOut)} checked out; see "${command}"`);
   }
   if (forksBehind > 0) {
-    const command = nextCommand(session, 'sync', '--from', 'upstream');
+    const command = session.ggmanCommand('sync', '--from', 'upstream');
     lines.push(`"${command}" would update ${pluralize(forksBehind, 'fork')}`);
   }
   return lines;
