@@ -4,6 +4,7 @@ import { delimiter, dirname } from 'node:path';
 import { childPath } from '../files/paths.js';
 import { isSymlink, readText } from '../files/read.js';
 import { Problem } from '../problem.js';
+import { commandLine } from '../process/quote.js';
 import type { RepositoryFormat } from './disk/format.js';
 import type { Layout } from './disk/layout.js';
 import { unlessNeedsGit } from './disk/needs-git.js';
@@ -52,12 +53,19 @@ function headInReftable(refs: ReftableRefs): Head | undefined {
   return isPlainBranch ? { branch: target.slice(HEADS.length) } : undefined;
 }
 
+/** The folder alone does not tell whether its repository was moved or deleted, so the advice covers both. */
+function gitDirIsGone({ path, gitDir }: Layout): Problem {
+  const repair = commandLine(['git', 'worktree', 'repair', path]);
+  const ifMoved = `if its repository has moved, run "${repair}" there`;
+  const ifDeleted = 'if that was deleted, restore it, or copy out the files you need and delete this folder';
+  return new Problem('failed', `its .git points to ${gitDir}, which is gone; ${ifMoved}; ${ifDeleted}`);
+}
+
 /** Undefined where git must be asked. */
 export function headOnDisk(layout: Layout, format: RepositoryFormat): Head | undefined {
   const { gitDir } = layout;
   const text = readText(childPath(gitDir, 'HEAD'));
-  if (text === undefined && !existsSync(gitDir))
-    throw new Problem('failed', `its .git points to ${gitDir}, which is gone; try "git worktree repair"`);
+  if (text === undefined && !existsSync(gitDir)) throw gitDirIsGone(layout);
   if (text === undefined || format.unknownSetting !== undefined) return undefined;
 
   if (format.refStorage === 'files') return headInFiles(layout, text);

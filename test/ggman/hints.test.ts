@@ -204,9 +204,17 @@ const ABOUT_THE_WORK: Hint[] = [
   {
     name: 'a fuzzy name given to rm',
     command: 'ggman rm -n mrs',
-    says: /its path from "ggman ls"/,
-    followedBy: 'ggman rm -n "$(ggman ls --for mrs)"',
+    says: /its path from "ggman ls --worktrees"/,
+    followedBy: 'ggman rm -n "$(ggman ls --worktrees --for mrs)"',
     gives: /would remove .*mars/,
+  },
+  {
+    name: 'the name of a worktree outside the roots given to rm',
+    setUp: [`git -C ${MARS} worktree add -q $W/cache/fd-1`],
+    command: 'ggman rm fd-1',
+    says: /its path from "ggman ls --worktrees"/,
+    followedBy: 'ggman rm "$(ggman ls --worktrees | grep fd-1)"',
+    gives: /removed .*cache\/fd-1/,
   },
   {
     name: 'the undo of rm',
@@ -259,6 +267,22 @@ const ABOUT_THE_WORK: Hint[] = [
     command: 'ggman --path side status',
     says: /run: (git .*worktree repair.*)/,
     gives: /repair/,
+  },
+  {
+    name: 'a worktree whose clone was moved out of the roots',
+    setUp: [`git -C ${MARS} worktree add -q $W/root/side`, `mv ${MARS} moved`],
+    command: 'ggman status',
+    says: /if its repository has moved, run "git worktree repair \S+root\/side" there/,
+    followedBy: 'git -C moved worktree repair $W/root/side && ggman status',
+    gives: /side/,
+  },
+  {
+    name: 'a worktree whose clone was deleted',
+    setUp: [`git -C ${MARS} worktree add -q $W/root/side`, 'ggman rm --force $W/root/hub.test/hello/mars'],
+    command: 'ggman status',
+    says: /if that was deleted, restore it, or copy out the files you need and delete this folder/,
+    followedBy: 'rm -r root/side && ggman audit',
+    gives: /All clear/,
   },
   {
     name: 'a remote that cannot be reached',

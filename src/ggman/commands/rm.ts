@@ -50,7 +50,8 @@ export const command: Command = defineCommand({
     if (finished.some((path) => basename(path) === name))
       return out.lines(finished.map((path) => `removed ${path}`));
     if (isAbsolute(pattern)) throw new Problem('missing', `no repository is at ${pattern}; check the path`);
-    throw new Problem('missing', `no repository matches "${pattern}" exactly; give its path from "ggman ls"`);
+    const advice = 'give its path from "ggman ls --worktrees"';
+    throw new Problem('missing', `no repository matches "${pattern}" exactly; ${advice}`);
   },
 });
 
@@ -98,11 +99,15 @@ async function remove(session: Session, args: Arguments, record: FoundRecord): P
   const { context, out } = session;
   const plan = (): Promise<Removal> => planRemoval(context, record, transferOptions(args));
   const removal = await plan();
-  const { target, work, warnings, ignored } = removal;
+  const { target, work, dependents, warnings, ignored } = removal;
   for (const message of warnings) session.warn(message);
 
   if (work.length > 0) {
     await warnWithList(session, `deleting ${target} would lose:`, work);
+    if (dependents.length > 0) {
+      const title = 'these folders stay with their files, but git does not work in them once it is deleted:';
+      await warnWithList(session, title, dependents);
+    }
     if (!args.has('force')) throw notRemoved('save that work, or pass --force');
   }
   if (ignored.length > 0)

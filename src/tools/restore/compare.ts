@@ -155,7 +155,10 @@ async function lackingFile(job: Job, folder: StagedFolder): Promise<Lacking> {
     if (staging.folderOf(path) !== folder || gitLinks.has(path)) continue;
     const store = innermostFirst.find((each) => isInside(path, each.path));
     if (store && (type === 'directory' || isGitsOwnFile(relative(store.path, path)))) continue;
-    if (!(await isSameAtDestination(job, member))) return relative(folder.saved.path, path) || 'content';
+    if (await isSameAtDestination(job, member)) continue;
+    const name = relative(folder.saved.path, path);
+    if (name === '') return 'content';
+    return statAtDestination(staging, path) ? `version of ${name}` : name;
   }
   return undefined;
 }

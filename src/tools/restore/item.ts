@@ -16,6 +16,7 @@ import { TransferProblem } from '../../remote/failure.js';
 import type { PlacedFolder } from './staging/destinations.js';
 import { RemoteUnavailable } from './staging/fetch.js';
 import type { Job, Outcome, RestoreRun } from './staging/job.js';
+import { unpackCommand } from './staging/messages.js';
 import { folderBeside, isOccupied, isVacant, refuseUnsafeDestination } from './staging/safety.js';
 import { type StagedFolder, StagingArea } from './staging/staging-area.js';
 import { restoreItem } from './steps.js';
@@ -85,9 +86,18 @@ export class ItemRestore {
   }
 
   async #finish(signal: AbortSignal): Promise<Outcome[]> {
-    const { header, manifest } = this.#stored;
+    const { number, header, manifest } = this.#stored;
     const staging = this.#staging;
-    const job: Job = { ...this.#run, header, manifest, staging, signal, outcomes: new Map(), notes: [] };
+    const job: Job = {
+      ...this.#run,
+      number,
+      header,
+      manifest,
+      staging,
+      signal,
+      outcomes: new Map(),
+      notes: [],
+    };
     try {
       if (this.#unpackError) throw this.#unpackError;
       await restoreItem(job);
@@ -131,20 +141,31 @@ export class ItemRestore {
   }
 
   #explain(error: unknown): Problem {
-    const archive = this.#run.file ?? 'ARCHIVE';
+    const { file } = this.#run;
     if (error instanceof RemoteUnavailable && error.failure.host) {
       // This message is the same for each repository on that host, so it is printed once.
       const { message, reason, host } = error.failure;
-      const advice = adviceForRemote('OLD_URL', ['tar', '-xzf', archive]);
+      const unpackAll = commandLine(['tar', '-xzf', file ?? 'ARCHIVE']);
+      const advice = `${adviceForRemote('OLD_URL')}; to get just the files out now, run: ${unpackAll}`;
       return new TransferProblem(`${message}; ${advice}`, reason, host);
     }
-    const tarCommand = ['tar', '-xzf', archive, String(this.#stored.number)];
-    if (error instanceof RemoteUnavailable)
-      return new Problem('failed', `${error.message}; ${adviceForRemote(error.url, tarCommand)}`);
-    return new Problem(
-      'failed',
-      `${this.#causeOf(error)}; to get just its files out, run: ${commandLine(tarCommand)}`,
-    );
+    const unpack = unpackCommand(file, this.#stored.number);
+    if (error instanceof RemoteUnavailable) {
+      const parts = [error.message, adviceForRemote(error.url)];
+      if (this.#hasFilesOrCommits()) parts.push(`to get just the files out now, run: ${unpack}`);
+      return new Problem('failed', parts.join('; '));
+    }
+    return new Problem('failed', `${this.#causeOf(error)}; to get just its files out, run: ${unpack}`);
+  }
+
+  /** False for a clone that had no work. Unpacking that would give only a git folder without objects. */
+  #hasFilesOrCommits(): boolean {
+    const { stores } = this.#stored.manifest;
+    return [...this.#staging.members.values()].some(({ path, type }) => {
+      if (type === 'directory' || basename(path) === '.git') return false;
+      const isInGitDir = stores.some((store) => isInside(path, store.path));
+      return !isInGitDir || stores.some((store) => isInside(path, `${store.path}/objects`));
+    });
   }
 
   #causeOf(error: unknown): string {
@@ -162,7 +183,7 @@ export class ItemRestore {
   }
 }
 
-function adviceForRemote(url: string, tarCommand: readonly string[]): string {
+function adviceForRemote(url: string): string {
   const redirect = commandLine(['git', 'config', '--global', 'url.NEW_URL.insteadOf', url]);
-  return `run this again when the remote answers; if it has moved, first name its new URL with "${redirect}"; to get just the files out now, run: ${commandLine(tarCommand)}`;
+  return `run this again when the remote answers; if it has moved, first run "${redirect}"`;
 }

@@ -4,7 +4,9 @@ import type { Options } from '../../cli/arguments/declaration.js';
 import { TRANSFERS } from '../../cli/arguments/transfers.js';
 
 export const RESTORE_OPTIONS: Options = {
-  'into-existing': { help: 'if the project has been cloned again, add the saved work to that clone' },
+  'into-existing': {
+    help: 'if the project has been cloned again into the same folder, add the saved work to that clone',
+  },
   'in-place': { help: 'put each repository at the path where it was saved, also outside the roots' },
   simulate: { short: 's', help: 'only say what would happen' },
   ...TRANSFERS,

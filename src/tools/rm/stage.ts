@@ -30,6 +30,8 @@ export interface Removal {
   layout: Layout | undefined;
   /** Reasons to keep it: work that exists nowhere else, other repositories that need it, and what git could not read. */
   work: string[];
+  /** The worktrees and clones elsewhere that need it. Their folders are not deleted. */
+  dependents: string[];
   /** What could not be checked, but is no reason to keep it. */
   warnings: string[];
   /** The paths that git ignores, and the user's own hooks. */
@@ -54,7 +56,7 @@ export async function planRemoval(
         'failed',
         `${link} lies in a linked folder; to delete the clone itself, name ${path}`,
       );
-    return { target: link, layout: undefined, work: [], warnings: [], ignored: [] };
+    return { target: link, layout: undefined, work: [], dependents: [], warnings: [], ignored: [] };
   }
   const layout = layoutAt(path);
   if (!layout) throw noRepository(path);
@@ -68,7 +70,7 @@ export async function planRemoval(
   } catch (error) {
     context.signal?.throwIfAborted();
     const work = [`whatever git could not read: ${messageOf(error)}`];
-    return { target: path, layout, work, warnings: [], ignored: [] };
+    return { target: path, layout, work, dependents: [], warnings: [], ignored: [] };
   }
 }
 
@@ -84,9 +86,12 @@ async function examine(context: Context, layout: Layout, options: DeepOptions): 
   }
 
   const dependencies = dependenciesOn(layout, layoutsWithin(layout), await dependenciesUnderRoots(context));
+  const dependents = new Set<string>();
   for (const dependency of dependencies) {
     const wouldBreak = dependency.kind !== 'remote' && !isInside(dependency.from, layout.path);
-    if (wouldBreak) work.push(describeDependency(dependency));
+    if (!wouldBreak) continue;
+    work.push(describeDependency(dependency));
+    if (pathExists(dependency.from)) dependents.add(dependency.from);
   }
   if (layout.kind === 'worktree' && pathExists(join(layout.gitDir, 'locked')))
     work.push('a worktree that was locked against removal');
@@ -95,7 +100,8 @@ async function examine(context: Context, layout: Layout, options: DeepOptions): 
     const isGone = !worktree.layout && !pathExists(worktree.path);
     if (isGone) warnings.push(`its worktree ${worktree.path} is not there, so its files were not checked`);
   }
-  return { target: layout.path, layout, work, warnings, ignored: status.ignored ?? [] };
+  const ignored = status.ignored ?? [];
+  return { target: layout.path, layout, work, dependents: [...dependents], warnings, ignored };
 }
 
 /** Saves the repository, deletes it and the folders under the root that this leaves empty, and reports how to undo that. */

@@ -250,6 +250,20 @@ describe('if the remote cannot be reached', () => {
     expect(statesIn(world, 'new', ['r'])).toEqual(statesIn(world, 'root', ['r']));
   });
 
+  it('advises only a new URL for a clone that had no work', () => {
+    const { world, restored } = restoreLater({
+      work: ':',
+      later: 'mv remotes/hub.test/a remotes/hub.test/moved',
+    });
+    expect(restored.code).toBe(1);
+    expect(restored.err).not.toContain('tar -');
+
+    const redirect = /"(git config .*)"/.exec(restored.err)?.[1] ?? expect.unreachable(restored.err);
+    world.sh(redirect.replace('NEW_URL', '$W/remotes/hub.test/moved/b.git'));
+    world.sh(`${NEW} ggman restore a.tgz`);
+    expect(statesIn(world, 'new', ['r'])).toEqual(statesIn(world, 'root', ['r']));
+  });
+
   it('does not rebuild the work on another remote, and the same command works later', () => {
     const { world, restored } = restoreLater({
       work: `${ADD_FORK}

@@ -71,7 +71,8 @@ it('adds what the clone lacks, changes nothing that it has, and adds it once', (
   const { code, err } = world.run('ggman restore --into-existing a.tgz');
   expect(code, err).toBe(0);
   expect(err).toContain('main as restored/main');
-  expect(err).toContain('which stay in the archive: $W/root/r/deploy.key');
+  expect(err).toContain('did not add the saved deploy.key,');
+  expect(err).toContain('the files .git/hooks/pre-push, .env');
   expect(inClone(look)).toEqual(before);
   expect(inClone('git for-each-ref --format="%(refname) %(subject)" refs/heads refs/tags')).toEqual([
     'refs/heads/feat save f',
@@ -99,6 +100,25 @@ it('adds what the clone lacks, changes nothing that it has, and adds it once', (
   const status = 'git status -s; git diff; git diff --cached; cat untracked';
   inClone('git reset -q --hard; git stash branch again');
   expect(inClone(status)).toEqual(runIn(world, 'old/r', status));
+});
+
+it('keeps a different .env, names what it has added, and tells how to get the saved one', () => {
+  const { world } = savedAndClonedAgain({
+    work: `ignore .env
+      echo saved >.env`,
+    since: 'echo current >.env',
+  });
+  expect(world.run('ggman restore a.tgz').err).toContain('pass --into-existing');
+
+  const { err } = world.run('ggman restore --into-existing a.tgz');
+  expect(err).toContain('did not add the saved .env, since the clone has its own version');
+  expect(err).toMatch(/: added ignore rules to info\/exclude$/m);
+  expect(world.read('root/r/.env')).toBe('current\n');
+  expect(world.run('ggman restore a.tgz').err).toContain('lacks the saved version of .env');
+
+  const [, unpacked, command] = /saved version as (\S+), run: (.*)/.exec(err) ?? expect.unreachable(err);
+  world.sh(command);
+  expect(world.sh(`cat ${unpacked}`)).toEqual(['saved']);
 });
 
 it('keeps a detached HEAD and the autostash of a rebase, but does not bring the rebase', () => {

@@ -52,7 +52,7 @@ it('leaves a taken place alone, and calls it present only with the saved work', 
   expect(world.read('root/emptied/idea')).toBe('only-in-emptied\n');
   expect(world.run('ggman restore a.tgz edited')).toMatchObject({
     code: 1,
-    err: expect.stringContaining('lacks the saved idea; pass --into-existing'),
+    err: expect.stringContaining('lacks the saved version of idea; pass --into-existing'),
   });
   expect(world.run('ggman restore a.tgz nothing-like-it')).toMatchObject({ code: 6 });
 });

@@ -25,6 +25,20 @@ it('removes a saved clone and the parents that it leaves empty, but not the root
   expect(world.sh('find root')).toEqual(['root']);
 });
 
+it('says that a linked worktree stays and stops working, and the undo mends it', () => {
+  const world = worldWith(`git worktree add -q $W/root/side
+    echo mine >$W/root/side/notes`);
+
+  const { code, err } = world.run(`ggman rm --force $W/${CLONE}`);
+  expect(code).toBe(0);
+  expect(err).toMatch(/stay with their files, but git does not work in them.*\n {2}\$W\/root\/side\n/);
+  expect(world.read('root/side/notes')).toBe('mine\n');
+  expect(world.run('git -C root/side status').code).not.toBe(0);
+
+  world.sh(/run: (ggman restore .*)/.exec(err)?.[1] ?? expect.unreachable(err));
+  expect(world.sh('git -C root/side status --short')).toEqual(['?? notes']);
+});
+
 it('takes exactly one exact match', () => {
   const world = worldWith();
   world.clone('hub.test/a/other');

@@ -2,14 +2,15 @@
 // repository has been completed in its scratch folder, and this file copies over what the clone lacks. No ref, file or
 // setting that the clone has is changed, and a second run finds nothing to add.
 
-import type { TarMember } from '../../../archive/format.js';
+import { relative } from 'node:path';
+import { itemMemberNames, type TarMember } from '../../../archive/format.js';
 import { isRemoteTracking, shallowCommits } from '../../../archive/git-text.js';
 import { isInside, pathBelow } from '../../../files/paths.js';
 import { HEADS, REMOTES } from '../../../git/ref-names.js';
 import { remotesOf } from '../../../git/remotes.js';
 import { messageOf, Problem } from '../../../problem.js';
-import { addNote, type Job } from '../staging/job.js';
-import { listOf, shortRefName } from '../staging/messages.js';
+import { addNote, type Job, repositoryName } from '../staging/job.js';
+import { listOf, shortRefName, unpackCommand } from '../staging/messages.js';
 import { autostashesIn, isOperationState } from '../staging/operation.js';
 import { objectsInArchive } from '../staging/saved-objects.js';
 import {
@@ -43,6 +44,13 @@ interface SavedWork {
   ignoredFiles: TarMember[];
 }
 
+interface AddedFiles {
+  /** The new files, relative to the clone. */
+  names: string[];
+  /** True if the clone's `info/exclude` has got more lines. */
+  hasIgnoreRules: boolean;
+}
+
 /** A ref whose name is taken goes into this folder of refs. */
 const RENAMED_FOLDER = 'restored';
 /** These refs belong to one work tree and to what was going on there. */
@@ -73,9 +81,9 @@ export async function addToExistingClone(job: Job, repository: StagedRepository)
     const renamed = refs.filter(({ name, savedName }) => name !== savedName);
     const foreignBranches = renamed.map(({ savedName }) => shortRefName(savedName));
     const settingCount = await addSettings(staging, store, clone, foreignBranches);
-    const fileCount = await addFiles(job, repository, saved.ignoredFiles);
+    const files = await addFiles(job, repository, saved.ignoredFiles);
 
-    const added = describeAdded(refs, { stash: stashes.length, setting: settingCount, file: fileCount });
+    const added = describeAdded(refs, files, { stash: stashes.length, setting: settingCount });
     if (!added) return;
     addNote(job, store.path, `added ${added}`);
     for (const path of [store.path, ...repository.checkouts.map(({ workTree }) => workTree)]) {
@@ -185,12 +193,12 @@ async function checkHistoryIsComplete(clone: ExistingClone, tips: readonly { oid
   }
 }
 
-/** Adds the ignored files, and the user's own files in the git folder, such as hooks. Returns how many it has added. */
+/** Adds the ignored files, and the user's own files in the git folder, such as hooks. */
 async function addFiles(
   job: Job,
   { store }: StagedRepository,
   ignoredFiles: readonly TarMember[],
-): Promise<number> {
+): Promise<AddedFiles> {
   const { manifest, staging } = job;
   const innerStores = manifest.stores.filter(({ path }) => path !== store.path && isInside(path, store.path));
   const isUsersFileInGitDir = ({ path, type }: TarMember): boolean => {
@@ -201,31 +209,41 @@ async function addFiles(
   };
   const inGitDir = [...staging.members.values()].filter(isUsersFileInGitDir);
 
-  let count = 0;
+  const added: AddedFiles = { names: [], hasIgnoreRules: false };
   const differing: string[] = [];
   for (const member of [...inGitDir, ...ignoredFiles]) {
     if (addMember(staging, member)) {
-      count++;
+      added.names.push(nameInClone(job, store.path, member.path));
     } else if (member.path === `${store.path}/${EXCLUDE_FILE}`) {
       // Every clone has this file. Without the saved rules, a restored `.env` could end up in a commit.
-      if (addLackingLines(staging, member.path)) count++;
+      added.hasIgnoreRules = addLackingLines(staging, member.path);
     } else if (!(await isSameAtDestination(job, member))) {
-      differing.push(staging.finalPath(member.path));
+      differing.push(member.path);
     }
   }
-  if (differing.length > 0)
-    addNote(
-      job,
-      store.path,
-      `these differ from the saved files, which stay in the archive: ${listOf(differing)}`,
-    );
-  return count;
+  if (differing.length > 0) noteDifferingFiles(job, store.path, differing);
+  return added;
+}
+
+/** The destination of a saved path, relative to the clone whose saved git folder is `gitDir`. */
+function nameInClone(job: Job, gitDir: string, path: string): string {
+  return relative(repositoryName(job, gitDir), job.staging.finalPath(path));
+}
+
+/** Says which saved files were not added because the clone has other ones, and how to get them. */
+function noteDifferingFiles(job: Job, gitDir: string, paths: readonly string[]): void {
+  const names = listOf(paths.map((path) => nameInClone(job, gitDir, path)));
+  addNote(job, gitDir, `did not add the saved ${names}, since the clone has its own version`);
+  const { filesPrefix } = itemMemberNames(job.number);
+  const unpacked = listOf(paths.map((path) => filesPrefix + path));
+  job.notes.push(`to get the saved version as ${unpacked}, run: ${unpackCommand(job.file, job.number)}`);
 }
 
 /** Returns an empty string if nothing was added. */
 function describeAdded(
   refs: readonly RefToAdd[],
-  counts: { stash: number; setting: number; file: number },
+  files: AddedFiles,
+  counts: { stash: number; setting: number },
 ): string {
   // Remote-tracking refs are named only if no other ref was added.
   const localRefs = refs.filter(({ name }) => !isRemoteTracking(name));
@@ -239,6 +257,8 @@ function describeAdded(
   const parts = names.length > 0 ? [listOf(names)] : [];
   if (counts.stash > 0) parts.push(counts.stash === 1 ? '1 stash' : `${counts.stash} stashes`);
   if (counts.setting > 0) parts.push(counts.setting === 1 ? '1 setting' : `${counts.setting} settings`);
-  if (counts.file > 0) parts.push(counts.file === 1 ? '1 file' : `${counts.file} files`);
+  const fileNoun = files.names.length === 1 ? 'file' : 'files';
+  if (files.names.length > 0) parts.push(`the ${fileNoun} ${listOf(files.names)}`);
+  if (files.hasIgnoreRules) parts.push(`ignore rules to ${EXCLUDE_FILE}`);
   return parts.join('; ');
 }

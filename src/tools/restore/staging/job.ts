@@ -24,6 +24,8 @@ export interface RestoreRun {
 
 /** The work on one item of the archive. */
 export interface Job extends RestoreRun {
+  /** The item's number, which is the name of its folder in the archive. */
+  number: number;
   header: Header;
   manifest: Manifest;
   staging: StagingArea;

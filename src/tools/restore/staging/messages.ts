@@ -14,6 +14,11 @@ export function shortRefName(ref: string): string {
   return ref.replace(/^refs\/(?:heads|tags|remotes)\//, '');
 }
 
+/** The command that unpacks one item into the current folder. A stream has no name, so a placeholder stands for it. */
+export function unpackCommand(archive: string | undefined, itemNumber: number): string {
+  return commandLine(['tar', '-xzf', archive ?? 'ARCHIVE', String(itemNumber)]);
+}
+
 /** A git command for a restored repository, which works from any folder. */
 export function gitCommandFor({ manifest, staging }: Job, gitDir: string, args: readonly string[]): string {
   const checkout = manifest.checkouts.find((each) => each.gitDir === gitDir && each.path !== gitDir);
