@@ -61,7 +61,7 @@ export class ArchiveReader {
 
   /** Messages call the archive by `name`. */
   static async open(input: AsyncIterable<Buffer>, name: string): Promise<ArchiveReader> {
-    const { extract } = await import('tar-stream');
+    const { extract } = (await import('tar-stream')).default;
     return new ArchiveReader(input, name, extract());
   }
 

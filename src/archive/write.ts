@@ -69,7 +69,7 @@ export class ArchiveWriter {
   #itemCount = 0;
 
   static async open(send: Send, header: Header): Promise<ArchiveWriter> {
-    const { pack } = await import('tar-stream');
+    const { pack } = (await import('tar-stream')).default;
     const writer = new ArchiveWriter(pack(), send);
     await writer.#writeText(HEADER_MEMBER, `${JSON.stringify(header)}\n`);
     return writer;

@@ -193,7 +193,6 @@ const CASES: StateCase[] = [
       git add README
       git commit -qm x`,
     expected: { untracked: 1, head: { oid: expect.stringMatching(/^\w{64}$/) } },
-    needsGit: true,
   },
 ];
 
