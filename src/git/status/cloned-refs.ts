@@ -12,6 +12,9 @@ import { REMOTES } from '../ref-names.js';
 import { remotesOf } from '../remotes.js';
 import type { Repository } from '../repository.js';
 
+/** Git dates a reflog entry by a clock that may be a few kernel ticks behind the one that dates files. */
+const CLOCK_LAG_MS = 50;
+
 /** Takes the full name of a tag that exists. */
 export type ClonedTagTest = (tag: string) => boolean;
 
@@ -29,7 +32,8 @@ function isPackedRefsFromClone(repository: Repository): boolean {
 
   // `git fetch` and `git remote set-head` write the remote's HEAD too, and so does copying the folder.
   const lastEntry = readReflogFile(`${commonDir}/logs/${remoteHead}`).at(-1);
-  if (!lastEntry || !isCloneEntry(lastEntry) || Math.floor(packedAt / 1000) > lastEntry.seconds) return false;
+  if (!lastEntry || !isCloneEntry(lastEntry)) return false;
+  if (Math.floor((packedAt - CLOCK_LAG_MS) / 1000) > lastEntry.seconds) return false;
   // `git gc` packs the refs and leaves this file. That shows it even within the second of the clone.
   return !existsSync(`${commonDir}/info/refs`);
 }
