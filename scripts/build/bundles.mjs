@@ -1,4 +1,5 @@
 import { isBuiltin } from 'node:module';
+import { basename } from 'node:path';
 import { build } from 'esbuild';
 import { fs } from 'zx';
 
@@ -26,6 +27,23 @@ const keepApart = {
     }),
 };
 
+// The shortest ggman commands also get a bundle of their own. src/cli/load-bundle.ts says when it is used.
+const SMALL_BUNDLE_COMMANDS = ['ls', 'where', 'here', 'env'];
+const SMALL_BUNDLE_NAMES = [...SMALL_BUNDLE_COMMANDS, 'lsr', 'root', '__best'];
+const onlyShortCommands = {
+  name: 'only-short-commands',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^\./ }, ({ path, kind, importer }) => {
+      if (kind !== 'dynamic-import') return undefined;
+      const isOtherCommand =
+        importer.endsWith('/ggman/commands/all.ts') && !SMALL_BUNDLE_COMMANDS.includes(basename(path, '.js'));
+      const talksToRemotes = /\/(?:network|backend)\.js$/.test(path);
+      return isOtherCommand || talksToRemotes || path === './completion.js'
+        ? { path, external: true }
+        : undefined;
+    }),
+};
+
 // Each is one function for src/cli/load-bundle.ts to call.
 const LOADABLE = {
   ...COMMON,
@@ -39,7 +57,7 @@ const LOADABLE = {
 
 function entryOf(command) {
   if (command === 'helper-thread') return "import './state/helper-thread.js';";
-  if (command === 'ggman') return "import { runGgman } from './ggman/main.js'; runGgman();";
+  if (command.startsWith('ggman')) return "import { runGgman } from './ggman/main.js'; runGgman();";
   const main = `./tools/${command.replace(/^gg-/, '')}/main.js`;
   return `import { runTool } from './cli/command.js'; import { tool } from '${main}'; runTool(tool);`;
 }
@@ -47,16 +65,22 @@ function entryOf(command) {
 /** Gives esbuild's metafiles. */
 export async function buildCommands(commands, buildInfo) {
   const results = await Promise.all([
-    ...[...commands, 'helper-thread'].map((name) =>
+    ...[...commands, 'ggman-small', 'helper-thread'].map((name) =>
       build({
         ...LOADABLE,
         stdin: { contents: entryOf(name), resolveDir: 'src' },
         outfile: `dist/${name}.js`,
         define: { BUILD: JSON.stringify(buildInfo) },
-        plugins: [keepApart],
+        plugins: name === 'ggman-small' ? [keepApart, onlyShortCommands] : [keepApart],
       }),
     ),
-    build({ ...COMMON, format: 'cjs', entryPoints: ['src/cli/load-bundle.ts'], outdir: 'dist' }),
+    build({
+      ...COMMON,
+      format: 'cjs',
+      entryPoints: ['src/cli/load-bundle.ts'],
+      outdir: 'dist',
+      define: { SMALL_BUNDLE_COMMANDS: JSON.stringify(SMALL_BUNDLE_NAMES) },
+    }),
   ]);
   const packages = await build({
     ...LOADABLE,

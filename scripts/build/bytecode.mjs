@@ -7,6 +7,7 @@ const JOBS = [
   ['ggman', 'where', 'https://example.org/a/b'],
   ['ggman', '--for', 'a/pro', 'ls', '--one'],
   ['ggman', '__best', 'a/pro'],
+  ['ggman', '--for', 'a/pro', 'exec', 'true'],
   ['ggman', '--tarnished', 'ls'],
   ['ggman', 'status'],
   ['ggman', 'grep', '1'],

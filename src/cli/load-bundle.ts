@@ -15,17 +15,24 @@ type BundleFunction = (module: Module, require: (name: string) => unknown, folde
 
 const loaded = new Map<string, { script: Script; module: Module }>();
 
-/** The arguments with which `ggman` looks inside repositories, and does not only list them. */
-const LOOKS_INSIDE = /^(?:status|grep|log|--(?:dirty|clean|synced|unsynced|tarnished|pristine|unsaved))$/;
+/** The `ggman` commands that the bundle `ggman-small` has. The build fills this in. */
+declare const SMALL_BUNDLE_COMMANDS: readonly string[];
+
+/** These filters work in either bundle, but only the full one has bytecode for them. */
+const STATE_FILTER = /^--(?:dirty|clean|synced|unsynced|tarnished|pristine|unsaved)$/;
 
 /**
- * `ggman` has two files, because looking inside repositories needs twice the bytecode, which `ggman ls`
- * should not wait for. Either file works for any command, so a wrong guess costs only time.
+ * `ggman ls` and `ggcd` should not wait for the code of sync or restore to load, so the shortest commands have a
+ * bundle of their own. It is used only where the command's name is certain: first, or after `--for PATTERN`.
  */
+function fitsSmallBundle(words: readonly string[]): boolean {
+  const [first = ''] = words;
+  if (first === '--for' || first === '-f') return fitsSmallBundle(words.slice(2));
+  return SMALL_BUNDLE_COMMANDS.includes(first) && !words.some((word) => STATE_FILTER.test(word));
+}
+
 function bytecodeFile(name: string): string {
-  const looksInside = name === 'ggman' && process.argv.some((word) => LOOKS_INSIDE.test(word));
-  const variant = looksInside ? '-large' : '';
-  return `${__dirname}/${name}${variant}.${process.version}-${process.arch}.bytecode`;
+  return `${__dirname}/${name}.${process.version}-${process.arch}.bytecode`;
 }
 
 /** A bundle asks for another one as `./name`. All other names are Node's own modules. */
@@ -35,6 +42,7 @@ function requireFromBundle(name: string): unknown {
 
 /** Runs a bundle, unless it has run already, and returns its exports. */
 export function load(name: string): unknown {
+  if (name === 'ggman' && fitsSmallBundle(process.argv.slice(2))) return load('ggman-small');
   const known = loaded.get(name);
   if (known) return known.module.exports;
 
