@@ -22,7 +22,7 @@ export function timeCarry(fleet, folder) {
   );
   const env = { ...fleet.env, GIT_CONFIG_GLOBAL: config };
   for (const { id } of fleet.clones)
-    fs.ensureSymlinkSync(`${folder}/origin-${/\d+$/.exec(id)}`, `${folder}/remotes/${id}`);
+    fs.ensureSymlinkSync(`${folder}/lived-in-origin-${/\d+$/.exec(id)}`, `${folder}/remotes/${id}`);
   for (const each of [archive, root]) fs.removeSync(each);
   const saving = timed(`ggman save ${archive}`, env);
   console.log(
