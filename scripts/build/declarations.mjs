@@ -6,7 +6,7 @@ const SOURCE = `
   export { optionSections, usageOf } from './cli/arguments/help.js';
   export { TOOLS } from './tools/all.js';
   export { allCommands, CATALOG } from './ggman/commands/all.js';
-  export { TOP_LEVEL } from './ggman/shared/top-level.js';
+  export { TOP_LEVEL } from './ggman/common/top-level.js';
 `;
 
 /** Each command's declaration with its usage line and help sections: ggman, its commands, then the tools. */

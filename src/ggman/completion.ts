@@ -22,8 +22,8 @@ import type { FoundRecord } from '../record/record.js';
 import { relativePathsOf, worktreeNamesOf } from '../record/record-names.js';
 import { TOOLS } from '../tools/all.js';
 import { CATALOG } from './commands/all.js';
+import { TOP_LEVEL } from './common/top-level.js';
 import { replaceForKeyword } from './rewrite-arguments.js';
-import { TOP_LEVEL } from './shared/top-level.js';
 import { SHELL_FUNCTIONS } from './shell/completion-scripts.js';
 
 /** The shell functions, such as ggcd, also find worktrees. */

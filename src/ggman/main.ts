@@ -3,7 +3,7 @@
 // A command line has the form `ggman [FILTERS] COMMAND [ARGS]`, and is parsed in two steps. The first reads
 // the filters up to the command's name. That name is looked up in `commands/all.ts`, and the second step
 // reads the rest by the command's own declaration, which may allow more filters. The command then gets the
-// filters of both steps, and usually chains `shared/select.ts` with the same stage that a `gg-*` tool runs.
+// filters of both steps, and usually chains `common/select.ts` with the same stage that a `gg-*` tool runs.
 // `completion.ts` and `shell/` serve the user's shell.
 
 import { type Arguments, parseArguments, parseLeniently, usageProblem } from '../cli/arguments/parse.js';
@@ -14,10 +14,10 @@ import { EXIT_CODES, Session } from '../cli/session.js';
 import { type CommandFilters, filterOptions } from '../tools/filter/options.js';
 import { foldersNamedBy } from '../tools/filter/stage.js';
 import { CATALOG } from './commands/all.js';
+import { type Command, FILTERS_AFTER_COMMAND, FILTERS_BEFORE_COMMAND } from './common/command.js';
+import { GETTING_STARTED, TOP_LEVEL } from './common/top-level.js';
+import { unknownCommand } from './common/unknown-command.js';
 import { commandArguments, replaceForKeyword } from './rewrite-arguments.js';
-import { type Command, FILTERS_AFTER_COMMAND, FILTERS_BEFORE_COMMAND } from './shared/command.js';
-import { GETTING_STARTED, TOP_LEVEL } from './shared/top-level.js';
-import { unknownCommand } from './shared/unknown-command.js';
 
 function assertNoFilter(command: Command, args: Arguments): void {
   const filter = Object.keys(FILTERS_BEFORE_COMMAND.options).find((name) => args.has(name));
@@ -94,7 +94,7 @@ async function main(session: Session): Promise<unknown> {
     return printCompletions(session, argv.slice(1));
   }
   if (argv[0] === '__best') {
-    const { printBestMatch } = await import('./shared/select-best.js');
+    const { printBestMatch } = await import('./common/select-best.js');
     return printBestMatch(session, argv[1]);
   }
 

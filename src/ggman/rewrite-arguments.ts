@@ -4,8 +4,8 @@
 import { basename } from 'node:path';
 import { type Declaration, findOption } from '../cli/arguments/declaration.js';
 import { parseLeniently } from '../cli/arguments/parse.js';
-import { FILTERS_AFTER_COMMAND, type FoundCommand } from './shared/command.js';
-import { TOP_LEVEL } from './shared/top-level.js';
+import { FILTERS_AFTER_COMMAND, type FoundCommand } from './common/command.js';
+import { TOP_LEVEL } from './common/top-level.js';
 
 /** Turns each keyword `for` before the command into `--for`. As a value, or after `--`, the word stays. */
 export function replaceForKeyword(argv: readonly string[]): readonly string[] {

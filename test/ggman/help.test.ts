@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
 import { describe, expect, it } from 'vitest';
-import { renderMarkdown } from '../../src/ggman/shared/markdown.js';
+import { renderMarkdown } from '../../src/ggman/common/markdown.js';
 import { lines, PROJECT, World } from '../support/world.js';
 
 describe('a bare ggman', () => {

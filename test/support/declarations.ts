@@ -5,7 +5,7 @@ import type { Declaration } from '../../src/cli/arguments/declaration.js';
 // The build supplies this constant to the bundles.
 vi.stubGlobal('BUILD', {});
 const { allCommands } = await import('../../src/ggman/commands/all.js');
-const { TOP_LEVEL } = await import('../../src/ggman/shared/top-level.js');
+const { TOP_LEVEL } = await import('../../src/ggman/common/top-level.js');
 const { TOOLS } = await import('../../src/tools/all.js');
 
 const tools = await Promise.all(Object.values(TOOLS).map(async (load) => (await load()).tool));

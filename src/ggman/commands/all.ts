@@ -2,7 +2,7 @@
 // its file and add a line to a group below. Its help, completion and man page follow from that.
 
 import type { HelpSection } from '../../cli/arguments/help.js';
-import type { Catalog, Command, FoundCommand } from '../shared/command.js';
+import type { Catalog, Command, FoundCommand } from '../common/command.js';
 
 /** Each command is imported only when it is needed, which keeps start-up short. */
 type LoadCommand = () => Promise<{ command: Command }>;

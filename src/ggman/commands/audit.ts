@@ -12,9 +12,9 @@ import type { FoundRecord, RepoRecord } from '../../record/record.js';
 import { audit, strays } from '../../tools/audit/stage.js';
 import { AuditReport } from '../../tools/audit/view.js';
 import { hasFilter } from '../../tools/filter/stage.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
-import { currentRepository } from '../shared/current.js';
-import { select } from '../shared/select.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../common/command.js';
+import { currentRepository } from '../common/current.js';
+import { select } from '../common/select.js';
 
 /** The clone that the user stands in, if the audit leaves it out. An all-clear is easily taken to cover it. */
 function uncheckedCurrentClone(

@@ -2,7 +2,7 @@
 
 import { canonicalOf, givenUrl } from '../../record/record-urls.js';
 import { withoutSecrets } from '../../url/login.js';
-import { type Command, defineCommand } from '../shared/command.js';
+import { type Command, defineCommand } from '../common/command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman canon',

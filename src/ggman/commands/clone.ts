@@ -15,7 +15,7 @@ import type { CloneOptions, SingleClone } from '../../tools/clone/options.js';
 import { clone } from '../../tools/clone/stage.js';
 import { withoutSecrets } from '../../url/login.js';
 import { assertUsable, type ParsedUrl, parseRemote, parseUrl } from '../../url/parse.js';
-import { type Command, defineCommand } from '../shared/command.js';
+import { type Command, defineCommand } from '../common/command.js';
 
 /** The options of `git clone` whose value may be the next word, which is then not the URL. */
 const GIT_OPTIONS_WITH_VALUE = [

@@ -1,6 +1,6 @@
 // `ggman completion` prints the script that sets up tab completion in a shell.
 
-import { type Command, defineCommand } from '../shared/command.js';
+import { type Command, defineCommand } from '../common/command.js';
 import { COMPLETION_SCRIPTS } from '../shell/completion-scripts.js';
 
 export const command: Command = defineCommand({

@@ -2,7 +2,7 @@
 
 import { givenUrl } from '../../record/record-urls.js';
 import { assertUsable } from '../../url/parse.js';
-import { type Command, defineCommand } from '../shared/command.js';
+import { type Command, defineCommand } from '../common/command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman comps',

@@ -3,7 +3,7 @@
 import { noteMissingRoot } from '../../cli/roots-notice.js';
 import { givenUrl } from '../../record/record-urls.js';
 import { create } from '../../tools/create.js';
-import { type Command, defineCommand } from '../shared/command.js';
+import { type Command, defineCommand } from '../common/command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman create',

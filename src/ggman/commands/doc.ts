@@ -7,8 +7,8 @@ import { didYouMean } from '../../cli/arguments/suggest.js';
 import type { Context } from '../../context/context.js';
 import { Problem } from '../../problem.js';
 import { which } from '../../process/which.js';
-import { type Command, defineCommand } from '../shared/command.js';
-import { renderMarkdown } from '../shared/markdown.js';
+import { type Command, defineCommand } from '../common/command.js';
+import { renderMarkdown } from '../common/markdown.js';
 
 /** Each is the file `docs/NAME.md`. */
 const PAGES = [

@@ -6,7 +6,7 @@ import { didYouMean } from '../../cli/arguments/suggest.js';
 import { BUILD_TIME, VERSION_NUMBER } from '../../cli/build-info.js';
 import type { Context } from '../../context/context.js';
 import { quote } from '../../process/quote.js';
-import { type Command, defineCommand } from '../shared/command.js';
+import { type Command, defineCommand } from '../common/command.js';
 
 interface Variable {
   name: string;

@@ -9,8 +9,8 @@ import { drain, pipe } from '../../iter/pipe.js';
 import { type FoundRecord, nameOf, type RepoRecord } from '../../record/record.js';
 import { classicScript, printExecScript } from '../../tools/exec/script.js';
 import { type ExecHooks, type ExecOptions, exec, hasFailed } from '../../tools/exec/stage.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
-import { select } from '../shared/select.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../common/command.js';
+import { select } from '../common/select.js';
 
 /** The selected repositories. It stays open when the stage stops early, so that the rest can be counted. */
 class CountedSelection implements AsyncIterable<FoundRecord> {

@@ -2,8 +2,8 @@
 
 import { drain, pipe } from '../../iter/pipe.js';
 import { withBranch } from '../../tools/find.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
-import { select } from '../shared/select.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../common/command.js';
+import { select } from '../common/select.js';
 
 export const command: Command = defineCommand({
   name: 'ggman find-branch',

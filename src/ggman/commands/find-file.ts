@@ -3,8 +3,8 @@
 import { isAbsolute, join, normalize } from 'node:path';
 import { drain, pipe } from '../../iter/pipe.js';
 import { withFile } from '../../tools/find.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
-import { select } from '../shared/select.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../common/command.js';
+import { select } from '../common/select.js';
 
 export const command: Command = defineCommand({
   name: 'ggman find-file',

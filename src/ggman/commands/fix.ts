@@ -3,9 +3,9 @@
 import { OFFLINE, transferOptions } from '../../cli/arguments/transfers.js';
 import { pipe } from '../../iter/pipe.js';
 import { fix } from '../../tools/fix.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
-import { printChanges } from '../shared/print-changes.js';
-import { select } from '../shared/select.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../common/command.js';
+import { printChanges } from '../common/print-changes.js';
+import { select } from '../common/select.js';
 
 export const command: Command = defineCommand({
   name: 'ggman fix',

@@ -5,8 +5,8 @@ import { pipe } from '../../iter/pipe.js';
 import { GREP_OPERANDS, GREP_OPTIONS, grepOptions } from '../../tools/grep/options.js';
 import { grep, searchRepositories } from '../../tools/grep/stage.js';
 import { printAllMatches } from '../../tools/grep/view.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
-import { select } from '../shared/select.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../common/command.js';
+import { select } from '../common/select.js';
 
 /** After this command, letters such as -F and -P are git grep's. So the filters have only their long names. */
 const LONG_FILTERS: Options = Object.fromEntries(

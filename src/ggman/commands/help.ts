@@ -1,9 +1,9 @@
 // `ggman help`, which `ggman --help` runs too.
 
 import { helpText } from '../../cli/arguments/help.js';
-import { type Command, defineCommand } from '../shared/command.js';
-import { TOP_LEVEL } from '../shared/top-level.js';
-import { unknownCommand } from '../shared/unknown-command.js';
+import { type Command, defineCommand } from '../common/command.js';
+import { TOP_LEVEL } from '../common/top-level.js';
+import { unknownCommand } from '../common/unknown-command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman help',

@@ -1,6 +1,6 @@
 // `ggman here`: prints the top folder of the repository that the user is standing in.
-import { type Command, defineCommand } from '../shared/command.js';
-import { currentRepository, notInRepository } from '../shared/current.js';
+import { type Command, defineCommand } from '../common/command.js';
+import { currentRepository, notInRepository } from '../common/current.js';
 
 export const command: Command = defineCommand({
   name: 'ggman here',

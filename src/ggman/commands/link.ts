@@ -6,7 +6,7 @@ import { recordAt } from '../../placement/record-for.js';
 import { Problem } from '../../problem.js';
 import { describeRecord } from '../../record/describe.js';
 import { link } from '../../tools/link.js';
-import { type Command, defineCommand } from '../shared/command.js';
+import { type Command, defineCommand } from '../common/command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman link',

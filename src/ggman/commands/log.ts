@@ -4,8 +4,8 @@ import { pipe } from '../../iter/pipe.js';
 import { LOG_DETAILS, LOG_OPTIONS, logOptions } from '../../tools/log/options.js';
 import { log } from '../../tools/log/stage.js';
 import { logView } from '../../tools/log/view.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
-import { select } from '../shared/select.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../common/command.js';
+import { select } from '../common/select.js';
 
 export const command: Command = defineCommand({
   name: 'ggman log',

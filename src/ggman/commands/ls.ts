@@ -9,8 +9,8 @@ import { drain, pipe, type Stage } from '../../iter/pipe.js';
 import { commandLine } from '../../process/quote.js';
 import { type FoundRecord, nameOf } from '../../record/record.js';
 import { canon } from '../../tools/canon/stage.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
-import { select } from '../shared/select.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../common/command.js';
+import { select } from '../common/select.js';
 
 type Records = AsyncIterable<FoundRecord>;
 

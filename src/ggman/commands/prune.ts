@@ -3,9 +3,9 @@
 import { pipe } from '../../iter/pipe.js';
 import { PRUNE_OPTIONS, pruneOptions } from '../../tools/prune/options.js';
 import { prune } from '../../tools/prune/stage.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
-import { printChanges } from '../shared/print-changes.js';
-import { select } from '../shared/select.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../common/command.js';
+import { printChanges } from '../common/print-changes.js';
+import { select } from '../common/select.js';
 
 export const command: Command = defineCommand({
   name: 'ggman prune',

@@ -1,8 +1,8 @@
 // `ggman pull`: selects repositories, and pulls them with the stage in tools/update.
 import { UPDATE_OPTIONS } from '../../tools/update/options.js';
 import { runUpdate } from '../../tools/update/run.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
-import { select } from '../shared/select.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../common/command.js';
+import { select } from '../common/select.js';
 
 export const command: Command = defineCommand({
   name: 'ggman pull',

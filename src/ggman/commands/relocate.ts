@@ -4,8 +4,8 @@ import { expandPath } from '../../files/paths.js';
 import { pipe } from '../../iter/pipe.js';
 import { finishUnfinished } from '../../placement/unfinished.js';
 import { relocate } from '../../tools/relocate/stage.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
-import { select } from '../shared/select.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../common/command.js';
+import { select } from '../common/select.js';
 
 export const command: Command = defineCommand({
   name: 'ggman relocate',

@@ -2,7 +2,7 @@
 
 import { RESTORE_DETAILS, RESTORE_OPTIONS } from '../../tools/restore/options.js';
 import { runRestore } from '../../tools/restore/run.js';
-import { type Command, defineCommand } from '../shared/command.js';
+import { type Command, defineCommand } from '../common/command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman restore',

@@ -15,8 +15,8 @@ import { commandLine } from '../../process/quote.js';
 import { type FoundRecord, nameOf } from '../../record/record.js';
 import { planRemoval, type Removal, removeWithUndo } from '../../tools/rm/stage.js';
 import { pathParts } from '../../url/parse.js';
-import { type Command, defineCommand } from '../shared/command.js';
-import { select } from '../shared/select.js';
+import { type Command, defineCommand } from '../common/command.js';
+import { select } from '../common/select.js';
 
 const MAX_LISTED = 50;
 

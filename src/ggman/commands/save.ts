@@ -3,8 +3,8 @@
 import { hasFilter } from '../../tools/filter/stage.js';
 import { SAVE_DETAILS, SAVE_OPTIONS } from '../../tools/save/options.js';
 import { runSave } from '../../tools/save/run.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
-import { select } from '../shared/select.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../common/command.js';
+import { select } from '../common/select.js';
 
 export const command: Command = defineCommand({
   name: 'ggman save',

@@ -1,6 +1,6 @@
 // `ggman shellrc` prints shell functions. Only a function can change the folder of the user's shell.
 
-import { type Command, defineCommand } from '../shared/command.js';
+import { type Command, defineCommand } from '../common/command.js';
 import { FISH_FUNCTIONS, POSIX_FUNCTIONS } from '../shell/functions.js';
 
 const POSIX_SHELLS = ['sh', 'bash', 'dash', 'zsh'];

@@ -13,8 +13,8 @@ import type { FoundRecord } from '../../record/record.js';
 import { describedStatus, describeMissingWorktree } from '../../tools/status/stage.js';
 import { overview, urgencyRank } from '../../tools/status/view.js';
 import { update } from '../../tools/update/stage.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
-import { select } from '../shared/select.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../common/command.js';
+import { select } from '../common/select.js';
 
 async function fetchAll(session: Session, records: FoundRecord[], options: TransferOptions): Promise<void> {
   const fetch = update(session.context, { ...options, action: 'fetch' });

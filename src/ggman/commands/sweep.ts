@@ -3,7 +3,7 @@
 import { noteMissingRoot } from '../../cli/roots-notice.js';
 import { drain } from '../../iter/pipe.js';
 import { sweep } from '../../tools/sweep/stage.js';
-import { type Command, defineCommand } from '../shared/command.js';
+import { type Command, defineCommand } from '../common/command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman sweep',

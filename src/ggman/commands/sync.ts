@@ -1,8 +1,8 @@
 // `ggman sync`: selects repositories, and runs the stage of gg-sync on them.
 import { SYNC_DETAILS, SYNC_OPTIONS, SYNC_SUMMARY } from '../../tools/sync/options.js';
 import { runSync } from '../../tools/sync/run.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
-import { select } from '../shared/select.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../common/command.js';
+import { select } from '../common/select.js';
 
 export const command: Command = defineCommand({
   name: 'ggman sync',

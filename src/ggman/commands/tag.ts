@@ -6,8 +6,8 @@ import { drain, pipe } from '../../iter/pipe.js';
 import { commandLine } from '../../process/quote.js';
 import { type FoundRecord, nameOf } from '../../record/record.js';
 import { tag } from '../../tools/tag.js';
-import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../shared/command.js';
-import { select } from '../shared/select.js';
+import { type Command, defineCommand, FILTERS_AFTER_COMMAND } from '../common/command.js';
+import { select } from '../common/select.js';
 
 const CONTROL_CHARACTER = /\p{Cc}/u;
 

@@ -1,7 +1,7 @@
 // `ggman version` prints the same as `ggman --version`.
 
 import { printVersion } from '../../cli/command.js';
-import { type Command, defineCommand } from '../shared/command.js';
+import { type Command, defineCommand } from '../common/command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman version',

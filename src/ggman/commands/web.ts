@@ -4,8 +4,8 @@ import { messageOf, Problem } from '../../problem.js';
 import { commandLine } from '../../process/quote.js';
 import { webPage } from '../../url/browser.js';
 import { assertUsable, type ParsedUrl } from '../../url/parse.js';
-import { type Command, defineCommand } from '../shared/command.js';
-import { webTarget } from '../shared/web-target.js';
+import { type Command, defineCommand } from '../common/command.js';
+import { webTarget } from '../common/web-target.js';
 
 /** Another site that has a page for each repository. */
 interface Base {

@@ -1,7 +1,7 @@
 // `ggman where`: the folder where a URL's clone belongs, whether or not it is there.
 
 import { givenUrl, placeComponents } from '../../record/record-urls.js';
-import { type Command, defineCommand } from '../shared/command.js';
+import { type Command, defineCommand } from '../common/command.js';
 
 export const command: Command = defineCommand({
   name: 'ggman where',
