@@ -84,7 +84,7 @@ describe('the report', () => {
       git -C $W/away notes add -m idea`);
     const { out } = world.run('ggman --here audit', { cwd: 'away' });
     expect(out).toContain('→ keep them with "ggman save FILE --here"');
-    expect(out).toContain('without pushing, run "ggman --here save FILE"');
+    expect(out).toContain('without pushing, run "ggman save FILE --here"');
   });
 
   it('is what the quick view points to', () => {
